@@ -1,0 +1,2 @@
+/** Reports an iteration of the interior-point method to the host. Zero asks it to stop. */
+export declare function onIteration(): i32;

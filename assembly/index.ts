@@ -1,0 +1,4 @@
+/** The first address that the host may allocate. */
+export function heapBase(): usize {
+  return __heap_base;
+}

@@ -1,0 +1,59 @@
+import { IterationTable } from "./iteration-table";
+import type { SdpOptions } from "./options";
+import type { IterationInfo, Result, Stage } from "./types";
+
+export type Interruption = "iteration-limit" | "time-limit" | "stopped";
+
+/** What a stage says of one step. The monitor adds the count and the stage. */
+export type StepReport = Omit<IterationInfo, "iteration" | "stage">;
+
+/** Counts the steps of one solve across its stages, shows them to the user, and knows when the solve must end. */
+export class Monitor {
+  iterations = 0;
+  readonly stages: Result["stages"] = {};
+  private readonly deadline: number;
+  private readonly maxIterations: number;
+  private readonly onIteration: SdpOptions["onIteration"];
+  private readonly table: IterationTable | undefined;
+  private stopped = false;
+
+  constructor({ timeLimit, maxIterations, onIteration, verbose }: SdpOptions, defaultMaxIterations: number) {
+    this.deadline = timeLimit === undefined ? Infinity : performance.now() + 1000 * timeLimit;
+    this.maxIterations = maxIterations ?? defaultMaxIterations;
+    this.onIteration = onIteration;
+    this.table = verbose ? new IterationTable(verbose === true ? console.log : verbose) : undefined;
+  }
+
+  get iterationsLeft(): number {
+    return this.maxIterations - this.iterations;
+  }
+
+  /** Whether the time limit has passed. A long subproblem asks this between its own iterations. */
+  outOfTime(): boolean {
+    return this.deadline < Infinity && performance.now() >= this.deadline;
+  }
+
+  /** Why no further step may be taken, if so. */
+  interruption(): Interruption | undefined {
+    if (this.stopped) return "stopped";
+    if (this.iterationsLeft <= 0) return "iteration-limit";
+    return this.outOfTime() ? "time-limit" : undefined;
+  }
+
+  /** Counts a step. `report` is called only if someone is watching. */
+  step(stage: Stage, report: () => StepReport): void {
+    this.iterations++;
+    this.stages[stage] = (this.stages[stage] ?? 0) + 1;
+    if (!this.table && !this.onIteration) return;
+    const info = { iteration: this.iterations, stage, ...report() };
+    this.table?.add(info);
+    if (this.onIteration?.(info) === false) this.stopped = true;
+  }
+}
+
+/** The start of the message of an interrupted solve. */
+export const INTERRUPTIONS: Record<Interruption, string> = {
+  "iteration-limit": "The iteration limit was reached",
+  "time-limit": "The time limit was reached",
+  stopped: "onIteration stopped the solve",
+};

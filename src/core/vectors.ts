@@ -1,0 +1,19 @@
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+export const norm = (a: Float64Array): number => Math.sqrt(dot(a, a));
+
+/** ‖a‖∞ of the whole array, or of a part. NaN if an entry is NaN. */
+export function largestMagnitude(a: Float64Array, start = 0, length = a.length - start): number {
+  let largest = 0;
+  for (let i = start; i < start + length; i++) largest = Math.max(largest, Math.abs(a[i]));
+  return largest;
+}
+
+/** y += factor·x */
+export function addScaled(y: Float64Array, factor: number, x: Float64Array): void {
+  for (let i = 0; i < y.length; i++) y[i] += factor * x[i];
+}

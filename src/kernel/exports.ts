@@ -1,0 +1,5 @@
+/** The exports of assembly/index.ts. Each file of typed calls declares its own part. */
+export interface KernelExports {
+  memory: { buffer: ArrayBuffer; grow(pages: number): number };
+  heapBase(): number;
+}

@@ -1,0 +1,135 @@
+import { NlsdpError } from "../core/errors";
+import { MAX_KERNEL_BYTES } from "../core/limits";
+import type { Backend } from "../core/types";
+import type { KernelExports } from "./exports";
+
+/** An address in the kernel's memory, in bytes. */
+export type Pointer = number;
+
+/** What the compiled code may call. */
+export interface KernelImports {
+  host: { onIteration(): number };
+}
+
+const PAGE_BYTES = 65_536;
+/** Memory never shrinks, so an instance that has grown past this is dropped as soon as it is idle. */
+const MOST_IDLE_BYTES = 64 * 2 ** 20;
+
+const mebibytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20).toLocaleString("en")} MiB`;
+
+/** Refuses work that cannot fit in the kernel's memory, before anything is allocated for it. */
+export function checkFits(bytes: number): void {
+  if (bytes <= MAX_KERNEL_BYTES) return;
+  const sizes = `it needs ${mebibytes(bytes)} of memory, and the limit is ${mebibytes(MAX_KERNEL_BYTES)}`;
+  throw new NlsdpError("too-large", `The problem is too large: ${sizes}.`);
+}
+
+/** One instance of the compiled code, and views of its memory. */
+interface Instance {
+  exports: KernelExports;
+  f64: Float64Array;
+  i32: Int32Array;
+}
+
+function withViews(exports: KernelExports): Instance {
+  const { buffer } = exports.memory;
+  return { exports, f64: new Float64Array(buffer), i32: new Int32Array(buffer) };
+}
+
+/**
+ * The compiled numerical code and its memory, instantiated on first use. Memory is a stack: `scope` frees what was
+ * allocated inside it, so a callback may start another solve, or throw.
+ */
+export class Kernel {
+  /** What a running QSDP calls after each iteration. */
+  onIteration: (() => boolean) | undefined;
+  /** The most memory that any instance has held, in bytes. */
+  peakBytes = 0;
+  private instance: Instance | undefined;
+  private top: Pointer = 0;
+  private depth = 0;
+
+  constructor(
+    readonly backend: Backend,
+    private readonly instantiate: (imports: KernelImports) => KernelExports,
+  ) {}
+
+  get exports(): KernelExports {
+    return this.live().exports;
+  }
+
+  /** The memory as doubles. Read it anew after each allocation and callback: growth detaches older views. */
+  get f64(): Float64Array {
+    return this.live().f64;
+  }
+
+  get i32(): Int32Array {
+    return this.live().i32;
+  }
+
+  /** Runs `action`, then frees what it allocated. A scope round a whole solve keeps a large instance until its end. */
+  scope<T>(action: () => T): T {
+    this.live();
+    const top = this.top;
+    this.depth++;
+    try {
+      return action();
+    } finally {
+      this.top = top;
+      if (--this.depth === 0 && this.f64.byteLength > MOST_IDLE_BYTES) this.instance = undefined;
+    }
+  }
+
+  /** Uninitialised memory, aligned for SIMD, until the innermost scope ends. */
+  allocate(bytes: number): Pointer {
+    const start = this.top;
+    const end = start + 16 * Math.ceil(bytes / 16);
+    if (end > this.f64.byteLength) this.grow(end);
+    this.top = end;
+    return start;
+  }
+
+  /** Allocates a copy of the first `length` values. */
+  copyIn(values: Float64Array | Int32Array, length = values.length): Pointer {
+    const pointer = this.allocate(length * values.BYTES_PER_ELEMENT);
+    const part = length === values.length ? values : values.subarray(0, length);
+    if (values.BYTES_PER_ELEMENT === 8) this.f64.set(part, pointer / 8);
+    else this.i32.set(part, pointer / 4);
+    return pointer;
+  }
+
+  /** Fills the first `length` entries of `out` from memory. */
+  copyOut(pointer: Pointer, out: Float64Array, length = out.length): Float64Array {
+    const { f64 } = this;
+    const start = pointer / 8;
+    // Making a view costs as much as copying this many entries.
+    if (length < 48) for (let i = 0; i < length; i++) out[i] = f64[start + i];
+    else out.set(f64.subarray(start, start + length));
+    return out;
+  }
+
+  private live(): Instance {
+    if (this.instance) return this.instance;
+    const exports = this.instantiate({ host: { onIteration: () => Number(this.onIteration?.() ?? true) } });
+    this.instance = withViews(exports);
+    this.top = 0;
+    this.allocate(exports.heapBase());
+    return this.instance;
+  }
+
+  private grow(bytes: number): void {
+    checkFits(bytes);
+    const { exports, f64 } = this.live();
+    // Grow by a quarter at least: each growth costs a copy in the pure-JS build.
+    const target = Math.min(Math.max(bytes, 1.25 * f64.byteLength), MAX_KERNEL_BYTES);
+    try {
+      exports.memory.grow(Math.ceil((target - f64.byteLength) / PAGE_BYTES));
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+    }
+    this.instance = withViews(exports);
+    this.peakBytes = Math.max(this.peakBytes, this.f64.byteLength);
+    if (this.f64.byteLength >= bytes) return;
+    throw new NlsdpError("too-large", `The problem is too large: this host refused the ${mebibytes(bytes)} it needs.`);
+  }
+}

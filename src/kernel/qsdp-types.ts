@@ -1,0 +1,56 @@
+import type { Block, Coefficients, LinearSystem } from "../core/blocks";
+
+/** Minimise cᵀx + ½xᵀHx subject to constant + Σ xᵢGᵢ ⪯ 0 and Ax = b. */
+export interface Qsdp {
+  c: Float64Array;
+  /** Positive semidefinite, dense, with both triangles. */
+  H: Float64Array | null;
+  blocks: readonly Block[];
+  constant: Float64Array;
+  coefficients: Coefficients;
+  /** Rows may be dependent. */
+  equalities: LinearSystem | null;
+}
+
+/** At a solution, c + Hx + [⟨Gᵢ, M⟩] + Aᵀλ = 0 and M ⪰ 0. */
+export interface QsdpPoint {
+  x: Float64Array;
+  /** Flat, in the layout of the blocks. */
+  M: Float64Array;
+  lambda: Float64Array;
+}
+
+export interface QsdpSettings {
+  /** On the residuals of the constraints and of stationarity, each relative to 1 + the size of its data. */
+  feasibility: number;
+  /** The duality gap must fall below absoluteGap + relativeGap·(|primal objective| + |dual objective|). */
+  absoluteGap: number;
+  relativeGap: number;
+  maxIterations: number;
+  /** Start from the point passed in, which solves a nearby problem. */
+  warm: boolean;
+  /** Called after each iteration. Returning `false` stops the solve. */
+  onIteration?: (progress: QsdpProgress) => boolean;
+}
+
+/** A look at a running solve, valid during the call that receives it. */
+export interface QsdpProgress {
+  /** Copies of the iterate, of the predictor's direction and of the corrected one. */
+  vectors(): { x: number[]; d0: number[]; d: number[] };
+  objective: number;
+  step: number;
+  /** The relative residuals of the constraints and of stationarity. */
+  primalResidual: number;
+  dualResidual: number;
+}
+
+export interface QsdpOutcome {
+  /**
+   * With `infeasible`, M and λ are the proof; with `unbounded`, x is the ray. Otherwise the point is the best iterate;
+   * `stalled` means that rounding stopped it short of the tolerances, and `error` says how short.
+   */
+  status: "optimal" | "infeasible" | "unbounded" | "stalled" | "iteration-limit" | "stopped";
+  iterations: number;
+  /** The largest ratio of a residual or the gap to its tolerance: at most 1 when optimal. */
+  error: number;
+}
