@@ -2,4 +2,5 @@
 export { type ErrorCode, NlsdpError } from "./core/errors";
 export type { Options, SdpOptions } from "./core/options";
 export type { IterationInfo, Matrix, Result, Status, Value, Vector } from "./core/types";
+export { parseSdpa, type SdpaOptions } from "./sdp/sdpa/parse";
 export type { DenseSdpBlock, SdpBlock, SdpProblem, SparseSdpBlock } from "./sdp/types";
