@@ -1,0 +1,8 @@
+export type {
+  Controller,
+  ControlObjective,
+  ControlOptions,
+  ControlProgress,
+  ControlResult,
+  Plant,
+} from "./control/types";
