@@ -1,0 +1,163 @@
+import { isSymbol, numberValue, type Token } from "./lexer";
+import { type Span, spanning } from "./source";
+import type { Chain, Name, Operator, Syntax } from "./syntax";
+import { endsLine, type TokenStream } from "./token-stream";
+
+/** Far above what people write, and far below what the call stack holds. */
+const MAX_NESTING = 200;
+
+export const RELATIONS = ["<<", ">>", "<=", ">=", "=="];
+export const STRICT_RELATIONS = ["<", ">", "≺", "≻"];
+
+export const nameOf = ({ text, start, end }: Token): Name => ({ kind: "name", name: text, start, end });
+
+/** Recursive descent with Octave's precedence. From the loosest: `:`, `+ -`, `* / \`, a sign, then `^ ' ( )`. */
+export class ExpressionParser {
+  private depth = 0;
+
+  constructor(private readonly tokens: TokenStream) {}
+
+  expression(): Syntax {
+    const from = this.sum();
+    if (!this.tokens.accept(":")) return from;
+    const second = this.sum();
+    if (!this.tokens.accept(":")) return { kind: "range", from, to: second, ...spanning(from, second) };
+    const to = this.sum();
+    if (this.tokens.sees(":")) throw this.tokens.source.error(this.tokens.peek(), "A range is a:b or a:step:b.");
+    return { kind: "range", from, step: second, to, ...spanning(from, to) };
+  }
+
+  /** What follows a "(", up to and with its ")". */
+  argumentList(): Syntax[] {
+    const { tokens } = this;
+    if (tokens.accept(")")) return [];
+    const args: Syntax[] = [];
+    do {
+      const isColon = tokens.sees(":") && isSymbol(tokens.peek(1), ",", ")");
+      args.push(isColon ? { ...tokens.next(), kind: "colon" } : this.expression());
+    } while (tokens.accept(","));
+    if (!tokens.accept(")")) throw this.unexpected('"," or ")"');
+    return args;
+  }
+
+  /** The error for what follows a complete expression, where `wanted` should. */
+  unexpected(wanted: string): Error {
+    const { tokens } = this;
+    const [previous, token] = [tokens.previous, tokens.peek()];
+    const [before, after] = [previous, token].map((part) => tokens.source.quote(part));
+    if (tokens.sees("[")) return tokens.expected(wanted, "An index is written X(i, j), and a product needs its *.");
+    if (tokens.sees(...RELATIONS, ...STRICT_RELATIONS)) {
+      return tokens.expected(wanted, "A constraint stands on a line of its own, without brackets round it.");
+    }
+    if (token.kind !== "name" && token.kind !== "number") return tokens.expected(wanted);
+    return tokens.expected(wanted, `An operator is missing: a product is written ${before}*${after}.`);
+  }
+
+  private sum(): Syntax {
+    return this.chain(["+", "-"], () => this.product());
+  }
+
+  private product(): Syntax {
+    return this.chain(["*", "/", "\\", ".*", "./", ".\\"], () => this.signed(() => this.postfix(true)));
+  }
+
+  private chain(operators: Operator[], operand: () => Syntax): Syntax {
+    const first = operand();
+    const links: Chain["links"] = [];
+    for (let at = this.tokens.accept(...operators); at; at = this.tokens.accept(...operators)) {
+      links.push({ operator: at.text as Operator, at, operand: operand() });
+    }
+    return links.length === 0 ? first : { kind: "chain", first, links, ...this.since(first) };
+  }
+
+  private signed(unsigned: () => Syntax): Syntax {
+    const sign = this.tokens.accept("+", "-");
+    if (!sign) return unsigned();
+    this.descend(sign);
+    const operand = this.signed(unsigned);
+    this.depth--;
+    if (sign.text === "+") return operand;
+    if (operand.kind === "number") return { kind: "number", value: -operand.value, ...this.since(sign) };
+    return { kind: "negation", operand, ...this.since(sign) };
+  }
+
+  /** Indices, transposes and powers apply from left to right. An exponent takes only a sign and indices: `2^-a'` is `(2^(-a))'`. */
+  private postfix(withPowers: boolean): Syntax {
+    const { tokens, depth } = this;
+    let node = this.primary();
+    for (;;) {
+      const at = withPowers ? tokens.accept("(", "'", "^", ".^") : tokens.accept("(");
+      if (!at) break;
+      this.descend(at);
+      if (at.text === "(") node = { kind: "application", target: node, args: this.argumentList(), ...this.since(node) };
+      else if (at.text === "'") node = { kind: "transpose", operand: node, ...this.since(node) };
+      else {
+        const link = { operator: at.text as Operator, at, operand: this.signed(() => this.postfix(false)) };
+        node = { kind: "chain", first: node, links: [link], ...this.since(node) };
+      }
+    }
+    this.depth = depth;
+    return node;
+  }
+
+  private primary(): Syntax {
+    const { tokens } = this;
+    const token = tokens.peek();
+    if (token.kind === "number") return this.number(tokens.next());
+    if (token.kind === "name") return nameOf(tokens.next());
+    if (token.kind === "string") return { ...tokens.next(), kind: "string" };
+    if (!tokens.accept("(", "[")) throw tokens.expected("a value", this.adviceOnMissingValue());
+    this.descend(token);
+    const node = token.text === "(" ? this.parenthesized() : this.matrix(token);
+    this.depth--;
+    return { ...node, ...this.since(token) };
+  }
+
+  private adviceOnMissingValue(): string | undefined {
+    const { tokens } = this;
+    if (endsLine(tokens.peek())) return 'To go on in the next line, end this one with "...".';
+    if (tokens.sees("'")) return "Inside [ ], a transpose follows its matrix without a space.";
+    if (tokens.sees("*") && (tokens.previous.kind === "newline" || isSymbol(tokens.previous, "[", ",", ";"))) {
+      return "Write a mirrored block out in full, as in [A, B; B', C].";
+    }
+    return undefined;
+  }
+
+  private number(token: Token): Syntax {
+    const value = numberValue(token);
+    if (!Number.isFinite(value)) throw this.tokens.source.error(token, "This number is too large.", "not-finite");
+    return { kind: "number", value, start: token.start, end: token.end };
+  }
+
+  private parenthesized(): Syntax {
+    const inner = this.expression();
+    if (!this.tokens.accept(")")) throw this.unexpected('")"');
+    return inner;
+  }
+
+  private matrix(opener: Token): Syntax {
+    const { tokens } = this;
+    const endsRow = (): boolean => tokens.sees(";", "]") || tokens.peek().kind === "newline";
+    const rows: Syntax[][] = [];
+    do {
+      const row: Syntax[] = [];
+      while (!endsRow()) {
+        row.push(this.expression());
+        if (tokens.sees(",") || tokens.peek().kind === "separator") tokens.next();
+        else if (!endsRow()) throw this.unexpected('",", ";" or "]"');
+      }
+      if (row.length > 0) rows.push(row);
+    } while (!isSymbol(tokens.next(), "]"));
+    return { kind: "matrix", rows, ...this.since(opener) };
+  }
+
+  private since(first: Span): Span {
+    return spanning(first, this.tokens.previous);
+  }
+
+  private descend(at: Span): void {
+    if (++this.depth <= MAX_NESTING) return;
+    const message = `This expression is nested too deep: the limit is ${MAX_NESTING} levels. Give its parts names.`;
+    throw this.tokens.source.error(at, message, "too-large");
+  }
+}
