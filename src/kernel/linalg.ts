@@ -1,0 +1,156 @@
+// Dense linear algebra on row-major arrays, which may be longer than their matrices.
+import type { Kernel, Pointer } from "./kernel";
+
+/** A boolean, as compiled code takes and returns it. */
+type Flag = number;
+
+/** The routines of assembly/linalg that TypeScript calls. */
+// biome-ignore format: one routine a line
+export interface LinalgExports {
+  gemm(transA: Flag, transB: Flag, m: number, n: number, k: number, alpha: number, A: Pointer, lda: number,
+    B: Pointer, ldb: number, beta: number, C: Pointer, ldc: number): void;
+  cholesky(n: number, A: Pointer, lda: number): Flag;
+  choleskySolve(n: number, columns: number, L: Pointer, ldl: number, B: Pointer, ldb: number): void;
+  lu(n: number, A: Pointer, lda: number, pivots: Pointer): Flag;
+  luSolve(trans: Flag, n: number, columns: number, LU: Pointer, lda: number, pivots: Pointer, B: Pointer,
+    ldb: number): void;
+  eigenWorkspace(n: number): number;
+  symmetricEigen(n: number, A: Pointer, lda: number, values: Pointer, withVectors: Flag, work: Pointer): Flag;
+}
+
+/** out (m×n) = op(A)·op(B), where op(A) is m×k. */
+export function multiply(
+  kernel: Kernel,
+  m: number,
+  n: number,
+  k: number,
+  A: Float64Array,
+  B: Float64Array,
+  out: Float64Array,
+  transA = false,
+  transB = false,
+): void {
+  kernel.scope(() => {
+    const a = kernel.copyIn(A, m * k);
+    const b = kernel.copyIn(B, k * n);
+    const c = kernel.allocate(8 * m * n);
+    kernel.exports.gemm(+transA, +transB, m, n, k, 1, a, transA ? m : k, b, transB ? k : n, 0, c, n);
+    kernel.copyOut(c, out, m * n);
+  });
+}
+
+/** out = L with A = L·Lᵀ, from A's lower triangle. out may be A, and is untouched if A is not positive definite. */
+export function cholesky(kernel: Kernel, n: number, A: Float64Array, out: Float64Array): boolean {
+  return kernel.scope(() => {
+    const a = kernel.copyIn(A, n * n);
+    if (!kernel.exports.cholesky(n, a, n)) return false;
+    kernel.copyOut(a, out, n * n);
+    for (let i = 0; i < n; i++) for (let j = i + 1; j < n; j++) out[i * n + j] = 0;
+    return true;
+  });
+}
+
+/** B (n×columns) ← (L·Lᵀ)⁻¹·B */
+export function choleskySolve(kernel: Kernel, n: number, L: Float64Array, B: Float64Array, columns = 1): void {
+  kernel.scope(() => {
+    const l = kernel.copyIn(L, n * n);
+    const b = kernel.copyIn(B, n * columns);
+    kernel.exports.choleskySolve(n, columns, l, n, b, columns);
+    kernel.copyOut(b, B, n * columns);
+  });
+}
+
+/** Whether A + shift·I has a Cholesky factor. Reads the lower triangle. */
+export function isPositiveDefinite(kernel: Kernel, n: number, A: Float64Array, shift = 0): boolean {
+  return kernel.scope(() => {
+    const a = kernel.copyIn(A, n * n);
+    const { f64 } = kernel;
+    for (let i = 0; i < n; i++) f64[a / 8 + i * (n + 1)] += shift;
+    return Boolean(kernel.exports.cholesky(n, a, n));
+  });
+}
+
+/** B (n×columns) ← A⁻¹·B. False, with B untouched, if A is singular. */
+export function solveLinear(kernel: Kernel, n: number, A: Float64Array, B: Float64Array, columns = 1): boolean {
+  return kernel.scope(() => {
+    const a = kernel.copyIn(A, n * n);
+    const b = kernel.copyIn(B, n * columns);
+    const pivots = kernel.allocate(4 * n);
+    if (!kernel.exports.lu(n, a, n, pivots)) return false;
+    kernel.exports.luSolve(0, n, columns, a, n, pivots, b, columns);
+    kernel.copyOut(b, B, n * columns);
+    return true;
+  });
+}
+
+/** out = A⁻¹, and det A = sign·exp(logAbsDet). The sign is 0, and out untouched, if A is singular. */
+export function invert(
+  kernel: Kernel,
+  n: number,
+  A: Float64Array,
+  out: Float64Array,
+): { sign: number; logAbsDet: number } {
+  return kernel.scope(() => {
+    const a = kernel.copyIn(A, n * n);
+    const inverse = kernel.allocate(8 * n * n);
+    const pivots = kernel.allocate(4 * n);
+    const { exports, f64, i32 } = kernel;
+    if (!exports.lu(n, a, n, pivots)) return { sign: 0, logAbsDet: -Infinity };
+    let sign = 1;
+    let logAbsDet = 0;
+    f64.fill(0, inverse / 8, inverse / 8 + n * n);
+    for (let i = 0; i < n; i++) {
+      const pivot = f64[a / 8 + i * (n + 1)];
+      sign *= i32[pivots / 4 + i] === i ? Math.sign(pivot) : -Math.sign(pivot);
+      logAbsDet += Math.log(Math.abs(pivot));
+      f64[inverse / 8 + i * (n + 1)] = 1;
+    }
+    exports.luSolve(0, n, n, a, n, pivots, inverse, n);
+    kernel.copyOut(inverse, out, n * n);
+    return { sign, logAbsDet };
+  });
+}
+
+/** Decomposes the matrix at `a`, and returns the address of its eigenvalues, unless it is not finite. */
+function decompose(kernel: Kernel, n: number, a: Pointer, withVectors: boolean): Pointer | undefined {
+  const values = kernel.allocate(8 * (n + kernel.exports.eigenWorkspace(n)));
+  return kernel.exports.symmetricEigen(n, a, n, values, +withVectors, values + 8 * n) ? values : undefined;
+}
+
+/** Ascending eigenvalues, from A's lower triangle; row k of `vectors` is eigenvector k. False if A is not finite. */
+export function symmetricEigen(
+  kernel: Kernel,
+  n: number,
+  A: Float64Array,
+  values: Float64Array,
+  vectors?: Float64Array,
+): boolean {
+  return kernel.scope(() => {
+    const a = kernel.copyIn(A, n * n);
+    const found = decompose(kernel, n, a, vectors !== undefined);
+    if (found === undefined) return false;
+    kernel.copyOut(found, values, n);
+    if (vectors) kernel.copyOut(a, vectors, n * n);
+    return true;
+  });
+}
+
+/** The larger eigenvalue of [a b; b c], as a correction to the larger diagonal entry, which may be far the smaller in size. */
+function largerOfTwo(a: number, b: number, c: number): number {
+  if (!(Number.isFinite(a) && Number.isFinite(b) && Number.isFinite(c))) return NaN;
+  if (b === 0) return Math.max(a, c);
+  const ratio = Math.abs((a / 2 - c / 2) / b);
+  // Past 1e8, 1 + ratio² rounds to ratio², which may overflow.
+  return Math.max(a, c) + Math.abs(b) / (ratio + (ratio > 1e8 ? ratio : Math.sqrt(1 + ratio * ratio)));
+}
+
+/** From A's lower triangle. NaN if that is not finite. */
+export function largestEigenvalue(kernel: Kernel, n: number, A: Float64Array): number {
+  if (n === 0) return -Infinity;
+  if (n === 1) return Number.isFinite(A[0]) ? A[0] : NaN;
+  if (n === 2) return largerOfTwo(A[0], A[2], A[3]);
+  return kernel.scope(() => {
+    const values = decompose(kernel, n, kernel.copyIn(A, n * n), false);
+    return values === undefined ? NaN : kernel.f64[values / 8 + n - 1];
+  });
+}
