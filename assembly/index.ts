@@ -1,4 +1,7 @@
+export { setKnob } from "./knob";
+export { headerBytes, workspaceBytes } from "./layout";
 export * from "./linalg/index";
+export * from "./qsdp/index";
 
 /** The first address that the host may allocate. */
 export function heapBase(): usize {

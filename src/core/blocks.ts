@@ -31,6 +31,9 @@ export interface LinearSystem {
 export const blockLength = ({ kind, order }: Omit<Block, "offset">): number =>
   kind === "matrix" ? order * order : order;
 
+export const diagonalPosition = ({ kind, order, offset }: Block, row: number): number =>
+  offset + (kind === "matrix" ? row * (order + 1) : row);
+
 /** The length of the flat array that holds these blocks. */
 export function flatLength(blocks: readonly Block[]): number {
   const last = blocks[blocks.length - 1];

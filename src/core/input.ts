@@ -1,4 +1,4 @@
-import type { Block } from "./blocks";
+import type { Block, LinearSystem } from "./blocks";
 import { NlsdpError } from "./errors";
 import { nearestName } from "./nearest-name";
 import { largestMagnitude } from "./vectors";
@@ -111,4 +111,13 @@ export function symmetrize(flat: Float64Array, offset: number, order: number, pl
       flat[offset + i * order + j] = flat[offset + j * order + i] = lower / 2 + upper / 2;
     }
   }
+}
+
+/** An optional `{ A, b }` with `n` columns; `null` when there are no rows. */
+export function readLinearSystem(value: unknown, place: string, n: number): LinearSystem | null {
+  if (value === undefined || value === null) return null;
+  const fields = readFields(value, place, ["A", "b"]);
+  const b = readVector(fields.b, `${place}.b`);
+  const A = readMatrix(fields.A, `${place}.A`, b.length, n);
+  return b.length > 0 ? { A, b } : null;
 }

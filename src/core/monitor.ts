@@ -28,6 +28,11 @@ export class Monitor {
     return this.maxIterations - this.iterations;
   }
 
+  /** Whether someone watches the steps, or the clock does. If not, a stage may `count` them at its end. */
+  get needsEveryStep(): boolean {
+    return this.table !== undefined || this.onIteration !== undefined || this.deadline < Infinity;
+  }
+
   /** Whether the time limit has passed. A long subproblem asks this between its own iterations. */
   outOfTime(): boolean {
     return this.deadline < Infinity && performance.now() >= this.deadline;
@@ -40,10 +45,15 @@ export class Monitor {
     return this.outOfTime() ? "time-limit" : undefined;
   }
 
+  /** Counts steps that nobody watched. */
+  count(stage: Stage, steps: number): void {
+    this.iterations += steps;
+    this.stages[stage] = (this.stages[stage] ?? 0) + steps;
+  }
+
   /** Counts a step. `report` is called only if someone is watching. */
   step(stage: Stage, report: () => StepReport): void {
-    this.iterations++;
-    this.stages[stage] = (this.stages[stage] ?? 0) + 1;
+    this.count(stage, 1);
     if (!this.table && !this.onIteration) return;
     const info = { iteration: this.iterations, stage, ...report() };
     this.table?.add(info);

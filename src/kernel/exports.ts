@@ -1,7 +1,10 @@
 import type { LinalgExports } from "./linalg";
+import type { QsdpExports } from "./qsdp";
 
 /** The exports of assembly/index.ts. Each file of typed calls declares its own part. */
-export interface KernelExports extends LinalgExports {
+export interface KernelExports extends LinalgExports, QsdpExports {
   memory: { buffer: ArrayBuffer; grow(pages: number): number };
   heapBase(): number;
+  headerBytes(): number;
+  workspaceBytes(): number;
 }

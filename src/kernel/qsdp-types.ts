@@ -1,10 +1,11 @@
 import type { Block, Coefficients, LinearSystem } from "../core/blocks";
 
-/** Minimise cᵀx + ½xᵀHx subject to constant + Σ xᵢGᵢ ⪯ 0 and Ax = b. */
+/** Minimise cᵀx + ½xᵀHx + offset subject to constant + Σ xᵢGᵢ ⪯ 0 and Ax = b. */
 export interface Qsdp {
   c: Float64Array;
   /** Positive semidefinite, dense, with both triangles. */
   H: Float64Array | null;
+  offset?: number;
   blocks: readonly Block[];
   constant: Float64Array;
   coefficients: Coefficients;
@@ -29,6 +30,10 @@ export interface QsdpSettings {
   maxIterations: number;
   /** Start from the point passed in, which solves a nearby problem. */
   warm: boolean;
+  /** Find the natural units of the variables and rows from the data. Without it, the caller has scaled them to about 1. */
+  equilibrate?: boolean;
+  /** Spend a few more iterations, if need be, to end at a point that leaves no block with a positive eigenvalue. */
+  endInside?: boolean;
   /** Called after each iteration. Returning `false` stops the solve. */
   onIteration?: (progress: QsdpProgress) => boolean;
 }
@@ -53,4 +58,6 @@ export interface QsdpOutcome {
   iterations: number;
   /** The largest ratio of a residual or the gap to its tolerance: at most 1 when optimal. */
   error: number;
+  /** The same ratio for the constraints alone. */
+  primalError: number;
 }

@@ -1,0 +1,108 @@
+// Sorts the host's entries, which come variable by variable, into a LinearMap, which goes block by block.
+import { Doubles, Ints } from "../arrays";
+import { Block, Cone } from "./cone";
+import { LinearMap } from "./linear-map";
+
+function blockAt(cone: Cone, position: i32): Block {
+  let low = 0;
+  for (let high = cone.blockCount - 1; low < high; ) {
+    const middle = (low + high + 1) >> 1;
+    if (cone.blocks.at(middle).offset <= position) low = middle;
+    else high = middle - 1;
+  }
+  return cone.blocks.at(low);
+}
+
+/** One pass of a counting sort over one variable's nonzero entries: it counts them by row, or it places them. */
+function sortEntries(map: LinearMap, variable: i32, starts: Ints, positions: Ints, values: Doubles, place: bool): void {
+  let block = map.cone.blocks.at(0);
+  let blockEnd = -1;
+  for (let k = starts[variable]; k < starts[variable + 1]; k++) {
+    if (values[k] === 0) continue;
+    if (positions[k] >= blockEnd) {
+      block = blockAt(map.cone, positions[k]);
+      blockEnd = block.diagonal(block.order - 1) + 1;
+    }
+    const local = positions[k] - block.offset;
+    const group = block.firstRow + (block.isMatrix ? 0 : local);
+    if (!place) {
+      map.rowStarts[group + 2] += 1;
+      continue;
+    }
+    const e = map.rowStarts[group + 1];
+    const row = block.isMatrix ? local / block.order : local;
+    const column = block.isMatrix ? local - row * block.order : local;
+    map.rowStarts[group + 1] = e + 1;
+    map.variable[e] = variable;
+    map.row[e] = row;
+    map.column[e] = column;
+    map.value[e] = row === column ? values[k] / 2 : values[k];
+  }
+}
+
+function findTerms(map: LinearMap, block: Block): void {
+  const end = map.rowStarts[block.firstRow + 1];
+  for (let e = map.rowStarts[block.firstRow]; e < end; ) {
+    const term = map.terms.at(block.endTerm++);
+    term.variable = map.variable[e];
+    term.first = e;
+    while (e < end && map.variable[e] === term.variable) e++;
+    term.end = e;
+  }
+}
+
+/** Numbers the cells row by row, so that a term that fills them all has them in its own order. */
+function findCells(map: LinearMap, block: Block): void {
+  const n = block.order;
+  const first = map.rowStarts[block.firstRow];
+  const end = map.rowStarts[block.firstRow + 1];
+  const cellAt = changetype<Ints>(map.cone.scratch);
+  for (let i = 0; i < n; i++) for (let j = 0; j <= i; j++) cellAt[i * n + j] = 0;
+  for (let e = first; e < end; e++) cellAt[map.row[e] * n + map.column[e]] = 1;
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j <= i; j++) {
+      if (cellAt[i * n + j] === 0) continue;
+      cellAt[i * n + j] = block.endCell - block.firstCell;
+      const cell = map.cells.at(block.endCell++);
+      cell.row = i;
+      cell.column = j;
+    }
+  }
+  for (let e = first; e < end; e++) map.cell[e] = cellAt[map.row[e] * n + map.column[e]];
+}
+
+/** Variables whose counts of entries are within a factor of two share a class; the densest class is the lowest. */
+function densityClass(starts: Ints, variable: i32): i32 {
+  return clz((starts[variable + 1] - starts[variable]) | 1);
+}
+
+/** Entries starts[i] to starts[i + 1] − 1 belong to Gᵢ; their positions ascend, and lie in the lower triangles. */
+export function loadLinearMap(map: LinearMap, starts: Ints, positions: Ints, values: Doubles): void {
+  const cone = map.cone;
+  let classes = 0;
+  for (let row = 0; row < cone.rows + 2; row++) map.rowStarts[row] = 0;
+  for (let i = 0; i < map.variables; i++) {
+    sortEntries(map, i, starts, positions, values, false);
+    classes |= 1 << densityClass(starts, i);
+  }
+  for (let row = 0; row < cone.rows; row++) map.rowStarts[row + 2] += map.rowStarts[row + 1];
+  for (; classes !== 0; classes &= classes - 1) {
+    for (let i = 0; i < map.variables; i++) {
+      if (densityClass(starts, i) === ctz(classes)) sortEntries(map, i, starts, positions, values, true);
+    }
+  }
+  map.entryCount = map.rowStarts[cone.rows];
+
+  let terms = 0;
+  let cells = 0;
+  for (let b = 0; b < cone.blockCount; b++) {
+    const block = cone.blocks.at(b);
+    block.firstTerm = block.endTerm = terms;
+    block.firstCell = block.endCell = cells;
+    if (!block.isMatrix) continue;
+    findTerms(map, block);
+    findCells(map, block);
+    terms = block.endTerm;
+    cells = block.endCell;
+  }
+}

@@ -1,0 +1,72 @@
+// Block-by-block products of flat arrays.
+import { clear, Doubles } from "../arrays";
+import { axpy, gemm, scale } from "../linalg";
+import { Cone } from "./cone";
+
+/** Below this order a dense product costs no more than a search for zeros. */
+const SMALLEST_SPARSE_ORDER = 12;
+/** A row operation per nonzero runs at about this fraction of the dense product's rate. */
+const SPARSE_RATE: f64 = 0.3;
+/** Two tiles of this order fit in the first-level cache. */
+const TILE = 32;
+
+function isSparse(n: i32, A: Doubles): bool {
+  if (n < SMALLEST_SPARSE_ORDER) return false;
+  let room = (SPARSE_RATE * ((n * n) as f64)) as i32;
+  for (let i = 0; i < n && room >= 0; i++) {
+    const row = A.from(i * n);
+    for (let j = 0; j < n; j++) room -= (row[j] !== 0) as i32;
+  }
+  return room >= 0;
+}
+
+/** C ← A·B + beta·C, with beta 0 or 1, using the zeros of A. */
+export function multiplyMatrices(n: i32, A: Doubles, B: Doubles, beta: f64, C: Doubles): void {
+  if (!isSparse(n, A)) {
+    gemm(false, false, n, n, n, 1, A.ptr, n, B.ptr, n, beta, C.ptr, n);
+    return;
+  }
+  for (let i = 0; i < n; i++) {
+    const row = A.from(i * n);
+    if (beta === 0) clear(n, C.from(i * n));
+    for (let j = 0; j < n; j++) if (row[j] !== 0) axpy(n, row[j], B.from(j * n).ptr, C.from(i * n).ptr);
+  }
+}
+
+/** C ← A·B + beta·C, with beta 0 or 1. */
+export function multiply(cone: Cone, A: Doubles, B: Doubles, beta: f64, C: Doubles): void {
+  for (let b = 0; b < cone.blockCount; b++) {
+    const block = cone.blocks.at(b);
+    const start = block.offset;
+    const end = start + block.order;
+    if (block.isMatrix) multiplyMatrices(block.order, A.from(start), B.from(start), beta, C.from(start));
+    else if (beta === 0) for (let i = start; i < end; i++) C[i] = A[i] * B[i];
+    else for (let i = start; i < end; i++) C[i] += A[i] * B[i];
+  }
+}
+
+/** A ← weight·(A + Aᵀ) */
+export function addTranspose(n: i32, weight: f64, A: Doubles): void {
+  for (let top = 0; top < n; top += TILE) {
+    const bottom = min(top + TILE, n);
+    for (let left = 0; left <= top; left += TILE) {
+      for (let i = top; i < bottom; i++) {
+        const right = min(left + TILE, i + 1);
+        for (let j = left; j < right; j++) {
+          const sum = weight * (A[i * n + j] + A[j * n + i]);
+          A[i * n + j] = sum;
+          A[j * n + i] = sum;
+        }
+      }
+    }
+  }
+}
+
+/** X ← −(X + Xᵀ)/2 */
+export function negateSymmetricPart(cone: Cone, X: Doubles): void {
+  for (let b = 0; b < cone.blockCount; b++) {
+    const block = cone.blocks.at(b);
+    if (block.isMatrix) addTranspose(block.order, -0.5, X.from(block.offset));
+    else scale(block.order, -1, X.from(block.offset).ptr);
+  }
+}

@@ -1,0 +1,48 @@
+// How far a point inside the cone can move before it reaches the boundary.
+import { Doubles } from "../arrays";
+import { cholesky } from "../linalg";
+import { Cone } from "./cone";
+import { leastEigenvalue } from "./lanczos";
+
+/** Up to this order, one factorisation that clears a block is much cheaper than its eigenvalue. */
+const LARGEST_PROBED_ORDER = 64;
+
+/** The least eigenvalue of L⁻¹·D·L⁻ᵀ for order 2. */
+function leastEigenvalueOfPair(L: Doubles, D: Doubles): f64 {
+  const ratio = L[2] / L[0];
+  const a = D[0] / (L[0] * L[0]);
+  const b = (D[2] - ratio * D[0]) / (L[0] * L[3]);
+  const c = (D[3] - ratio * (2 * D[2] - ratio * D[0])) / (L[3] * L[3]);
+  const half = (a - c) / 2;
+  return (a + c) / 2 - sqrt(half * half + b * b);
+}
+
+function staysInside(n: i32, X: Doubles, D: Doubles, step: f64, trial: Doubles): bool {
+  for (let i = 0; i < n; i++) for (let k = i * n; k <= i * n + i; k++) trial[k] = X[k] + step * D[k];
+  return cholesky(n, trial.ptr, n);
+}
+
+/**
+ * The longest step t ≤ limit with X + t·D in the cone, where L is the factor of X. For a large block it is an estimate,
+ * so the new point still has to be factorised. `work` has room for `lanczosVectors`.
+ */
+export function longestStep(cone: Cone, X: Doubles, L: Doubles, D: Doubles, limit: f64, work: Doubles): f64 {
+  let step = limit;
+  for (let b = 0; b < cone.blockCount; b++) {
+    const block = cone.blocks.at(b);
+    const n = block.order;
+    const start = block.offset;
+    if (!block.isMatrix) {
+      for (let i = start; i < start + n; i++) if (X[i] + step * D[i] < 0) step = -X[i] / D[i];
+      continue;
+    }
+    const mayNotLimit = n > 2 && n <= LARGEST_PROBED_ORDER && step < limit;
+    if (mayNotLimit && staysInside(n, X.from(start), D.from(start), step, cone.scratch)) continue;
+    const least =
+      n === 2
+        ? leastEigenvalueOfPair(L.from(start), D.from(start))
+        : leastEigenvalue(n, L.from(start), D.from(start), -1 / step, work);
+    if (step * least < -1) step = -1 / least;
+  }
+  return step;
+}

@@ -1,0 +1,49 @@
+// Lays a workspace out before its memory exists, so that the host can refuse or allocate it in one piece. Records go in
+// a small header that the host has already allocated. Arrays follow it, and are only given addresses here.
+import { Doubles, Ints, Records } from "./arrays";
+
+const HEADER_BYTES: usize = 1024;
+
+let nextRecord: usize = 0;
+let arraysStart: usize = 0;
+/** A double, since a size that is refused may pass 2³². */
+let arrayBytes: f64 = 0;
+
+export function headerBytes(): usize {
+  return HEADER_BYTES;
+}
+
+/** The bytes that the last layout needs after its header. */
+export function workspaceBytes(): f64 {
+  return arrayBytes;
+}
+
+export function beginLayout(header: usize): void {
+  nextRecord = header;
+  arraysStart = header + HEADER_BYTES;
+  arrayBytes = 0;
+}
+
+export function newRecord<T>(): T {
+  const record = nextRecord;
+  nextRecord += (offsetof<T>() + 7) & ~7;
+  return changetype<T>(record);
+}
+
+function reserve(bytes: f64): usize {
+  const start = arraysStart + (min(arrayBytes, u32.MAX_VALUE as f64) as usize);
+  arrayBytes += 16 * ceil(bytes / 16);
+  return start;
+}
+
+export function newDoubles(rows: i32, columns: i32 = 1): Doubles {
+  return changetype<Doubles>(reserve(8 * (rows as f64) * (columns as f64)));
+}
+
+export function newInts(count: i32): Ints {
+  return changetype<Ints>(reserve(4 * (count as f64)));
+}
+
+export function newRecords<T>(count: i32): Records<T> {
+  return changetype<Records<T>>(reserve((offsetof<T>() as f64) * (count as f64)));
+}

@@ -1,0 +1,50 @@
+// How nearly the iterate proves that there is no solution. Each measure is a reciprocal distance, in the natural units: at
+// 1e-10, any solution would have to lie 1e10 units away.
+import { copy, larger } from "../arrays";
+import { axpy, dot } from "../linalg";
+import { largestEffect, naturalEqualitySize, naturalSize } from "./residuals";
+import { Workspace } from "./workspace";
+
+/** A gain below this share of the multipliers' size could be rounding. */
+const LEAST_GAIN: f64 = 1e-12;
+
+/** The trace of M and the 1-norm of λ, in units of the objective. */
+function multiplierWeight(w: Workspace): f64 {
+  const cone = w.problem.cone;
+  const unit = w.units.row;
+  let sum: f64 = 0;
+  for (let b = 0; b < cone.blockCount; b++) {
+    const block = cone.blocks.at(b);
+    for (let r = 0; r < block.order; r++) {
+      sum += w.iterate.M[block.diagonal(r)] * unit[block.firstRow + r] * unit[block.firstRow + r];
+    }
+  }
+  for (let k = 0; k < w.problem.p; k++) sum += abs(w.iterate.lambda[k]) * unit[cone.rows + k] * unit[cone.rows + k];
+  return sum;
+}
+
+/** With r = [⟨Gᵢ, M⟩] + Aᵀλ, every feasible x has −xᵀr ≥ ⟨C, M⟩ − bᵀλ. So r = 0 with a positive gain is a proof. */
+export function doubtOfInfeasibility(w: Workspace): f64 {
+  const problem = w.problem;
+  const residuals = w.residuals;
+  const gain = residuals.dualGain;
+  if (residuals.primalError <= 1 || !(gain > 0) || gain < LEAST_GAIN * multiplierWeight(w)) return Infinity;
+  const r = w.work;
+  copy(problem.n, residuals.dual, r);
+  axpy(problem.n, -1, problem.c.ptr, r.ptr);
+  if (problem.isQuadratic) axpy(problem.n, -1, residuals.Hx.ptr, r.ptr);
+  return largestEffect(problem, w.units, r) / gain;
+}
+
+/** x is a ray if cᵀx < 0 while Σ xᵢGᵢ ⪯ θR − C, Ax and Hx are all negligible beside it. */
+export function doubtOfUnboundedness(w: Workspace): f64 {
+  const problem = w.problem;
+  const units = w.units;
+  const gain = -dot(problem.n, problem.c.ptr, w.iterate.x.ptr) / units.objective;
+  if (w.residuals.dualError <= 1 || !(gain > 1)) return Infinity;
+  let size = larger(1, naturalSize(problem, units, problem.C));
+  size += w.iterate.theta * naturalSize(problem, units, w.iterate.R);
+  size += naturalEqualitySize(problem, units, problem.b) + naturalEqualitySize(problem, units, w.residuals.equality);
+  if (problem.isQuadratic) size += largestEffect(problem, units, w.residuals.Hx) / units.objective;
+  return size / gain;
+}

@@ -1,0 +1,113 @@
+// The HKM direction, by Mehrotra's predictor and corrector:
+//   dS = −θR − Σ dxᵢGᵢ,   dM = target·S⁻¹ − M − sym(S⁻¹·(dS·M + Q)),
+// where Q is the predictor's dS·dM, and dx makes the dual residual vanish.
+import { clear, copy, Doubles, larger } from "../arrays";
+import { addAdjoint, addAdjointOfProduct, addCombination } from "../cone/linear-map";
+import { multiply, negateSymmetricPart } from "../cone/products";
+import { knob } from "../knob";
+import { axpy, dot, gemv, scale } from "../linalg";
+import { Point } from "./iterate";
+import { solveNewton } from "./newton";
+import { Problem } from "./problem";
+import { dualError, equalityError } from "./residuals";
+import { Workspace } from "./workspace";
+
+/** From dx: dS = −theta·R − Σ dxᵢGᵢ and dM = −sym(S⁻¹·(dS·M + Q)). With `keep` 1, `product` holds Q. */
+function expand(w: Workspace, direction: Point, theta: f64, keep: f64): void {
+  const cone = w.problem.cone;
+  clear(cone.length, direction.S);
+  if (theta > 0) axpy(cone.length, -theta, w.iterate.R.ptr, direction.S.ptr);
+  addCombination(w.problem.map, -1, direction.x, direction.S);
+  multiply(cone, direction.S, w.iterate.M, keep, w.product);
+  multiply(cone, w.iterate.inverseS, w.product, 0, direction.M);
+  negateSymmetricPart(cone, direction.M);
+}
+
+/** Solves with the right-hand side that is in direction.x, and completes the direction. */
+function finish(w: Workspace, target: f64, keep: f64): void {
+  const direction = w.direction;
+  const length = w.problem.cone.length;
+  for (let k = 0; k < w.problem.p; k++) direction.lambda[k] = -w.residuals.equality[k];
+  solveNewton(w.problem, w.newton, direction);
+  expand(w, direction, w.iterate.theta, keep);
+  axpy(length, -1, w.iterate.M.ptr, direction.M.ptr);
+  if (target > 0) axpy(length, target, w.iterate.inverseS.ptr, direction.M.ptr);
+}
+
+/** The affine direction, which aims straight at S·M = 0. */
+export function predict(w: Workspace): void {
+  const problem = w.problem;
+  const iterate = w.iterate;
+  const right = w.predictorRight;
+  clear(problem.n, right);
+  if (iterate.theta > 0) {
+    multiply(problem.cone, iterate.R, iterate.M, 0, w.product);
+    addAdjointOfProduct(problem.map, iterate.inverseS, w.product, w.direction.M, right);
+  }
+  for (let i = 0; i < problem.n; i++) right[i] = -iterate.theta * right[i] - w.residuals.gradient[i];
+  copy(problem.n, right, w.direction.x);
+  finish(w, 0, 0);
+  copy(problem.n, w.direction.x, w.predictorX);
+}
+
+/** Replaces the direction by one that aims at S·M = target·I, with the present direction's second-order term times `trust`. */
+export function correct(w: Workspace, target: f64, trust: f64): void {
+  const problem = w.problem;
+  const direction = w.direction;
+  multiply(problem.cone, direction.S, direction.M, 0, w.product);
+  if (trust !== 1) scale(problem.cone.length, trust, w.product.ptr);
+  copy(problem.n, w.predictorRight, direction.x);
+  addAdjoint(problem.map, -target, w.iterate.inverseS, direction.x);
+  addAdjointOfProduct(problem.map, w.iterate.inverseS, w.product, direction.M, direction.x);
+  finish(w, target, 1);
+}
+
+/** out += what a direction does to the dual residual and, in its last p entries, to the equalities'. */
+function addEffect(problem: Problem, direction: Point, out: Doubles): void {
+  const n = problem.n;
+  addAdjoint(problem.map, 1, direction.M, out);
+  if (problem.isQuadratic) gemv(false, n, n, 1, problem.H.ptr, n, direction.x.ptr, 1, out.ptr);
+  if (problem.p === 0) return;
+  gemv(true, problem.p, n, 1, problem.A.ptr, n, direction.lambda.ptr, 1, out.ptr);
+  gemv(false, problem.p, n, 1, problem.A.ptr, n, direction.x.ptr, 1, out.from(n).ptr);
+}
+
+/** A defect spoils stationarity, the equalities, and through xᵀ·defect the gap. */
+function defectError(w: Workspace, defect: Doubles): f64 {
+  const problem = w.problem;
+  const ofGap = abs(dot(problem.n, w.iterate.x.ptr, defect.ptr)) / w.residuals.gapTolerance;
+  const ofEqualities = equalityError(problem, w.settings, w.units, defect.from(problem.n));
+  return larger(larger(ofGap, ofEqualities), dualError(problem, w.units, w.residuals, defect));
+}
+
+/**
+ * Near the end, rounding and regularisation leave a defect in the direction. Each round solves for it again, and adds the
+ * correction to dM rather than forming dM anew, so the rounding in dM is mended too.
+ */
+export function refine(w: Workspace): void {
+  const problem = w.problem;
+  const n = problem.n;
+  const p = problem.p;
+  const length = problem.cone.length;
+  const correction = w.correction;
+  copy(n, w.residuals.dual, w.defect);
+  copy(p, w.residuals.equality, w.defect.from(n));
+  addEffect(problem, w.direction, w.defect);
+  const harmless = larger(knob(10), knob(9) * w.residuals.error);
+  let error = defectError(w, w.defect);
+  for (let round = 0; round < (knob(12) as i32) && error > harmless; round++) {
+    for (let i = 0; i < n; i++) correction.x[i] = -w.defect[i];
+    for (let k = 0; k < p; k++) correction.lambda[k] = -w.defect[n + k];
+    solveNewton(problem, w.newton, correction);
+    expand(w, correction, 0, 0);
+    addEffect(problem, correction, w.defect);
+    const refined = defectError(w, w.defect);
+    if (!(refined < error)) return;
+    axpy(n, 1, correction.x.ptr, w.direction.x.ptr);
+    axpy(p, 1, correction.lambda.ptr, w.direction.lambda.ptr);
+    axpy(length, 1, correction.S.ptr, w.direction.S.ptr);
+    axpy(length, 1, correction.M.ptr, w.direction.M.ptr);
+    if (refined > 0.7 * error) return;
+    error = refined;
+  }
+}

@@ -1,0 +1,67 @@
+// The host's calls: lay out a workspace, load a problem into it, and solve.
+import { Doubles, Ints } from "../arrays";
+import { loadCone } from "../cone/cone";
+import { loadLinearMap } from "../cone/load-map";
+import { planSchur } from "../cone/schur-plan";
+import { Status } from "./problem";
+import { solveByInteriorPoint } from "./solve";
+import { Workspace } from "./workspace";
+
+export { layOutQsdp } from "./workspace";
+
+/** H is the null pointer for a linear objective. */
+export function loadQsdpObjective(w: Workspace, c: Doubles, H: Doubles, offset: f64): void {
+  w.problem.c = c;
+  w.problem.H = H;
+  w.problem.isQuadratic = H.ptr !== 0;
+  w.problem.offset = offset;
+}
+
+export function loadQsdpConstraints(
+  w: Workspace,
+  orders: Ints,
+  C: Doubles,
+  starts: Ints,
+  positions: Ints,
+  values: Doubles,
+  A: Doubles,
+  b: Doubles,
+): void {
+  const problem = w.problem;
+  problem.C = C;
+  problem.A = A;
+  problem.b = b;
+  loadCone(problem.cone, orders);
+  loadLinearMap(problem.map, starts, positions, values);
+  planSchur(problem.map);
+}
+
+export function setQsdpSettings(
+  w: Workspace,
+  feasibility: f64,
+  absoluteGap: f64,
+  relativeGap: f64,
+  maxIterations: i32,
+  warm: bool,
+  equilibrate: bool,
+  endInside: bool,
+  reports: bool,
+): void {
+  const settings = w.settings;
+  settings.feasibility = feasibility;
+  settings.absoluteGap = absoluteGap;
+  settings.relativeGap = relativeGap;
+  settings.maxIterations = maxIterations;
+  settings.warm = warm;
+  settings.equilibrate = equilibrate;
+  settings.endInside = endInside;
+  settings.reports = reports;
+}
+
+/** x, M and lambda hold the warm start, if there is one, and receive the answer. */
+export function solveQsdp(w: Workspace, x: Doubles, M: Doubles, lambda: Doubles, report: Doubles): Status {
+  w.best.x = x;
+  w.best.M = M;
+  w.best.lambda = lambda;
+  return solveByInteriorPoint(w, report);
+}

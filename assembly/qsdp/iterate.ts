@@ -1,0 +1,86 @@
+// The primal-dual iterate. The slack is always S = θ·R − G(x), where R is the start's residual and θ the share of it that
+// is left. So no rounding gathers in S, and from the first full step on, x is feasible.
+import { copy, Doubles } from "../arrays";
+import { factor } from "../cone/cone";
+import { addCombination } from "../cone/linear-map";
+import { newDoubles, newRecord } from "../layout";
+import { axpy } from "../linalg";
+import { Problem } from "./problem";
+
+/** The unknowns, or a direction in them. */
+@unmanaged
+export class Point {
+  x: Doubles;
+  lambda: Doubles;
+  S: Doubles;
+  M: Doubles;
+}
+
+@unmanaged
+export class Iterate extends Point {
+  theta: f64;
+  R: Doubles;
+  factorS: Doubles;
+  factorM: Doubles;
+  inverseS: Doubles;
+}
+
+export function layOutPoint<T extends Point>(problem: Problem): T {
+  const point = newRecord<T>();
+  point.x = newDoubles(problem.n);
+  point.lambda = newDoubles(problem.p);
+  point.S = newDoubles(problem.cone.length);
+  point.M = newDoubles(problem.cone.length);
+  return point;
+}
+
+export function layOutIterate(problem: Problem): Iterate {
+  const iterate = layOutPoint<Iterate>(problem);
+  iterate.R = newDoubles(problem.cone.length);
+  iterate.factorS = newDoubles(problem.cone.length);
+  iterate.factorM = newDoubles(problem.cone.length);
+  iterate.inverseS = newDoubles(problem.cone.length);
+  return iterate;
+}
+
+/** S ← theta·R − G(x) */
+export function slack(problem: Problem, iterate: Iterate, theta: f64, S: Doubles): void {
+  const R = iterate.R;
+  const C = problem.C;
+  for (let i = 0, end = problem.cone.length; i < end; i++) S[i] = theta * R[i] - C[i];
+  addCombination(problem.map, -1, iterate.x, S);
+}
+
+/** A step that rounding, or a poor estimate, has carried out of the cone is cut by this factor, so many times at most. */
+const BACKTRACK: f64 = 0.7;
+const MOST_BACKTRACKS = 8;
+
+/** Moves x and S, and returns the step taken: 0 if none stays inside the cone. `saved` has room for x. */
+export function stepPrimal(problem: Problem, iterate: Iterate, direction: Point, longest: f64, saved: Doubles): f64 {
+  copy(problem.n, iterate.x, saved);
+  for (let cuts = 0, step = longest; cuts <= MOST_BACKTRACKS; cuts++, step *= BACKTRACK) {
+    axpy(problem.n, step, direction.x.ptr, iterate.x.ptr);
+    slack(problem, iterate, (1 - step) * iterate.theta, iterate.S);
+    if (factor(problem.cone, iterate.S, iterate.factorS)) {
+      iterate.theta *= 1 - step;
+      return step;
+    }
+    copy(problem.n, saved, iterate.x);
+  }
+  return 0;
+}
+
+/** The same for M and λ. `saved` is a flat array. */
+export function stepDual(problem: Problem, iterate: Iterate, direction: Point, longest: f64, saved: Doubles): f64 {
+  const length = problem.cone.length;
+  copy(length, iterate.M, saved);
+  for (let cuts = 0, step = longest; cuts <= MOST_BACKTRACKS; cuts++, step *= BACKTRACK) {
+    axpy(length, step, direction.M.ptr, iterate.M.ptr);
+    if (factor(problem.cone, iterate.M, iterate.factorM)) {
+      axpy(problem.p, step, direction.lambda.ptr, iterate.lambda.ptr);
+      return step;
+    }
+    copy(length, saved, iterate.M);
+  }
+  return 0;
+}

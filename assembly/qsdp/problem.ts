@@ -1,0 +1,44 @@
+import { Doubles } from "../arrays";
+import { Cone } from "../cone/cone";
+import { LinearMap } from "../cone/linear-map";
+
+/** Minimise cᵀx + ½xᵀHx + offset subject to C + Σ xᵢGᵢ ⪯ 0 and Ax = b. */
+@unmanaged
+export class Problem {
+  /** The numbers of variables and of equalities. */
+  n: i32;
+  p: i32;
+  cone: Cone;
+  map: LinearMap;
+  c: Doubles;
+  isQuadratic: bool;
+  H: Doubles;
+  C: Doubles;
+  A: Doubles;
+  b: Doubles;
+  offset: f64;
+}
+
+/** As `QsdpSettings` in src/kernel/qsdp-types.ts. */
+@unmanaged
+export class Settings {
+  feasibility: f64;
+  absoluteGap: f64;
+  relativeGap: f64;
+  maxIterations: i32;
+  warm: bool;
+  equilibrate: bool;
+  endInside: bool;
+  reports: bool;
+}
+
+/** In the order of `STATUSES` in src/kernel/qsdp.ts. */
+export enum Status {
+  Optimal,
+  Infeasible,
+  Unbounded,
+  Stalled,
+  IterationLimit,
+  Stopped,
+  Running,
+}

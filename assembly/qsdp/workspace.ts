@@ -1,0 +1,72 @@
+import { Doubles } from "../arrays";
+import { layOutCone } from "../cone/cone";
+import { lanczosVectors } from "../cone/lanczos";
+import { layOutLinearMap } from "../cone/linear-map";
+import { beginLayout, newDoubles, newRecord } from "../layout";
+import { eigenWorkspace } from "../linalg";
+import { Iterate, layOutIterate, layOutPoint, Point } from "./iterate";
+import { layOutNewton, Newton } from "./newton";
+import { Problem, Settings } from "./problem";
+import { layOutResiduals, Residuals } from "./residuals";
+import { Progress } from "./termination";
+import { layOutUnits, Units } from "./units";
+
+/** Everything that one solve uses. It holds all the state, so the host may start another solve between iterations. */
+@unmanaged
+export class Workspace {
+  problem: Problem;
+  settings: Settings;
+  units: Units;
+  iterate: Iterate;
+  residuals: Residuals;
+  newton: Newton;
+  progress: Progress;
+  direction: Point;
+  /** A correction to the direction, and the residual of stationarity that the direction leaves. */
+  correction: Point;
+  defect: Doubles;
+  /** The predictor's right-hand side, and its dx. */
+  predictorRight: Doubles;
+  predictorX: Doubles;
+  /** A flat array that holds products such as dS·M. */
+  product: Doubles;
+  /** For Lanczos' method, an eigendecomposition, or a copy of x. */
+  work: Doubles;
+  /** The best iterate so far, in the host's arrays. It has no S. */
+  best: Point;
+}
+
+/** Lays out a workspace, whose record is at `header`. `workspaceBytes` then tells how much memory it needs. */
+export function layOutQsdp(
+  header: usize,
+  n: i32,
+  p: i32,
+  blocks: i32,
+  length: i32,
+  rows: i32,
+  maxOrder: i32,
+  entries: i32,
+): void {
+  beginLayout(header);
+  const workspace = newRecord<Workspace>();
+  const problem = newRecord<Problem>();
+  problem.n = n;
+  problem.p = p;
+  problem.cone = layOutCone(blocks, length, rows, maxOrder);
+  problem.map = layOutLinearMap(problem.cone, n, entries);
+  workspace.problem = problem;
+  workspace.settings = newRecord<Settings>();
+  workspace.units = layOutUnits(problem);
+  workspace.iterate = layOutIterate(problem);
+  workspace.residuals = layOutResiduals(problem);
+  workspace.newton = layOutNewton(problem);
+  workspace.progress = newRecord<Progress>();
+  workspace.direction = layOutPoint<Point>(problem);
+  workspace.correction = layOutPoint<Point>(problem);
+  workspace.defect = newDoubles(n + p);
+  workspace.predictorRight = newDoubles(n);
+  workspace.predictorX = newDoubles(n);
+  workspace.product = newDoubles(length);
+  workspace.work = newDoubles(max(n + p, max(lanczosVectors(maxOrder) * maxOrder, rows + eigenWorkspace(maxOrder))));
+  workspace.best = newRecord<Point>();
+}
