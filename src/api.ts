@@ -2,5 +2,9 @@
 export { type ErrorCode, NlsdpError } from "./core/errors";
 export type { Options, SdpOptions } from "./core/options";
 export type { IterationInfo, Matrix, Result, Status, Value, Vector } from "./core/types";
+export { blkdiag, blocks, constant, eye, ones, parameter, variable, zeros } from "./model/builders";
+export type { ModelConstraint } from "./model/constraint";
+export type { Expression, Operand } from "./model/expression";
+export { Model, type ModelDefinition, type ModelResult } from "./model/model";
 export { parseSdpa, type SdpaOptions } from "./sdp/sdpa/parse";
 export type { DenseSdpBlock, SdpBlock, SdpProblem, SparseSdpBlock } from "./sdp/types";

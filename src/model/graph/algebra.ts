@@ -1,0 +1,134 @@
+/** The dense linear algebra that expressions need, on matrices stored row by row. */
+export interface Algebra {
+  /** out (m×n) = A·B, with k the inner size. A transposed operand is stored the other way round. */
+  multiply(
+    m: number,
+    n: number,
+    k: number,
+    A: Float64Array,
+    B: Float64Array,
+    out: Float64Array,
+    transposeA?: boolean,
+    transposeB?: boolean,
+  ): void;
+  /** B becomes A⁻¹B. False if A is singular. */
+  solve(n: number, A: Float64Array, B: Float64Array, columns: number): boolean;
+  /** L·Lᵀ = A. False unless A is positive definite. */
+  cholesky(n: number, A: Float64Array, L: Float64Array): boolean;
+}
+
+export function identity(n: number, out: Float64Array = new Float64Array(n * n)): Float64Array {
+  out.fill(0);
+  for (let i = 0; i < n; i++) out[i * n + i] = 1;
+  return out;
+}
+
+function swapRows(A: Float64Array, columns: number, a: number, b: number): void {
+  for (let j = 0; j < columns; j++) {
+    const kept = A[a * columns + j];
+    A[a * columns + j] = A[b * columns + j];
+    A[b * columns + j] = kept;
+  }
+}
+
+/** Gaussian elimination with row pivoting: makes U upper triangular, does the same to B, and returns det U. */
+function eliminate(n: number, U: Float64Array, B: Float64Array, columns: number): number {
+  let determinant = 1;
+  for (let k = 0; k < n; k++) {
+    let pivot = k;
+    for (let i = k + 1; i < n; i++) if (Math.abs(U[i * n + k]) > Math.abs(U[pivot * n + k])) pivot = i;
+    if (pivot !== k) {
+      swapRows(U, n, k, pivot);
+      swapRows(B, columns, k, pivot);
+    }
+    determinant *= pivot === k ? U[k * n + k] : -U[k * n + k];
+    for (let i = k + 1; i < n; i++) {
+      if (U[i * n + k] === 0) continue;
+      const factor = U[i * n + k] / U[k * n + k];
+      for (let j = k + 1; j < n; j++) U[i * n + j] -= factor * U[k * n + j];
+      for (let j = 0; j < columns; j++) B[i * columns + j] -= factor * B[k * columns + j];
+    }
+  }
+  return determinant;
+}
+
+export const determinant = (n: number, A: Float64Array): number => eliminate(n, A.slice(), A, 0);
+
+/** NaN unless A is positive definite. `L` is workspace. */
+export function logDeterminant(algebra: Algebra, n: number, A: Float64Array, L: Float64Array): number {
+  if (!algebra.cholesky(n, A, L)) return NaN;
+  let sum = 0;
+  for (let i = 0; i < n; i++) sum += 2 * Math.log(L[i * n + i]);
+  return sum;
+}
+
+/** Plain loops: for building a model, when no kernel is at hand, and for matrices too small to be worth copying to one. */
+export const plainAlgebra: Algebra = {
+  multiply(m, n, k, A, B, out, transposeA = false, transposeB = false) {
+    const downA = transposeA ? 1 : k;
+    const acrossA = transposeA ? m : 1;
+    const downB = transposeB ? 1 : n;
+    const acrossB = transposeB ? k : 1;
+    for (let i = 0; i < m; i++) {
+      for (let j = 0; j < n; j++) out[i * n + j] = 0;
+      for (let p = 0; p < k; p++) {
+        const factor = A[i * downA + p * acrossA];
+        if (factor !== 0) for (let j = 0; j < n; j++) out[i * n + j] += factor * B[p * downB + j * acrossB];
+      }
+    }
+  },
+
+  solve(n, A, B, columns) {
+    const U = A.slice();
+    eliminate(n, U, B, columns);
+    for (let i = n - 1; i >= 0; i--) {
+      if (U[i * n + i] === 0) return false;
+      for (let k = i + 1; k < n; k++) {
+        for (let j = 0; j < columns; j++) B[i * columns + j] -= U[i * n + k] * B[k * columns + j];
+      }
+      for (let j = 0; j < columns; j++) B[i * columns + j] /= U[i * n + i];
+    }
+    return true;
+  },
+
+  cholesky(n, A, L) {
+    for (let i = 0; i < n; i++) {
+      for (let j = 0; j <= i; j++) {
+        let rest = A[i * n + j];
+        for (let k = 0; k < j; k++) rest -= L[i * n + k] * L[j * n + k];
+        if (i === j && !(rest > 0)) return false;
+        L[i * n + j] = i === j ? Math.sqrt(rest) : rest / L[j * n + j];
+      }
+    }
+    return true;
+  },
+};
+
+/** Jacobi's method converges quadratically: ten sweeps are usual. */
+const MOST_SWEEPS = 50;
+
+/** The eigenvalues of a symmetric matrix, ascending, by Jacobi's rotations. */
+export function eigenvalues(n: number, matrix: Float64Array): Float64Array {
+  const A = matrix.slice();
+  const rotate = (p: number, q: number, stride: number, cos: number, sin: number): void => {
+    for (let k = 0; k < n * stride; k += stride) {
+      const first = A[p + k];
+      A[p + k] = cos * first - sin * A[q + k];
+      A[q + k] = sin * first + cos * A[q + k];
+    }
+  };
+  for (let sweep = 0, rotated = true; rotated && sweep < MOST_SWEEPS; sweep++) {
+    rotated = false;
+    for (let p = 0; p < n; p++) {
+      for (let q = p + 1; q < n; q++) {
+        const [a, b, d] = [A[p * n + p], A[p * n + q], A[q * n + q]];
+        if (Math.abs(b) <= Number.EPSILON * (Math.abs(a) + Math.abs(d))) continue;
+        const angle = Math.atan((2 * b) / (d - a)) / 2;
+        rotate(p, q, n, Math.cos(angle), Math.sin(angle));
+        rotate(p * n, q * n, 1, Math.cos(angle), Math.sin(angle));
+        rotated = true;
+      }
+    }
+  }
+  return Float64Array.from({ length: n }, (_, i) => A[i * n + i]).sort();
+}

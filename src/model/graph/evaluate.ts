@@ -1,0 +1,120 @@
+import { type Algebra, determinant, eigenvalues, logDeterminant, plainAlgebra } from "./algebra";
+import { type BinaryOp, countUses, entryCount, inOrder, type Node, type UnaryOp } from "./node";
+
+export const UNARY: Record<UnaryOp, (a: number) => number> = {
+  exp: Math.exp,
+  log: Math.log,
+  sqrt: Math.sqrt,
+  root: Math.sqrt,
+  sin: Math.sin,
+  cos: Math.cos,
+  abs: Math.abs,
+};
+
+export const BINARY: Record<BinaryOp, (a: number, b: number) => number> = {
+  add: (a, b) => a + b,
+  subtract: (a, b) => a - b,
+  multiply: (a, b) => a * b,
+  divide: (a, b) => a / b,
+  power: (a, b) => (b === 2 ? a * a : a ** b),
+  max: Math.max,
+  min: Math.min,
+};
+
+/**
+ * Calls `move` for each entry that a rearranging node takes from an argument, with `to` ascending; its other entries
+ * are zero. Returns false for any other kind of node.
+ */
+export function forEachMove(node: Node, move: (to: number, argument: number, from: number) => void): boolean {
+  const { op, rows, columns, args, indices = [[], []] } = node;
+  const each = (from: (i: number, j: number) => number): void => {
+    for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) move(i * columns + j, 0, from(i, j));
+  };
+  let to = 0;
+  if (op === "transpose") each((i, j) => j * rows + i);
+  else if (op === "select") each((i, j) => indices[0][i] * args[0].columns + indices[1][j]);
+  else if (op === "reshape") each((i, j) => columnMajorEntry(args[0], j * rows + i));
+  else if (op === "diag") for (let i = 0; i < rows; i++) move(i * rows + i, 0, i);
+  else if (op === "vertcat") {
+    for (let a = 0; a < args.length; a++) for (let e = 0; e < entryCount(args[a]); e++) move(to++, a, e);
+  } else if (op === "horzcat") {
+    for (let i = 0; i < rows; i++) {
+      for (let a = 0; a < args.length; a++) {
+        for (let j = 0; j < args[a].columns; j++) move(to++, a, i * args[a].columns + j);
+      }
+    }
+  } else return false;
+  return true;
+}
+
+/** Octave counts entries down the columns. */
+const columnMajorEntry = ({ rows, columns }: Node, index: number): number =>
+  (index % rows) * columns + Math.floor(index / rows);
+
+/** The value of an operation, from those of its arguments. NaN where it is not defined. */
+export function apply(node: Node, values: readonly Float64Array[], algebra: Algebra = plainAlgebra): Float64Array {
+  const { op, rows, columns, args } = node;
+  const [a, b] = values;
+  const out = new Float64Array(rows * columns);
+  if (op in BINARY) {
+    const f = BINARY[op as BinaryOp];
+    const [strideA, strideB] = [a.length === 1 ? 0 : 1, b.length === 1 ? 0 : 1];
+    for (let e = 0; e < out.length; e++) out[e] = f(a[e * strideA], b[e * strideB]);
+  } else if (op in UNARY) {
+    const f = UNARY[op as UnaryOp];
+    for (let e = 0; e < out.length; e++) out[e] = f(a[e]);
+  } else if (op === "product") algebra.multiply(rows, columns, args[0].columns, a, b, out);
+  else if (op === "solve") {
+    out.set(b);
+    if (!algebra.solve(rows, a, out, columns)) out.fill(NaN);
+  } else if (op === "sum") for (const entry of a) out[0] += entry;
+  else if (op === "det") out[0] = determinant(args[0].rows, a);
+  else if (op === "logdet") out[0] = logDeterminant(algebra, args[0].rows, a, new Float64Array(a.length));
+  else if (op === "eig") out.set(eigenvalues(rows, a));
+  else {
+    forEachMove(node, (to, argument, from) => {
+      out[to] = values[argument][from];
+    });
+  }
+  return out;
+}
+
+/** Gives the values of variables, and of parameters that differ from their declared ones. */
+export type Leaves = (leaf: Node) => Float64Array | undefined;
+
+/** Evaluates the same nodes at any number of points. Solves use the tape instead, which does not allocate. */
+export class Evaluator {
+  readonly nodes: readonly Node[];
+  private readonly argumentPlaces: number[][];
+  private readonly rootPlaces: number[];
+  private readonly uses: number[];
+
+  constructor(roots: readonly Node[]) {
+    this.nodes = inOrder(roots);
+    const places = new Map(this.nodes.map((node, place) => [node, place]));
+    const placeOf = (node: Node): number => places.get(node) as number;
+    const uses = countUses(this.nodes, roots);
+    this.argumentPlaces = this.nodes.map(({ args }) => args.map(placeOf));
+    this.rootPlaces = roots.map(placeOf);
+    this.uses = this.nodes.map((node) => uses.get(node) as number);
+  }
+
+  /** The values of the roots. `alter` may replace each value on the way. */
+  run(leaves: Leaves, algebra?: Algebra, alter?: (value: Float64Array) => Float64Array): Float64Array[] {
+    const values: (Float64Array | undefined)[] = [];
+    const usesLeft = this.uses.slice();
+    const take = (place: number): Float64Array => {
+      const value = values[place] as Float64Array;
+      if (--usesLeft[place] === 0) values[place] = undefined;
+      return value;
+    };
+    for (const [place, node] of this.nodes.entries()) {
+      const given = this.argumentPlaces[place].map(take);
+      const isUnchanged = node.value && given.every((value, a) => value === node.args[a].value);
+      const known = (given.length === 0 ? leaves(node) : undefined) ?? (isUnchanged ? node.value : undefined);
+      const value = known ?? apply(node, given, algebra);
+      values.push(alter ? alter(value) : value);
+    }
+    return this.rootPlaces.map(take);
+  }
+}

@@ -1,0 +1,113 @@
+import { NlsdpError } from "../../core/errors";
+import { MAX_ORDER } from "../../core/limits";
+import { identity } from "./algebra";
+import { apply } from "./evaluate";
+import {
+  checkSize,
+  entryCount,
+  inOrder,
+  NONLINEAR,
+  type Node,
+  type Op,
+  type Size,
+  tooLarge,
+  uniformValue,
+} from "./node";
+
+export function constantNode({ rows, columns }: Size, value: Float64Array): Node {
+  return { op: "constant", rows, columns, args: [], degree: 0, value };
+}
+
+export function filledNode(size: Size, entry: number): Node {
+  checkSize(size);
+  return constantNode(size, new Float64Array(entryCount(size)).fill(entry));
+}
+
+export const numberNode = (value: number): Node => filledNode({ rows: 1, columns: 1 }, value);
+
+export function identityNode(rows: number, columns = rows): Node {
+  checkSize({ rows, columns });
+  if (rows === columns) return constantNode({ rows, columns }, identity(rows));
+  const value = new Float64Array(rows * columns);
+  for (let i = 0; i < Math.min(rows, columns); i++) value[i * columns + i] = 1;
+  return constantNode({ rows, columns }, value);
+}
+
+/** How many numbers a variable stands for. */
+export const unknownCount = ({ rows, columns, symmetric }: Node): number =>
+  symmetric ? (rows * (rows + 1)) / 2 : rows * columns;
+
+export function variableNode(size: Size, symmetric: boolean): Node {
+  checkSize(size);
+  const { rows, columns } = size;
+  if (symmetric && rows !== columns) {
+    throw new NlsdpError("wrong-size", `A symmetric variable must be square, but this one is ${rows}×${columns}.`);
+  }
+  const node: Node = { op: "variable", rows, columns, args: [], degree: 1, symmetric };
+  if (unknownCount(node) > MAX_ORDER) throw tooLarge("unknowns in one variable", unknownCount(node), MAX_ORDER);
+  return node;
+}
+
+function degreeOf(op: Op, args: readonly Node[]): number {
+  const [a, b] = args;
+  const highest = args.reduce((most, { degree }) => Math.max(most, degree), 0);
+  if (highest === 0) return 0;
+  switch (op) {
+    case "multiply":
+    case "product":
+      return a.degree + b.degree;
+    case "divide":
+      return b.degree === 0 ? a.degree : NONLINEAR;
+    case "solve":
+      return a.degree === 0 ? b.degree : NONLINEAR;
+    case "power":
+      return uniformValue(b) === 2 ? 2 * a.degree : NONLINEAR;
+    default:
+      return LINEAR_OPS.includes(op) ? highest : NONLINEAR;
+  }
+}
+
+const LINEAR_OPS: readonly Op[] = [
+  "add",
+  "subtract",
+  "sum",
+  "transpose",
+  "select",
+  "reshape",
+  "diag",
+  "horzcat",
+  "vertcat",
+];
+
+const WHY_NOT_FINITE: Partial<Record<Op, string>> = {
+  divide: "This divides by zero, or overflows",
+  solve: "This matrix is singular",
+  log: "The argument of log must be positive",
+  sqrt: "The argument of sqrt must not be negative",
+  logdet: "The argument of logdet must be positive definite",
+  power: "This power is not a finite real number",
+};
+
+/** An operation on arguments whose sizes fit. A constant one is worked out at once. */
+export function makeNode(op: Op, size: Size, args: readonly Node[], indices?: Node["indices"]): Node {
+  checkSize(size);
+  const degree = Math.min(degreeOf(op, args), NONLINEAR);
+  const node: Node = { op, rows: size.rows, columns: size.columns, args, degree, indices };
+  if (degree > 0) return node;
+  const value = apply(
+    node,
+    args.map((arg) => arg.value as Float64Array),
+  );
+  if (!value.every(Number.isFinite)) throw new NlsdpError("not-finite", `${WHY_NOT_FINITE[op] ?? "This overflows"}.`);
+  return args.every((arg) => arg.op === "constant") ? constantNode(size, value) : { ...node, value };
+}
+
+/**
+ * The entries, row by row, of a constant that shapes the graph: a size, an index or an exponent. The parameters in it
+ * can no longer change. `undefined` if it depends on a variable.
+ */
+export function fixedValue(node: Node): Float64Array | undefined {
+  if (node.degree > 0) return undefined;
+  for (const leaf of inOrder([node])) if (leaf.op === "parameter") leaf.fixed = true;
+  return node.value;
+}

@@ -1,0 +1,97 @@
+import { NlsdpError } from "../../core/errors";
+
+/** Functions of one entry. `root` is the square root of what cannot be negative, so it implies no domain. */
+export type UnaryOp = "exp" | "log" | "sqrt" | "root" | "sin" | "cos" | "abs";
+/** Functions of two entries. A 1×1 argument applies to every entry. */
+export type BinaryOp = "add" | "subtract" | "multiply" | "divide" | "power" | "max" | "min";
+/** Operations that only move entries about. */
+export type MoveOp = "transpose" | "select" | "reshape" | "diag" | "horzcat" | "vertcat";
+export type MatrixOp = "sum" | "product" | "solve" | "det" | "logdet" | "eig";
+export type Op = "constant" | "parameter" | "variable" | UnaryOp | BinaryOp | MoveOp | MatrixOp;
+
+export interface Size {
+  readonly rows: number;
+  readonly columns: number;
+}
+
+/** One matrix of an expression graph. Its entries are counted row by row. */
+export interface Node extends Size {
+  readonly op: Op;
+  readonly args: readonly Node[];
+  /** As a polynomial in the variables: 0, 1, 2, or NONLINEAR for anything else. */
+  readonly degree: number;
+  /** Of a node of degree 0, with the values that its parameters were declared with. */
+  readonly value?: Float64Array;
+  /** Of `select`: the rows and the columns that it takes. */
+  readonly indices?: readonly [readonly number[], readonly number[]];
+  /** Of a variable. */
+  readonly symmetric?: boolean;
+  /** Of a parameter whose value has shaped the graph, as a size, an index or an exponent. */
+  fixed?: boolean;
+}
+
+export const NONLINEAR = 3;
+
+/** A matrix of order 4,096, which takes 128 MiB. */
+export const MAX_ENTRIES = 2 ** 24;
+
+export const entryCount = ({ rows, columns }: Size): number => rows * columns;
+export const isScalar = ({ rows, columns }: Size): boolean => rows === 1 && columns === 1;
+export const isVector = ({ rows, columns }: Size): boolean => rows === 1 || columns === 1;
+export const sameSize = (a: Size, b: Size): boolean => a.rows === b.rows && a.columns === b.columns;
+export const sizeText = ({ rows, columns }: Size): string => `${rows}×${columns}`;
+export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
+
+/** The number that every entry of a constant equals, if there is one. A parameter has none: it may change. */
+export function uniformValue({ op, value }: Node): number | undefined {
+  return op === "constant" && value?.every((entry) => entry === value[0]) ? value[0] : undefined;
+}
+
+export function tooLarge(what: string, count: number, limit: number): NlsdpError {
+  const [given, most] = [count, limit].map((number) => number.toLocaleString("en"));
+  return new NlsdpError("too-large", `The model is too large: ${given} ${what}, and the limit is ${most}.`);
+}
+
+export function checkSize(size: Size): void {
+  for (const count of [size.rows, size.columns]) {
+    if (Number.isInteger(count) && count >= 0) continue;
+    throw new NlsdpError("wrong-size", `A size is ${String(count)}, but must be a whole number, 0 or more.`);
+  }
+  const entries = Math.max(entryCount(size), size.rows, size.columns);
+  if (entries > MAX_ENTRIES) throw tooLarge(`entries in a ${sizeText(size)} matrix`, entries, MAX_ENTRIES);
+}
+
+/** The nodes that `roots` depend on, each once and after its arguments. It does not look below a node that `stopAt` names. */
+export function inOrder(roots: readonly Node[], stopAt?: (node: Node) => boolean): Node[] {
+  const order: Node[] = [];
+  const seen = new Set<Node>();
+  const path: Node[] = [];
+  const nextArgument: number[] = [];
+  const enter = (node: Node): void => {
+    if (seen.has(node)) return;
+    seen.add(node);
+    path.push(node);
+    nextArgument.push(stopAt?.(node) ? node.args.length : 0);
+  };
+  for (const root of roots) {
+    enter(root);
+    while (path.length > 0) {
+      const node = path[path.length - 1];
+      const next = nextArgument[path.length - 1]++;
+      if (next < node.args.length) enter(node.args[next]);
+      else {
+        order.push(node);
+        path.pop();
+        nextArgument.pop();
+      }
+    }
+  }
+  return order;
+}
+
+/** How often each node is an argument of one of `nodes`, or a root. */
+export function countUses(nodes: readonly Node[], roots: readonly Node[]): Map<Node, number> {
+  const uses = new Map<Node, number>();
+  for (const node of [...nodes.flatMap(({ args }) => args), ...roots]) uses.set(node, (uses.get(node) ?? 0) + 1);
+  return uses;
+}
