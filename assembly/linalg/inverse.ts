@@ -1,8 +1,9 @@
 // (L·Lᵀ)⁻¹ = Yᵀ·Y with Y = L⁻¹: n³/3 flops for each step, and positive semidefinite up to the rounding of one product.
-import { advance, bytes, set } from "./address";
+import { advance, bytes, get, set } from "./address";
 import { BLOCK, blockBuffer, firstHalf, pack, packTriangle, STEP, TILE, trianglePanel, unpack } from "./panel";
-import { multiplyPanels, syrk } from "./product";
-import { substituteTile } from "./tile";
+import { syrk } from "./product";
+import { substituteTile } from "./substitution";
+import { multiplyTile } from "./tile";
 import { mirrorLower } from "./transpose";
 import { Action, prepareDiagonal, trmm, trsm } from "./triangular";
 import { clear, copyScaled } from "./vector";
@@ -34,7 +35,7 @@ function gramPacked(n: i32, X: usize, row: usize): void {
     const a = inversePanel(n, i);
     for (let j = 0; j <= i; j += TILE) {
       const b = advance(inversePanel(n, j), i - j, STEP);
-      multiplyPanels(n - i, min(TILE, n - j), n - i, 1, a, b, 0, X + bytes(j), row);
+      multiplyTile(n - i, n - j, n - i, 1, a, b, 0, X + bytes(j), row);
     }
   }
 }
@@ -76,8 +77,33 @@ function gram(n: i32, Y: usize, ldy: i32): void {
   gram(n - half, Y22, ldy);
 }
 
+/** `choleskyInverse` for an order of 1 to 3, with a missing row of Y taken as zero. */
+function invertTiny(n: i32, L: usize, ldl: i32, X: usize, ldx: i32): void {
+  const y00 = 1 / get(L, 0);
+  const y11 = n > 1 ? 1 / get(L, ldl + 1) : 0;
+  const y10 = n > 1 ? -get(L, ldl) * y00 * y11 : 0;
+  const y22 = n > 2 ? 1 / get(L, 2 * ldl + 2) : 0;
+  const y21 = n > 2 ? -get(L, 2 * ldl + 1) * y11 * y22 : 0;
+  const y20 = n > 2 ? -(get(L, 2 * ldl) * y00 + get(L, 2 * ldl + 1) * y10) * y22 : 0;
+  set(X, 0, y00 * y00 + y10 * y10 + y20 * y20);
+  if (n === 1) return;
+  set(X, 1, y11 * y10 + y21 * y20);
+  set(X, ldx, get(X, 1));
+  set(X, ldx + 1, y11 * y11 + y21 * y21);
+  if (n === 2) return;
+  set(X, 2, y22 * y20);
+  set(X, ldx + 2, y22 * y21);
+  set(X, 2 * ldx, y22 * y20);
+  set(X, 2 * ldx + 1, y22 * y21);
+  set(X, 2 * ldx + 2, y22 * y22);
+}
+
 /** X = (L·Lᵀ)⁻¹, in both triangles. */
 export function choleskyInverse(n: i32, L: usize, ldl: i32, X: usize, ldx: i32): void {
+  if (n < TILE) {
+    if (n > 0) invertTiny(n, L, ldl, X, ldx);
+    return;
+  }
   if (n <= MOST_PACKED) {
     invertPacked(n, L, bytes(ldl));
     gramPacked(n, X, bytes(ldx));

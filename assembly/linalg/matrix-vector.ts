@@ -97,33 +97,72 @@ export function gemv(
   }
 }
 
+// The solves multiply by reciprocals, which do not wait for the unknowns before them as quotients would.
+
+/** `solveLower` for an order of 1 to 4. */
+function solveCorner(n: i32, L: usize, row: usize, x: usize): void {
+  const x0 = get(x, 0) * (1 / get(L, 0));
+  set(x, 0, x0);
+  if (n === 1) return;
+  L += row;
+  const x1 = (get(x, 1) - get(L, 0) * x0) * (1 / get(L, 1));
+  set(x, 1, x1);
+  if (n === 2) return;
+  L += row;
+  const x2 = (get(x, 2) - get(L, 0) * x0 - get(L, 1) * x1) * (1 / get(L, 2));
+  set(x, 2, x2);
+  if (n === 3) return;
+  L += row;
+  set(x, 3, (get(x, 3) - get(L, 0) * x0 - get(L, 1) * x1 - get(L, 2) * x2) * (1 / get(L, 3)));
+}
+
 /** x ← L⁻¹·x */
 export function solveLower(n: i32, L: usize, ldl: i32, x: usize): void {
   const row = bytes(ldl);
-  // The odd rows come first, where they are short.
-  for (let start = 0, end = n & 3; end <= n; start = end, end += 4) {
-    if (start > 0) addFourDots(start, -1, L, row, x, x + bytes(start));
-    for (let i = start; i < end; i++, L += row) {
-      let rest = get(x, i);
-      for (let j = start; j < i; j++) rest -= get(L, j) * get(x, j);
-      // The reciprocal does not wait for the unknowns before it, as a quotient would.
-      set(x, i, rest * (1 / get(L, i)));
-    }
+  let i = 0;
+  for (; i + 4 <= n; i += 4, L += 4 * row) {
+    if (i > 0) inline.always(addFourDots(i, -1, L, row, x, x + bytes(i)));
+    inline.always(solveCorner(4, L + bytes(i), row, x + bytes(i)));
   }
+  if (i === n) return;
+  if (i > 0) for (let j = i; j < n; j++) set(x, j, get(x, j) - dot(i, advance(L, j - i, row), x));
+  inline.always(solveCorner(n - i, L + bytes(i), row, x + bytes(i)));
+}
+
+/** `solveLowerTransposed` for an order of 1 to 4. */
+function solveCornerTransposed(n: i32, L: usize, row: usize, x: usize): void {
+  let x0 = get(x, 0);
+  if (n > 1) {
+    let x1 = get(x, 1);
+    if (n > 2) {
+      let x2 = get(x, 2);
+      if (n > 3) {
+        const x3 = get(x, 3) * (1 / get(L + 3 * row, 3));
+        set(x, 3, x3);
+        x2 -= get(L + 3 * row, 2) * x3;
+        x1 -= get(L + 3 * row, 1) * x3;
+        x0 -= get(L + 3 * row, 0) * x3;
+      }
+      x2 *= 1 / get(L + 2 * row, 2);
+      set(x, 2, x2);
+      x1 -= get(L + 2 * row, 1) * x2;
+      x0 -= get(L + 2 * row, 0) * x2;
+    }
+    x1 *= 1 / get(L + row, 1);
+    set(x, 1, x1);
+    x0 -= get(L + row, 0) * x1;
+  }
+  set(x, 0, x0 * (1 / get(L, 0)));
 }
 
 /** x ← L⁻ᵀ·x */
 export function solveLowerTransposed(n: i32, L: usize, ldl: i32, x: usize): void {
   const row = bytes(ldl);
-  L = advance(L, n, row);
-  for (let end = n; end > 0; end -= 4) {
-    const start = max(end - 4, 0);
-    for (let i = end - 1; i >= start; i--) {
-      L -= row;
-      const unknown = get(x, i) * (1 / get(L, i));
-      set(x, i, unknown);
-      for (let j = start; j < i; j++) set(x, j, get(x, j) - get(L, j) * unknown);
-    }
-    if (start > 0) addFourRows(start, -1, L, row, x + bytes(start), x);
+  for (; n > 4; n -= 4) {
+    const rows = advance(L, n - 4, row);
+    const unknowns = x + bytes(n - 4);
+    inline.always(solveCornerTransposed(4, rows + bytes(n - 4), row, unknowns));
+    inline.always(addFourRows(n - 4, -1, rows, row, unknowns, x));
   }
+  if (n > 0) inline.always(solveCornerTransposed(n, L, row, x));
 }

@@ -1,23 +1,47 @@
 // The inner loops. A 4×4 tile of sums takes 8 of the 16 SIMD registers of x86-64; a larger one would spill.
 import { advance } from "./address";
-import { STEP } from "./panel";
-import { addProduct, subtractProduct } from "./simd";
-
-/** `updateEntry` on two pairs, `gap` bytes apart, which may overlap. `kept` masks out C when beta is zero. */
-export function updateRow(C: usize, gap: usize, alpha: v128, low: v128, high: v128, beta: v128, kept: v128): void {
-  const oldLow = v128.and(v128.load(C), kept);
-  const oldHigh = v128.and(v128.load(C + gap), kept);
-  v128.store(C, addProduct(f64x2.mul(alpha, low), beta, oldLow));
-  v128.store(C + gap, addProduct(f64x2.mul(alpha, high), beta, oldHigh));
-}
+import { STEP, TILE } from "./panel";
+import { addProduct } from "./simd";
 
 /** *C = alpha·sum + beta·*C. A zero beta ignores what was there. */
 export function updateEntry(C: usize, alpha: f64, sum: f64, beta: f64): void {
   store<f64>(C, beta === 0 ? alpha * sum : alpha * sum + beta * load<f64>(C));
 }
 
+function storeRow(C: usize, alpha: v128, low: v128, high: v128): void {
+  v128.store(C, f64x2.mul(alpha, low));
+  v128.store(C, f64x2.mul(alpha, high), 16);
+}
+
+function updateRow(C: usize, alpha: v128, low: v128, high: v128, beta: v128): void {
+  v128.store(C, addProduct(f64x2.mul(alpha, low), beta, v128.load(C)));
+  v128.store(C, addProduct(f64x2.mul(alpha, high), beta, v128.load(C, 16)), 16);
+}
+
+function updatePair(C: usize, alpha: v128, sum: v128, beta: f64): void {
+  const scaled = f64x2.mul(alpha, sum);
+  v128.store(C, beta === 0 ? scaled : addProduct(scaled, f64x2.splat(beta), v128.load(C)));
+}
+
+function updateShortRow(columns: i32, C: usize, alpha: f64, low: v128, high: v128, beta: f64): void {
+  if (columns >= 2) inline.always(updatePair(C, f64x2.splat(alpha), low, beta));
+  else inline.always(updateEntry(C, alpha, f64x2.extract_lane(low, 0), beta));
+  if (columns >= 4) inline.always(updatePair(C + 16, f64x2.splat(alpha), high, beta));
+  else if (columns === 3) inline.always(updateEntry(C + 16, alpha, f64x2.extract_lane(high, 0), beta));
+}
+
 /** Two rows of `multiplyTile`: as many sums as there are scalar registers for. */
-function multiplyHalfTile(depth: i32, alpha: f64, a: usize, b: usize, beta: f64, C: usize, row: usize): void {
+function multiplyHalfTile(
+  rows: i32,
+  columns: i32,
+  depth: i32,
+  alpha: f64,
+  a: usize,
+  b: usize,
+  beta: f64,
+  C: usize,
+  row: usize,
+): void {
   let c00 = 0.0;
   let c01 = 0.0;
   let c02 = 0.0;
@@ -43,93 +67,97 @@ function multiplyHalfTile(depth: i32, alpha: f64, a: usize, b: usize, beta: f64,
     c13 += a1 * b3;
   }
   updateEntry(C, alpha, c00, beta);
-  updateEntry(C + 8, alpha, c01, beta);
-  updateEntry(C + 16, alpha, c02, beta);
-  updateEntry(C + 24, alpha, c03, beta);
+  if (columns > 1) updateEntry(C + 8, alpha, c01, beta);
+  if (columns > 2) updateEntry(C + 16, alpha, c02, beta);
+  if (columns > 3) updateEntry(C + 24, alpha, c03, beta);
+  if (rows === 1) return;
   C += row;
   updateEntry(C, alpha, c10, beta);
-  updateEntry(C + 8, alpha, c11, beta);
-  updateEntry(C + 16, alpha, c12, beta);
-  updateEntry(C + 24, alpha, c13, beta);
+  if (columns > 1) updateEntry(C + 8, alpha, c11, beta);
+  if (columns > 2) updateEntry(C + 16, alpha, c12, beta);
+  if (columns > 3) updateEntry(C + 24, alpha, c13, beta);
 }
 
-/** C[i][j] = alpha·(lane i of panel a)·(lane j of panel b) + beta·C[i][j], on a whole tile. */
-export function multiplyTile(depth: i32, alpha: f64, a: usize, b: usize, beta: f64, C: usize, row: usize): void {
-  if (ASC_FEATURE_SIMD) {
-    let low0 = f64x2.splat(0);
-    let low1 = low0;
-    let low2 = low0;
-    let low3 = low0;
-    let high0 = low0;
-    let high1 = low0;
-    let high2 = low0;
-    let high3 = low0;
-    for (const end = advance(a, depth, STEP); a < end; a += STEP, b += STEP) {
-      const low = v128.load(b);
-      const high = v128.load(b, 16);
-      let entry = v128.load64_splat(a);
-      low0 = addProduct(low0, entry, low);
-      high0 = addProduct(high0, entry, high);
-      entry = v128.load64_splat(a, 8);
-      low1 = addProduct(low1, entry, low);
-      high1 = addProduct(high1, entry, high);
-      entry = v128.load64_splat(a, 16);
-      low2 = addProduct(low2, entry, low);
-      high2 = addProduct(high2, entry, high);
-      entry = v128.load64_splat(a, 24);
-      low3 = addProduct(low3, entry, low);
-      high3 = addProduct(high3, entry, high);
+/** `multiplyTile` on operands in place: the rows of a start at offsets 0 and `lane1` to `lane3`. SIMD only. */
+// biome-ignore format: one operand a line
+export function multiplyStridedTile(
+  packed: bool, rows: i32, columns: i32, depth: i32, alpha: f64,
+  a: usize, lane1: usize, lane2: usize, lane3: usize, aStep: usize,
+  b: usize, bStep: usize,
+  beta: f64, C: usize, row: usize,
+): void {
+  let low0 = f64x2.splat(0);
+  let low1 = low0;
+  let low2 = low0;
+  let low3 = low0;
+  let high0 = low0;
+  let high1 = low0;
+  let high2 = low0;
+  let high3 = low0;
+  // Every instruction counts here. V8 runs the loop a quarter faster with its test at the bottom and with constant
+  // offsets, and slower if it is unrolled.
+  const end = advance(a, depth, aStep);
+  const gap = b - a;
+  do {
+    if (packed) b = a + gap;
+    const low = v128.load(b);
+    const high = v128.load(b, 16);
+    let entry = v128.load64_splat(a);
+    low0 = addProduct(low0, entry, low);
+    high0 = addProduct(high0, entry, high);
+    entry = packed ? v128.load64_splat(a, 8) : v128.load64_splat(a + lane1);
+    low1 = addProduct(low1, entry, low);
+    high1 = addProduct(high1, entry, high);
+    entry = packed ? v128.load64_splat(a, 16) : v128.load64_splat(a + lane2);
+    low2 = addProduct(low2, entry, low);
+    high2 = addProduct(high2, entry, high);
+    entry = packed ? v128.load64_splat(a, 24) : v128.load64_splat(a + lane3);
+    low3 = addProduct(low3, entry, low);
+    high3 = addProduct(high3, entry, high);
+    a += aStep;
+    b += bStep;
+  } while (a !== end);
+
+  const alphas = f64x2.splat(alpha);
+  if (rows < TILE || columns < TILE) {
+    for (rows = min(rows, TILE); rows > 0; rows--, C += row) {
+      inline.always(updateShortRow(columns, C, alpha, low0, high0, beta));
+      low0 = low1;
+      low1 = low2;
+      low2 = low3;
+      high0 = high1;
+      high1 = high2;
+      high2 = high3;
     }
-    const alphas = f64x2.splat(alpha);
-    const betas = f64x2.splat(beta);
-    const kept = i32x4.splat(beta === 0 ? 0 : -1);
-    inline.always(updateRow(C, 16, alphas, low0, high0, betas, kept));
-    inline.always(updateRow(C + row, 16, alphas, low1, high1, betas, kept));
-    inline.always(updateRow(C + 2 * row, 16, alphas, low2, high2, betas, kept));
-    inline.always(updateRow(C + 3 * row, 16, alphas, low3, high3, betas, kept));
+  } else if (beta === 0) {
+    inline.always(storeRow(C, alphas, low0, high0));
+    inline.always(storeRow(C + row, alphas, low1, high1));
+    inline.always(storeRow(C + 2 * row, alphas, low2, high2));
+    inline.always(storeRow(C + 3 * row, alphas, low3, high3));
   } else {
-    // The lower rows first, so that a product with a lower triangle may overwrite b.
-    multiplyHalfTile(depth, alpha, a + 16, b, beta, C + 2 * row, row);
-    multiplyHalfTile(depth, alpha, a, b, beta, C, row);
+    const betas = f64x2.splat(beta);
+    inline.always(updateRow(C, alphas, low0, high0, betas));
+    inline.always(updateRow(C + row, alphas, low1, high1, betas));
+    inline.always(updateRow(C + 2 * row, alphas, low2, high2, betas));
+    inline.always(updateRow(C + 3 * row, alphas, low3, high3, betas));
   }
 }
 
 /**
- * Forward substitution on the four steps at x, in each lane. D is a diagonal tile of a packed triangle, with
- * reciprocals on its diagonal.
+ * C[i][j] = alpha·(lane i of panel a)·(lane j of panel b) + beta·C[i][j], for i and j below 4 and below `rows` and
+ * `columns`. The depth is at least 1.
  */
-function solveTile(D: usize, x: usize): void {
+// biome-ignore format: one operand a line
+export function multiplyTile(
+  rows: i32, columns: i32, depth: i32, alpha: f64,
+  a: usize, b: usize,
+  beta: f64, C: usize, row: usize,
+): void {
   if (ASC_FEATURE_SIMD) {
-    for (const end = x + STEP; x < end; x += 16) {
-      const x0 = f64x2.mul(v128.load(x), v128.load64_splat(D));
-      let x1 = subtractProduct(v128.load(x, 32), x0, v128.load64_splat(D, 8));
-      let x2 = subtractProduct(v128.load(x, 64), x0, v128.load64_splat(D, 16));
-      let x3 = subtractProduct(v128.load(x, 96), x0, v128.load64_splat(D, 24));
-      x1 = f64x2.mul(x1, v128.load64_splat(D, 40));
-      x2 = f64x2.mul(subtractProduct(x2, x1, v128.load64_splat(D, 48)), v128.load64_splat(D, 80));
-      x3 = subtractProduct(subtractProduct(x3, x1, v128.load64_splat(D, 56)), x2, v128.load64_splat(D, 88));
-      v128.store(x, x0);
-      v128.store(x, x1, 32);
-      v128.store(x, x2, 64);
-      v128.store(x, f64x2.mul(x3, v128.load64_splat(D, 120)), 96);
-    }
+    inline.always(multiplyStridedTile(true, rows, columns, depth, alpha, a, 8, 16, 24, STEP, b, STEP, beta, C, row));
   } else {
-    for (const end = x + STEP; x < end; x += 8) {
-      const x0 = load<f64>(x) * load<f64>(D);
-      const x1 = (load<f64>(x, 32) - x0 * load<f64>(D, 8)) * load<f64>(D, 40);
-      const x2 = (load<f64>(x, 64) - x0 * load<f64>(D, 16) - x1 * load<f64>(D, 48)) * load<f64>(D, 80);
-      const x3 = load<f64>(x, 96) - x0 * load<f64>(D, 24) - x1 * load<f64>(D, 56) - x2 * load<f64>(D, 88);
-      store<f64>(x, x0);
-      store<f64>(x, x1, 32);
-      store<f64>(x, x2, 64);
-      store<f64>(x, x3 * load<f64>(D, 120), 96);
-    }
+    // The lower rows first, so that a product with a lower triangle may overwrite b.
+    if (rows > 2) multiplyHalfTile(rows - 2, columns, depth, alpha, a + 16, b, beta, C + 2 * row, row);
+    multiplyHalfTile(rows, columns, depth, alpha, a, b, beta, C, row);
   }
-}
-
-/** Solves for the four steps of `panel` after `depth` known ones, with the matching panel of a packed triangle. */
-export function substituteTile(depth: i32, triangle: usize, panel: usize): void {
-  const unknowns = advance(panel, depth, STEP);
-  if (depth > 0) multiplyTile(depth, -1, triangle, panel, 1, unknowns, STEP);
-  solveTile(advance(triangle, depth, STEP), unknowns);
 }

@@ -3,7 +3,8 @@
 import { advance, bytes } from "./address";
 import { BLOCK, firstHalf, pack, packTriangle, STEP, stripBuffer, TILE, trianglePanel, unpack } from "./panel";
 import { product } from "./product";
-import { multiplyTile, substituteTile } from "./tile";
+import { substituteTile } from "./substitution";
+import { multiplyTile } from "./tile";
 
 export enum Action {
   Multiply,
@@ -29,7 +30,17 @@ function applyPacked(action: Action, n: i32, count: i32, B: usize, row: usize, c
     pack(count, n, B, column, row, stripBuffer);
     if (action === Action.Multiply) {
       for (let i = (n - 1) & -TILE; i >= 0; i -= TILE) {
-        multiplyTile(min(i + TILE, n), 1, trianglePanel(i), stripBuffer, 0, advance(stripBuffer, i, STEP), STEP);
+        multiplyTile(
+          TILE,
+          TILE,
+          min(i + TILE, n),
+          1,
+          trianglePanel(i),
+          stripBuffer,
+          0,
+          advance(stripBuffer, i, STEP),
+          STEP,
+        );
       }
     } else {
       for (let i = 0; i < n; i += TILE) substituteTile(i, trianglePanel(i), stripBuffer);

@@ -3,8 +3,8 @@ import { maxAbs, rotate, scale, swap } from "./vector";
 
 /** 2¹⁰⁰. With the largest entry within this factor of 1, squares neither overflow nor lose what matters. */
 const SAFE_RANGE = 1.2676506002282294e30;
-/** A sum of squares below this is negligible beside a scaled matrix, and close to underflow. */
-export const NEGLIGIBLE_SQUARE = 1e-280;
+/** A sum of squares below this is negligible beside a scaled matrix, and too small to divide by. */
+export const NEGLIGIBLE_SQUARE = 1e-200;
 /** As in LAPACK. Fewer than two are usual. */
 const MOST_SWEEPS_PER_VALUE = 30;
 
@@ -16,25 +16,15 @@ export function safeScale(largest: f64): f64 {
   return factor;
 }
 
-/** The last index of the unreduced block that begins at `first`. */
-function blockEnd(n: i32, d: usize, e: usize, first: i32, floor: f64): i32 {
-  let last = first;
-  while (last < n - 1 && abs(get(e, last)) > 0.5 * f64.EPSILON * (abs(get(d, last)) + abs(get(d, last + 1))) + floor) {
-    last++;
-  }
-  return last;
-}
-
-/** The eigenvalue of [a b; b c] nearer to a. */
-function wilkinsonShift(a: f64, b: f64, c: f64): f64 {
+/** The eigenvalue nearer to a of [a b; b c], given b² > 0. */
+function wilkinsonShift(a: f64, square: f64, c: f64): f64 {
   const halfGap = 0.5 * (c - a);
-  const radius = sqrt(halfGap * halfGap + b * b);
-  return a - (b * b) / (halfGap < 0 ? halfGap - radius : halfGap + radius);
+  return a - square / (halfGap + copysign(sqrt(halfGap * halfGap + square), halfGap));
 }
 
-/** One implicit QL step: chases a bulge from `last` up to `first`, and rotates the rows of V (if any) with it. */
-function sweep(first: i32, last: i32, d: usize, e: usize, n: i32, V: usize, row: usize): void {
-  let pivot = get(d, last) - wilkinsonShift(get(d, first), get(e, first), get(d, first + 1));
+/** One implicit QL step: chases a bulge from `last` up to `first`, and rotates the rows of V with it. */
+function sweep(first: i32, last: i32, shift: f64, d: usize, e: usize, n: i32, V: usize, row: usize): void {
+  let pivot = get(d, last) - shift;
   let sine = 1.0;
   let cosine = 1.0;
   let moved = 0.0;
@@ -53,11 +43,48 @@ function sweep(first: i32, last: i32, d: usize, e: usize, n: i32, V: usize, row:
     moved = sine * mixed;
     set(d, i + 1, below + moved);
     pivot = cosine * mixed - coupling;
-    if (V) rotate(n, cosine, sine, advance(V, i, row), advance(V, i + 1, row));
+    inline.always(rotate(n, cosine, sine, advance(V, i, row), advance(V, i + 1, row)));
   }
   set(d, i + 1, get(d, i + 1) - moved);
   set(e, i + 1, pivot);
-  set(e, last, 0);
+}
+
+/** The same step without square roots, by Pal, Walker and Kahan: e, the sine, the cosine and the pivot are squared. */
+function sweepSquares(first: i32, last: i32, shift: f64, d: usize, e: usize): void {
+  let gamma = get(d, last) - shift;
+  let pivot = gamma * gamma;
+  let sine = 0.0;
+  let cosine = 1.0;
+  for (let i = last - 1; i >= first; i--) {
+    const coupling = get(e, i);
+    const radius = pivot + coupling;
+    const previous = gamma;
+    const vanished = pivot < NEGLIGIBLE_SQUARE;
+    const factor = vanished ? cosine : radius / pivot;
+    set(e, i + 1, sine * radius);
+    cosine = pivot / radius;
+    sine = coupling / radius;
+    gamma = cosine * (get(d, i) - shift) - sine * previous;
+    set(d, i + 1, previous + (get(d, i) - gamma));
+    pivot = factor * (vanished ? coupling : gamma * gamma);
+  }
+  set(e, first, sine * pivot);
+  set(d, first, shift + gamma);
+}
+
+/** The square of the coupling between i and i + 1. */
+function couplingSquare(e: usize, i: i32, squared: bool): f64 {
+  return squared ? get(e, i) : get(e, i) * get(e, i);
+}
+
+/** The last index of the unreduced block that begins at `first`. */
+function blockEnd(n: i32, d: usize, e: usize, squared: bool, first: i32, floor: f64): i32 {
+  let last = first;
+  for (; last < n - 1; last++) {
+    const negligible = 0.5 * f64.EPSILON * (abs(get(d, last)) + abs(get(d, last + 1))) + floor;
+    if (inline.always(couplingSquare(e, last, squared)) <= negligible * negligible) break;
+  }
+  return last;
 }
 
 function sortAscending(n: i32, d: usize, V: usize, row: usize): void {
@@ -79,11 +106,18 @@ export function diagonalise(n: i32, d: usize, e: usize, V: usize, row: usize): b
   scale(n, factor, d);
   scale(n - 1, factor, e);
   const floor = f64.EPSILON * f64.EPSILON * (largest * factor);
-  for (let first = 0, sweeps = MOST_SWEEPS_PER_VALUE * n; first < n; ) {
-    const last = blockEnd(n, d, e, first, floor);
-    if (last === first) first++;
-    else if (sweeps-- === 0) return false;
-    else sweep(first, last, d, e, n, V, row);
+  if (!V) for (let i = 0; i < n - 1; i++) set(e, i, get(e, i) * get(e, i));
+  for (let first = 0, sweeps = MOST_SWEEPS_PER_VALUE * n; first < n - 1; ) {
+    const last = blockEnd(n, d, e, !V, first, floor);
+    if (last === first) {
+      first++;
+      continue;
+    }
+    if (sweeps-- === 0) return false;
+    const shift = wilkinsonShift(get(d, first), couplingSquare(e, first, !V), get(d, first + 1));
+    if (V) sweep(first, last, shift, d, e, n, V, row);
+    else sweepSquares(first, last, shift, d, e);
+    set(e, last, 0);
   }
   scale(n, 1 / factor, d);
   sortAscending(n, d, V, row);

@@ -1,4 +1,3 @@
-import { bytes } from "./address";
 import { addProduct, sumLanes } from "./simd";
 
 // Each scalar loop finishes what the SIMD loop leaves, and is the whole routine in the scalar build.
@@ -55,13 +54,21 @@ export function clear(n: i32, x: usize): void {
 /** The largest magnitude, or NaN if x holds one. */
 export function maxAbs(n: i32, x: usize): f64 {
   let largest = 0.0;
-  for (const end = x + bytes(n); x !== end; x += 8) {
-    const size = abs(load<f64>(x));
-    if (size <= largest) continue;
-    if (F64.isNaN(size)) return size;
-    largest = size;
+  // A sum of magnitudes is NaN only if one of them is.
+  let sum = 0.0;
+  if (ASC_FEATURE_SIMD) {
+    let largests = f64x2.splat(0);
+    let sums = largests;
+    for (; n >= 2; n -= 2, x += 16) {
+      const sizes = f64x2.abs(v128.load(x));
+      largests = f64x2.pmax(largests, sizes);
+      sums = f64x2.add(sums, sizes);
+    }
+    largest = max(f64x2.extract_lane(largests, 0), f64x2.extract_lane(largests, 1));
+    sum = sumLanes(sums);
   }
-  return largest;
+  for (; n > 0; n--, x += 8) largest = max(largest, abs(load<f64>(x)));
+  return F64.isNaN(sum) ? sum : largest;
 }
 
 export function swap(n: i32, x: usize, y: usize): void {
