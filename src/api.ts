@@ -5,6 +5,7 @@ export type { IterationInfo, Matrix, Result, Status, Value, Vector } from "./cor
 export { blkdiag, blocks, constant, eye, ones, parameter, variable, zeros } from "./model/builders";
 export type { ModelConstraint } from "./model/constraint";
 export type { Expression, Operand } from "./model/expression";
+export { parseModel } from "./model/language/parse-model";
 export { Model, type ModelDefinition, type ModelResult } from "./model/model";
 export { parseSdpa, type SdpaOptions } from "./sdp/sdpa/parse";
 export type { DenseSdpBlock, SdpBlock, SdpProblem, SparseSdpBlock } from "./sdp/types";

@@ -25,7 +25,7 @@ const SYMBOLS: [RegExp, string][] = [
   [/^\.[a-z]/i, "There are no fields: give each matrix a name of its own."],
   [/^\./, 'A line is continued with "...", and the operators with a point are .* ./ and .^'],
   [/^["“”]/, "The only text in a model is the 'fro' of norm(X, 'fro')."],
-  [/^[\0\uFFFD]/, "The file may be in another encoding: save it as UTF-8."],
+  [/^\uFFFD/, "The file may be in another encoding: save it as UTF-8."],
 ];
 
 /** For a text that starts with a character of no use in the language. */

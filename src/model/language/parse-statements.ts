@@ -1,8 +1,9 @@
+import type { Relation } from "../constraint";
 import { adviceOnAttribute, adviceOnFirstWord } from "./advice";
 import { isSymbol, type Token } from "./lexer";
 import { ExpressionParser, nameOf, RELATIONS, STRICT_RELATIONS } from "./parse-expression";
 import { type Source, type Span, spanning } from "./source";
-import type { Assignment, Comparison, Declaration, Name, Objective, Relation, Statement, Syntax } from "./syntax";
+import type { Assignment, Comparison, Declaration, Name, Objective, Statement, Syntax } from "./syntax";
 import { endsLine, TokenStream } from "./token-stream";
 
 const OBJECTIVE = /^(min|max)imi[sz]e$/;
@@ -90,7 +91,7 @@ class StatementParser {
     return { kind: "variable", name, sizes, symmetric, ...spanning(keyword, tokens.previous) };
   }
 
-  private assignment(kind: Assignment["kind"], first: Token): Assignment {
+  private assignment<Kind>(kind: Kind, first: Token): Assignment<Kind> {
     const name = this.name();
     if (!this.tokens.accept("=")) {
       throw this.tokens.expected('"="', `A start is given to a whole variable: start ${this.source.quote(name)} = ...`);

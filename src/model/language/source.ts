@@ -14,12 +14,12 @@ export const spanning = (first: Span, last: Span): Span => ({ start: first.start
 
 /** A model's text, and the errors that point into it. */
 export class Source {
-  /** Without a byte-order mark, and with "\n" for every kind of line end. */
   readonly text: string;
   private readonly lineStarts = [0];
 
+  /** `text` is as `decodeText` leaves it. Word processors have line ends of their own besides. */
   constructor(text: string) {
-    this.text = text.replace(/^\uFEFF/, "").replace(/\r\n?|[\u0085\u2028\u2029]/g, "\n");
+    this.text = text.replace(/[\u0085\u2028\u2029]/g, "\n");
     for (let i = this.text.indexOf("\n"); i >= 0; i = this.text.indexOf("\n", i + 1)) this.lineStarts.push(i + 1);
   }
 
@@ -45,12 +45,13 @@ export class Source {
     return new NlsdpError(code, `${place}: ${message}\n${this.excerpt(span, location.line)}`, location);
   }
 
-  /** Runs `action`, and points at `span` any mistake that it reports without a place. */
-  at<T>(span: Span, action: () => T): T {
+  /** Runs `action`, and points at `span` any mistake that it reports without a place, with `advice` added. */
+  at<T>(span: Span, action: () => T, advice?: string): T {
     try {
       return action();
     } catch (error) {
-      throw error instanceof NlsdpError && !error.location ? this.error(span, error.message, error.code) : error;
+      if (!(error instanceof NlsdpError) || error.location) throw error;
+      throw this.error(span, advice ? `${error.message} ${advice}` : error.message, error.code);
     }
   }
 

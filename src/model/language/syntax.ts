@@ -1,7 +1,7 @@
+import type { Relation } from "../constraint";
 import type { Span } from "./source";
 
 export type Operator = "+" | "-" | "*" | "/" | "\\" | ".*" | "./" | ".\\" | "^" | ".^";
-export type Relation = "<<" | ">>" | "<=" | ">=" | "==";
 
 export interface Name extends Span {
   kind: "name";
@@ -53,8 +53,8 @@ export interface Declaration extends Span {
   symmetric: boolean;
 }
 
-export interface Assignment extends Span {
-  kind: "definition" | "start";
+export interface Assignment<Kind = "definition" | "start"> extends Span {
+  kind: Kind;
   name: Name;
   value: Syntax;
 }
@@ -74,4 +74,4 @@ export interface Comparison extends Span {
   signs: Span[];
 }
 
-export type Statement = Declaration | Assignment | Objective | Comparison;
+export type Statement = Declaration | Assignment<"definition"> | Assignment<"start"> | Objective | Comparison;
