@@ -7,5 +7,6 @@ export type { ModelConstraint } from "./model/constraint";
 export type { Expression, Operand } from "./model/expression";
 export { parseModel } from "./model/language/parse-model";
 export { Model, type ModelDefinition, type ModelResult } from "./model/model";
+export { formatSdpa } from "./sdp/sdpa/format";
 export { parseSdpa, type SdpaOptions } from "./sdp/sdpa/parse";
 export type { DenseSdpBlock, SdpBlock, SdpProblem, SparseSdpBlock } from "./sdp/types";

@@ -1,13 +1,11 @@
 import { MAX_ORDER, MAX_SCALARS } from "../../core/limits";
-import type { Scanner } from "./scanner";
+import { errorOnLine, type Scanner } from "./scanner";
 
 /** What both formats begin with. A negative size is that of a diagonal block. */
 export interface Header {
   c: number[];
   sizes: number[];
 }
-
-export const DECIMAL_COMMA_HINT = "A comma separates numbers; the decimal mark is a point.";
 
 /** Reads `count` numbers, on any number of lines. A name may follow the last, as in "3 = mDIM"; a number may not. */
 function readList(scanner: Scanner, name: string, count: number, read: (index: number) => number): number[] {
@@ -22,9 +20,9 @@ function readList(scanner: Scanner, name: string, count: number, read: (index: n
     const expected = `${name} must be ${count === 1 ? "one number" : `${count} numbers`}`;
     if (scanner.line > firstLine) {
       const found = `counting from here, they end in the middle of line ${scanner.line}`;
-      throw scanner.error(`${expected}, but ${found}. Is one missing?`, "wrong-size", firstLine);
+      throw errorOnLine(firstLine, `${expected}, but ${found}. Is one missing?`, "wrong-size");
     }
-    const hint = scanner.lineHasDecimalComma() ? ` ${DECIMAL_COMMA_HINT}` : "";
+    const hint = scanner.decimalCommaHint();
     throw scanner.error(`${expected}, but the line goes on with ${scanner.word}.${hint}`, "wrong-size");
   }
   scanner.skipLine();

@@ -28,6 +28,9 @@ function isSeparator(code: number): boolean {
   return /\s/.test(String.fromCharCode(code));
 }
 
+export const errorOnLine = (line: number, cause: string, code: ErrorCode = "syntax"): NlsdpError =>
+  new NlsdpError(code, `SDPA file, line ${line}: ${cause}`, { line });
+
 /** Reads the numbers of an SDPA file one by one, and counts its lines. */
 export class Scanner {
   line = 1;
@@ -104,10 +107,11 @@ export class Scanner {
     throw this.error(`${name} is ${this.word}, but must be a finite number.`, "not-finite");
   }
 
-  /** Whether this line seems to write 0.25 as 0,25: it has commas between digits, and blanks between numbers. */
-  lineHasDecimalComma(): boolean {
+  /** Advice, if this line seems to write 0.25 as 0,25: it has commas between digits, and blanks between numbers. */
+  decimalCommaHint(): string {
     const line = this.text.slice(this.text.lastIndexOf("\n", this.position - 1) + 1).split("\n", 1)[0];
-    return /\d,\d/.test(line) && /\d[\s;]+[+-]?\d/.test(line);
+    const isLikely = /\d,\d/.test(line) && /\d[\s;]+[+-]?\d/.test(line);
+    return isLikely ? " A comma separates numbers; the decimal mark is a point." : "";
   }
 
   skipLine(): void {
@@ -115,8 +119,8 @@ export class Scanner {
     this.position = end < 0 ? this.text.length : end;
   }
 
-  error(cause: string, code: ErrorCode = "syntax", line = this.line): NlsdpError {
-    return new NlsdpError(code, `SDPA file, line ${line}: ${cause}`, { line });
+  error(cause: string, code?: ErrorCode): NlsdpError {
+    return errorOnLine(this.line, cause, code);
   }
 
   private skipComment(): void {
