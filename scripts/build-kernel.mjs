@@ -33,6 +33,24 @@ function writeModule(name, code, declaration) {
   writeFileSync(`build/${name}.d.ts`, `${declaration}\n`);
 }
 
+function replaceOnce(code, from, to) {
+  if (!code.includes(from)) throw new Error(`The output of wasm2js has changed its form: it lacks "${from}".`);
+  return code.replace(from, to);
+}
+
+/** wasm2js treats addresses as signed, which would end the memory at 2 GiB. */
+function withUnsignedAddresses(code) {
+  const closers = [];
+  code = code.replace(/ >> ([123])\]/g, " >>> $1]").replace(/(HEAPU?8)?\[|\]/g, (bracket, byteView) => {
+    if (bracket === "]") return closers.pop();
+    closers.push(byteView ? ") >>> 0]" : "]");
+    return byteView ? `${bracket}(` : bracket;
+  });
+  code = replaceOnce(code, "newPages << 16", "newPages * 65536");
+  code = replaceOnce(code, "byteLength >> 16", "byteLength >>> 16");
+  return replaceOnce(code, "(dest, source, source + size)", "(dest >>> 0, source >>> 0, (source + size) >>> 0)");
+}
+
 /** wasm2js writes a module that instantiates itself on import. Keep its factory, and let the caller do that. */
 function translateToJs(path) {
   const wasm2js = fileURLToPath(import.meta.resolve("binaryen/bin/wasm2js"));
@@ -40,7 +58,8 @@ function translateToJs(path) {
   const code = execFileSync(process.execPath, [wasm2js, path, ...flags], { encoding: "utf8", maxBuffer: 2 ** 28 });
   const end = code.indexOf("var retasmFunc");
   if (end < 0) throw new Error("The output of wasm2js has changed its form.");
-  return `export function instantiate(imports) {\n${code.slice(0, end).replace(/^import .*$/gm, "")}\nreturn asmFunc(imports);\n}`;
+  const factory = withUnsignedAddresses(code.slice(0, end).replace(/^import .*$/gm, ""));
+  return `export function instantiate(imports) {\n${factory}\nreturn asmFunc(imports);\n}`;
 }
 
 const current = fingerprint();

@@ -19,7 +19,8 @@ export function safeScale(largest: f64): f64 {
 /** The eigenvalue nearer to a of [a b; b c], given b² > 0. */
 function wilkinsonShift(a: f64, square: f64, c: f64): f64 {
   const halfGap = 0.5 * (c - a);
-  return a - square / (halfGap + copysign(sqrt(halfGap * halfGap + square), halfGap));
+  const radius = sqrt(halfGap * halfGap + square);
+  return a - square / (halfGap + (halfGap < 0 ? -radius : radius));
 }
 
 /** One implicit QL step: chases a bulge from `last` up to `first`, and rotates the rows of V with it. */
