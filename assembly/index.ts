@@ -1,4 +1,3 @@
-export { setKnob } from "./knob";
 export { headerBytes, workspaceBytes } from "./layout";
 export * from "./linalg/index";
 export * from "./qsdp/index";

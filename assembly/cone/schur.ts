@@ -204,3 +204,17 @@ export function buildSchur(schur: Schur, M: Doubles, inverse: Doubles, B: Double
   }
   addTranspose(n, 1, B);
 }
+
+/** out ← what the diagonal of B would be if M and S⁻¹ were diagonal. Nothing cancels in it, so it sizes B's rounding. */
+export function schurMagnitudes(map: LinearMap, M: Doubles, inverse: Doubles, out: Doubles): void {
+  clear(map.variables, out);
+  for (let b = 0; b < map.cone.blockCount; b++) {
+    const block = map.cone.blocks.at(b);
+    if (!block.isMatrix) continue;
+    for (let e = map.rowStarts[block.firstRow], end = map.rowStarts[block.firstRow + 1]; e < end; e++) {
+      const i = block.diagonal(map.row[e]);
+      const j = block.diagonal(map.column[e]);
+      out[map.variable[e]] += map.value[e] * map.value[e] * (M[i] * inverse[j] + M[j] * inverse[i]);
+    }
+  }
+}

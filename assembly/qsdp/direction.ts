@@ -4,13 +4,19 @@
 import { clear, copy, Doubles, larger } from "../arrays";
 import { addAdjoint, addAdjointOfProduct, addCombination } from "../cone/linear-map";
 import { multiply, negateSymmetricPart } from "../cone/products";
-import { knob } from "../knob";
-import { axpy, dot, gemv, scale } from "../linalg";
+import { axpy, dot, gemv } from "../linalg";
 import { Point } from "./iterate";
 import { solveNewton } from "./newton";
 import { Problem } from "./problem";
 import { dualError, equalityError } from "./residuals";
 import { Workspace } from "./workspace";
+
+/** A defect is left alone below this error, or below this share of the iterate's: later steps remove it. */
+const HARMLESS_ERROR: f64 = 0.1;
+const HARMLESS_SHARE: f64 = 1e-3;
+const MOST_REFINEMENTS = 4;
+/** A round that leaves more than this share of the defect is the last. */
+const SLOW_REFINEMENT: f64 = 0.7;
 
 /** From dx: dS = −theta·R − Σ dxᵢGᵢ and dM = −sym(S⁻¹·(dS·M + Q)). With `keep` 1, `product` holds Q. */
 function expand(w: Workspace, direction: Point, theta: f64, keep: f64): void {
@@ -50,12 +56,12 @@ export function predict(w: Workspace): void {
   copy(problem.n, w.direction.x, w.predictorX);
 }
 
-/** Replaces the direction by one that aims at S·M = target·I, with the present direction's second-order term times `trust`. */
-export function correct(w: Workspace, target: f64, trust: f64): void {
+/** Replaces the predictor by a direction that aims at S·M = target·I. */
+export function correct(w: Workspace, target: f64, withSecondOrder: bool): void {
   const problem = w.problem;
   const direction = w.direction;
-  multiply(problem.cone, direction.S, direction.M, 0, w.product);
-  if (trust !== 1) scale(problem.cone.length, trust, w.product.ptr);
+  if (withSecondOrder) multiply(problem.cone, direction.S, direction.M, 0, w.product);
+  else clear(problem.cone.length, w.product);
   copy(problem.n, w.predictorRight, direction.x);
   addAdjoint(problem.map, -target, w.iterate.inverseS, direction.x);
   addAdjointOfProduct(problem.map, w.iterate.inverseS, w.product, direction.M, direction.x);
@@ -93,9 +99,9 @@ export function refine(w: Workspace): void {
   copy(n, w.residuals.dual, w.defect);
   copy(p, w.residuals.equality, w.defect.from(n));
   addEffect(problem, w.direction, w.defect);
-  const harmless = larger(knob(10), knob(9) * w.residuals.error);
+  const harmless = larger(HARMLESS_ERROR, HARMLESS_SHARE * w.residuals.error);
   let error = defectError(w, w.defect);
-  for (let round = 0; round < (knob(12) as i32) && error > harmless; round++) {
+  for (let round = 0; round < MOST_REFINEMENTS && error > harmless; round++) {
     for (let i = 0; i < n; i++) correction.x[i] = -w.defect[i];
     for (let k = 0; k < p; k++) correction.lambda[k] = -w.defect[n + k];
     solveNewton(problem, w.newton, correction);
@@ -107,7 +113,7 @@ export function refine(w: Workspace): void {
     axpy(p, 1, correction.lambda.ptr, w.direction.lambda.ptr);
     axpy(length, 1, correction.S.ptr, w.direction.S.ptr);
     axpy(length, 1, correction.M.ptr, w.direction.M.ptr);
-    if (refined > 0.7 * error) return;
+    if (refined > SLOW_REFINEMENT * error) return;
     error = refined;
   }
 }

@@ -3,8 +3,9 @@ import { Doubles, Ints } from "../arrays";
 import { loadCone } from "../cone/cone";
 import { loadLinearMap } from "../cone/load-map";
 import { planSchur } from "../cone/schur-plan";
+import { writeReport } from "./loop";
 import { Status } from "./problem";
-import { solveByInteriorPoint } from "./solve";
+import { solve } from "./solve";
 import { Workspace } from "./workspace";
 
 export { layOutQsdp } from "./workspace";
@@ -63,5 +64,8 @@ export function solveQsdp(w: Workspace, x: Doubles, M: Doubles, lambda: Doubles,
   w.best.x = x;
   w.best.M = M;
   w.best.lambda = lambda;
-  return solveByInteriorPoint(w, report);
+  w.report = report;
+  const status = solve(w);
+  writeReport(w, 0);
+  return status;
 }

@@ -51,6 +51,11 @@ export function slack(problem: Problem, iterate: Iterate, theta: f64, S: Doubles
   addCombination(problem.map, -1, iterate.x, S);
 }
 
+/** False unless both S and M are inside the cone. */
+export function factorIterate(problem: Problem, iterate: Iterate): bool {
+  return factor(problem.cone, iterate.S, iterate.factorS) && factor(problem.cone, iterate.M, iterate.factorM);
+}
+
 /** A step that rounding, or a poor estimate, has carried out of the cone is cut by this factor, so many times at most. */
 const BACKTRACK: f64 = 0.7;
 const MOST_BACKTRACKS = 8;

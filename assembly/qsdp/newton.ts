@@ -1,9 +1,8 @@
 // The Newton system K·dx + Aᵀdλ = r, A·dx = e, with K = H + [⟨Gᵢ, M·Gⱼ·S⁻¹⟩].
 // K alone is singular where only the equalities hold a variable, so K + AᵀWA is factorised, which has the same solution.
-import { copy, Doubles, larger } from "../arrays";
-import { buildSchur, layOutSchur, Schur } from "../cone/schur";
-import { knob } from "../knob";
-import { newDoubles, newRecord } from "../layout";
+import { clear, copy, Doubles, Ints, larger } from "../arrays";
+import { buildSchur, layOutSchur, Schur, schurMagnitudes } from "../cone/schur";
+import { newDoubles, newInts, newRecord } from "../layout";
 import { axpy, cholesky, gemmLower, gemv, solveLower, solveLowerTransposed, syrk, trsm } from "../linalg";
 import { Iterate, Point } from "./iterate";
 import { Problem } from "./problem";
@@ -13,8 +12,11 @@ import { Units } from "./units";
  * Each diagonal entry grows by a share of itself: at first hardly more than rounding, and more after each failure.
  * Along a direction that K does not see, a slope of the objective then gives a huge step, which is the ray.
  */
+const LEAST_REGULARISATION: f64 = 3e-16;
 const REGULARISATION_GROWTH: f64 = 20;
 const MOST_REGULARISATION: f64 = 1e-5;
+/** Where the terms of a diagonal entry cancel, their rounding is left: so this share of their magnitude counts too. */
+const CANCELLED_SHARE: f64 = 0.2;
 /** The curvature, in the natural units, given to a variable or an equality that has none at all. */
 const LEAST_CURVATURE: f64 = 1e-30;
 
@@ -28,21 +30,29 @@ export class Newton {
   /** A·L⁻ᵀ, and the factor of Y·Yᵀ. */
   Y: Doubles;
   equalityFactor: Doubles;
+  isRedundant: Ints;
+  /** From `schurMagnitudes`. */
+  magnitudes: Doubles;
   regularisation: f64;
+  /** Times ⟨S, M⟩, a curvature in the natural units that holds back steps which nothing else limits. */
+  damping: f64;
 }
 
 export function layOutNewton(problem: Problem): Newton {
   const newton = newRecord<Newton>();
   newton.schur = layOutSchur(problem.map);
   newton.L = newDoubles(problem.n, problem.n);
+  newton.isRedundant = newInts(problem.p);
+  newton.magnitudes = newDoubles(problem.n);
   newton.weights = newDoubles(problem.p);
   newton.Y = newDoubles(problem.p, problem.n);
   newton.equalityFactor = newDoubles(problem.p, problem.p);
   return newton;
 }
 
-export function resetRegularisation(newton: Newton): void {
-  newton.regularisation = knob(11);
+export function resetNewton(newton: Newton, damping: f64): void {
+  newton.regularisation = LEAST_REGULARISATION;
+  newton.damping = damping;
 }
 
 /** Between the softest and the stiffest response of K's diagonal to the equality aᵀx = b, so that neither drowns. */
@@ -76,8 +86,9 @@ function factorEqualities(problem: Problem, newton: Newton): bool {
   const p = problem.p;
   const E = newton.equalityFactor;
   copy(p * n, problem.A, newton.Y);
+  for (let k = 0; k < p; k++) if (newton.isRedundant[k]) clear(n, newton.Y.from(k * n));
   trsm(true, true, p, n, newton.L.ptr, n, newton.Y.ptr, n);
-  for (let share = knob(11); share <= MOST_REGULARISATION; share *= REGULARISATION_GROWTH) {
+  for (let share = LEAST_REGULARISATION; share <= MOST_REGULARISATION; share *= REGULARISATION_GROWTH) {
     syrk(false, p, n, 1, newton.Y.ptr, n, 0, E.ptr, p);
     for (let k = 0; k < p; k++) E[k * p + k] = E[k * p + k] > 0 ? (1 + share) * E[k * p + k] : LEAST_CURVATURE;
     if (cholesky(p, E.ptr, p)) return true;
@@ -85,18 +96,26 @@ function factorEqualities(problem: Problem, newton: Newton): bool {
   return false;
 }
 
+function regularise(n: i32, units: Units, gap: f64, newton: Newton): void {
+  const K = newton.L;
+  for (let i = 0; i < n; i++) {
+    const perUnit = 1 / (units.variable[i] * units.variable[i]);
+    const rounding = newton.regularisation * (K[i * n + i] + CANCELLED_SHARE * newton.magnitudes[i]);
+    const entry = K[i * n + i] + rounding + newton.damping * gap * perUnit;
+    K[i * n + i] = larger(entry, LEAST_CURVATURE * units.objective * perUnit);
+  }
+}
+
 /** False if no regularisation helps. A failed factorisation builds K again, which is rare and saves a copy of it. */
-export function factorNewton(problem: Problem, units: Units, iterate: Iterate, newton: Newton): bool {
+export function factorNewton(problem: Problem, units: Units, iterate: Iterate, gap: f64, newton: Newton): bool {
   const n = problem.n;
   const K = newton.L;
+  schurMagnitudes(problem.map, iterate.M, iterate.inverseS, newton.magnitudes);
   for (; newton.regularisation <= MOST_REGULARISATION; newton.regularisation *= REGULARISATION_GROWTH) {
     buildSchur(newton.schur, iterate.M, iterate.inverseS, K);
     if (problem.isQuadratic) axpy(n * n, 1, problem.H.ptr, K.ptr);
     if (problem.p > 0) addEqualities(problem, units, newton);
-    for (let i = 0; i < n; i++) {
-      const least = (LEAST_CURVATURE * units.objective) / (units.variable[i] * units.variable[i]);
-      K[i * n + i] = larger((1 + newton.regularisation) * abs(K[i * n + i]), least);
-    }
+    regularise(n, units, gap, newton);
     if (cholesky(n, K.ptr, n)) return problem.p === 0 || factorEqualities(problem, newton);
   }
   return false;
@@ -112,6 +131,7 @@ export function solveNewton(problem: Problem, newton: Newton, direction: Point):
   solveLower(n, newton.L.ptr, n, dx);
   if (p > 0) {
     gemv(false, p, n, 1, newton.Y.ptr, n, dx, -1, dLambda);
+    for (let k = 0; k < p; k++) if (newton.isRedundant[k]) direction.lambda[k] = 0;
     solveLower(p, newton.equalityFactor.ptr, p, dLambda);
     solveLowerTransposed(p, newton.equalityFactor.ptr, p, dLambda);
     gemv(true, p, n, -1, newton.Y.ptr, n, dLambda, 1, dx);

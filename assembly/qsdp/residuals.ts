@@ -117,6 +117,13 @@ export function computeResiduals(problem: Problem, iterate: Iterate, out: Residu
   addAdjoint(problem.map, 1, iterate.M, out.dual);
 }
 
+/** Far from the origin cᵀx cancels, and a gap that looks small may be luck. */
+function objectiveRounding(problem: Problem, x: Doubles): f64 {
+  let sum: f64 = 0;
+  for (let i = 0; i < problem.n; i++) sum += abs(problem.c[i] * x[i]);
+  return F64.EPSILON * sum;
+}
+
 export function measure(problem: Problem, settings: Settings, units: Units, iterate: Iterate, out: Residuals): void {
   const n = problem.n;
   const length = problem.cone.length;
@@ -138,6 +145,6 @@ export function measure(problem: Problem, settings: Settings, units: Units, iter
 
   out.primalError = larger(iterate.theta * out.startError, equalityError(problem, settings, units, out.equality));
   out.dualError = dualError(problem, units, out, out.dual);
-  const gapError = max(abs(primal - dual), out.complementarity) / out.gapTolerance;
+  const gapError = max(abs(primal - dual) + objectiveRounding(problem, iterate.x), out.complementarity) / out.gapTolerance;
   out.error = max(gapError, max(out.primalError, out.dualError));
 }

@@ -1,67 +1,40 @@
-// The infeasible-start primal-dual interior-point method, whole.
-import { copy, Doubles } from "../arrays";
-import { onIteration } from "../host";
-import { knob } from "../knob";
-import { resetRegularisation } from "./newton";
+// One QSDP, whole: the quickest method that fits it, and then the others for as long as they stall. The best point of all
+// attempts is kept.
+import { clear, copy } from "../arrays";
+import { isQuadraticProgram, solveByActiveSet } from "./active-set";
+import { iterateFromStart } from "./loop";
+import { resetNewton } from "./newton";
 import { Status } from "./problem";
-import { computeResiduals, largestEffect, measure, measureStart } from "./residuals";
-import { startCold, startWarm } from "./start";
-import { takeStep } from "./step";
-import { beginAttempt, checkTermination, giveUp } from "./termination";
+import { findRedundantEqualities } from "./redundancy";
+import { computeResiduals, largestEffect, measure } from "./residuals";
+import { startCold } from "./start";
+import { beginSolve, keep } from "./termination";
 import { chooseUnits } from "./units";
+import { startWarm } from "./warm-start";
 import { Workspace } from "./workspace";
 
-/** A solve that stalls with a larger relative error than this starts again, this many times further out. */
-const POOR_ERROR: f64 = 1e-4;
-const WIDER_START: f64 = 1e4;
 /** A warm start whose steps are shorter than this has been misled, and a cold one is quicker. */
 const SHORT_WARM_STEP: f64 = 0.1;
+/** The relative errors above which a stalled solve is worth another start, and a third. */
+const FAIR_ERROR: f64 = 1e-6;
+const POOR_ERROR: f64 = 1e-4;
+const NEAR_START_DAMPING: f64 = 1e-6;
 
-/** What the host reads after an iteration and at the end, in the order of `REPORT` in src/kernel/qsdp.ts. */
-function writeReport(w: Workspace, step: f64, report: Doubles): void {
-  report[0] = w.progress.iterations as f64;
-  report[1] = w.progress.bestError;
-  report[2] = w.residuals.objective;
-  report[3] = step;
-  report[4] = w.residuals.primalError * w.settings.feasibility;
-  report[5] = w.residuals.dualError * w.settings.feasibility;
-  report[6] = w.iterate.x.ptr as f64;
-  report[7] = w.predictorX.ptr as f64;
-  report[8] = w.direction.x.ptr as f64;
-  report[12] = w.progress.bestPrimalError;
-  report[9] = w.residuals.complementarity;
-  report[10] = w.residuals.error;
-  report[11] = w.newton.regularisation;
+/** Its answer is complementary by construction, so only the residuals are judged. */
+function tryActiveSet(w: Workspace): Status {
+  const residuals = w.residuals;
+  if (!solveByActiveSet(w.problem, w.activeSet, w.newton.isRedundant, w.iterate)) return Status.Stalled;
+  w.iterate.theta = 0;
+  residuals.startError = 0;
+  clear(w.problem.cone.length, w.iterate.S);
+  measure(w.problem, w.settings, w.units, w.iterate, residuals);
+  const error = max(residuals.primalError, residuals.dualError);
+  if (!(error <= 1)) return Status.Stalled;
+  keep(w, error);
+  return Status.Optimal;
 }
 
-function iterateFromStart(w: Workspace, shortestStep: f64, report: Doubles): Status {
-  beginAttempt(w.progress);
-  resetRegularisation(w.newton);
-  measureStart(w.problem, w.settings, w.units, w.iterate, w.residuals);
-  let step: f64 = 0;
-  let shortSteps = 0;
-  while (true) {
-    measure(w.problem, w.settings, w.units, w.iterate, w.residuals);
-    const status = checkTermination(w);
-    let isStopped = false;
-    if (step > 0 && w.settings.reports) {
-      writeReport(w, step, report);
-      isStopped = onIteration() === 0;
-    }
-    if (status !== Status.Running && status !== Status.Stalled) return status;
-    if (isStopped) return w.progress.bestError <= 1 ? Status.Optimal : Status.Stopped;
-    if (w.progress.iterations >= w.settings.maxIterations) {
-      return w.progress.bestError <= 1 ? Status.Optimal : Status.IterationLimit;
-    }
-    if (status === Status.Stalled || shortSteps > 1) return giveUp(w);
-    step = takeStep(w);
-    if (step === 0) return giveUp(w);
-    if (step < shortestStep) shortSteps++;
-    w.progress.iterations++;
-  }
-}
-
-function tryWarm(w: Workspace, report: Doubles): Status {
+function tryWarm(w: Workspace): Status {
   const problem = w.problem;
   copy(problem.n, w.best.x, w.iterate.x);
   copy(problem.p, w.best.lambda, w.iterate.lambda);
@@ -69,25 +42,42 @@ function tryWarm(w: Workspace, report: Doubles): Status {
   computeResiduals(problem, w.iterate, w.residuals);
   const distance = largestEffect(problem, w.units, w.residuals.dual) / w.units.objective;
   if (!startWarm(problem, w.units, w.iterate, distance, w.direction, w.work)) return Status.Stalled;
-  return iterateFromStart(w, SHORT_WARM_STEP, report);
+  resetNewton(w.newton, 0);
+  return iterateFromStart(w, SHORT_WARM_STEP);
 }
 
-function tryCold(w: Workspace, spread: f64, report: Doubles): Status {
-  return startCold(w.problem, w.units, w.iterate, spread) ? iterateFromStart(w, 0, report) : Status.Stalled;
+/** S and M start at these multiples of their natural sizes. */
+function tryCold(w: Workspace, slack: f64, multiplier: f64, damping: f64 = 0): Status {
+  if (!startCold(w.problem, w.units, w.iterate, slack, multiplier)) return Status.Stalled;
+  resetNewton(w.newton, damping);
+  return iterateFromStart(w, 0);
 }
 
-export function solveByInteriorPoint(w: Workspace, report: Doubles): Status {
-  const progress = w.progress;
-  progress.iterations = 0;
-  progress.bestError = Infinity;
-  progress.bestPrimalError = Infinity;
-  progress.suspicion = Status.Stalled;
-  chooseUnits(w.problem, w.units, w.settings.equilibrate);
-  let status = w.settings.warm ? tryWarm(w, report) : Status.Stalled;
-  if (status === Status.Stalled) status = tryCold(w, 1, report);
-  if (status === Status.Stalled && progress.bestError * w.settings.feasibility > POOR_ERROR && w.settings.equilibrate) {
-    status = tryCold(w, WIDER_START, report);
+function isStalledAbove(w: Workspace, status: Status, error: f64): bool {
+  return status === Status.Stalled && w.progress.bestError * w.settings.feasibility > error;
+}
+
+function tryColdStarts(w: Workspace): Status {
+  // A caller that has scaled its problem knows that the solution is near.
+  if (!w.settings.equilibrate) {
+    const near = tryCold(w, 1.5, 0.5);
+    if (!isStalledAbove(w, near, FAIR_ERROR)) return near;
   }
-  writeReport(w, 0, report);
-  return status;
+  // A far start costs an iteration or two, and ends more accurately where the optimum is barely attained.
+  let status = tryCold(w, 1e3, 10);
+  if (!w.settings.equilibrate) return status;
+  // From there x can drift along an unbounded set of solutions, until rounding drowns the gap.
+  if (isStalledAbove(w, status, FAIR_ERROR)) status = tryCold(w, 2, 1, NEAR_START_DAMPING);
+  // Or the solution lies further out still.
+  return isStalledAbove(w, status, POOR_ERROR) ? tryCold(w, 1e7, 1e5) : status;
+}
+
+export function solve(w: Workspace): Status {
+  beginSolve(w.progress);
+  chooseUnits(w.problem, w.units, w.settings.equilibrate);
+  findRedundantEqualities(w.problem, w.units, w.newton.Y, w.newton.weights, w.newton.isRedundant);
+  // The active-set method ends on the boundary, where rounding may leave x just outside.
+  let status = isQuadraticProgram(w.problem) && !w.settings.endInside ? tryActiveSet(w) : Status.Stalled;
+  if (status === Status.Stalled && w.settings.warm) status = tryWarm(w);
+  return status === Status.Stalled ? tryColdStarts(w) : status;
 }

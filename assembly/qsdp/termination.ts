@@ -1,7 +1,6 @@
 // When to stop, and which point to return.
 import { copy, larger, smaller } from "../arrays";
 import { factor } from "../cone/cone";
-import { knob } from "../knob";
 import { doubtOfInfeasibility, doubtOfUnboundedness } from "./certificates";
 import { slack } from "./iterate";
 import { Status } from "./problem";
@@ -33,6 +32,13 @@ export class Progress {
   suspicion: Status;
 }
 
+export function beginSolve(progress: Progress): void {
+  progress.iterations = 0;
+  progress.bestError = Infinity;
+  progress.bestPrimalError = Infinity;
+  progress.suspicion = Status.Stalled;
+}
+
 /** Forgets what an earlier start had reached, except its best point. */
 export function beginAttempt(progress: Progress): void {
   progress.idleIterations = 0;
@@ -44,7 +50,7 @@ export function beginAttempt(progress: Progress): void {
   progress.leastDoubt = Infinity;
 }
 
-function keep(w: Workspace, error: f64): void {
+export function keep(w: Workspace, error: f64): void {
   copy(w.problem.n, w.iterate.x, w.best.x);
   copy(w.problem.p, w.iterate.lambda, w.best.lambda);
   copy(w.problem.cone.length, w.iterate.M, w.best.M);
@@ -82,6 +88,11 @@ function recordProgress(w: Workspace, doubt: f64): void {
   progress.leastDoubt = smaller(doubt, progress.leastDoubt);
 }
 
+/** The idle iterations that end a solve: few when it is nearly done and rounding is the cause, more on a slow start. */
+function patience(error: f64): i32 {
+  return error < 30 ? 2 : error < 1e5 ? 4 : 8;
+}
+
 /** The status of a solve that can go no further. */
 export function giveUp(w: Workspace): Status {
   if (w.progress.bestError <= 1) return Status.Optimal;
@@ -111,5 +122,5 @@ export function checkTermination(w: Workspace): Status {
     progress.suspicion = Status.Stalled;
   }
   recordProgress(w, doubt);
-  return progress.idleIterations >= (knob(13) as i32) ? giveUp(w) : Status.Running;
+  return progress.idleIterations >= patience(progress.bestError) ? giveUp(w) : Status.Running;
 }

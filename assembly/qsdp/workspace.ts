@@ -4,6 +4,7 @@ import { lanczosVectors } from "../cone/lanczos";
 import { layOutLinearMap } from "../cone/linear-map";
 import { beginLayout, newDoubles, newRecord } from "../layout";
 import { eigenWorkspace } from "../linalg";
+import { ActiveSet, layOutActiveSet } from "./active-factors";
 import { Iterate, layOutIterate, layOutPoint, Point } from "./iterate";
 import { layOutNewton, Newton } from "./newton";
 import { Problem, Settings } from "./problem";
@@ -20,6 +21,7 @@ export class Workspace {
   iterate: Iterate;
   residuals: Residuals;
   newton: Newton;
+  activeSet: ActiveSet;
   progress: Progress;
   direction: Point;
   /** A correction to the direction, and the residual of stationarity that the direction leaves. */
@@ -34,6 +36,7 @@ export class Workspace {
   work: Doubles;
   /** The best iterate so far, in the host's arrays. It has no S. */
   best: Point;
+  report: Doubles;
 }
 
 /** Lays out a workspace, whose record is at `header`. `workspaceBytes` then tells how much memory it needs. */
@@ -60,6 +63,7 @@ export function layOutQsdp(
   workspace.iterate = layOutIterate(problem);
   workspace.residuals = layOutResiduals(problem);
   workspace.newton = layOutNewton(problem);
+  workspace.activeSet = layOutActiveSet(n);
   workspace.progress = newRecord<Progress>();
   workspace.direction = layOutPoint<Point>(problem);
   workspace.correction = layOutPoint<Point>(problem);

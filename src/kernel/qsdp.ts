@@ -47,15 +47,15 @@ const STATUSES = ["optimal", "infeasible", "unbounded", "stalled", "iteration-li
 const REPORT = {
   iterations: 0,
   error: 1,
-  objective: 2,
-  step: 3,
-  primal: 4,
-  dual: 5,
-  x: 6,
-  d0: 7,
-  d: 8,
-  primalError: 12,
-  length: 13,
+  primalError: 2,
+  objective: 3,
+  step: 4,
+  primal: 5,
+  dual: 6,
+  x: 7,
+  d0: 8,
+  d: 9,
+  length: 10,
 };
 const LARGEST_INT = 2 ** 31 - 1;
 
@@ -105,8 +105,6 @@ function load(kernel: Kernel, { c, H, offset = 0, blocks, constant, coefficients
 function readProgress(kernel: Kernel, report: Pointer, n: number): QsdpProgress {
   const read = (field: number): number => kernel.f64[report / 8 + field];
   const vector = (field: number): number[] => toList(kernel.f64, read(field) / 8, n);
-  if ((globalThis as { TRACE?: boolean }).TRACE)
-    console.log(read(0), read(2).toPrecision(10), ...[3, 4, 5, 9, 10, 11].map((k) => read(k).toExponential(1)));
   return {
     vectors: () => ({ x: vector(REPORT.x), d0: vector(REPORT.d0), d: vector(REPORT.d) }),
     objective: read(REPORT.objective),

@@ -1,0 +1,51 @@
+// The infeasible-start primal-dual interior-point method, from one start.
+import { onIteration } from "../host";
+import { Status } from "./problem";
+import { measure, measureStart } from "./residuals";
+import { takeStep } from "./step";
+import { beginAttempt, checkTermination, giveUp } from "./termination";
+import { Workspace } from "./workspace";
+
+/** What the host reads after an iteration and at the end, in the order of `REPORT` in src/kernel/qsdp.ts. */
+export function writeReport(w: Workspace, step: f64): void {
+  const report = w.report;
+  report[0] = w.progress.iterations as f64;
+  report[1] = w.progress.bestError;
+  report[2] = w.progress.bestPrimalError;
+  report[3] = w.residuals.objective;
+  report[4] = step;
+  report[5] = w.residuals.primalError * w.settings.feasibility;
+  report[6] = w.residuals.dualError * w.settings.feasibility;
+  report[7] = w.iterate.x.ptr as f64;
+  report[8] = w.predictorX.ptr as f64;
+  report[9] = w.direction.x.ptr as f64;
+}
+
+function hostStops(w: Workspace, step: f64): bool {
+  if (!w.settings.reports) return false;
+  writeReport(w, step);
+  return onIteration() === 0;
+}
+
+/** Gives up at the second step that is shorter than `shortestStep`. */
+export function iterateFromStart(w: Workspace, shortestStep: f64): Status {
+  const progress = w.progress;
+  beginAttempt(progress);
+  measureStart(w.problem, w.settings, w.units, w.iterate, w.residuals);
+  let step: f64 = 0;
+  let shortSteps = 0;
+  while (true) {
+    measure(w.problem, w.settings, w.units, w.iterate, w.residuals);
+    const status = checkTermination(w);
+    const isStopped = step > 0 && hostStops(w, step);
+    if (status !== Status.Running && status !== Status.Stalled) return status;
+    if (isStopped || progress.iterations >= w.settings.maxIterations) {
+      return progress.bestError <= 1 ? Status.Optimal : isStopped ? Status.Stopped : Status.IterationLimit;
+    }
+    if (status === Status.Stalled || shortSteps === 2) return giveUp(w);
+    step = takeStep(w);
+    if (step === 0) return giveUp(w);
+    if (step < shortestStep) shortSteps++;
+    progress.iterations++;
+  }
+}
