@@ -1,6 +1,17 @@
 // (L·Lᵀ)⁻¹ = Yᵀ·Y with Y = L⁻¹: n³/3 flops for each step, and positive semidefinite up to the rounding of one product.
 import { advance, bytes, get, set } from "./address";
-import { BLOCK, blockBuffer, firstHalf, pack, packTriangle, STEP, TILE, trianglePanel, unpack } from "./panel";
+import {
+  BLOCK,
+  blockBuffer,
+  firstHalf,
+  pack,
+  packTriangle,
+  STEP,
+  TILE,
+  trianglePanel,
+  unpack,
+  wholeTiles,
+} from "./panel";
 import { syrk } from "./product";
 import { substituteTile } from "./substitution";
 import { multiplyTile } from "./tile";
@@ -13,7 +24,7 @@ const MOST_PACKED = BLOCK - TILE;
 
 /** The panel that holds columns j to j + 3 of Y, from row j down. They fill the buffer from its end. */
 function inversePanel(n: i32, j: i32): usize {
-  const rows = ((n + TILE - 1) & -TILE) - j;
+  const rows = wholeTiles(n) - j;
   return blockBuffer + bytes(BLOCK * BLOCK) - <usize>(4 * rows * (rows + TILE));
 }
 

@@ -46,6 +46,15 @@ export function pack(lanes: i32, depth: i32, source: usize, lane: usize, step: u
 /** The inverse of `pack`. */
 export function unpack(lanes: i32, depth: i32, target: usize, lane: usize, step: usize, panel: usize): void {
   const end = advance(panel, depth, STEP);
+  if (ASC_FEATURE_SIMD) {
+    if (lane === 8 && lanes >= TILE) {
+      for (; panel < end; panel += STEP, target += step) {
+        v128.store(target, v128.load(panel));
+        v128.store(target, v128.load(panel, 16), 16);
+      }
+      return;
+    }
+  }
   const lane1 = lanes > 1 ? lane : 0;
   const lane2 = lanes > 2 ? lane1 + lane : lane1;
   const lane3 = lanes > 3 ? lane2 + lane : lane2;
@@ -75,7 +84,12 @@ export function packTriangle(n: i32, T: usize, row: usize, column: usize): void 
   for (let i = 0; i < n; i += TILE, T += row * TILE) pack(n - i, min(i + TILE, n), T, row, column, trianglePanel(i));
 }
 
+/** n, rounded up to a multiple of `TILE`. */
+export function wholeTiles(n: i32): i32 {
+  return (n + TILE - 1) & -TILE;
+}
+
 /** Where a recursion cuts an order above `BLOCK`: near the middle, between tiles. */
 export function firstHalf(n: i32): i32 {
-  return ((n >> 1) + TILE - 1) & -TILE;
+  return wholeTiles(n >> 1);
 }
