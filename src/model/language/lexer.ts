@@ -39,7 +39,11 @@ const isOperand = ({ kind }: Token): boolean => kind === "number" || kind === "n
 const endsValue = (token: Token | undefined): boolean =>
   !!token && (isOperand(token) || isSymbol(token, ")", "]", "'"));
 
-export const numberValue = ({ text }: Token): number => Number(text.replace(/d/i, "e").replace(/[−–]/, "-"));
+/** An exponent may be written with Fortran's d, and with a typographic minus. */
+export function numberValue({ text }: Token): number {
+  const value = Number(text);
+  return Number.isNaN(value) ? Number(text.replace(/d/i, "e").replace(/[−–]/, "-")) : value;
+}
 
 /** Splits a text into tokens, whose brackets match. Comments and continuations are dropped. */
 export const tokenize = (source: Source): Token[] => new Lexer(source).run();
@@ -56,7 +60,7 @@ class Lexer {
       const previous = this.tokens.at(-1);
       const mayStartEntry = this.isInside("[") && endsValue(previous) && this.position > (previous?.end ?? 0);
       const token = this.read(endsValue(previous) && !mayStartEntry);
-      if (mayStartEntry && this.startsEntry(token)) this.tokens.push({ ...token, kind: "separator", text: " " });
+      if (mayStartEntry && this.startsEntry(token)) this.tokens.push(this.separatorBefore(token));
       if (token.kind === "symbol") this.matchBrackets(token);
       if (token.kind !== "newline" || !this.isInside("(")) this.tokens.push(token);
     }
@@ -76,10 +80,15 @@ class Lexer {
     return isOperand(token) || isSymbol(token, "(", "[");
   }
 
+  private separatorBefore({ start, end }: Token): Token {
+    return { kind: "separator", text: " ", start, end };
+  }
+
   private match(pattern: RegExp): string | undefined {
     pattern.lastIndex = this.position;
-    const text = pattern.exec(this.source.text)?.[0];
-    this.position += text?.length ?? 0;
+    if (!pattern.test(this.source.text)) return undefined;
+    const text = this.source.text.slice(this.position, pattern.lastIndex);
+    this.position = pattern.lastIndex;
     return text;
   }
 

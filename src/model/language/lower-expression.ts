@@ -9,8 +9,8 @@ import type { Scope } from "./scope";
 import { type Source, type Span, spanning } from "./source";
 import type { Application, Chain, Name, Operator, Range, Syntax } from "./syntax";
 
-/** The most numbers that the constants of one text may come to, on the way included: 2 GiB. */
-const MAX_COMPUTED = 2 ** 28;
+/** The most numbers that the constants of one text may come to, on the way included: 1 GiB. */
+const MAX_COMPUTED = 2 ** 27;
 
 const OPERATIONS: Record<Operator, (a: Expression, b: Expression) => Expression> = {
   "+": (a, b) => a.plus(b),

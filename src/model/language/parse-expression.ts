@@ -14,6 +14,8 @@ export const nameOf = ({ text, start, end }: Token): Name => ({ kind: "name", na
 /** Recursive descent with Octave's precedence. From the loosest: `:`, `+ -`, `* / \`, a sign, then `^ ' ( )`. */
 export class ExpressionParser {
   private depth = 0;
+  /** The deepest level in the operand being read. A postfix operator pushes all of it one further down. */
+  private deepest = 0;
 
   constructor(private readonly tokens: TokenStream) {}
 
@@ -81,13 +83,15 @@ export class ExpressionParser {
     return { kind: "negation", operand, ...this.since(sign) };
   }
 
-  /** Indices, transposes and powers apply from left to right. An exponent takes only a sign and indices: `2^-a'` is `(2^(-a))'`. */
+  /** These apply from left to right. An exponent takes only signs and indices: `2^-a'` is `(2^(-a))'`. */
   private postfix(withPowers: boolean): Syntax {
-    const { tokens, depth } = this;
+    const { tokens, deepest } = this;
+    this.deepest = this.depth;
     let node = this.primary();
     for (;;) {
       const at = withPowers ? tokens.accept("(", "'", "^", ".^") : tokens.accept("(");
       if (!at) break;
+      this.deepest++;
       this.descend(at);
       if (at.text === "(") node = { kind: "application", target: node, args: this.argumentList(), ...this.since(node) };
       else if (at.text === "'") node = { kind: "transpose", operand: node, ...this.since(node) };
@@ -95,8 +99,9 @@ export class ExpressionParser {
         const link = { operator: at.text as Operator, at, operand: this.signed(() => this.postfix(false)) };
         node = { kind: "chain", first: node, links: [link], ...this.since(node) };
       }
+      this.depth--;
     }
-    this.depth = depth;
+    this.deepest = Math.max(deepest, this.deepest);
     return node;
   }
 
@@ -156,7 +161,8 @@ export class ExpressionParser {
   }
 
   private descend(at: Span): void {
-    if (++this.depth <= MAX_NESTING) return;
+    this.deepest = Math.max(this.deepest, ++this.depth);
+    if (this.deepest <= MAX_NESTING) return;
     const message = `This expression is nested too deep: the limit is ${MAX_NESTING} levels. Give its parts names.`;
     throw this.tokens.source.error(at, message, "too-large");
   }
