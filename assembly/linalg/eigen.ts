@@ -1,6 +1,6 @@
 import { advance, bytes, get, set } from "./address";
 import { gemv } from "./matrix-vector";
-import { addProduct, sumLanes } from "./simd";
+import { addProduct, subtractProduct, sumLanes } from "./simd";
 import { diagonalise, NEGLIGIBLE_SQUARE, safeScale } from "./tridiagonal";
 import { axpy, clear, dot, maxAbs, scale } from "./vector";
 
@@ -21,40 +21,53 @@ function makeReflector(n: i32, x: usize): f64 {
 
 /**
  * One pass over row i of a lower triangle: subtracts its part of v·wᵀ + w·vᵀ, and adds its part of the new A·u to p.
- * p[i] is overwritten, so the rows must come in order.
+ * The columns before `first` are done, and gave `sum`. p[i] is overwritten, so the rows must come in order.
  */
-function updateAndMultiply(i: i32, entries: usize, v: usize, w: usize, u: usize, p: usize): void {
+function passRow(i: i32, first: i32, sum: f64, entries: usize, v: usize, w: usize, u: usize, p: usize): void {
   const vi = get(v, i);
   const wi = get(w, i);
   const ui = get(u, i);
-  const end = bytes(i);
-  let at: usize = 0;
-  let sum = 0.0;
-  if (ASC_FEATURE_SIMD) {
-    const vs = f64x2.splat(vi);
-    const ws = f64x2.splat(wi);
-    const us = f64x2.splat(ui);
-    let sums = f64x2.splat(0);
-    for (; at < (end & ~15); at += 16) {
-      const pair = f64x2.sub(
-        v128.load(entries + at),
-        addProduct(f64x2.mul(vs, v128.load(w + at)), ws, v128.load(v + at)),
-      );
-      sums = addProduct(sums, pair, v128.load(u + at));
-      v128.store(entries + at, pair);
-      v128.store(p + at, addProduct(v128.load(p + at), pair, us));
-    }
-    sum = sumLanes(sums);
-  }
-  for (; at < end; at += 8) {
-    const entry = load<f64>(entries + at) - (vi * load<f64>(w + at) + wi * load<f64>(v + at));
-    sum += entry * load<f64>(u + at);
-    store<f64>(entries + at, entry);
-    store<f64>(p + at, load<f64>(p + at) + entry * ui);
+  for (let j = first; j < i; j++) {
+    const entry = get(entries, j) - (vi * get(w, j) + wi * get(v, j));
+    sum += entry * get(u, j);
+    set(entries, j, entry);
+    set(p, j, get(p, j) + entry * ui);
   }
   const diagonal = get(entries, i) - 2 * vi * wi;
   set(entries, i, diagonal);
   set(p, i, sum + diagonal * ui);
+}
+
+/** `passRow` on an even row i and the next, which share the loads of the four vectors. SIMD only. */
+function passTwoRows(i: i32, row0: usize, row1: usize, v: usize, w: usize, u: usize, p: usize): void {
+  const v0 = v128.load64_splat(v + bytes(i));
+  const v1 = v128.load64_splat(v + bytes(i), 8);
+  const w0 = v128.load64_splat(w + bytes(i));
+  const w1 = v128.load64_splat(w + bytes(i), 8);
+  const u0 = v128.load64_splat(u + bytes(i));
+  const u1 = v128.load64_splat(u + bytes(i), 8);
+  let sums0 = f64x2.splat(0);
+  let sums1 = sums0;
+  for (let at: usize = 0; at < bytes(i); at += 16) {
+    const vs = v128.load(v + at);
+    const ws = v128.load(w + at);
+    const pair0 = subtractProduct(subtractProduct(v128.load(row0 + at), v0, ws), w0, vs);
+    v128.store(row0 + at, pair0);
+    const pair1 = subtractProduct(subtractProduct(v128.load(row1 + at), v1, ws), w1, vs);
+    v128.store(row1 + at, pair1);
+    v128.store(p + at, addProduct(addProduct(v128.load(p + at), pair0, u0), pair1, u1));
+    const us = v128.load(u + at);
+    sums0 = addProduct(sums0, pair0, us);
+    sums1 = addProduct(sums1, pair1, us);
+  }
+  inline.always(passRow(i, i, sumLanes(sums0), row0, v, w, u, p));
+  inline.always(passRow(i + 1, i, sumLanes(sums1), row1, v, w, u, p));
+}
+
+function passRows(n: i32, A: usize, row: usize, v: usize, w: usize, u: usize, p: usize): void {
+  let i = 0;
+  if (ASC_FEATURE_SIMD) for (; i + 1 < n; i += 2, A += 2 * row) inline.always(passTwoRows(i, A, A + row, v, w, u, p));
+  for (; i < n; i++, A += row) passRow(i, 0, 0, A, v, w, u, p);
 }
 
 /**
@@ -65,16 +78,15 @@ function tridiagonalise(n: i32, A: usize, row: usize, d: usize, e: usize, work: 
   let w = work;
   let p = work + bytes(n);
   let v = w;
-  clear(n, w);
+  clear(2 * n, work);
   for (let i = n - 1; i >= 0; i--) {
     const u = advance(A, i, row);
-    const vi = get(v, i);
-    const wi = get(w, i);
-    for (let j = 0; j <= i; j++) set(u, j, get(u, j) - (vi * get(w, j) + wi * get(v, j)));
+    // The next reflector comes from this row, so it is updated first. What that leaves in p is not used.
+    passRow(i, 0, 0, u, v, w, u, p);
     set(d, i, get(u, i));
     if (i === 0) break;
     set(e, i - 1, makeReflector(i, u));
-    for (let j = 0; j < i; j++) updateAndMultiply(j, advance(A, j, row), v, w, u, p);
+    passRows(i, A, row, v, w, u, p);
     axpy(i, -0.5 * dot(i, u, p), u, p);
     const spare = w;
     v = u;

@@ -78,52 +78,36 @@ export function product(
   blockedProduct(lower, m, n, k, alpha, A, aRow, aColumn, B, bRow, bColumn, beta, C, cRow);
 }
 
+/** The stride between the rows of op(A). That between its columns is the one for the opposite `trans`. */
+function rowStride(trans: bool, lda: i32): usize {
+  return trans ? 8 : bytes(lda);
+}
+
 /** C (m×n) = alpha·op(A)·op(B) + beta·C */
+// biome-ignore format: one operand a line
 export function gemm(
-  transA: bool,
-  transB: bool,
-  m: i32,
-  n: i32,
-  k: i32,
-  alpha: f64,
-  A: usize,
-  lda: i32,
-  B: usize,
-  ldb: i32,
-  beta: f64,
-  C: usize,
-  ldc: i32,
+  transA: bool, transB: bool, m: i32, n: i32, k: i32, alpha: f64,
+  A: usize, lda: i32,
+  B: usize, ldb: i32,
+  beta: f64, C: usize, ldc: i32,
 ): void {
-  const a = bytes(lda);
-  const b = bytes(ldb);
-  // biome-ignore format: one operand a line
   product(false, m, n, k, alpha,
-    A, transA ? 8 : a, transA ? a : 8,
-    B, transB ? 8 : b, transB ? b : 8,
+    A, rowStride(transA, lda), rowStride(!transA, lda),
+    B, rowStride(transB, ldb), rowStride(!transB, ldb),
     beta, C, bytes(ldc));
 }
 
 /** The lower triangle of `gemm`, for a square C. */
+// biome-ignore format: one operand a line
 export function gemmLower(
-  transA: bool,
-  transB: bool,
-  n: i32,
-  k: i32,
-  alpha: f64,
-  A: usize,
-  lda: i32,
-  B: usize,
-  ldb: i32,
-  beta: f64,
-  C: usize,
-  ldc: i32,
+  transA: bool, transB: bool, n: i32, k: i32, alpha: f64,
+  A: usize, lda: i32,
+  B: usize, ldb: i32,
+  beta: f64, C: usize, ldc: i32,
 ): void {
-  const a = bytes(lda);
-  const b = bytes(ldb);
-  // biome-ignore format: one operand a line
   product(true, n, n, k, alpha,
-    A, transA ? 8 : a, transA ? a : 8,
-    B, transB ? 8 : b, transB ? b : 8,
+    A, rowStride(transA, lda), rowStride(!transA, lda),
+    B, rowStride(transB, ldb), rowStride(!transB, ldb),
     beta, C, bytes(ldc));
 }
 

@@ -78,7 +78,10 @@ function multiplyHalfTile(
   if (columns > 3) updateEntry(C + 24, alpha, c13, beta);
 }
 
-/** `multiplyTile` on operands in place: the rows of a start at offsets 0 and `lane1` to `lane3`. SIMD only. */
+/**
+ * `multiplyTile` for any strides: the rows of a start at offsets 0 and `lane1` to `lane3`. SIMD only, and always
+ * inlined, so that `packed`, which promises the strides of a panel, is a constant.
+ */
 // biome-ignore format: one operand a line
 export function multiplyStridedTile(
   packed: bool, rows: i32, columns: i32, depth: i32, alpha: f64,

@@ -1,7 +1,18 @@
 // Every triangular solve and product reduces to one form: a lower triangle applied from the left. Exchanging
 // strides transposes a matrix, and negating them turns an upper triangle into a lower one.
 import { advance, bytes } from "./address";
-import { BLOCK, firstHalf, pack, packTriangle, STEP, stripBuffer, TILE, trianglePanel, unpack } from "./panel";
+import {
+  BLOCK,
+  firstHalf,
+  pack,
+  packTriangle,
+  STEP,
+  stripBuffer,
+  TILE,
+  trianglePanel,
+  unpack,
+  wholeTiles,
+} from "./panel";
 import { product } from "./product";
 import { substituteTile } from "./substitution";
 import { multiplyTile } from "./tile";
@@ -29,7 +40,7 @@ function applyPacked(action: Action, n: i32, count: i32, B: usize, row: usize, c
   for (; count > 0; count -= TILE, B += column * TILE) {
     pack(count, n, B, column, row, stripBuffer);
     if (action === Action.Multiply) {
-      for (let i = (n - 1) & -TILE; i >= 0; i -= TILE) {
+      for (let i = wholeTiles(n) - TILE; i >= 0; i -= TILE) {
         multiplyTile(
           TILE,
           TILE,

@@ -107,6 +107,7 @@ export function diagonalise(n: i32, d: usize, e: usize, V: usize, row: usize): b
   scale(n, factor, d);
   scale(n - 1, factor, e);
   const floor = f64.EPSILON * f64.EPSILON * (largest * factor);
+  // Without vectors to rotate, only the squares of the couplings matter.
   if (!V) for (let i = 0; i < n - 1; i++) set(e, i, get(e, i) * get(e, i));
   for (let first = 0, sweeps = MOST_SWEEPS_PER_VALUE * n; first < n - 1; ) {
     const last = blockEnd(n, d, e, !V, first, floor);
