@@ -9,6 +9,8 @@ import { Problem } from "./problem";
 
 /** A violation below this share of the constraint's terms is rounding. */
 const ROUNDING: f64 = 4e-15;
+/** At a corner where no constraint can give way, rounding may be this many times as large. */
+const CORNER_CONDITION: f64 = 1e3;
 /** A normal that keeps less than this share of its squared length outside the active ones depends on them. */
 const DEPENDENT: f64 = 1e-22;
 
@@ -102,7 +104,9 @@ export function solveByActiveSet(problem: Problem, set: ActiveSet, isRedundant: 
     reach = larger(reach, maxAbs(n, x.ptr));
     const row = mostViolated(problem, x, reach);
     if (row < 0) break;
-    if (stepsLeft === 0 || !enforce(problem, set, row, x)) return false;
+    if (stepsLeft > 0 && enforce(problem, set, row, x)) continue;
+    if (mostViolated(problem, x, CORNER_CONDITION * reach) >= 0) return false;
+    break;
   }
   clear(rows, iterate.M);
   clear(problem.p, iterate.lambda);

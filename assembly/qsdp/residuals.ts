@@ -145,6 +145,7 @@ export function measure(problem: Problem, settings: Settings, units: Units, iter
 
   out.primalError = larger(iterate.theta * out.startError, equalityError(problem, settings, units, out.equality));
   out.dualError = dualError(problem, units, out, out.dual);
-  const gapError = max(abs(primal - dual) + objectiveRounding(problem, iterate.x), out.complementarity) / out.gapTolerance;
+  const gapError =
+    max(abs(primal - dual) + objectiveRounding(problem, iterate.x), out.complementarity) / out.gapTolerance;
   out.error = max(gapError, max(out.primalError, out.dualError));
 }
