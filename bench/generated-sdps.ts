@@ -6,7 +6,8 @@ type Entry = [variable: number, row: number, column: number, value: number];
 const CONSTANT = -1;
 
 const range = (count: number): number[] => Array.from({ length: count }, (_, i) => i);
-const lowerPairs = (order: number): [number, number][] => range(order).flatMap((i) => range(i + 1).map((j): [number, number] => [i, j]));
+const lowerPairs = (order: number): [number, number][] =>
+  range(order).flatMap((i) => range(i + 1).map((j): [number, number] => [i, j]));
 
 function block(order: number, entries: Entry[]): SparseSdpBlock {
   const [variables, rows, columns, values] = range(4).map((field) => entries.map((entry) => entry[field]));
@@ -43,9 +44,14 @@ export function commonLyapunov(states: number, systems: number): SdpProblem {
   const random = seededRandom(3);
   const pairs = lowerPairs(states);
   const blocks = range(systems).map(() => {
-    const A = range(states).map((i) => range(states).map((j) => random.normal() / Math.sqrt(states) - 2 * Number(i === j)));
-    const rowTerm = (k: number, i: number, j: number): Entry[] => A[j].map((a, column): Entry => [k, i, column, i === column ? 2 * a : a]);
-    const terms = pairs.flatMap(([i, j], k) => (i === j ? rowTerm(k, i, j) : [...rowTerm(k, i, j), ...rowTerm(k, j, i)]));
+    const A = range(states).map((i) =>
+      range(states).map((j) => random.normal() / Math.sqrt(states) - 2 * Number(i === j)),
+    );
+    const rowTerm = (k: number, i: number, j: number): Entry[] =>
+      A[j].map((a, column): Entry => [k, i, column, i === column ? 2 * a : a]);
+    const terms = pairs.flatMap(([i, j], k) =>
+      i === j ? rowTerm(k, i, j) : [...rowTerm(k, i, j), ...rowTerm(k, j, i)],
+    );
     return block(states, [...range(states).map((i): Entry => [CONSTANT, i, i, 1]), ...terms]);
   });
   return { c: pairs.map(([i, j]) => Number(i === j)), blocks };

@@ -3,7 +3,8 @@ import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import type { Result, SdpProblem, SparseSdpBlock } from "nlsdp";
 
 const largest = (values: number[]): number => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-const isAbove = (A: Matrix, floor: number): boolean => new CholeskyDecomposition(Matrix.eye(A.rows, A.rows, -floor).add(A)).isPositiveDefinite();
+const isAbove = (A: Matrix, floor: number): boolean =>
+  new CholeskyDecomposition(Matrix.eye(A.rows, A.rows, -floor).add(A)).isPositiveDefinite();
 
 /** Checks what a result claims about a linear SDP with sparse blocks, from the problem's entries alone. */
 export function verifySdp({ c, blocks }: SdpProblem, { status, x, ray, multipliers }: Result): void {
@@ -32,6 +33,7 @@ export function verifySdp({ c, blocks }: SdpProblem, { status, x, ray, multiplie
   const primal = cost.reduce((sum, entry, i) => sum + entry * point[i], 0);
   ok(largest(residual) <= tolerance * (1 + largest(cost)), "the multipliers miss their equations");
   ok(status === "infeasible" || slacks.every((S) => isAbove(S, -tolerance * constantSize)), "a block is violated");
-  if (isSolved) ok(Math.abs(primal - dual) <= tolerance * (1 + Math.abs(primal) + Math.abs(dual)), "the duality gap is open");
+  if (isSolved)
+    ok(Math.abs(primal - dual) <= tolerance * (1 + Math.abs(primal) + Math.abs(dual)), "the duality gap is open");
   else ok(ray ? primal < 0 : dual > 0, "the certificate proves nothing");
 }

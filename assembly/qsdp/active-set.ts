@@ -100,14 +100,12 @@ export function solveByActiveSet(problem: Problem, set: ActiveSet, isRedundant: 
   gemv(true, n, n, -1, set.J.ptr, n, set.projection.ptr, 0, x.ptr);
   let reach = maxAbs(n, x.ptr);
   for (let k = 0; k < problem.p; k++) if (!isRedundant[k] && !enforce(problem, set, rows + k, x)) return false;
-  for (let stepsLeft = 3 * (rows + n); ; stepsLeft--) {
+  let row = mostViolated(problem, x, reach);
+  for (let stepsLeft = 3 * (rows + n); row >= 0 && stepsLeft > 0 && enforce(problem, set, row, x); stepsLeft--) {
     reach = larger(reach, maxAbs(n, x.ptr));
-    const row = mostViolated(problem, x, reach);
-    if (row < 0) break;
-    if (stepsLeft > 0 && enforce(problem, set, row, x)) continue;
-    if (mostViolated(problem, x, CORNER_CONDITION * reach) >= 0) return false;
-    break;
+    row = mostViolated(problem, x, reach);
   }
+  if (row >= 0 && mostViolated(problem, x, CORNER_CONDITION * reach) >= 0) return false;
   clear(rows, iterate.M);
   clear(problem.p, iterate.lambda);
   for (let j = 0; j < set.count; j++) {

@@ -48,10 +48,20 @@ function besideCsdp(paths: string[]): Table {
     const ratio = theirs && theirs.seconds >= SHORTEST_COMPARED_SECONDS ? ours.seconds / theirs.seconds : undefined;
     if (ratio) ratios.push(ratio);
     const { status, iterations } = answer ?? {};
-    return { problem: basename(path, ".dat-s"), status, iterations, nlsdp: ours, CSDP: theirs, "ours / CSDP": ratio && { ratio, atMost: 3 } };
+    return {
+      problem: basename(path, ".dat-s"),
+      status,
+      iterations,
+      nlsdp: ours,
+      CSDP: theirs,
+      "ours / CSDP": ratio && { ratio, atMost: 3 },
+    };
   });
-  if (ratios.length > 0) rows.push({ problem: "geometric mean", "ours / CSDP": { ratio: geometricMean(ratios), atMost: 1.5 } });
-  const notes = [ratios.length > 0 ? "Both times include reading the file. CSDP has one thread." : "Install csdp to compare."];
+  if (ratios.length > 0)
+    rows.push({ problem: "geometric mean", "ours / CSDP": { ratio: geometricMean(ratios), atMost: 1.5 } });
+  const notes = [
+    ratios.length > 0 ? "Both times include reading the file. CSDP has one thread." : "Install csdp to compare.",
+  ];
   return { title: "SDPs, beside CSDP", rows, notes };
 }
 
@@ -64,7 +74,12 @@ function besidePureJs(): Table {
     ["max-cut, order 200", maxCut(200), 3],
   ] as const;
   const rows = cases.map(([name, problem, atLeast]) => {
-    const [simd, js] = [solveSdp, solveInJs].map((solve) => time(() => solve(problem), (result) => verifySdp(problem, result)));
+    const [simd, js] = [solveSdp, solveInJs].map((solve) =>
+      time(
+        () => solve(problem),
+        (result) => verifySdp(problem, result),
+      ),
+    );
     return { problem: name, SIMD: simd, "pure JS": js, "speed-up": { ratio: js.seconds / simd.seconds, atLeast } };
   });
   return { title: "SDPs, beside the pure-JS build", rows };
@@ -77,7 +92,9 @@ export const sdp: Suite = {
   *run({ sdpa }) {
     const folder = sdpa ?? mkdtempSync(join(tmpdir(), "nlsdp-bench-"));
     try {
-      if (!sdpa) for (const [name, make] of Object.entries(GENERATED)) writeFileSync(join(folder, `${name}.dat-s`), formatSdpa(make()));
+      if (!sdpa)
+        for (const [name, make] of Object.entries(GENERATED))
+          writeFileSync(join(folder, `${name}.dat-s`), formatSdpa(make()));
       const files = readdirSync(folder).filter((name) => name.endsWith(".dat-s"));
       yield besideCsdp(files.map((name) => join(folder, name)));
     } finally {
