@@ -24,7 +24,7 @@ export function lanczosVectors(n: i32): i32 {
  * The least eigenvalue of the tridiagonal matrix, by Laguerre's iteration from `below`, which rises to it. The pivots dᵢ of
  * T − θI give its determinant's logarithmic derivatives: −Σ dᵢ′/dᵢ = Σ 1/(λᵢ − θ), and likewise Σ 1/(λᵢ − θ)².
  */
-function leastRitzValue(order: i32, below: f64): f64 {
+function leastRitzValue(order: i32, below: f64, precision: f64): f64 {
   const degree = order as f64;
   let theta = below;
   for (let step = 0; step < LAGUERRE_STEPS; step++) {
@@ -46,7 +46,7 @@ function leastRitzValue(order: i32, below: f64): f64 {
     lastEntrySquared = smaller(-inverse / slope, 1);
     const rise = degree / (first + sqrt(larger((degree - 1) * (degree * second - first * first), 0)));
     theta += rise;
-    if (rise <= 1e-7 * abs(theta)) break;
+    if (rise <= precision * abs(theta)) break;
   }
   return theta;
 }
@@ -86,7 +86,8 @@ export function leastEigenvalue(n: i32, L: Doubles, D: Doubles, enough: f64, wor
     bound = smaller(bound, diagonal[k] - previous - coupling);
     const isExhausted = k + 1 === steps || !(coupling > 1e-9 * (abs(diagonal[k]) + previous));
     if (isExhausted || (k + 1 >= FEWEST_STEPS && (k & 1) === 1)) {
-      const theta = leastRitzValue(k + 1, bound - 1e-6 * abs(bound));
+      // The eigenvector's last entry is far more sensitive than the value, but the last step does not need it.
+      const theta = leastRitzValue(k + 1, bound - 1e-6 * abs(bound), k + 1 === n ? 1e-4 : 1e-7);
       const residual = k + 1 === n ? 0 : coupling * sqrt(lastEntrySquared);
       estimate = theta - residual;
       if (isExhausted || residual <= ACCURACY * abs(theta) || theta - 3 * residual > enough) break;

@@ -36,7 +36,8 @@ export function longestStep(cone: Cone, X: Doubles, L: Doubles, D: Doubles, limi
       for (let i = start; i < start + n; i++) if (X[i] + step * D[i] < 0) step = -X[i] / D[i];
       continue;
     }
-    const mayNotLimit = n > 2 && n <= LARGEST_PROBED_ORDER && step < limit;
+    // A corrected direction, whose limit is above 1, often allows the full step; a predictor hardly ever does.
+    const mayNotLimit = n > 2 && n <= LARGEST_PROBED_ORDER && (step < limit || limit > 1);
     if (mayNotLimit && staysInside(n, X.from(start), D.from(start), step, cone.scratch)) continue;
     const least =
       n === 2
