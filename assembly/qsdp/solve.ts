@@ -65,11 +65,13 @@ function tryColdStarts(w: Workspace): Status {
   }
   // A far start costs an iteration or two, and ends more accurately where the optimum is barely attained.
   let status = tryCold(w, 1e3, 10);
-  if (!w.settings.equilibrate) return status;
+  if (!w.settings.equilibrate || status !== Status.Stalled) return status;
   // From there x can drift along an unbounded set of solutions, until rounding drowns the gap.
   if (isStalledAbove(w, status, FAIR_ERROR)) status = tryCold(w, 2, 1, NEAR_START_DAMPING);
   // Or the solution lies further out still.
-  return isStalledAbove(w, status, POOR_ERROR) ? tryCold(w, 1e7, 1e5) : status;
+  if (isStalledAbove(w, status, POOR_ERROR)) status = tryCold(w, 1e7, 1e5);
+  // Rounding ended the first attempt, whatever cuts these short.
+  return status === Status.IterationLimit ? Status.Stalled : status;
 }
 
 export function solve(w: Workspace): Status {

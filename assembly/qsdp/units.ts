@@ -28,9 +28,13 @@ export function layOutUnits(problem: Problem): Units {
   return units;
 }
 
-/** Geometric means undo any change of units, but stray tiny entries mislead them; the maxima that follow ignore those. */
-const MEAN_SWEEPS = 4;
-const MAXIMUM_SWEEPS = 2;
+/**
+ * Sweeps by geometric means undo any change of units, but entries that are only rounding mislead them. So a sweep by
+ * maxima comes first, which shows those entries to lie this many binary orders down; and two more come last.
+ */
+const NEGLIGIBLE_BITS: f64 = 36;
+const MEAN_SWEEPS = 3;
+const SWEEPS = MEAN_SWEEPS + 3;
 
 const bits = memory.data(8, 8);
 
@@ -59,6 +63,7 @@ function tallyLine(units: Units, line: i32, size: f64, byMean: bool): void {
 /** While the sweeps run, the units are logarithms. */
 function tallyEntry(units: Units, value: f64, column: i32, r: i32, c: i32, ofRows: bool, byMean: bool): void {
   const size = roughLog(value) + units.variable[column] - units.variable[r] - units.variable[c];
+  if (byMean && size < -NEGLIGIBLE_BITS) return;
   tallyLine(units, ofRows ? r : column, size, byMean);
   if (ofRows) tallyLine(units, c, size, byMean);
 }
@@ -106,9 +111,10 @@ function equilibrate(problem: Problem, units: Units): void {
   const n = problem.n;
   const rows = problem.cone.rows + problem.p;
   clear(n + 1 + rows, units.variable);
-  for (let round = 0; round < MEAN_SWEEPS + MAXIMUM_SWEEPS; round++) {
-    sweep(problem, units, true, round < MEAN_SWEEPS);
-    sweep(problem, units, false, round < MEAN_SWEEPS);
+  for (let round = 0; round < SWEEPS; round++) {
+    const byMean = round > 0 && round <= MEAN_SWEEPS;
+    sweep(problem, units, true, byMean);
+    sweep(problem, units, false, byMean);
   }
   // The constant's own variable is 1, which fixes the one free factor.
   const constant = units.variable[n];

@@ -92,6 +92,16 @@ describe.each(kernels)("solveSdp on %s", (backend, kernel) => {
     });
   });
 
+  it("is not misled by entries that are only rounding", () => {
+    forPlanted(({ problem, x }) => {
+      const noise = x.map((_, i) => 1e-17 * Math.cos(i));
+      const noisy = withBlock(problem, slab(noise, -1, 1));
+      const result = solve(noisy);
+      expectOptimal(noisy, result);
+      expect(result.iterations).toBeLessThanOrEqual(solve(problem).iterations + 5);
+    });
+  });
+
   it("proves infeasibility", () => {
     forPlanted(({ problem, x }) => {
       const a = x.map((_, i) => 1 + i);
