@@ -7,6 +7,7 @@ export type { ModelConstraint } from "./model/constraint";
 export type { Expression, Operand } from "./model/expression";
 export { parseModel } from "./model/language/parse-model";
 export { Model, type ModelDefinition, type ModelResult } from "./model/model";
+export type { Constraint, Problem } from "./problem/types";
 export { formatSdpa } from "./sdp/sdpa/format";
 export { parseSdpa, type SdpaOptions } from "./sdp/sdpa/parse";
 export type { DenseSdpBlock, SdpBlock, SdpProblem, SparseSdpBlock } from "./sdp/types";

@@ -1,8 +1,12 @@
-import type { Result, SdpOptions, SdpProblem } from "./api";
+import type { Options, Problem, Result, SdpOptions, SdpProblem } from "./api";
 import { jsKernel } from "./kernel/js";
 import { solveSdp as solveSdpOn } from "./sdp/solve-sdp";
+import { solve as solveOn } from "./ssdp/solve";
 
 export * from "./api";
+
+/** Solves a nonlinear semidefinite program that is given by callbacks. */
+export const solve = (problem: Problem, options?: Options): Result => solveOn(jsKernel, problem, options);
 
 /** Solves a linear or convex quadratic semidefinite program. */
 export const solveSdp = (problem: SdpProblem, options?: SdpOptions): Result => solveSdpOn(jsKernel, problem, options);

@@ -30,13 +30,18 @@ export interface SmoothProblem {
   /** Absent when it has to come from differences. */
   gradient?(x: Float64Array, out: Float64Array): void;
   constraints(x: Float64Array, out: Float64Array): void;
-  /** ∂G/∂xᵢ. The arrays are the problem's own, and hold until the next call. The pattern may change between calls. */
-  jacobian(x: Float64Array): Coefficients;
+  /**
+   * ∂G/∂xᵢ. The arrays are the problem's own, and hold until the next call. The pattern may change between calls.
+   * `units` are the distances over which the variables matter, for a problem that has to take differences.
+   */
+  jacobian(x: Float64Array, units?: Float64Array): Coefficients;
   equalities(x: Float64Array, out: Float64Array): void;
   /** ∂h/∂x, dense, a row per equality. */
-  equalityJacobian(x: Float64Array, out: Float64Array): void;
+  equalityJacobian(x: Float64Array, out: Float64Array, units?: Float64Array): void;
   /** The Hessian of weight·f + ⟨M, G⟩ + λᵀh, dense, with both triangles. With weight 0, f is not evaluated. */
   hessian?(x: Float64Array, weight: number, M: Float64Array, lambda: Float64Array, out: Float64Array): void;
+  /** Set when `hessian` takes no weight but 1, and so may be called at feasible points only. */
+  readonly hessianIncludesObjective?: boolean;
   /**
    * Where second derivatives can be other than zero, if that is known: each pair of sets (a, b) says that
    * ∂²/∂xᵢ∂xⱼ of f, G or h may be nonzero for i in a and j in b. All others are zero everywhere.

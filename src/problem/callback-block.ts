@@ -1,0 +1,147 @@
+import { type Block, blockLength } from "../core/blocks";
+import { invalid, isList, readFields, readList, shapeOf, symmetrize } from "../core/input";
+import type { CoefficientBuilder } from "./coefficient-builder";
+import { AxisDifferences, type Box, differenceStep } from "./differences";
+import type { ConstraintBlock } from "./smooth-problem";
+
+/** Triangles may differ by this share of the largest entry that the block has had: G itself may be near zero. */
+const VALUE_ASYMMETRY = 1e-9;
+/** Users' partials often come from differences, so they get more room. */
+const PARTIAL_ASYMMETRY = 1e-6;
+
+type Callback = (x: Float64Array) => unknown;
+
+export function readCallback(owner: object, value: unknown, place: string): Callback {
+  if (typeof value !== "function") throw invalid(place, value, "a function");
+  return (x) => value.call(owner, x.slice());
+}
+
+/** Copies a list of numbers, which may be NaN or infinite. False if it is anything else. */
+export function copyNumbers(list: unknown, length: number, out: Float64Array, offset: number): boolean {
+  if (!isList(list) || list.length !== length) return false;
+  for (let i = 0; i < length; i++) {
+    const entry = list[i];
+    if (typeof entry !== "number") return false;
+    out[offset + i] = entry;
+  }
+  return true;
+}
+
+/** Throws the error that says why `copyNumbers` refused a list. */
+export function refuseNumbers(value: unknown, length: number, place: string): never {
+  const list = readList(value, place, length);
+  const i = Array.from(list).findIndex((entry) => typeof entry !== "number");
+  throw invalid(`${place}[${i}]`, list[i], "a number");
+}
+
+/** One entry of `constraints` or `equalities`: its value and its derivatives, checked at every call. */
+export class CallbackBlock implements ConstraintBlock {
+  readonly kind: Block["kind"];
+  readonly order: number;
+  readonly affine = false;
+  private readonly value: Callback;
+  private readonly partials: Callback | undefined;
+  private readonly entries: Float64Array;
+  private given: ArrayLike<unknown> = [];
+  private differences: AxisDifferences | undefined;
+  private centre: Float64Array | undefined;
+  private largest = 0;
+
+  constructor(
+    constraint: unknown,
+    readonly name: string,
+    readonly offset: number,
+    x0: Float64Array,
+    private readonly box: Box,
+  ) {
+    if (typeof constraint !== "function" && (typeof constraint !== "object" || constraint === null)) {
+      throw invalid(name, constraint, "a function, or an object with the function `value`");
+    }
+    const fields =
+      typeof constraint === "function" ? { value: constraint } : readFields(constraint, name, ["value", "partials"]);
+    this.value = readCallback(fields, fields.value, `${name}.value`);
+    const { partials } = fields;
+    this.partials = partials === undefined ? undefined : readCallback(fields, partials, `${name}.partials`);
+    const shape = shapeOf(this.value(x0), `${name}(x0)`);
+    this.kind = shape.kind;
+    this.order = shape.order;
+    this.entries = new Float64Array(blockLength(shape));
+  }
+
+  evaluate(x: Float64Array, out: Float64Array, offset = this.offset): void {
+    this.read(this.value(x), out, offset, -1);
+    if (this.kind === "matrix") this.average(out, offset, VALUE_ASYMMETRY, -1);
+  }
+
+  /** Readies `addPartial` for this x. */
+  differentiate(x: Float64Array): void {
+    if (this.partials) {
+      const given = this.partials(x);
+      const fits = isList(given) && given.length === x.length;
+      this.given = fits ? given : readList(given, `${this.name}.partials(x)`, x.length);
+      return;
+    }
+    this.differences ??= new AxisDifferences((at, out) => this.evaluate(at, out, 0), this.entries.length, this.box);
+    this.centre ??= new Float64Array(this.entries.length);
+    this.evaluate(x, this.centre, 0);
+  }
+
+  /** Adds the lower triangle of ∂value/∂xᵢ. `unit` is the distance over which xᵢ matters. */
+  addPartial(x: Float64Array, i: number, unit: number, out: CoefficientBuilder): void {
+    const { entries, order, offset, differences, centre } = this;
+    if (differences && centre) {
+      const step = differenceStep(x[i], unit);
+      if (differences.sample(x, centre, i, step) || differences.sample(x, centre, i, step / 100)) {
+        for (let k = 0; k < entries.length; k++) entries[k] = differences.slope(k);
+      } else entries.fill(this.box.lower[i] === this.box.upper[i] ? 0 : NaN);
+    } else {
+      this.read(this.given[i], entries, 0, i);
+      if (this.kind === "matrix") this.average(entries, 0, PARTIAL_ASYMMETRY, i);
+    }
+    if (this.kind !== "matrix") for (let k = 0; k < order; k++) out.add(offset + k, entries[k]);
+    else
+      for (let p = 0; p < order; p++) for (let k = p * order; k <= p * order + p; k++) out.add(offset + k, entries[k]);
+  }
+
+  private place(partial: number): string {
+    return partial < 0 ? `${this.name}(x)` : `${this.name}.partials(x)[${partial}]`;
+  }
+
+  /** A lone NaN or infinity stands for a value of any shape that is not defined. */
+  private read(value: unknown, out: Float64Array, offset: number, partial: number): void {
+    const { kind, order } = this;
+    if (typeof value === "number" && kind === "scalar") out[offset] = value;
+    else if (typeof value === "number" && !Number.isFinite(value))
+      out.fill(value, offset, offset + this.entries.length);
+    else if (kind === "scalar") throw invalid(this.place(partial), value, "a number, like the value at x0");
+    else if (kind === "vector") {
+      if (!copyNumbers(value, order, out, offset)) refuseNumbers(value, order, this.place(partial));
+    } else {
+      const rows = isList(value) && value.length === order ? value : readList(value, this.place(partial), order);
+      for (let p = 0; p < order; p++) {
+        if (copyNumbers(rows[p], order, out, offset + p * order)) continue;
+        refuseNumbers(rows[p], order, `${this.place(partial)}[${p}]`);
+      }
+    }
+  }
+
+  private average(flat: Float64Array, offset: number, tolerance: number, partial: number): void {
+    const { order } = this;
+    let { largest } = this;
+    for (let k = offset; k < offset + order * order; k++) {
+      const size = Math.abs(flat[k]);
+      if (!(size < Infinity)) return;
+      if (size > largest) largest = size;
+    }
+    this.largest = largest;
+    for (let p = 1; p < order; p++) {
+      for (let q = 0; q < p; q++) {
+        const lower = offset + p * order + q;
+        const upper = offset + q * order + p;
+        if (Math.abs(flat[lower] - flat[upper]) > tolerance * largest)
+          symmetrize(flat, offset, order, this.place(partial));
+        flat[lower] = flat[upper] = (flat[lower] + flat[upper]) / 2;
+      }
+    }
+  }
+}

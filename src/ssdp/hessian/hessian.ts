@@ -1,0 +1,22 @@
+import type { Descent } from "../subproblems";
+
+/** A step that has been taken. */
+export interface Move {
+  /** The change of x, and of the Lagrangian's gradient. */
+  readonly s: Float64Array;
+  readonly y: Float64Array;
+  /** The share of the direction that the line search took. */
+  t: number;
+}
+
+/** The matrix H of the subproblems. */
+export interface Hessian {
+  /** out = U·H·U, positive definite, where U = diag(units). */
+  writeScaled(out: Float64Array): void;
+  /** Step 3. */
+  update(move: Move, descent: Descent): void;
+  /** Forgets what it has learnt, for when that leads nowhere. */
+  reset(): void;
+  /** What a warm start needs, in the user's units. */
+  readonly learnt?: Float64Array;
+}

@@ -1,0 +1,81 @@
+import type { Path } from "./directions";
+import type { Iterate } from "./iterate";
+import type { Merit } from "./merit";
+import type { Settings } from "./settings";
+
+/** How many steps to try whose promised decrease is below the rounding of f. Each is a toss of a coin. */
+const BLIND_TRIALS = 4;
+
+/** A step that the iterate has taken. */
+export interface Step {
+  path: Path;
+  t: number;
+  /** Whether the merit function fell by more than its rounding. */
+  isVisible: boolean;
+}
+
+/** Step 2: the first t of 1, β, β², … at which G ⪯ 0 and the merit function has fallen enough. G is tested first. */
+export class LineSearch {
+  constructor(
+    private readonly iterate: Iterate,
+    private readonly merit: Merit,
+    private readonly settings: Settings,
+  ) {}
+
+  /** Moves the iterate along the first of the paths that allows it. */
+  advance(paths: Iterable<Path>): Step | undefined {
+    for (const path of paths) {
+      const step = this.search(path);
+      if (step) return step;
+    }
+    return undefined;
+  }
+
+  private search(path: Path): Step | undefined {
+    const { alpha, beta, asPrinted } = this.settings;
+    const before = this.merit.at(this.iterate.point);
+    const rounding = this.rounding();
+    let longest = path.longest;
+    let blind = 0;
+    for (let t = 1; t >= path.shortest && blind < BLIND_TRIALS; t *= beta) {
+      if (t > longest) continue;
+      const rise = this.meritAt(path, t) - before;
+      const promised = -t * path.slope;
+      const isBlind = promised <= rounding;
+      if (isBlind && !Number.isNaN(rise)) blind++;
+      if (rise <= (isBlind ? 0 : -alpha * promised)) {
+        if (!this.hasMoved()) return undefined;
+        if (this.iterate.advance()) return { path, t, isVisible: -rise > rounding };
+      } else if (rise > 0 && !asPrinted && !isBlind) {
+        // The parabola through what is known has its minimum here, so longer steps are not worth a call.
+        longest = (t * Math.max(0.05, promised / (2 * (rise + promised)))) / beta;
+      }
+    }
+    return undefined;
+  }
+
+  /** Puts the trial point at t. NaN if it is infeasible, or a function is not defined there. */
+  private meritAt({ start, d }: Path, t: number): number {
+    const { program, point, trial } = this.iterate;
+    for (let i = 0; i < d.length; i++)
+      trial.x[i] = point.x[i] + t * (t === 1 ? d[i] : start[i] + t * (d[i] - start[i]));
+    program.clip(trial.x);
+    program.constraints(trial.x, trial.G);
+    if (!program.holds(trial.G)) return NaN;
+    trial.f = program.problem.objective(trial.x);
+    return Number.isFinite(trial.f) ? this.merit.at(trial) : NaN;
+  }
+
+  private hasMoved(): boolean {
+    const { point, trial } = this.iterate;
+    for (let i = 0; i < point.x.length; i++) if (trial.x[i] !== point.x[i]) return true;
+    return false;
+  }
+
+  private rounding(): number {
+    const { point, gradient } = this.iterate;
+    let terms = Math.abs(point.f);
+    for (let i = 0; i < gradient.length; i++) terms += Math.abs(gradient[i] * point.x[i]);
+    return 8 * Number.EPSILON * terms;
+  }
+}

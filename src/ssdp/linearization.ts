@@ -1,0 +1,130 @@
+import type { Coefficients } from "../core/blocks";
+import { isFiniteArray } from "../problem/differences";
+import { countEqualities, Equalities } from "./equalities";
+import type { Point, Program } from "./program";
+
+/** The roundings that go into one value of a constraint, as a rule. */
+const ROUNDINGS = 8;
+
+/**
+ * G + DG·d at the current point, in the form that the kernel needs. The step is d = units∘u, and a diagonal congruence
+ * brings every row to size 1, so the subproblems are the same whatever units the user chose.
+ */
+export class Linearization {
+  /** In the user's units. */
+  jacobian: Coefficients;
+  readonly scaled: Coefficients;
+  /** By row: the largest of its value and of what one variable's unit changes it by. */
+  readonly sizes: Float64Array;
+  /** By row: 1/√size, or 0 for a row that is left out because it is zero or pinned. */
+  readonly factors: Float64Array;
+  /** By row: the rounding in its value. */
+  readonly rounding: Float64Array;
+  equalities: Equalities | undefined;
+  private readonly reach: Float64Array;
+
+  constructor(
+    readonly program: Program,
+    readonly units: Float64Array,
+  ) {
+    const { rows, length } = program.layout;
+    this.scaled = { starts: new Int32Array(0), positions: new Int32Array(0), values: new Float64Array(0) };
+    this.jacobian = this.scaled;
+    this.sizes = new Float64Array(rows);
+    this.factors = new Float64Array(rows);
+    this.rounding = new Float64Array(rows);
+    this.reach = new Float64Array(length);
+  }
+
+  /** False if a derivative is not finite. */
+  update(point: Point): boolean {
+    const { program, units } = this;
+    this.jacobian = program.jacobian(point.x, units);
+    if (!isFiniteArray(this.jacobian.values, this.jacobian.starts[program.n])) return false;
+    this.sizeRows(point);
+    this.scaleJacobian(point);
+    if (program.pinned.length > 0 || (!this.equalities && countEqualities(program) > 0)) {
+      this.equalities = new Equalities(program, units, this.jacobian);
+    }
+    return true;
+  }
+
+  /** Scales a flat matrix by the congruence. That takes G to the subproblem, and its multiplier back. */
+  congruence(flat: Float64Array, times: number, out: Float64Array): void {
+    const { factors } = this;
+    const { rowOf, columnOf } = this.program.layout;
+    for (let k = 0; k < flat.length; k++) out[k] = times * flat[k] * (factors[rowOf[k]] * factors[columnOf[k]]);
+  }
+
+  /** The constant term of a subproblem: G scaled, with −1 on the rows that are left out. */
+  scaleConstant(G: Float64Array, times: number, out: Float64Array): void {
+    const { rows, diagonal } = this.program.layout;
+    this.congruence(G, times, out);
+    for (let row = 0; row < rows; row++) if (this.factors[row] === 0) out[diagonal[row]] = -1;
+  }
+
+  private sizeRows({ G }: Point): void {
+    const { reach, sizes, factors, units, program } = this;
+    const { starts, positions, values } = this.jacobian;
+    const { rows, length, diagonal, rowOf, columnOf } = program.layout;
+    for (let k = 0; k < length; k++) reach[k] = Math.abs(G[k]);
+    for (let i = 0; i < program.n; i++) {
+      for (let k = starts[i]; k < starts[i + 1]; k++) {
+        reach[positions[k]] = Math.max(reach[positions[k]], Math.abs(values[k]) * units[i]);
+      }
+    }
+    for (let row = 0; row < rows; row++) sizes[row] = reach[diagonal[row]];
+    if (length > rows) coverOffDiagonals(reach, rowOf, columnOf, sizes, factors);
+    for (let row = 0; row < rows; row++) factors[row] = sizes[row] > 0 ? 1 / Math.sqrt(sizes[row]) : 0;
+  }
+
+  private scaleJacobian({ x }: Point): void {
+    const { scaled, factors, sizes, rounding, units, program } = this;
+    const { starts, positions, values } = this.jacobian;
+    const { rows, rowOf, columnOf } = program.layout;
+    if (scaled.values.length < starts[program.n]) scaled.values = new Float64Array(values.length);
+    scaled.starts = starts;
+    scaled.positions = positions;
+    for (const pinned of program.pinned) for (const row of pinned.rows) factors[row] = 0;
+    rounding.fill(ROUNDINGS);
+    for (let i = 0; i < program.n; i++) {
+      const distance = Math.abs(x[i]) / units[i];
+      for (let k = starts[i]; k < starts[i + 1]; k++) {
+        const row = rowOf[positions[k]];
+        const column = columnOf[positions[k]];
+        scaled.values[k] = values[k] * units[i] * (factors[row] * factors[column]);
+        const term = 2 * Math.abs(scaled.values[k]) * distance;
+        rounding[row] += term;
+        if (column !== row) rounding[column] += term;
+      }
+    }
+    for (let row = 0; row < rows; row++) rounding[row] *= Number.EPSILON * sizes[row];
+  }
+}
+
+/** Raises the sizes of the rows until no entry below the diagonal is above √(size of its row · size of its column). */
+function coverOffDiagonals(
+  reach: Float64Array,
+  rowOf: Int32Array,
+  columnOf: Int32Array,
+  sizes: Float64Array,
+  excess: Float64Array,
+): void {
+  for (let k = 0; k < reach.length; k++) {
+    const row = rowOf[k];
+    const column = columnOf[k];
+    if (column >= row || reach[k] === 0) continue;
+    if (sizes[row] === 0) sizes[row] = sizes[column] > 0 ? reach[k] ** 2 / sizes[column] : reach[k];
+    if (sizes[column] === 0) sizes[column] = reach[k] ** 2 / sizes[row];
+  }
+  excess.fill(1);
+  for (let k = 0; k < reach.length; k++) {
+    const row = rowOf[k];
+    const column = columnOf[k];
+    if (column >= row || reach[k] === 0) continue;
+    const ratio = reach[k] / Math.sqrt(sizes[row] * sizes[column]);
+    excess[row] = Math.max(excess[row], ratio);
+    excess[column] = Math.max(excess[column], ratio);
+  }
+  for (let row = 0; row < sizes.length; row++) sizes[row] *= excess[row];
+}

@@ -1,0 +1,103 @@
+import { dot } from "../core/vectors";
+import type { Move } from "./hessian/hessian";
+import type { Iterate } from "./iterate";
+import type { Descent } from "./subproblems";
+
+/** No residual is measured against less than this share of the objective's reach. */
+const FLOOR = 1e-4;
+/** A step of more than this many units says nothing about the curvature at its end. */
+const LOCAL = 0.03;
+/** The nonlinear equalities are held this much tighter than the rest, since users read them as absolute. */
+const EQUALITY_WEIGHT = 100;
+
+/** Relative KKT residuals. docs/api.md has the formulas. */
+export interface Errors {
+  stationarity: number;
+  complementarity: number;
+  /** The largest |hⱼ| over what one unit of a variable changes it by. */
+  equality: number;
+  /** The one figure that is compared with the tolerance. */
+  largest: number;
+  /** What a change of f is measured against. */
+  objectiveSize: number;
+}
+
+/** Measures how far the iterate is from a KKT point, in a way that no change of units affects. */
+export class ResidualMeter {
+  /** By variable, how much ∂L/∂xᵢ has been seen to change per unit of a short step. */
+  private readonly sensitivity: Float64Array;
+  private readonly roots: Float64Array;
+
+  constructor(
+    private readonly iterate: Iterate,
+    private readonly tolerance: number,
+  ) {
+    this.sensitivity = new Float64Array(iterate.program.n);
+    this.roots = new Float64Array(iterate.program.layout.rows);
+  }
+
+  /** Only what was measured counts as curvature: a quasi-Newton matrix may hold any amount of it. */
+  observe({ s, y }: Pick<Move, "s" | "y">): void {
+    const { sensitivity } = this;
+    const length = this.iterate.lengthOf(s);
+    if (length > LOCAL) this.forget();
+    else if (length > 1e-12) {
+      for (let i = 0; i < y.length; i++) sensitivity[i] = Math.max(sensitivity[i] / 2, Math.abs(y[i]) / length);
+    }
+  }
+
+  forget(): void {
+    this.sensitivity.fill(0);
+  }
+
+  measure(descent: Descent): Errors {
+    const { program, point, units, objectiveReach, linear } = this.iterate;
+    const { sides } = program;
+    let reach = objectiveReach;
+    for (let i = 0; i < program.n; i++) reach = Math.max(reach, this.sensitivity[i] * units[i]);
+    const objectiveSize = Math.min(Math.max(Math.abs(point.f), FLOOR * reach), reach);
+    let equality = 0;
+    let slack = -dot(descent.multipliers, point.G);
+    for (let j = 0; j < sides.count; j++) {
+      const h = point.G[sides.offset + j];
+      slack += descent.multipliers[sides.offset + j] * h;
+      if (h !== 0) equality = Math.max(equality, Math.abs(h) / linear.sizes[sides.row + j]);
+    }
+    // Where ∇f is exactly zero, so are the multipliers.
+    const isFlat = objectiveReach === 0 && this.iterate.gradientNoise < Infinity;
+    const stationarity = isFlat ? 0 : this.stationarity(descent, reach);
+    const complementarity = isFlat ? 0 : Math.min(Math.abs(slack) / (objectiveSize || Number.MIN_VALUE), 1e300);
+    const largest = Math.max(stationarity, complementarity, EQUALITY_WEIGHT * equality);
+    return { stationarity, complementarity, equality, largest, objectiveSize };
+  }
+
+  /** Each entry of ∇L, over the size of the terms that cancel in it, but never over more than the objective's reach. */
+  private stationarity({ multipliers, lambda, lagrangianGradient }: Descent, reach: number): number {
+    const { program, units, gradient, gradientNoise, linear } = this.iterate;
+    const { n, fixed, layout, problem } = program;
+    const { starts, positions, values } = linear.jacobian;
+    const { rowOf, columnOf, diagonal } = layout;
+    const { roots } = this;
+    if (gradientNoise === Infinity) return 1;
+    for (let row = 0; row < roots.length; row++) roots[row] = Math.sqrt(Math.abs(multipliers[diagonal[row]]));
+    const A = problem.linearEqualities?.A;
+    const floor = Math.max(FLOOR * reach, gradientNoise / this.tolerance);
+    let largest = 0;
+    for (let i = 0; i < n; i++) {
+      if (problem.lower[i] === problem.upper[i]) continue;
+      let residual = lagrangianGradient[i];
+      let terms = Math.abs(gradient[i]) + this.sensitivity[i];
+      for (let k = starts[i]; k < starts[i + 1]; k++) {
+        terms += Math.abs(values[k]) * roots[rowOf[positions[k]]] * roots[columnOf[positions[k]]];
+      }
+      for (let r = fixed.length; A && r < lambda.length; r++) {
+        const term = A[(r - fixed.length) * n + i] * lambda[r];
+        residual += term;
+        terms += Math.abs(term);
+      }
+      const size = Math.min(Math.max(terms * units[i], floor), reach);
+      largest = Math.max(largest, (Math.abs(residual) * units[i]) / size);
+    }
+    return largest;
+  }
+}

@@ -1,0 +1,179 @@
+import type { Monitor } from "../core/monitor";
+import { seededRandom } from "../core/random";
+import { addScaled } from "../core/vectors";
+import { type Directions, PrintedDirections, SafeguardedDirections } from "./directions";
+import { DampedBfgs, ScaledBfgs } from "./hessian/bfgs";
+import { ExactHessian } from "./hessian/exact";
+import type { Hessian, Move } from "./hessian/hessian";
+import { inwardDirection } from "./interior";
+import type { Iterate } from "./iterate";
+import { LineSearch, type Step } from "./line-search";
+import { Merit } from "./merit";
+import { type Errors, ResidualMeter } from "./residuals";
+import type { UnitGauge } from "./scaling/units";
+import type { Settings } from "./settings";
+import { pinRowsWithoutInterior } from "./start/no-interior";
+import { type Descent, Subproblems } from "./subproblems";
+import { type Reason, Termination } from "./termination";
+
+/** What differs between the two phases. */
+export interface Phase {
+  /** Counts a step, which has just been taken. */
+  announce(step: Step, descent: Descent, errors: Errors): void;
+  /** Whether the phase is over, although there is more to gain. */
+  hasReachedGoal?(): boolean;
+  /** Absent when the units are fixed. */
+  gauge?: UnitGauge;
+  warm?: { multipliers?: Float64Array; hessian?: Float64Array };
+}
+
+/** A point, with all that a result says of it. */
+export interface Answer {
+  x: Float64Array;
+  G: Float64Array;
+  f: number;
+  multipliers: Float64Array;
+  lambda: Float64Array;
+  errors: Errors;
+}
+
+/** The distance, in units, at which curvature is sampled when no step has shown it. */
+const SAMPLING_RADIUS = 1e-4;
+
+/** The parts of one run of Algorithm A, and the bookkeeping between its steps. */
+export class Run {
+  readonly hessian: Hessian;
+  readonly subproblems: Subproblems;
+  readonly directions: Directions;
+  readonly lineSearch: LineSearch;
+  private readonly merit: Merit;
+  private readonly meter: ResidualMeter;
+  private readonly termination: Termination;
+  private readonly move: Move;
+  private descent!: Descent;
+  /** The best point that met the tolerance, in case the steps after it do worse. */
+  private kept: Answer | undefined;
+  private hasRestarted = false;
+
+  constructor(
+    private readonly iterate: Iterate,
+    private readonly settings: Settings,
+    monitor: Monitor,
+    private readonly phase: Phase,
+  ) {
+    const { n } = iterate.program;
+    const { asPrinted, nu, tolerance } = settings;
+    this.merit = new Merit(iterate);
+    this.hessian = chooseHessian(iterate, settings, phase);
+    this.subproblems = new Subproblems(iterate, this.merit, this.hessian, monitor, asPrinted);
+    this.directions = new (asPrinted ? PrintedDirections : SafeguardedDirections)(iterate, this.subproblems, nu);
+    this.lineSearch = new LineSearch(iterate, this.merit, settings);
+    this.meter = new ResidualMeter(iterate, tolerance);
+    this.termination = new Termination(iterate, this.merit, this.meter, monitor, tolerance);
+    this.move = { s: new Float64Array(n), y: new Float64Array(n), t: 1 };
+  }
+
+  get answer(): Answer {
+    return this.kept && !this.termination.isWithinTolerance ? this.kept : this.snapshot();
+  }
+
+  check(descent: Descent): Reason | undefined {
+    this.descent = descent;
+    const reason = this.termination.check(descent);
+    if (!reason && this.termination.isWithinTolerance) this.kept = this.snapshot();
+    return reason;
+  }
+
+  canStep(descent: Descent): boolean {
+    return descent.length > 0 && !this.termination.isIdling;
+  }
+
+  /** Takes note of a step. The iterate is at its end, and the trial point at its start. */
+  record(step: Step, descent: Descent): Move {
+    const { move } = this;
+    this.measureMove(descent);
+    move.t = step.t;
+    this.meter.observe(move);
+    this.merit.adapt(descent);
+    this.termination.noteStep(step);
+    if (step.isVisible) this.hasRestarted = false;
+    this.phase.announce(step, descent, this.termination.errors);
+    return move;
+  }
+
+  hasReachedGoal(): boolean {
+    return this.phase.hasReachedGoal?.() ?? false;
+  }
+
+  renewUnits({ slope }: Descent): void {
+    const { gauge } = this.phase;
+    if (!gauge?.isStale(-slope)) return;
+    gauge.renew();
+    this.meter.forget();
+    this.iterate.differentiate();
+  }
+
+  /** After a failed search. Gives the reason to end, unless a fresh start is worth a try. */
+  recover(descent: Descent): Reason | undefined {
+    const { termination, iterate } = this;
+    if (!termination.isWithinTolerance && !this.kept && this.sampleCurvature(descent)) termination.check(descent);
+    if (termination.isWithinTolerance || this.kept) return "converged";
+    if (this.hasRestarted || this.settings.asPrinted) return termination.deadEnd(descent);
+    this.hasRestarted = true;
+    termination.noteRestart();
+    pinRowsWithoutInterior(iterate);
+    iterate.differentiate();
+    this.hessian.reset();
+    return undefined;
+  }
+
+  private measureMove({ multipliers, lagrangianGradient }: Descent): void {
+    const { point, trial } = this.iterate;
+    const { s, y } = this.move;
+    this.iterate.lagrangianGradient(multipliers, y);
+    for (let i = 0; i < s.length; i++) {
+      s[i] = point.x[i] - trial.x[i];
+      y[i] -= lagrangianGradient[i];
+    }
+  }
+
+  /** Visits a feasible point nearby and returns, to learn how fast ∇L changes: a residual is judged against that. */
+  private sampleCurvature(descent: Descent): boolean {
+    const { iterate } = this;
+    const { program, linear, point, trial, units } = iterate;
+    const { u, depth } = inwardDirection(linear, point, SAMPLING_RADIUS);
+    const random = seededRandom(1);
+    addScaled(
+      u,
+      Math.max(0, depth) / Math.max(2, Math.sqrt(program.n)),
+      units.map(() => 2 * random.uniform() - 1),
+    );
+    linear.equalities?.space.project(u);
+    for (let i = 0; i < u.length; i++) trial.x[i] = point.x[i] + SAMPLING_RADIUS * units[i] * u[i];
+    program.clip(trial.x);
+    if (!program.admits(trial)) return false;
+    trial.f = program.problem.objective(trial.x);
+    if (!Number.isFinite(trial.f) || !iterate.advance()) return false;
+    this.measureMove(descent);
+    iterate.advance();
+    this.meter.observe(this.move);
+    return true;
+  }
+
+  private snapshot(): Answer {
+    const { x, G, f } = this.iterate.point;
+    const { errors } = this.termination;
+    const multipliers = this.descent.multipliers.slice();
+    const lambda = this.descent.lambda.slice();
+    if (this.iterate.objectiveReach === 0) for (const part of [multipliers, lambda]) part.fill(0);
+    return { x: x.slice(), G: G.slice(), f, multipliers, lambda, errors };
+  }
+}
+
+function chooseHessian(iterate: Iterate, { asPrinted }: Settings, { gauge, warm }: Phase): Hessian {
+  if (iterate.program.problem.hessian && !asPrinted) return new ExactHessian(iterate, warm?.multipliers);
+  const bfgs = asPrinted ? new DampedBfgs(iterate) : new ScaledBfgs(iterate, gauge?.curvature);
+  if (warm?.hessian) bfgs.learnt.set(warm.hessian);
+  else bfgs.reset();
+  return bfgs;
+}

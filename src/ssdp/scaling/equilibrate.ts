@@ -1,0 +1,140 @@
+import type { Point, Program } from "../program";
+import { OBJECTIVE, type Sensitivity } from "./sensitivities";
+
+/** How far a curved constraint, and a curved objective, may show a variable's unit to be below its magnitude. */
+const SHORTEST_BY_CONSTRAINT = 1e-4;
+const SHORTEST_BY_OBJECTIVE = 1e-2;
+/** A linear row that calls a unit this much smaller than both 1 and f's estimate is only close to zero by chance. */
+const IMPLAUSIBLE = 1e-6;
+
+const changeOver = ({ slope, bend }: Sensitivity, distance: number): number => (slope + bend * distance) * distance;
+
+/** The distance at which the change reaches `size`; Infinity for a size of 0, which says nothing. */
+const distanceTo = ({ slope, bend }: Sensitivity, size: number): number =>
+  size > 0 ? (2 * size) / (slope + Math.sqrt(slope * slope + 4 * bend * size)) : Infinity;
+
+/**
+ * Finds each variable's unit: the shortest distance over which it changes some function by that function's own size.
+ * A function's size is its value, or the most that one variable of known magnitude changes it by. No step depends on
+ * the user's units, so the result scales with them.
+ */
+export class Equilibration {
+  /** Infinity where nothing gave a unit. */
+  readonly units: number[];
+  /** By variable, a distance over which it surely moves; 0 if none is known. */
+  private readonly known: number[];
+  private readonly rowSizes: number[] = [];
+  /** By row: it is linear in a single variable, like a bound, and so says nothing of that variable's unit. */
+  private readonly isBound: boolean[];
+
+  constructor(
+    private readonly program: Program,
+    private readonly point: Point,
+    private readonly table: readonly Sensitivity[][],
+    travelled?: Float64Array,
+  ) {
+    const { lower, upper } = program.problem;
+    this.known = table.map((_, i) => this.magnitude(i, travelled?.[i] ?? 0));
+    this.isBound = this.findBounds();
+    this.sizeRows(this.known);
+    let units = table.map((_, i) => Math.min(this.byConstraints(i, false), upper[i] - lower[i]));
+    const objectiveSize = this.sizeObjective(units);
+    units = units.map((unit, i) => this.withObjective(i, unit, objectiveSize));
+    if (units.includes(Infinity)) {
+      // The variables that have a unit now give a size to the rows that had none.
+      const distances = units.map((unit, i) => (unit < Infinity ? unit : this.known[i]));
+      this.sizeRows(distances);
+      units = units.map((unit, i) =>
+        unit < Infinity ? unit : Math.min(this.byConstraints(i, true), this.byEqualities(i, distances)),
+      );
+    }
+    this.units = units;
+  }
+
+  /** |xᵢ|, unless curvature shows that the origin is far away and means nothing. */
+  private magnitude(i: number, travelled: number): number {
+    const { x, G, f } = this.point;
+    const { layout, problem } = this.program;
+    const size = Math.max(Math.abs(x[i]), travelled);
+    let magnitude = Math.min(size, problem.upper[i] - problem.lower[i]);
+    for (const { position, slope, bend } of this.table[i]) {
+      const isObjective = position === OBJECTIVE;
+      if (bend === 0 || (!isObjective && layout.mirror[position] !== position)) continue;
+      const chord = slope / bend + Math.sqrt(Math.abs(isObjective ? f : G[position]) / bend);
+      const shortest = size * (isObjective ? SHORTEST_BY_OBJECTIVE : SHORTEST_BY_CONSTRAINT);
+      magnitude = Math.min(magnitude, Math.max(chord, shortest));
+    }
+    return magnitude;
+  }
+
+  private findBounds(): boolean[] {
+    const { rows, rowOf, mirror } = this.program.layout;
+    const degrees = new Array<number>(rows).fill(0);
+    for (const column of this.table) {
+      for (const { position, bend } of column) {
+        if (position !== OBJECTIVE && mirror[position] === position) degrees[rowOf[position]] += bend > 0 ? 2 : 1;
+      }
+    }
+    return degrees.map((degree) => degree === 1);
+  }
+
+  private sizeRows(distances: readonly number[]): void {
+    const { rows, diagonal, rowOf, mirror } = this.program.layout;
+    const { rowSizes } = this;
+    for (let row = 0; row < rows; row++) rowSizes[row] = Math.abs(this.point.G[diagonal[row]]);
+    this.table.forEach((column, i) => {
+      for (const entry of column) {
+        const { position } = entry;
+        if (position === OBJECTIVE || mirror[position] !== position) continue;
+        rowSizes[rowOf[position]] = Math.max(rowSizes[rowOf[position]], changeOver(entry, distances[i]));
+      }
+    });
+  }
+
+  private byConstraints(i: number, withBounds: boolean): number {
+    const { rowOf, columnOf } = this.program.layout;
+    let least = Infinity;
+    for (const entry of this.table[i]) {
+      if (entry.position === OBJECTIVE) continue;
+      const row = rowOf[entry.position];
+      const column = columnOf[entry.position];
+      if (!withBounds && (this.isBound[row] || this.isBound[column])) continue;
+      least = Math.min(least, distanceTo(entry, Math.sqrt(this.rowSizes[row] * this.rowSizes[column])));
+    }
+    return least;
+  }
+
+  private byEqualities(i: number, distances: readonly number[]): number {
+    const { n, problem } = this.program;
+    const { A } = problem.linearEqualities ?? { A: [] };
+    let least = Infinity;
+    for (let start = 0; start < A.length; start += n) {
+      if (A[start + i] === 0) continue;
+      const size = distances.reduce((most, distance, j) => Math.max(most, Math.abs(A[start + j]) * distance), 0);
+      if (size > 0) least = Math.min(least, size / Math.abs(A[start + i]));
+    }
+    return least;
+  }
+
+  /** |f|, or what one variable can change it by before a constraint or the curvature stops it. */
+  private sizeObjective(units: readonly number[]): number {
+    let size = Math.abs(this.point.f);
+    this.table.forEach((column, i) => {
+      const entry = column.at(-1);
+      if (entry?.position !== OBJECTIVE) return;
+      const free = Math.min(units[i], entry.slope / (2 * entry.bend));
+      size = Math.max(size, changeOver(entry, Math.max(this.known[i], free < Infinity ? free : 0)));
+    });
+    return size;
+  }
+
+  private withObjective(i: number, byConstraints: number, objectiveSize: number): number {
+    const column = this.table[i];
+    const entry = column.at(-1);
+    if (entry?.position !== OBJECTIVE) return byConstraints;
+    const byObjective = distanceTo(entry, objectiveSize);
+    const plausible = Math.min(byObjective, 1);
+    const isChance = byConstraints < IMPLAUSIBLE * plausible && column.every((e) => e === entry || e.bend === 0);
+    return isChance ? plausible : Math.min(byConstraints, byObjective);
+  }
+}

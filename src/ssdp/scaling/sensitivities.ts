@@ -1,0 +1,105 @@
+import { AxisDifferences } from "../../problem/differences";
+import type { Iterate } from "../iterate";
+
+/** A probe goes this share of a variable's unit. */
+const PROBE = 0.1;
+/** A difference below this many roundings of the values is noise. */
+const NOISE = 1e3 * Number.EPSILON;
+
+/** How one function changes along one axis: by slope·ℓ + bend·ℓ² over a distance ℓ. Both are magnitudes. */
+export interface Sensitivity {
+  /** An entry of G's lower triangle, or {@link OBJECTIVE}. */
+  position: number;
+  slope: number;
+  bend: number;
+}
+
+export const OBJECTIVE = -1;
+
+/** Samples G along the axes, and f where that is feasible. It needs no derivatives, and gives them their step sizes. */
+export class AxisProbe {
+  private readonly differences: AxisDifferences;
+  private readonly axis: Float64Array;
+  /** Variables that a linear equality ties to others, so that f may not be called along their axes. */
+  private readonly isTied: boolean[];
+
+  constructor(private readonly iterate: Iterate) {
+    const { program } = iterate;
+    const { n, problem, layout } = program;
+    this.differences = new AxisDifferences((x, G) => program.constraints(x, G), layout.length, problem);
+    this.axis = new Float64Array(n);
+    this.isTied = new Array(n).fill(false);
+    problem.linearEqualities?.A.forEach((entry, k) => {
+      if (entry !== 0) this.isTied[k % n] = true;
+    });
+  }
+
+  /** At a share of the variable's present unit. */
+  along(i: number): Sensitivity[] {
+    const { program, point, units } = this.iterate;
+    const { differences } = this;
+    const found: Sensitivity[] = [];
+    const { mirror } = program.layout;
+    const step = PROBE * units[i];
+    const end = program.boundRows.offset;
+    if (end > 0 && [1, 1e-2, 1e-4, 1e-6].some((share) => differences.sample(point.x, point.G, i, share * step))) {
+      for (let position = 0; position < end; position++) {
+        if (mirror[position] > position) continue;
+        const slope = differences.slope(position);
+        addVisible(found, position, slope, differences.bend(position), differences.step, point.G[position], point.x[i]);
+      }
+    }
+    if (Number.isFinite(point.f)) this.probeObjective(i, found);
+    return found;
+  }
+
+  private probeObjective(i: number, found: Sensitivity[]): void {
+    const { program, point, units, differences, gradient } = this.iterate;
+    const { axis } = this;
+    for (let step = PROBE * units[i], tries = 0; tries < 3 && !this.isTied[i]; tries++, step /= 30) {
+      axis[i] = 1 / units[i];
+      const slope = differences.slope(point, axis, step);
+      axis[i] = 0;
+      if (Number.isNaN(slope)) continue;
+      addVisible(found, OBJECTIVE, slope, differences.bend, step, point.f, point.x[i]);
+      return;
+    }
+    if (program.problem.gradient && gradient[i] !== 0)
+      found.push({ position: OBJECTIVE, slope: Math.abs(gradient[i]), bend: 0 });
+  }
+}
+
+function addVisible(
+  found: Sensitivity[],
+  position: number,
+  signedSlope: number,
+  signedBend: number,
+  step: number,
+  value: number,
+  x: number,
+): void {
+  let slope = Math.abs(signedSlope);
+  let bend = Math.abs(signedBend);
+  const noise = NOISE * (Math.abs(value) + slope * (step + Math.abs(x)) + bend * step * step);
+  if (slope * step <= noise) slope = 0;
+  if (bend * step * step <= noise) bend = 0;
+  if (slope > 0 || bend > 0) found.push({ position, slope, bend });
+}
+
+/** The same from exact derivatives, with no sampling. The constraints count as linear. */
+export function readSensitivities({ program, point, gradient, units }: Iterate): Sensitivity[][] {
+  const { n, layout, boundRows } = program;
+  const hasObjective = Number.isFinite(point.f);
+  const H = new Float64Array(hasObjective ? n * n : 0);
+  if (hasObjective) program.hessian(point.x, new Float64Array(layout.length), H);
+  const { starts, positions, values } = program.jacobian(point.x, units);
+  return Array.from({ length: n }, (_, i) => {
+    const found: Sensitivity[] = [];
+    for (let k = starts[i]; k < starts[i + 1] && positions[k] < boundRows.offset; k++) {
+      if (values[k] !== 0) found.push({ position: positions[k], slope: Math.abs(values[k]), bend: 0 });
+    }
+    if (hasObjective)
+      found.push({ position: OBJECTIVE, slope: Math.abs(gradient[i]), bend: Math.abs(H[i * (n + 1)]) / 2 });
+    return found.filter(({ slope, bend }) => slope + bend > 0 && slope + bend < Infinity);
+  });
+}

@@ -1,0 +1,23 @@
+import type { Options } from "../core/options";
+
+export const DEFAULT_MAX_ITERATIONS = 500;
+
+/** The default limit on iterations, which gives each start as many as one start alone would get. */
+export const defaultMaxIterations = (options: Options): number => DEFAULT_MAX_ITERATIONS * (options.starts ?? 1);
+
+/** The options of Algorithm A, with their defaults filled in. */
+export interface Settings {
+  tolerance: number;
+  asPrinted: boolean;
+  alpha: number;
+  beta: number;
+  nu: number;
+}
+
+export const readSettings = (options: Options): Settings => ({
+  tolerance: options.tolerance ?? 1e-6,
+  asPrinted: options.variant === "paper",
+  alpha: options.alpha ?? 0.1,
+  beta: options.beta ?? 0.5,
+  nu: options.nu ?? 2.5,
+});

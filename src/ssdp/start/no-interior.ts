@@ -1,0 +1,48 @@
+import { largestMagnitude } from "../../core/vectors";
+import { inwardDirection } from "../interior";
+import type { Iterate } from "../iterate";
+
+/** The set has no interior if, within this radius in units, it is nowhere deeper than `FLAT` times the radius. */
+const RADIUS = 1e-4;
+const FLAT = 1e-8;
+/** A row is to blame if its multiplier is at least this share of the largest. */
+const BLAME = 1e-4;
+/** What a row without interior may rise to, in roundings of its value. */
+const ALLOWANCE = 64;
+/** Each round finds at least one group of rows, and an interior-point method finds all at once. */
+const MOST_ROUNDS = 50;
+
+/** Whether some inequality is zero to rounding. Only then can the set lack an interior. */
+export function touchesBoundary({ program, linear, point }: Iterate): boolean {
+  const blocks = program.problem.gradient ? program.problem.blocks.length + Math.sign(program.sides.count) : undefined;
+  return !program.holds(
+    point.G,
+    blocks,
+    linear.rounding.map((rounding) => -rounding / 4),
+  );
+}
+
+/**
+ * Finds the rows that can only be zero, such as an equality written as two inequalities. No shift fits those. Scalar
+ * ones become equalities of the subproblems; all of them are allowed their rounding. Needs the linearisation.
+ */
+export function pinRowsWithoutInterior(iterate: Iterate): void {
+  const { program, linear, point } = iterate;
+  const { layout, allowed } = program;
+  for (let round = 0; round < MOST_ROUNDS && layout.rows > 0; round++) {
+    const { depth, M } = inwardDirection(linear, point, RADIUS);
+    if (!(Math.abs(depth) <= FLAT)) return;
+    const weights = Float64Array.from(layout.diagonal, (position) => M[position]);
+    const least = BLAME * largestMagnitude(weights);
+    const blamed = [...weights.keys()].filter((row) => weights[row] > least && linear.factors[row] > 0);
+    for (const row of blamed) {
+      const { order } = layout.blocks[layout.blockOf[row]];
+      const first = layout.isScalarRow(row) ? row : layout.firstRow[layout.blockOf[row]];
+      const end = layout.isScalarRow(row) ? row + 1 : first + order;
+      for (let r = first; r < end; r++) allowed[r] = Math.max(allowed[r], ALLOWANCE * linear.rounding[r]);
+    }
+    if (blamed.length === 0 || !blamed.every((row) => layout.isScalarRow(row))) return;
+    program.pinned.push({ rows: blamed, weights: blamed.map((row) => weights[row] / linear.sizes[row]) });
+    linear.update(point);
+  }
+}

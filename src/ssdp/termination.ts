@@ -1,0 +1,116 @@
+import type { Interruption, Monitor } from "../core/monitor";
+import type { Iterate } from "./iterate";
+import type { Step } from "./line-search";
+import type { Merit } from "./merit";
+import type { Errors, ResidualMeter } from "./residuals";
+import type { Descent } from "./subproblems";
+
+/** Why Algorithm A ended. */
+export type Reason =
+  Interruption | "converged" | "goal" | "unbounded" | "equalities" | "no-step" | "no-direction" | "crawling";
+
+/** Once the tolerance is met, a few more steps aim at this share of it. They are cheap: convergence is superlinear. */
+const AIM = 1e-2;
+const EXTRA_STEPS = 3;
+/** While f still falls by a good share of itself, the end is not near, unless f is this far below what it once was. */
+const VANISHED = 1e-24;
+/** f has fallen without bound at this many times its first size, or at the square root of it if no step is left. */
+const BOTTOMLESS = 1e20;
+/** A stretch of steps crawls if it neither halves the residual nor lowers f by this share. */
+const CRAWL = 1e-3;
+const SHORTEST_STRETCH = 30;
+const LONGEST_STRETCH = 100;
+const MOST_BLIND_STEPS = 5;
+
+/** Decides when the solve is over. */
+export class Termination {
+  errors!: Errors;
+  private readonly firstValue: number;
+  private firstSize = 0;
+  private largestSize = 0;
+  private stepsWithinTolerance = 0;
+  private blindSteps = 0;
+  private leastError = Infinity;
+  private stretch = { steps: 0, error: Infinity, value: Infinity };
+
+  constructor(
+    private readonly iterate: Iterate,
+    private readonly merit: Merit,
+    private readonly meter: ResidualMeter,
+    private readonly monitor: Monitor,
+    private readonly tolerance: number,
+  ) {
+    this.firstValue = iterate.point.f;
+  }
+
+  get isWithinTolerance(): boolean {
+    return this.errors.largest <= this.tolerance;
+  }
+
+  /** Whether the last steps neither lowered f visibly nor the residual much. */
+  get isIdling(): boolean {
+    return this.blindSteps >= MOST_BLIND_STEPS;
+  }
+
+  check(descent: Descent): Reason | undefined {
+    const errors = this.meter.measure(descent);
+    this.errors = errors;
+    this.firstSize ||= Math.max(this.iterate.objectiveReach, Math.abs(this.firstValue));
+    this.largestSize = Math.max(this.largestSize, errors.objectiveSize);
+    if (errors.largest < this.leastError / 2) {
+      this.leastError = errors.largest;
+      this.blindSteps = 0;
+    }
+    if (this.hasConverged(descent)) return "converged";
+    if (this.hasFallen(BOTTOMLESS) && this.iterate.point.f < -BOTTOMLESS) return "unbounded";
+    const interruption = this.monitor.interruption();
+    if (interruption) return interruption;
+    if (
+      this.merit.isExhausted(descent) &&
+      -descent.slope <= this.tolerance * this.merit.penaltyAt(this.iterate.point)
+    ) {
+      return "equalities";
+    }
+    return this.isCrawling() ? "crawling" : undefined;
+  }
+
+  noteStep({ isVisible }: Step): void {
+    this.blindSteps = isVisible ? 0 : this.blindSteps + 1;
+    this.stretch.steps++;
+  }
+
+  noteRestart(): void {
+    this.blindSteps = 0;
+  }
+
+  /** The reason to give when no step can be taken. */
+  deadEnd(descent: Descent): Reason {
+    if (this.hasFallen(Math.sqrt(BOTTOMLESS)) && this.errors.stationarity > 1e-2) return "unbounded";
+    return this.monitor.interruption() ?? (descent.solved ? "no-step" : "no-direction");
+  }
+
+  private hasConverged({ slope }: Descent): boolean {
+    if (!this.isWithinTolerance) return false;
+    const isSettled = -slope <= Math.max(this.tolerance * Math.abs(this.iterate.point.f), VANISHED * this.largestSize);
+    const isPolished = this.errors.largest <= AIM * this.tolerance || this.stepsWithinTolerance >= EXTRA_STEPS;
+    this.stepsWithinTolerance++;
+    return isPolished && (isSettled || this.errors.largest === 0 || -slope <= this.roundingOfConstraints());
+  }
+
+  private roundingOfConstraints(): number {
+    return 1e-3 * AIM * this.tolerance * this.iterate.objectiveReach;
+  }
+
+  private hasFallen(factor: number): boolean {
+    return this.firstValue - this.iterate.point.f > factor * this.firstSize;
+  }
+
+  private isCrawling(): boolean {
+    const { stretch, errors, iterate } = this;
+    const value = iterate.point.f + this.merit.penaltyAt(iterate.point);
+    if (stretch.value < Infinity && stretch.steps < Math.min(SHORTEST_STRETCH + iterate.program.n, LONGEST_STRETCH))
+      return false;
+    this.stretch = { steps: 0, error: this.leastError, value };
+    return this.leastError >= stretch.error && Math.abs(stretch.value - value) < CRAWL * errors.objectiveSize;
+  }
+}
