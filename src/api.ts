@@ -8,6 +8,7 @@ export type { Expression, Operand } from "./model/expression";
 export { parseModel } from "./model/language/parse-model";
 export { Model, type ModelDefinition, type ModelResult } from "./model/model";
 export type { Constraint, Problem } from "./problem/types";
+export type { ModelData } from "./model/stored/write";
 export { formatSdpa } from "./sdp/sdpa/format";
 export { parseSdpa, type SdpaOptions } from "./sdp/sdpa/parse";
 export type { DenseSdpBlock, SdpBlock, SdpProblem, SparseSdpBlock } from "./sdp/types";

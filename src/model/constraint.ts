@@ -1,6 +1,7 @@
 import { NlsdpError } from "../core/errors";
 import type { Expression } from "./expression";
 import { checkSquare, commonSize, entrywise } from "./graph/arithmetic";
+import { misplacedInfinity } from "./graph/make";
 import { isScalar, type Node, sameSize, sizeText, uniformValue } from "./graph/node";
 import { SymmetryTest } from "./graph/symmetry";
 import { broadcastKind, type Kind } from "./kinds";
@@ -61,11 +62,14 @@ export function relate(left: Expression, relation: Relation, right: Expression, 
   if (relation === "<<" || relation === ">>") {
     checkSemidefinite(left, right, words);
     const node = entrywise("subtract", low, high);
+    if (node.infinite) throw misplacedInfinity();
     new SymmetryTest(node).check("The difference of the two sides", words.base);
     return { kind: "matrix", relation: "<<", node, line };
   }
   if (relation === "==") commonSize("compare", low, high);
   else checkEntrywise(left.node, relation, right.node, words);
   const node = entrywise("subtract", low, high);
+  const binds = relation === "==" || low.value?.includes(Infinity) || high.value?.includes(-Infinity);
+  if (node.infinite && binds) throw misplacedInfinity();
   return { kind: broadcastKind(left.kind, right.kind), relation: relation === "==" ? "==" : "<=", node, line };
 }

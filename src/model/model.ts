@@ -1,12 +1,16 @@
 import { NlsdpError } from "../core/errors";
 import { describe, invalid, readFields, readVector, suggest } from "../core/input";
 import type { PlainValue, Result, Value } from "../core/types";
+import type { Compiled } from "./compile/compiled";
+import type { Prepared } from "./compile/prepared";
 import type { ModelConstraint } from "./constraint";
 import { checkLeaves, type Definition, readDefinition, readRecord } from "./definition";
 import { type Expression, type Operand, toExpression } from "./expression";
 import { Evaluator } from "./graph/evaluate";
 import { type Node, sameSize, sizeText } from "./graph/node";
 import { type Kind, toPlain, type ValueOf } from "./kinds";
+import { readModel } from "./stored/read";
+import { type ModelData, writeModel } from "./stored/write";
 import { checkStart, Unknowns } from "./unknowns";
 
 type Named = Record<string, Expression>;
@@ -67,6 +71,8 @@ export class Model<V extends Named = Named, C extends Constraints = Constraints>
   readonly changed: ReadonlyMap<Node, Float64Array> = new Map();
   /** @internal */
   readonly starts: ReadonlyMap<Node, Node> = new Map();
+  /** @internal Shared with the models that `with` makes. A solve takes the compiled form out while it uses it. */
+  readonly cache: { prepared?: Prepared; compiled?: Compiled } = {};
 
   constructor(definition: ModelDefinition<V, C>) {
     this.definition = readDefinition(definition);
@@ -106,6 +112,24 @@ export class Model<V extends Named = Named, C extends Constraints = Constraints>
     const index = this.definition.constraints.indexOf(constraint);
     if (index < 0) throw invalid("The constraint", constraint, "one of this model's");
     return result.multipliers[index] as ValueOf<K>;
+  }
+
+  /** Plain data that `Model.fromJSON` reads back, in this release and all later ones. `JSON.stringify` calls it. */
+  toJSON(): ModelData {
+    return writeModel(this);
+  }
+
+  /** The model that `toJSON` gave this data for. It is checked like a model written in code. */
+  static fromJSON(data: unknown): Model {
+    return new Model(readModel(data));
+  }
+
+  /** @internal The start, as x. */
+  startingPoint(): Float64Array {
+    const x = new Float64Array(this.unknowns.count);
+    const values = new Evaluator([...this.starts.values()]).run((leaf) => this.changed.get(leaf));
+    for (const [s, variable] of [...this.starts.keys()].entries()) this.unknowns.write(variable, values[s], x);
+    return readVector(x, "With these parameters, the start x");
   }
 
   private readPoint(point: { x: ArrayLike<number> }): Float64Array {

@@ -44,6 +44,7 @@ export class Unknowns {
 export function checkStart(name: string, variable: Node, start: Node): void {
   const subject = `The start of ${name}`;
   if (!start.value) throw new NlsdpError("invalid-input", `${subject} must not depend on a variable.`);
+  if (start.infinite) throw new NlsdpError("not-finite", `${subject} must be finite.`);
   if (isScalar(start) || (isVector(start) && isVector(variable) && entryCount(start) === entryCount(variable))) return;
   if (!sameSize(start, variable)) {
     throw new NlsdpError("wrong-size", `${subject} is ${sizeText(start)}, but ${name} is ${sizeText(variable)}.`);

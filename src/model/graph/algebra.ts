@@ -1,3 +1,5 @@
+import { addScaled, dot, norm } from "../../core/vectors";
+
 /** The dense linear algebra that expressions need, on matrices stored row by row. */
 export interface Algebra {
   /** out (m×n) = A·B, with k the inner size. A transposed operand is stored the other way round. */
@@ -103,6 +105,31 @@ export const plainAlgebra: Algebra = {
     return true;
   },
 };
+
+/** A column that shrinks to this share of its length, once the others are taken out of it, depends on them. */
+const DEPENDENT_COLUMN = 1e-14;
+
+/** The X that minimises ‖A·X − B‖, for an m×n A of rank n, by modified Gram-Schmidt on [A B]. NaN for a lower rank. */
+export function leastSquares(m: number, n: number, A: Float64Array, B: Float64Array, columns: number): Float64Array {
+  const columnsOf = (M: Float64Array, count: number): Float64Array[] =>
+    Array.from({ length: count }, (_, j) => Float64Array.from({ length: m }, (_, i) => M[i * count + j]));
+  const Q = [...columnsOf(A, n), ...columnsOf(B, columns)];
+  const lengths = Q.map(norm);
+  const R = identity(n);
+  const X = new Float64Array(n * columns);
+  for (let k = 0; k < n; k++) {
+    const length = norm(Q[k]);
+    if (!(length > DEPENDENT_COLUMN * lengths[k])) return X.fill(NaN);
+    for (let j = k + 1; j < Q.length; j++) {
+      const share = dot(Q[k], Q[j]) / length ** 2;
+      addScaled(Q[j], -share, Q[k]);
+      if (j < n) R[k * n + j] = share;
+      else X[k * columns + j - n] = share;
+    }
+  }
+  plainAlgebra.solve(n, R, X, columns);
+  return X;
+}
 
 /** Jacobi's method converges quadratically: ten sweeps are usual. */
 const MOST_SWEEPS = 50;

@@ -97,12 +97,17 @@ export function leftDivide(a: Node, b: Node): Node {
     throw new NlsdpError("wrong-size", `Cannot solve a system with ${sizes}: they must have as many rows.`);
   }
   const aT = transpose(a);
+  if (a.rows !== a.columns && a.degree === 0) {
+    // Constants get an orthogonal factorisation, which does not square the condition number.
+    if (a.rows < a.columns) return product(transpose(leftDivide(aT, identityNode(a.columns))), b);
+    if (b.degree > 0) return product(leftDivide(a, identityNode(a.rows)), b);
+    return makeNode("solve", { rows: a.columns, columns: b.columns }, [a, b]);
+  }
   if (a.rows > a.columns) return leftDivide(product(aT, a), product(aT, b));
   if (a.rows < a.columns) return product(aT, leftDivide(product(a, aT), b));
   if (a.op === "diag") return product(diagonalMatrix(entrywise("divide", numberNode(1), a.args[0])), b);
-  // A singular constant is refused here, where it is written.
-  if (a.degree === 0 && b.degree > 0)
-    makeNode("solve", { rows: a.rows, columns: 1 }, [a, filledNode({ rows: a.rows, columns: 1 }, 1)]);
+  // The inverse of a constant is worked out once, and refused here if it is singular.
+  if (a.degree === 0 && b.degree > 0) return product(inverse(a), b);
   return makeNode("solve", b, [a, b]);
 }
 

@@ -1,7 +1,7 @@
-import { type Algebra, determinant, eigenvalues, logDeterminant, plainAlgebra } from "./algebra";
+import { type Algebra, determinant, eigenvalues, leastSquares, logDeterminant, plainAlgebra } from "./algebra";
 import { type BinaryOp, countUses, entryCount, inOrder, type Node, type UnaryOp } from "./node";
 
-export const UNARY: Record<UnaryOp, (a: number) => number> = {
+const UNARY: Record<UnaryOp, (a: number) => number> = {
   exp: Math.exp,
   log: Math.log,
   sqrt: Math.sqrt,
@@ -21,11 +21,8 @@ export const BINARY: Record<BinaryOp, (a: number, b: number) => number> = {
   min: Math.min,
 };
 
-/**
- * Calls `move` for each entry that a rearranging node takes from an argument, with `to` ascending; its other entries
- * are zero. Returns false for any other kind of node.
- */
-export function forEachMove(node: Node, move: (to: number, argument: number, from: number) => void): boolean {
+/** Calls `move` for each entry that a rearrangement takes from an argument, with `to` ascending. The rest are zero. */
+export function forEachMove(node: Node, move: (to: number, argument: number, from: number) => void): void {
   const { op, rows, columns, args, indices = [[], []] } = node;
   const each = (from: (i: number, j: number) => number): void => {
     for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) move(i * columns + j, 0, from(i, j));
@@ -43,8 +40,7 @@ export function forEachMove(node: Node, move: (to: number, argument: number, fro
         for (let j = 0; j < args[a].columns; j++) move(to++, a, i * args[a].columns + j);
       }
     }
-  } else return false;
-  return true;
+  }
 }
 
 /** Octave counts entries down the columns. */
@@ -64,6 +60,7 @@ export function apply(node: Node, values: readonly Float64Array[], algebra: Alge
     const f = UNARY[op as UnaryOp];
     for (let e = 0; e < out.length; e++) out[e] = f(a[e]);
   } else if (op === "product") algebra.multiply(rows, columns, args[0].columns, a, b, out);
+  else if (op === "solve" && args[0].rows > rows) out.set(leastSquares(args[0].rows, rows, a, b, columns));
   else if (op === "solve") {
     out.set(b);
     if (!algebra.solve(rows, a, out, columns)) out.fill(NaN);

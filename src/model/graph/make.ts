@@ -6,6 +6,7 @@ import {
   checkSize,
   entryCount,
   inOrder,
+  isMove,
   NONLINEAR,
   type Node,
   type Op,
@@ -14,8 +15,16 @@ import {
   uniformValue,
 } from "./node";
 
+const hasInfinity = (value: Float64Array): boolean => value.includes(Infinity) || value.includes(-Infinity);
+
+export const misplacedInfinity = (): NlsdpError =>
+  new NlsdpError(
+    "not-finite",
+    "Infinity is allowed only as a limit that does not bind: x <= Infinity, or x >= -Infinity.",
+  );
+
 export function constantNode({ rows, columns }: Size, value: Float64Array): Node {
-  return { op: "constant", rows, columns, args: [], degree: 0, value };
+  return { op: "constant", rows, columns, args: [], degree: 0, value, infinite: hasInfinity(value) };
 }
 
 export function filledNode(size: Size, entry: number): Node {
@@ -53,53 +62,61 @@ function degreeOf(op: Op, args: readonly Node[]): number {
   const highest = args.reduce((most, { degree }) => Math.max(most, degree), 0);
   if (highest === 0) return 0;
   switch (op) {
+    case "add":
+    case "subtract":
+    case "sum":
+      return highest;
     case "multiply":
     case "product":
       return a.degree + b.degree;
     case "divide":
       return b.degree === 0 ? a.degree : NONLINEAR;
-    case "solve":
-      return a.degree === 0 ? b.degree : NONLINEAR;
     case "power":
       return uniformValue(b) === 2 ? 2 * a.degree : NONLINEAR;
     default:
-      return LINEAR_OPS.includes(op) ? highest : NONLINEAR;
+      return isMove(op) ? highest : NONLINEAR;
   }
 }
 
-const LINEAR_OPS: readonly Op[] = [
-  "add",
-  "subtract",
-  "sum",
-  "transpose",
-  "select",
-  "reshape",
-  "diag",
-  "horzcat",
-  "vertcat",
-];
-
 const WHY_NOT_FINITE: Partial<Record<Op, string>> = {
   divide: "This divides by zero, or overflows",
-  solve: "This matrix is singular",
+  solve: "This matrix is singular, or not of full rank",
   log: "The argument of log must be positive",
   sqrt: "The argument of sqrt must not be negative",
   logdet: "The argument of logdet must be positive definite",
   power: "This power is not a finite real number",
 };
 
+/** Constants are worked out in plain JavaScript, which takes about ten seconds for this many multiplications. */
+const MAX_CONSTANT_WORK = 1e10;
+
+function constantWork({ op, columns, args: [a] }: Node): number {
+  if (op === "product")
+    return (a.value as Float64Array).reduce((count, entry) => count + Number(entry !== 0), 0) * columns;
+  if (op === "solve" || op === "det" || op === "logdet") return entryCount(a) * (a.columns + columns);
+  return op === "eig" ? 40 * a.rows ** 3 : 0;
+}
+
 /** An operation on arguments whose sizes fit. A constant one is worked out at once. */
 export function makeNode(op: Op, size: Size, args: readonly Node[], indices?: Node["indices"]): Node {
   checkSize(size);
   const degree = Math.min(degreeOf(op, args), NONLINEAR);
-  const node: Node = { op, rows: size.rows, columns: size.columns, args, degree, indices };
+  const infinite = args.some((arg) => arg.infinite);
+  const keepsLimit = op === "subtract" || (degree === 0 && (isMove(op) || op === "multiply"));
+  if (infinite && (!keepsLimit || args.some((arg) => arg.infinite && arg.degree > 0))) throw misplacedInfinity();
+  const node: Node = { op, rows: size.rows, columns: size.columns, args, degree, indices, infinite };
   if (degree > 0) return node;
+  const work = constantWork(node);
+  if (work > MAX_CONSTANT_WORK) throw tooLarge("multiplications to work out one constant", work, MAX_CONSTANT_WORK);
   const value = apply(
     node,
     args.map((arg) => arg.value as Float64Array),
   );
-  if (!value.every(Number.isFinite)) throw new NlsdpError("not-finite", `${WHY_NOT_FINITE[op] ?? "This overflows"}.`);
-  return args.every((arg) => arg.op === "constant") ? constantNode(size, value) : { ...node, value };
+  if (value.includes(NaN) || (!infinite && hasInfinity(value)))
+    throw new NlsdpError("not-finite", `${WHY_NOT_FINITE[op] ?? "This overflows"}.`);
+  return args.every((arg) => arg.op === "constant")
+    ? constantNode(size, value)
+    : { ...node, value, infinite: hasInfinity(value) };
 }
 
 /**
@@ -108,6 +125,6 @@ export function makeNode(op: Op, size: Size, args: readonly Node[], indices?: No
  */
 export function fixedValue(node: Node): Float64Array | undefined {
   if (node.degree > 0) return undefined;
-  for (const leaf of inOrder([node])) if (leaf.op === "parameter") leaf.fixed = true;
+  for (const part of inOrder([node], ({ fixed }) => fixed === true)) part.fixed = true;
   return node.value;
 }

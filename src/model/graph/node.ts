@@ -5,7 +5,8 @@ export type UnaryOp = "exp" | "log" | "sqrt" | "root" | "sin" | "cos" | "abs";
 /** Functions of two entries. A 1×1 argument applies to every entry. */
 export type BinaryOp = "add" | "subtract" | "multiply" | "divide" | "power" | "max" | "min";
 /** Operations that only move entries about. */
-export type MoveOp = "transpose" | "select" | "reshape" | "diag" | "horzcat" | "vertcat";
+const MOVES = ["transpose", "select", "reshape", "diag", "horzcat", "vertcat"] as const;
+export type MoveOp = (typeof MOVES)[number];
 export type MatrixOp = "sum" | "product" | "solve" | "det" | "logdet" | "eig";
 export type Op = "constant" | "parameter" | "variable" | UnaryOp | BinaryOp | MoveOp | MatrixOp;
 
@@ -24,9 +25,11 @@ export interface Node extends Size {
   readonly value?: Float64Array;
   /** Of `select`: the rows and the columns that it takes. */
   readonly indices?: readonly [readonly number[], readonly number[]];
+  /** It has an infinite entry, so it can only be, or become, a side of ≤ that sets no limit there. */
+  readonly infinite?: boolean;
   /** Of a variable. */
   readonly symmetric?: boolean;
-  /** Of a parameter whose value has shaped the graph, as a size, an index or an exponent. */
+  /** Of a constant whose value has shaped the graph, as a size, an index or an exponent. */
   fixed?: boolean;
 }
 
@@ -35,6 +38,7 @@ export const NONLINEAR = 3;
 /** A matrix of order 4,096, which takes 128 MiB. */
 export const MAX_ENTRIES = 2 ** 24;
 
+export const isMove = (op: Op): op is MoveOp => MOVES.includes(op as MoveOp);
 export const entryCount = ({ rows, columns }: Size): number => rows * columns;
 export const isScalar = ({ rows, columns }: Size): boolean => rows === 1 && columns === 1;
 export const isVector = ({ rows, columns }: Size): boolean => rows === 1 || columns === 1;

@@ -1,5 +1,6 @@
 import { NlsdpError } from "../../core/errors";
 import { type Random, seededRandom } from "../../core/random";
+import type { Algebra } from "./algebra";
 import { Evaluator, type Leaves } from "./evaluate";
 import { entryCount, type Node } from "./node";
 
@@ -54,20 +55,20 @@ export class SymmetryTest {
   }
 
   /** The row and column of an entry that is not the same function as its mirror, if there is one. */
-  asymmetry(parameters?: Leaves): number[] | undefined {
+  asymmetry(parameters?: Leaves, algebra?: Algebra): number[] | undefined {
     if (this.node.rows < 2) return undefined;
     const random = seededRandom(1);
     for (const scaleOf of this.scalings()) {
       const point = new Map(this.variables.map((node, v) => [node, randomValue(node, scaleOf(v), random)]));
-      const entry = this.asymmetryAt((leaf) => point.get(leaf) ?? parameters?.(leaf), random);
+      const entry = this.asymmetryAt((leaf) => point.get(leaf) ?? parameters?.(leaf), random, algebra);
       if (entry) return entry;
     }
     return undefined;
   }
 
   /** Refuses a matrix that is not symmetric. Entries are shown counted from `base`. */
-  check(subject: string, base: number, parameters?: Leaves): void {
-    const [i, j] = this.asymmetry(parameters)?.map((index) => index + base) ?? [];
+  check(subject: string, base: number, parameters?: Leaves, algebra?: Algebra): void {
+    const [i, j] = this.asymmetry(parameters, algebra)?.map((index) => index + base) ?? [];
     if (i === undefined) return;
     const cause = `its entries (${j}, ${i}) and (${i}, ${j}) differ`;
     const advice = "Look for a missing transpose, or a variable that should be declared symmetric.";
@@ -85,15 +86,15 @@ export class SymmetryTest {
     return [() => 1, () => 1 / SPREAD, () => SPREAD, ...singledOut];
   }
 
-  private asymmetryAt(leaves: Leaves, random: Random): number[] | undefined {
+  private asymmetryAt(leaves: Leaves, random: Random, algebra?: Algebra): number[] | undefined {
     const n = this.node.rows;
-    const [value] = this.evaluator.run(leaves);
+    const [value] = this.evaluator.run(leaves, algebra);
     if (!firstDifference(n, value, value, PLAINLY_ROUNDING)) return undefined;
     const disturb = (exact: Float64Array): Float64Array =>
       exact.map((entry) => entry && entry * (1 + DISTURBANCE * (2 * random.uniform() - 1)));
     const noise = new Float64Array(n * n);
     for (let run = 0; run < DISTURBED_RUNS; run++) {
-      const [disturbed] = this.evaluator.run(leaves, undefined, disturb);
+      const [disturbed] = this.evaluator.run(leaves, algebra, disturb);
       for (let e = 0; e < n * n; e++) noise[e] = Math.max(noise[e], Math.abs(disturbed[e] - value[e]));
     }
     return firstDifference(n, value, noise, SAFETY);

@@ -1,0 +1,38 @@
+import type { Kernel } from "../../kernel/kernel";
+import { cholesky, multiply, solveLinear } from "../../kernel/linalg";
+import { type Algebra, plainAlgebra } from "../graph/algebra";
+import type { Model } from "../model";
+import { Compiled } from "./compiled";
+import { Prepared } from "./prepared";
+
+/** Below this many multiply-adds, copying to the kernel and back costs more than it saves. */
+const LEAST_KERNEL_WORK = 200;
+
+function kernelAlgebra(kernel: Kernel): Algebra {
+  return {
+    multiply: (m, n, k, A, B, out, transposeA, transposeB) =>
+      m * n * k < LEAST_KERNEL_WORK
+        ? plainAlgebra.multiply(m, n, k, A, B, out, transposeA, transposeB)
+        : multiply(kernel, m, n, k, A, B, out, transposeA, transposeB),
+    solve: (n, A, B, columns) => n * columns === 0 || solveLinear(kernel, n, A, B, columns),
+    cholesky: (n, A, L) => (n ** 3 < LEAST_KERNEL_WORK ? plainAlgebra.cholesky(n, A, L) : cholesky(kernel, n, A, L)),
+  };
+}
+
+/** Lends `use` the model's compiled form, loaded with its parameters. A solve inside a callback gets a form of its own. */
+export function withCompiled<T>(kernel: Kernel, model: Model, use: (compiled: Compiled) => T): T {
+  const { cache } = model;
+  const algebra = kernelAlgebra(kernel);
+  cache.prepared ??= new Prepared(model.definition);
+  const instance = cache.prepared.instantiate(model.changed, algebra);
+  const compiled = cache.compiled?.fits(instance)
+    ? cache.compiled
+    : new Compiled(cache.prepared, model.unknowns, instance);
+  cache.compiled = undefined;
+  try {
+    compiled.load(instance, algebra);
+    return use(compiled);
+  } finally {
+    cache.compiled = compiled;
+  }
+}

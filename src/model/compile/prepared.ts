@@ -1,0 +1,112 @@
+import { NlsdpError } from "../../core/errors";
+import type { ModelConstraint } from "../constraint";
+import { constraintNames, type Definition } from "../definition";
+import type { Algebra } from "../graph/algebra";
+import { negate } from "../graph/arithmetic";
+import { Evaluator, type Leaves } from "../graph/evaluate";
+import { numberNode } from "../graph/make";
+import { inOrder, type Node } from "../graph/node";
+import { share } from "../graph/share";
+import { SymmetryTest } from "../graph/symmetry";
+import { type Domain, impliedDomains } from "./domains";
+
+/** One of the user's constraints, or an implied domain. */
+export interface Requirement extends Pick<ModelConstraint, "relation" | "node"> {
+  readonly name: string;
+}
+
+/** What one set of parameter values makes of a model. */
+export interface Instance {
+  /** The values of the constants that depend on parameters. */
+  readonly constants: ReadonlyMap<Node, Float64Array>;
+  /** For each requirement, whether its lower triangle says it all. */
+  readonly isSymmetric: readonly boolean[];
+}
+
+/** For each constant that serves only as an upper limit, or only as a lower one, the infinity that lifts it. */
+function harmlessInfinities(
+  nodes: readonly Node[],
+  roots: readonly Node[],
+  isLimit: (root: number) => boolean,
+): Map<Node, number> {
+  const parents = nodes.filter(({ degree }) => degree > 0);
+  const usedOtherwise = new Set([...parents.flatMap(({ args }) => args), ...roots.filter((_, r) => !isLimit(r))]);
+  const infinities = new Map<Node, number>();
+  const note = (node: Node, infinity: number): void => {
+    if (node.degree === 0) infinities.set(node, (infinities.get(node) ?? infinity) === infinity ? infinity : NaN);
+  };
+  for (const [r, root] of roots.entries()) note(root, isLimit(r) ? -Infinity : NaN);
+  for (const node of parents) {
+    const compares = node.op === "subtract" && !usedOtherwise.has(node);
+    for (const [a, arg] of node.args.entries()) note(arg, !compares ? NaN : a === 0 ? -Infinity : Infinity);
+  }
+  return infinities;
+}
+
+/** A model's graph, made ready to compile: all that does not depend on the values of its parameters. */
+export class Prepared {
+  /** To be minimised. */
+  readonly objective: Node;
+  /** The user's constraints, and then the domains. */
+  readonly requirements: readonly Requirement[];
+  readonly domains: readonly Domain[];
+  private readonly constants: readonly Node[];
+  private readonly evaluator: Evaluator;
+  private readonly functionsOfSymmetric: readonly Node[];
+  private readonly noLimit: ReadonlyMap<Node, number>;
+  private readonly withParameters = new Set<Node>();
+  private readonly tests = new Map<Node, SymmetryTest>();
+
+  constructor(definition: Definition) {
+    const { objective = numberNode(0), maximize, constraints } = definition;
+    const roots = share([maximize ? negate(objective) : objective, ...constraints.map(({ node }) => node)]);
+    const names = constraintNames(definition);
+    this.objective = roots[0];
+    this.domains = impliedDomains(roots);
+    this.requirements = [
+      ...constraints.map(({ relation }, c) => ({ relation, node: roots[c + 1], name: names[c] })),
+      ...this.domains.map(({ relation, node, of }) => ({ relation, node, name: `the domain of ${of}` })),
+    ];
+    const nodes = inOrder(roots, ({ degree }) => degree === 0);
+    this.constants = nodes.filter(({ degree, op, infinite }) => degree === 0 && (op !== "constant" || infinite));
+    this.evaluator = new Evaluator(this.constants);
+    for (const node of inOrder(roots)) {
+      if (node.op === "parameter" || node.args.some((arg) => this.withParameters.has(arg)))
+        this.withParameters.add(node);
+    }
+    this.functionsOfSymmetric = inOrder(roots).filter(({ op }) => op === "logdet" || op === "eig");
+    this.noLimit = harmlessInfinities(nodes, roots, (r) => constraints[r - 1]?.relation === "<=");
+  }
+
+  /** Checks new values of parameters as the declared ones were checked when the model was written. */
+  instantiate(changed: ReadonlyMap<Node, Float64Array>, algebra: Algebra): Instance {
+    const leaves: Leaves = (leaf) => changed.get(leaf);
+    const values = this.evaluator.run(leaves, algebra);
+    for (const [c, value] of values.entries()) {
+      const noLimit = this.noLimit.get(this.constants[c]);
+      if (value.every((entry) => Number.isFinite(entry) || entry === noLimit)) continue;
+      const causes = "a division by zero, a singular matrix, an argument outside its domain, or an infinite entry";
+      throw new NlsdpError(
+        "not-finite",
+        `With these parameters, a constant of the model is not finite: look for ${causes}.`,
+      );
+    }
+    const recheck = (node: Node, subject: string): void => {
+      if (changed.size === 0 || !this.withParameters.has(node)) return;
+      this.testOf(node).check(`With these parameters, ${subject}`, 1, leaves, algebra);
+    };
+    for (const { op, args } of this.functionsOfSymmetric) recheck(args[0], `the argument of ${op}`);
+    const isSymmetric = this.requirements.map(({ relation, node, name }) => {
+      if (relation === "<<") recheck(node, name);
+      if (relation !== "==" || node.rows !== node.columns || node.rows < 2) return relation === "<<";
+      return this.testOf(node).asymmetry(leaves, algebra) === undefined;
+    });
+    return { constants: new Map(this.constants.map((node, c) => [node, values[c]])), isSymmetric };
+  }
+
+  private testOf(node: Node): SymmetryTest {
+    const test = this.tests.get(node) ?? new SymmetryTest(node);
+    this.tests.set(node, test);
+    return test;
+  }
+}

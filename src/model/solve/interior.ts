@@ -1,0 +1,154 @@
+// Moves a start to where the model is defined. Each move is the solve of a small model of its own.
+import { NlsdpError } from "../../core/errors";
+import type { Result } from "../../core/types";
+import { largestMagnitude } from "../../core/vectors";
+import type { Kernel } from "../../kernel/kernel";
+import { type Compiled, gather } from "../compile/compiled";
+import type { Output } from "../compile/layout";
+import type { ModelConstraint } from "../constraint";
+import { Expression } from "../expression";
+import { identity } from "../graph/algebra";
+import { entrywise } from "../graph/arithmetic";
+import { constantNode } from "../graph/make";
+import type { Node } from "../graph/node";
+import { Model } from "../model";
+import { excess } from "./violations";
+
+/** How deep inside to go, as shares of a constraint's size. The first that can be reached is taken. */
+const DEPTHS = [1, 0.1, 1e-3, 1e-6, 1e-9, 1e-12];
+/** A start this near its linear equalities, relative to its size, is not moved out of a domain by meeting them. */
+const NEAR_EQUALITY = 1e-9;
+
+export class Interior {
+  private readonly own: readonly Output[];
+  private readonly domains: readonly Output[];
+
+  /** `solve` returns nothing when the time is up. */
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly model: Model,
+    private readonly compiled: Compiled,
+    private readonly solve: (model: Model) => Result | undefined,
+  ) {
+    const count = model.definition.constraints.length;
+    this.own = compiled.outputs.slice(0, count);
+    this.domains = compiled.outputs.slice(count);
+  }
+
+  /** A start near `x0` that lies strictly inside every domain; or the last point reached, and the domain it is outside. */
+  enter(x0: Float64Array): { x: Float64Array; outside?: Output } {
+    const { domains } = this.compiled.prepared;
+    const deepest = domains.reduce((most, { depth }) => Math.max(most, depth), -1);
+    let x = x0;
+    // An inner function's domain comes first: outside it, the outer one's argument has no value.
+    for (let level = 0; level <= deepest; level++) {
+      const strict = this.domains.filter((_, d) => domains[d].depth <= level);
+      const outside = strict.find((domain) => !this.isInside(domain, x));
+      if (!outside && (level < deepest || this.meetsLinear(x))) continue;
+      const moved = this.moveInside(x, strict);
+      if (!moved && outside) return { x, outside };
+      x = moved ?? x;
+    }
+    return { x: this.undefinedAt(x) ? this.leaveSingularity(x) : x };
+  }
+
+  /** inv(P) has no value at P = 0, but has one inside P ⪰ 0: so try the interior of the affine inequalities. */
+  private leaveSingularity(x0: Float64Array): Float64Array {
+    const affine = this.own.filter(({ relation, node }) => relation !== "==" && node.degree === 1);
+    const x = this.moveInside(x0, [...this.domains, ...affine]) ?? x0;
+    const name = this.undefinedAt(x);
+    // The objective is needed only once the nonlinear constraints hold too.
+    if (!name || (name === "the objective" && this.own.some(({ node }) => node.degree > 1))) return x;
+    const advice =
+      "Look for a division by zero or a singular matrix, and give a start where it is; the default is zero.";
+    throw new NlsdpError("not-finite", `At the start, ${name} is not finite. ${advice}`);
+  }
+
+  private undefinedAt(x: Float64Array): string | undefined {
+    const values = this.compiled.valuesAt(x, "constraints");
+    const isUndefined = (row: number): boolean => !Number.isFinite(values[row]);
+    const { inequalities, equalities } = this.compiled.layout;
+    const part = [...inequalities, ...equalities].find(({ rows }) => Array.prototype.some.call(rows, isUndefined));
+    return part?.name ?? (Number.isFinite(this.compiled.objective(x)) ? undefined : "the objective");
+  }
+
+  private valuesOf({ rows }: Output, x: Float64Array): Float64Array {
+    return gather(this.compiled.valuesAt(x, "constraints"), rows);
+  }
+
+  private varies(row: number): boolean {
+    return this.compiled.store.derivatives.length(row) > 0;
+  }
+
+  private isInside(output: Output, x: Float64Array): boolean {
+    const values = this.valuesOf(output, x).filter((_, e) => output.relation === "<<" || this.varies(output.rows[e]));
+    return excess(this.kernel, output, values) < 0;
+  }
+
+  /** The solver first moves a start onto its bounds and linear equalities, whatever the domains. */
+  private meetsLinear(x: Float64Array): boolean {
+    const values = this.compiled.valuesAt(x, "affine");
+    const { bounds, linearEqualities } = this.compiled.layout;
+    const near = NEAR_EQUALITY * largestMagnitude(x);
+    return (
+      bounds.every(({ row }) => values[row] <= 0) && linearEqualities.every((row) => Math.abs(values[row]) <= near)
+    );
+  }
+
+  /** How far inside a requirement to ask for: half of the room that x has, or its size where x has none. */
+  private room(output: Output, x: Float64Array): Float64Array {
+    const values = this.valuesOf(output, x);
+    const size = largestMagnitude(values.filter(Number.isFinite)) || 1;
+    const roomFor = (value: number): number => (value < 0 && value > -Infinity ? -value / 2 : size);
+    if (output.relation === "<=") return values.map((value, e) => (this.varies(output.rows[e]) ? roomFor(value) : 0));
+    const room = roomFor(excess(this.kernel, output, values));
+    return identity(output.node.rows).map((entry) => entry * room);
+  }
+
+  /** The point nearest to x that meets the affine constraints, and lies well inside the `strict` ones. */
+  private moveInside(x: Float64Array, strict: readonly Output[]): Float64Array | undefined {
+    const { variables, parameters } = this.model.definition;
+    const rooms = strict.map((output) => this.room(output, x));
+    const start = Object.fromEntries(
+      Array.from(variables, ([name, { node }]) => [
+        name,
+        new Expression(constantNode(node, this.model.unknowns.read(node, x) as Float64Array)),
+      ]),
+    );
+    const distances = Array.from(variables, ([name, variable]) => variable.minus(start[name]).norm().pow(2));
+    const asConstraint = ({ relation }: Output, node: Node): ModelConstraint => ({ kind: "any", relation, node });
+    const kept = this.own.filter(({ node }) => node.degree === 1).map((output) => asConstraint(output, output.node));
+    for (const depth of DEPTHS) {
+      const tightened = strict.map((output, s) =>
+        asConstraint(
+          output,
+          tighten(
+            output.node,
+            rooms[s].map((room) => depth * room),
+          ),
+        ),
+      );
+      const nearest = new Model({
+        variables: Object.fromEntries(variables),
+        parameters: Object.fromEntries(parameters),
+        minimize: distances.reduce((sum, distance) => sum.plus(distance)),
+        subjectTo: [...kept, ...tightened],
+        start,
+      });
+      const result = this.solve(Object.assign(nearest, { changed: this.model.changed }));
+      if (!result) return undefined;
+      const reached = Float64Array.from(result.x);
+      if (result.feasible && strict.every((output) => this.isInside(output, reached))) return reached;
+    }
+    return undefined;
+  }
+}
+
+/** node + room. In a difference the room goes to the side that varies, since the other may be infinite. */
+function tighten(node: Node, room: Float64Array): Node {
+  const [low, high] = node.args;
+  const shift = constantNode(node, room);
+  if (node.op !== "subtract") return entrywise("add", node, shift);
+  if (high.degree === 0) return entrywise("subtract", entrywise("add", low, shift), high);
+  return entrywise("subtract", low, entrywise("subtract", high, shift));
+}

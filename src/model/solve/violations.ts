@@ -1,0 +1,76 @@
+// What can be said of a point, or of the whole model, without a solver.
+import { toList } from "../../core/blocks";
+import type { Monitor } from "../../core/monitor";
+import type { Result, Status } from "../../core/types";
+import { largestMagnitude } from "../../core/vectors";
+import type { Kernel } from "../../kernel/kernel";
+import { largestEigenvalue } from "../../kernel/linalg";
+import type { SmoothProblem } from "../../problem/smooth-problem";
+import { type Compiled, gather } from "../compile/compiled";
+import { type Output, termsOf } from "../compile/layout";
+
+/** A constraint between constants holds if it fails by less than this share of its terms. */
+const ROUNDING = 1e-12;
+
+/** By how much these values of a requirement's rows break it: negative inside, and NaN where it is not defined. */
+export function excess(kernel: Kernel, { relation, node }: Output, values: Float64Array): number {
+  if (relation === "<<") return largestEigenvalue(kernel, node.rows, values);
+  return relation === "=="
+    ? largestMagnitude(values)
+    : values.reduce((most, value) => Math.max(most, value), -Infinity);
+}
+
+/** Why no x can be feasible, if a constraint fails in a part that no variable enters. */
+export function brokenConstant(kernel: Kernel, compiled: Compiled, x: Float64Array): string | undefined {
+  for (const { output, rows } of compiled.layout.constant) {
+    const values = compiled.valuesAt(x, "constraints");
+    const { sources, factors } = output.step.terms;
+    const sizes = Float64Array.from(rows, (row) =>
+      termsOf(output.step, row).reduce((sum, t) => sum + Math.abs(factors[t] * values[sources[t]]), 0),
+    );
+    const given = gather(values, rows);
+    const isRounding = (value: number, r: number): boolean => Math.abs(value) <= ROUNDING * sizes[r];
+    const failure = excess(
+      kernel,
+      output,
+      given.map((value, r) => (isRounding(value, r) ? 0 : value)),
+    );
+    const allowed = output.relation === "<<" ? ROUNDING * largestMagnitude(given) : 0;
+    if (failure > allowed)
+      return `No x satisfies ${output.name}: it fails by ${failure.toPrecision(3)} where no variable enters it.`;
+  }
+  return undefined;
+}
+
+export function crossedBounds({ layout }: Compiled, { lower, upper }: SmoothProblem): string | undefined {
+  const crossed = lower.findIndex((limit, i) => limit > upper[i]);
+  if (crossed < 0) return undefined;
+  const names = new Set(layout.bounds.filter(({ variable }) => variable === crossed).map(({ name }) => name));
+  const limits = `at least ${lower[crossed]} and at most ${upper[crossed]}`;
+  return `No x satisfies ${[...names].join(" and ")}: one unknown must be ${limits}.`;
+}
+
+/** The result of a solve that ends before a feasible point is found. */
+export function earlyResult(
+  kernel: Kernel,
+  compiled: Compiled,
+  x: Float64Array,
+  [status, message]: readonly [Status, string],
+  monitor?: Monitor,
+): Result {
+  const values = compiled.valuesAt(x, "constraints");
+  const failures = compiled.outputs.map((output) => excess(kernel, output, gather(values, output.rows)));
+  const violation = failures.filter(Number.isFinite).reduce((most, failure) => Math.max(most, failure), 0);
+  return {
+    status,
+    message,
+    feasible: false,
+    x: toList(x),
+    objective: null,
+    multipliers: [],
+    residuals: { stationarity: null, violation, complementarity: null },
+    iterations: monitor?.iterations ?? 0,
+    stages: monitor?.stages ?? {},
+    backend: kernel.backend,
+  };
+}

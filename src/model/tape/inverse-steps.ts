@@ -1,0 +1,231 @@
+// The operations whose derivatives go through A⁻¹.
+import { seededRandom } from "../../core/random";
+import { largestMagnitude } from "../../core/vectors";
+import { determinant, identity, logDeterminant } from "../graph/algebra";
+import { entryCount } from "../graph/node";
+import { addAdjoints } from "./product-step";
+import { CrossTerms, MatrixTimesRows, OuterProducts, variablesOf } from "./row-products";
+import {
+  type Coupling,
+  entriesOf,
+  entryAt,
+  partOf,
+  type Slot,
+  Step,
+  type Store,
+  transposed,
+  type View,
+  viewAt,
+} from "./store";
+
+abstract class InverseStep extends Step {
+  protected readonly A: Slot;
+  private readonly inverseOfA: Float64Array;
+  private invertedAt = -1;
+
+  constructor(store: Store, out: Slot, inputs: readonly Slot[]) {
+    super(store, out, inputs);
+    this.A = inputs[0];
+    this.inverseOfA = new Float64Array(entryCount(this.A));
+  }
+
+  /** A⁻¹, computed when a derivative first needs it. */
+  protected inverse(): Float64Array {
+    if (this.invertedAt !== this.evaluatedAt) this.invert(partOf(this.store.values, this.A), this.inverseOfA);
+    this.invertedAt = this.evaluatedAt;
+    return this.inverseOfA;
+  }
+
+  protected invert(matrix: Float64Array, out: Float64Array): void {
+    const n = this.A.rows;
+    if (!this.store.algebra.solve(n, matrix, identity(n, out), n)) out.fill(NaN);
+  }
+}
+
+/** X = A⁻¹B for an A that varies, so dX = A⁻¹(dB − dA·X). */
+export class SolveStep extends InverseStep {
+  /** A⁻ᵀ times the adjoints of X. */
+  private readonly V: Float64Array;
+  private plan: { residual: View; viaA: MatrixTimesRows; solved: MatrixTimesRows } | undefined;
+  private crossTerms: CrossTerms | undefined;
+
+  constructor(store: Store, out: Slot, inputs: readonly Slot[]) {
+    super(store, out, inputs);
+    this.V = new Float64Array(entryCount(out));
+    this.curvatureReads = [this.A, out];
+  }
+
+  evaluate(): void {
+    const { values, algebra } = this.store;
+    const X = partOf(values, this.out);
+    X.set(partOf(values, this.inputs[1]));
+    if (!algebra.solve(this.A.rows, partOf(values, this.A), X, this.out.columns)) X.fill(NaN);
+  }
+
+  findPattern(): void {
+    const { A, out, store } = this;
+    const residual = store.addRows(out);
+    const viaA = new MatrixTimesRows(store, transposed(out), transposed(A), transposed(residual));
+    for (let i = 0; i < out.rows; i++) {
+      for (let j = 0; j < out.columns; j++) {
+        store.derivatives.include(entryAt(this.inputs[1], i, j));
+        viaA.include(j, i);
+        store.derivatives.closePattern(entryAt(residual, i, j));
+      }
+    }
+    this.plan = { residual, viaA, solved: new MatrixTimesRows(store, viewAt(0, A), residual, out).findPattern() };
+  }
+
+  differentiate(): void {
+    if (!this.plan) return;
+    const { residual, viaA, solved } = this.plan;
+    const { derivatives, values } = this.store;
+    const count = entryCount(this.out);
+    derivatives.clear(residual.offset, count);
+    for (let e = 0; e < count; e++) derivatives.copy(residual.offset + e, 1, this.inputs[1].offset + e);
+    viaA.add(values, -1);
+    derivatives.clear(this.out.offset, count);
+    solved.add(this.inverse(), 1);
+  }
+
+  backward(leastDegree: number): void {
+    const { A, V, out, store } = this;
+    store.algebra.multiply(out.rows, out.columns, out.rows, this.inverse(), partOf(store.adjoints, out), V, true);
+    addAdjoints(store, this.inputs[1], V);
+    if (A.degree < leastDegree) return;
+    const change = store.buffer(0, entryCount(A));
+    store.algebra.multiply(A.rows, A.rows, out.columns, V, partOf(store.values, out), change, false, true);
+    addAdjoints(store, A, change, -1);
+  }
+
+  override planCurvature(): void {
+    this.crossTerms = new CrossTerms(this.store, this.A, this.out, viewAt(0, this.out));
+  }
+
+  /** ∂ᵢ∂ⱼX = −A⁻¹(∂ᵢA·∂ⱼX + ∂ⱼA·∂ᵢX) */
+  override addCurvature(half: Float64Array): void {
+    this.crossTerms?.add(half, this.V, -1);
+  }
+
+  override couplings(): Coupling[] {
+    return [[variablesOf(this.store, this.A), variablesOf(this.store, this.out)]];
+  }
+}
+
+/** log det A, whose differential is tr U, with U = A⁻¹dA. */
+export class LogDetStep extends InverseStep {
+  private curvature: { U: View; product: MatrixTimesRows; outer: OuterProducts } | undefined;
+
+  constructor(store: Store, out: Slot, inputs: readonly Slot[]) {
+    super(store, out, inputs);
+    this.curvatureReads = inputs;
+  }
+
+  evaluate(): void {
+    const { A, store } = this;
+    const factor = store.buffer(0, entryCount(A));
+    store.values[this.out.offset] = logDeterminant(store.algebra, A.rows, partOf(store.values, A), factor);
+  }
+
+  findPattern(): void {
+    for (const row of entriesOf(this.A)) this.store.derivatives.include(row);
+    this.store.derivatives.closePattern(this.out.offset);
+  }
+
+  differentiate(): void {
+    const { derivatives } = this.store;
+    derivatives.clear(this.out.offset, 1);
+    derivatives.open(this.out.offset);
+    this.forEachPartial((entry, partial) => derivatives.add(partial, entry));
+  }
+
+  backward(): void {
+    const { adjoints } = this.store;
+    const adjoint = adjoints[this.out.offset];
+    this.forEachPartial((entry, partial) => {
+      adjoints[entry] += adjoint * partial;
+    });
+  }
+
+  override planCurvature(): void {
+    const { A, store } = this;
+    const U = store.addRows(A);
+    const product = new MatrixTimesRows(store, viewAt(0, A), A, U).findPattern();
+    this.curvature = { U, product, outer: new OuterProducts(store, entriesOf(U), entriesOf(transposed(U))) };
+  }
+
+  /** ∂ᵢ∂ⱼ log det A = −tr(UᵢUⱼ) */
+  override addCurvature(half: Float64Array): void {
+    if (!this.curvature) return;
+    const { U, product, outer } = this.curvature;
+    this.store.derivatives.clear(U.offset, entryCount(U));
+    product.add(this.inverse(), 1);
+    const weight = (-this.store.adjoints[this.out.offset] * this.slope()) / 2;
+    outer.add(half, () => weight);
+  }
+
+  override couplings(): Coupling[] {
+    const variables = variablesOf(this.store, this.A);
+    return [[variables, variables]];
+  }
+
+  /** The derivative of the result with respect to log det A, once A⁻¹ is known. */
+  protected slope(): number {
+    return 1;
+  }
+
+  private forEachPartial(visit: (entry: number, partial: number) => void): void {
+    const n = this.A.rows;
+    const inverse = this.inverse();
+    const slope = this.slope();
+    for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) visit(entryAt(this.A, i, j), slope * inverse[j * n + i]);
+  }
+}
+
+/**
+ * The derivatives of det A exist where A⁻¹ does not. When Σ|Aᵢⱼ·A⁻¹ⱼᵢ| passes 1/NEAR_SINGULAR, they are taken at A
+ * disturbed by this share of its size, which balances that error against the cancellation in the Hessian.
+ */
+const NEAR_SINGULAR = 1e-8;
+
+/** det A = ±exp(log |det A|) */
+export class DetStep extends LogDetStep {
+  private invertedDeterminant = 0;
+  private square: OuterProducts | undefined;
+
+  constructor(store: Store, out: Slot, inputs: readonly Slot[]) {
+    super(store, out, inputs);
+    this.curvatureReads = [this.A, out];
+  }
+
+  override evaluate(): void {
+    this.store.values[this.out.offset] = determinant(this.A.rows, partOf(this.store.values, this.A));
+  }
+
+  override planCurvature(): void {
+    super.planCurvature();
+    this.square = new OuterProducts(this.store, entriesOf(this.out), entriesOf(this.out));
+  }
+
+  override addCurvature(half: Float64Array): void {
+    super.addCurvature(half);
+    this.square?.add(half, () => this.slope() && this.store.adjoints[this.out.offset] / (2 * this.slope()));
+  }
+
+  protected override slope(): number {
+    return this.invertedDeterminant;
+  }
+
+  protected override invert(matrix: Float64Array, out: Float64Array): void {
+    const n = this.A.rows;
+    super.invert(matrix, out);
+    this.invertedDeterminant = this.store.values[this.out.offset];
+    const condition = matrix.reduce((sum, entry, e) => sum + Math.abs(entry * out[(e % n) * n + Math.floor(e / n)]), 0);
+    if (condition < 1 / NEAR_SINGULAR) return;
+    const shift = NEAR_SINGULAR * (largestMagnitude(matrix) || NEAR_SINGULAR);
+    const random = seededRandom(1);
+    const shifted = matrix.map((entry) => entry + shift * random.normal());
+    super.invert(shifted, out);
+    this.invertedDeterminant = determinant(n, shifted);
+  }
+}

@@ -1,0 +1,95 @@
+import { entryCount } from "../graph/node";
+import { CrossTerms, columnOf, MatrixTimesRows, variablesOf } from "./row-products";
+import { type Coupling, entryAt, partOf, type Slot, Step, type Store, transposed } from "./store";
+
+/** The adjoints of `slot` += factor·`change` */
+export function addAdjoints({ adjoints }: Store, slot: Slot, change: Float64Array, factor = 1): void {
+  for (let e = 0, count = entryCount(slot); e < count; e++) adjoints[slot.offset + e] += factor * change[e];
+}
+
+/** C = A·B, so dC = dA·B + A·dB. */
+export class ProductStep extends Step {
+  private parts: MatrixTimesRows[] = [];
+  private crossTerms: CrossTerms | undefined;
+  private operands: Float64Array[] | undefined;
+
+  constructor(store: Store, out: Slot, inputs: readonly Slot[]) {
+    super(store, out, inputs);
+    const [A, B] = inputs;
+    if (A.degree > 0 && B.degree > 0) this.curvatureReads = inputs;
+    const { canBeNonzero } = store;
+    for (let i = 0; i < out.rows; i++) {
+      const inRow: number[] = [];
+      for (let k = 0; k < A.columns; k++) if (canBeNonzero[entryAt(A, i, k)]) inRow.push(k);
+      for (let j = 0; j < out.columns; j++) {
+        canBeNonzero[entryAt(out, i, j)] = Number(inRow.some((k) => canBeNonzero[entryAt(B, k, j)]));
+      }
+    }
+  }
+
+  evaluate(): void {
+    const { out, store } = this;
+    const [a, b, c] = this.arrays();
+    store.algebra.multiply(out.rows, out.columns, this.inputs[0].columns, a, b, c);
+  }
+
+  findPattern(): void {
+    const { out, store } = this;
+    const [A, B] = this.inputs;
+    const viaA =
+      A.degree > 0 ? new MatrixTimesRows(store, transposed(B), transposed(A), transposed(out), true) : undefined;
+    const viaB = B.degree > 0 ? new MatrixTimesRows(store, A, B, out, true) : undefined;
+    for (let i = 0; i < out.rows; i++) {
+      for (let j = 0; j < out.columns; j++) {
+        viaA?.include(j, i);
+        viaB?.include(i, j);
+        store.derivatives.closePattern(entryAt(out, i, j));
+      }
+    }
+    this.parts = [viaA, viaB].filter((part) => part !== undefined);
+  }
+
+  differentiate(): void {
+    this.store.derivatives.clear(this.out.offset, entryCount(this.out));
+    for (const part of this.parts) part.add(this.store.values, 1);
+  }
+
+  backward(leastDegree: number): void {
+    const { out, store } = this;
+    const [A, B] = this.inputs;
+    const [a, b, , W] = this.arrays();
+    const change = store.buffer(0, Math.max(a.length, b.length));
+    if (A.degree >= leastDegree) {
+      store.algebra.multiply(A.rows, A.columns, out.columns, W, b, change, false, true);
+      addAdjoints(store, A, change);
+    }
+    if (B.degree >= leastDegree) {
+      store.algebra.multiply(B.rows, B.columns, out.rows, a, W, change, true, false);
+      addAdjoints(store, B, change);
+    }
+  }
+
+  override planCurvature(): void {
+    this.crossTerms = new CrossTerms(this.store, this.inputs[0], this.inputs[1], this.out);
+  }
+
+  override addCurvature(half: Float64Array): void {
+    this.crossTerms?.add(half, this.store.adjoints, 1);
+  }
+
+  /** Column k of A meets row k of B, and no other. */
+  override couplings(): Coupling[] {
+    const [A, B] = this.inputs;
+    return Array.from({ length: A.columns }, (_, k) => [
+      variablesOf(this.store, columnOf(A, k)),
+      variablesOf(this.store, columnOf(transposed(B), k)),
+    ]);
+  }
+
+  /** A, B, C, and the adjoints of C. */
+  private arrays(): Float64Array[] {
+    const { values, adjoints } = this.store;
+    this.operands ??= [...[...this.inputs, this.out].map((slot) => partOf(values, slot)), partOf(adjoints, this.out)];
+    return this.operands;
+  }
+}
