@@ -1,5 +1,7 @@
 import type { Options, Problem, Result, SdpOptions, SdpProblem } from "./api";
 import { jsKernel } from "./kernel/js";
+import type { Model, ModelResult } from "./model/model";
+import { solveModel as solveModelOn } from "./model/solve-model";
 import { solveSdp as solveSdpOn } from "./sdp/solve-sdp";
 import { solve as solveOn } from "./ssdp/solve";
 
@@ -10,3 +12,7 @@ export const solve = (problem: Problem, options?: Options): Result => solveOn(js
 
 /** Solves a linear or convex quadratic semidefinite program. */
 export const solveSdp = (problem: SdpProblem, options?: SdpOptions): Result => solveSdpOn(jsKernel, problem, options);
+
+/** Solves a model, built in code or by `parseModel`, with exact derivatives. */
+export const solveModel = <M extends Model>(model: M, options?: Options): ModelResult<M> =>
+  solveModelOn(jsKernel, model, options);

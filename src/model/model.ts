@@ -4,9 +4,9 @@ import type { PlainValue, Result, Value } from "../core/types";
 import type { Compiled } from "./compile/compiled";
 import type { Prepared } from "./compile/prepared";
 import type { ModelConstraint } from "./constraint";
-import { checkLeaves, type Definition, readDefinition, readRecord } from "./definition";
+import { checkLeaves, type Definition, readDefinition, readRecord, rootsOf } from "./definition";
 import { type Expression, type Operand, toExpression } from "./expression";
-import { Evaluator } from "./graph/evaluate";
+import { Evaluator, type Leaves } from "./graph/evaluate";
 import { type Node, sameSize, sizeText } from "./graph/node";
 import { type Kind, toPlain, type ValueOf } from "./kinds";
 import { readModel } from "./stored/read";
@@ -72,7 +72,7 @@ export class Model<V extends Named = Named, C extends Constraints = Constraints>
   /** @internal */
   readonly starts: ReadonlyMap<Node, Node> = new Map();
   /** @internal Shared with the models that `with` makes. A solve takes the compiled form out while it uses it. */
-  readonly cache: { prepared?: Prepared; compiled?: Compiled } = {};
+  readonly cache: { prepared?: Prepared; compiled?: Compiled; evaluator?: Evaluator } = {};
 
   constructor(definition: ModelDefinition<V, C>) {
     this.definition = readDefinition(definition);
@@ -102,9 +102,28 @@ export class Model<V extends Named = Named, C extends Constraints = Constraints>
   value<K extends Kind>(expression: Expression<K>, point: { x: ArrayLike<number> }): ValueOf<K> {
     const { node, kind } = toExpression(expression, "The expression");
     checkLeaves(this.definition, [node]);
-    const x = this.readPoint(point);
-    const [value] = new Evaluator([node]).run((leaf) => this.unknowns.read(leaf, x) ?? this.changed.get(leaf));
+    const [value] = new Evaluator([node]).run(this.leavesAt(point));
     return toPlain(value, node, kind) as ValueOf<K>;
+  }
+
+  /**
+   * The objective and the constraints at any point. A constraint holds when its value is `<=` 0, `==` 0 or `<<` 0.
+   * Values are NaN outside a function's domain.
+   */
+  evaluate(point: { x: ArrayLike<number> }): {
+    objective: number | null;
+    constraints: { relation: "<=" | "==" | "<<"; value: PlainValue }[];
+  } {
+    const { objective, constraints } = this.definition;
+    this.cache.evaluator ??= new Evaluator(rootsOf(this.definition));
+    const values = this.cache.evaluator.run(this.leavesAt(point));
+    return {
+      objective: objective ? (values.shift() as Float64Array)[0] : null,
+      constraints: constraints.map(({ relation, node, kind }, c) => ({
+        relation,
+        value: toPlain(values[c], node, kind),
+      })),
+    };
   }
 
   /** The multiplier of one of the model's constraints. */
@@ -130,6 +149,11 @@ export class Model<V extends Named = Named, C extends Constraints = Constraints>
     const values = new Evaluator([...this.starts.values()]).run((leaf) => this.changed.get(leaf));
     for (const [s, variable] of [...this.starts.keys()].entries()) this.unknowns.write(variable, values[s], x);
     return readVector(x, "With these parameters, the start x");
+  }
+
+  private leavesAt(point: { x: ArrayLike<number> }): Leaves {
+    const x = this.readPoint(point);
+    return (leaf) => this.unknowns.read(leaf, x) ?? this.changed.get(leaf);
   }
 
   private readPoint(point: { x: ArrayLike<number> }): Float64Array {

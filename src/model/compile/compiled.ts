@@ -33,20 +33,20 @@ export class Compiled {
     instance: Instance,
   ) {
     const { objective, requirements, domains } = prepared;
-    const valueOf = (node: Node): Float64Array => instance.constants.get(node) ?? (node.value as Float64Array);
+    const constantValue = (node: Node): Float64Array => instance.constants.get(node) ?? (node.value as Float64Array);
     this.store = new Store(unknowns.count);
     const lowering = new Lowering(
       this.store,
       [objective, ...requirements.map(({ node }) => node)],
       unknowns.indices,
-      valueOf,
+      constantValue,
     );
     const objectiveSlot = lowering.output(objective, [0]).out;
     this.objectiveRow = objectiveSlot.offset;
     this.outputs = requirements.map((requirement, r) => addOutput(lowering, requirement, instance.isSymmetric[r]));
     this.constants = lowering.constants;
     this.tape = new Tape(this.store, lowering.steps);
-    for (const [node, { offset }] of this.constants) this.store.values.set(valueOf(node), offset);
+    for (const [node, { offset }] of this.constants) this.store.values.set(constantValue(node), offset);
 
     const programOf = (isWanted: (output: Output) => boolean, ...more: Slot[]): Program =>
       this.tape.program([...this.outputs.filter(isWanted).map(({ step }) => step.out), ...more]);
