@@ -1,11 +1,34 @@
 import { defineConfig } from "tsup";
+import { embedForBrowser } from "./scripts/embed-for-browser.mjs";
+
+/** What users import: in both formats, and with declarations. */
+const libraries = {
+  index: "src/index.ts",
+  "pure-js": "src/pure-js.ts",
+  "pool-node": "src/pool.ts",
+  queue: "src/queue.ts",
+};
+
+const esmOnly = {
+  pool: "src/pool-browser.ts",
+  worker: "src/jobs/worker.ts",
+  cli: "src/cli/main.ts",
+  "cli-worker": "src/cli/worker.ts",
+};
 
 export default defineConfig({
-  entry: { index: "src/index.ts", "pure-js": "src/pure-js.ts" },
+  entry: { ...libraries, ...esmOnly },
   format: ["esm", "cjs"],
   target: "es2022",
   // The entries share one kernel and one NlsdpError, in CommonJS too.
   splitting: true,
-  dts: true,
+  dts: { entry: libraries },
   clean: true,
+  esbuildPlugins: [embedForBrowser],
+  esbuildOptions(options, { format }) {
+    if (format !== "cjs") return;
+    options.entryPoints = libraries;
+    // It only goes to createRequire, which takes a path as well as a URL.
+    options.define = { ...options.define, "import.meta.url": "__filename" };
+  },
 });

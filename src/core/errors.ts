@@ -13,6 +13,7 @@ export type ErrorCode =
   | "too-large"
   | "no-webassembly"
   | "missing-dependency"
+  | "no-connection"
   | "worker-failed"
   | "closed";
 

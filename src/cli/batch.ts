@@ -1,0 +1,110 @@
+import { existsSync, statSync } from "node:fs";
+import { SingleBar } from "cli-progress";
+import { Command } from "commander";
+import { inOrder } from "../jobs/in-order";
+import { JOBS_AHEAD } from "../jobs/pool";
+import { type BatchLine, errorLine } from "./batch-line";
+import { nameOf, readLines, readSource, STANDARD_INPUT } from "./files";
+import { addProblemFlags, type ProblemFlags, readSettings, workersFlag } from "./flags";
+import { exitCodeOf, printProgress, printResult } from "./output";
+import type { BatchItem } from "./tasks";
+import { startThreads } from "./threads";
+
+const CLEAR_LINE = "\r\x1b[K";
+const SAVE_CURSOR = "\x1b7";
+
+interface BatchFlags extends ProblemFlags {
+  workers?: number;
+  quiet?: boolean;
+}
+
+/** A file that cannot be read takes its place in the output too. */
+type Item = BatchItem | { file: string; error: unknown };
+
+const isRereadable = (path: string): boolean => path !== STANDARD_INPUT && existsSync(path) && statSync(path).isFile();
+
+const asText = (line: string | Uint8Array): string =>
+  typeof line === "string" ? line : new TextDecoder().decode(line);
+const isBlankOrComment = (line: string | Uint8Array): boolean => /^\s*($|#|\/\/)/.test(asText(line));
+
+/** Whether a file has a job on each line: by its name, or else by a whole object on its first. A pipe is taken to. */
+async function holdsLines(path: string): Promise<boolean> {
+  if (/\.(jsonl|ndjson)(\.gz)?$/i.test(path) || !isRereadable(path)) return true;
+  for await (const line of readLines(path)) if (!isBlankOrComment(line)) return /^\s*\{.*\}\s*$/.test(asText(line));
+  return false;
+}
+
+async function* readJobLines(path: string): AsyncGenerator<BatchItem> {
+  let line = 0;
+  for await (const json of readLines(path)) {
+    line++;
+    if (!isBlankOrComment(json)) yield { file: nameOf(path), line, json };
+  }
+}
+
+async function* readItems(paths: string[]): AsyncGenerator<Item> {
+  for (const path of paths) {
+    try {
+      if (await holdsLines(path)) yield* readJobLines(path);
+      else yield { file: path, source: await readSource(path) };
+    } catch (error) {
+      yield { file: nameOf(path), error };
+    }
+  }
+}
+
+async function countItems(paths: string[]): Promise<number | undefined> {
+  if (!paths.every(isRereadable)) return undefined;
+  let count = 0;
+  for await (const _ of readItems(paths)) count++;
+  return count;
+}
+
+async function startBar(paths: string[]): Promise<SingleBar> {
+  const total = await countItems(paths);
+  const format = total ? "[{bar}] {value}/{total} jobs, {eta_formatted} left" : "{value} jobs, {duration_formatted}";
+  const bar = new SingleBar({ format, clearOnComplete: true, forceRedraw: true, linewrap: true, etaBuffer: 100 });
+  bar.start(total ?? Number.MAX_SAFE_INTEGER, 0);
+  return bar;
+}
+
+function formatCounts(counts: Map<string, number>): string {
+  const total = [...counts.values()].reduce((sum, count) => sum + count, 0);
+  const parts = [...counts].map(([status, count]) => `${count} ${status}`);
+  return `${total} ${total === 1 ? "job" : "jobs"}${total > 0 ? ": " : ""}${parts.join(", ")}`;
+}
+
+async function batch(paths: string[], { workers, quiet, ...flags }: BatchFlags): Promise<void> {
+  const settings = await readSettings(flags, paths);
+  const threads = startThreads(workers);
+  const start = async (item: Item): Promise<BatchLine> => {
+    try {
+      if ("error" in item) throw item.error;
+      return await threads.submit({ method: "batch", args: [item, settings], onEvent: printProgress });
+    } catch (error) {
+      return errorLine(error, { file: item.file, line: "line" in item ? item.line : undefined });
+    }
+  };
+  const bar = process.stderr.isTTY && !quiet ? await startBar(paths) : undefined;
+  const counts = new Map<string, number>();
+  for await (const { status, json } of inOrder(readItems(paths), JOBS_AHEAD * threads.size, start)) {
+    counts.set(status, (counts.get(status) ?? 0) + 1);
+    process.exitCode = Math.max(Number(process.exitCode ?? 0), exitCodeOf(status));
+    // The result takes the bar's line, and the bar is drawn again below it.
+    await printResult(bar && process.stdout.isTTY ? CLEAR_LINE + json : json);
+    bar?.increment();
+  }
+  // The bar clears the line where the cursor was last saved, and a result may have taken its first one.
+  if (bar) process.stderr.write(SAVE_CURSOR);
+  bar?.stop();
+  if (!quiet) printProgress(formatCounts(counts));
+}
+
+export function batchCommand(): Command {
+  const command = new Command("batch")
+    .description("solve many jobs in parallel, and print a line of JSON for each, in order")
+    .argument("<files...>", "jobs in .jsonl, - for jobs on standard input, or problem files")
+    .addOption(workersFlag())
+    .option("-q, --quiet", "print no progress on standard error");
+  return addProblemFlags(command).action(batch);
+}

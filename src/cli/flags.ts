@@ -1,0 +1,77 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { NlsdpError } from "../core/errors";
+import { RULES, type Rule } from "../core/options";
+import { WORKERS_RULE } from "../jobs/pool";
+import type { JobOptions } from "../jobs/types";
+import { readSource, STANDARD_INPUT } from "./files";
+import { parseObject } from "./json";
+import type { Format } from "./problem-file";
+import type { Settings } from "./tasks";
+
+/** A flag whose number must keep the rule of the option that it sets. */
+export function numberFlag(flags: string, help: string, rule: Rule): Option {
+  return new Option(flags, help).argParser((text) => {
+    const value = text.trim() === "" ? NaN : Number(text);
+    if (rule.holds(value)) return value;
+    throw new InvalidArgumentError(`It must be ${rule.text}.`);
+  });
+}
+
+export const limitFlags = (): Option[] => [
+  numberFlag("--tolerance <number>", "on the relative KKT residuals", RULES.tolerance),
+  numberFlag("--max-iterations <count>", "stop after so many iterations", RULES.maxIterations),
+  numberFlag("--time-limit <seconds>", "stop after so long", RULES.timeLimit),
+];
+
+export const startFlags = (): Option[] => [
+  numberFlag("--starts <count>", "solve from so many starts, and keep the best", RULES.starts),
+  numberFlag("--seed <integer>", "seeds the random starts", RULES.seed),
+];
+
+export const workersFlag = (): Option =>
+  numberFlag("--workers <count>", "jobs at once (default: one per core)", WORKERS_RULE);
+
+export function addFlags(command: Command, heading: string, flags: Option[]): Command {
+  for (const flag of flags) command.addOption(flag.helpGroup(heading));
+  return command;
+}
+
+/** The flags that `solve` and `batch` share. */
+export interface ProblemFlags extends Omit<JobOptions, "warmStart"> {
+  data?: string;
+  format?: Format;
+  warmStart?: string;
+}
+
+export function addProblemFlags(command: Command): Command {
+  const formats: Format[] = ["sparse", "dense", "model", "job"];
+  command.option("--data <file>", "a model's data, in JSON");
+  command.addOption(new Option("--format <format>", "a problem file's format, whatever its name").choices(formats));
+  addFlags(command, "Solver options:", [
+    ...limitFlags(),
+    numberFlag("--margin <number>", "ask for G ⪯ −margin·I", RULES.margin),
+    new Option("--warm-start <file>", "start from an earlier result, in JSON"),
+  ]);
+  return addFlags(command, "Solver options for models:", [
+    ...startFlags(),
+    new Option("--variant <name>", "paper is Algorithm A as He and Li print it").choices(["safeguarded", "paper"]),
+    numberFlag("--alpha <number>", "the line search's share of the predicted decrease", RULES.alpha),
+    numberFlag("--beta <number>", "the factor by which the line search shortens a step", RULES.beta),
+    numberFlag("--nu <number>", "the exponent of the shift", RULES.nu),
+    new Option("--check-derivatives", "compare the derivatives with differences first"),
+  ]);
+}
+
+/** Reads the files that the flags name. `paths` are the command's other inputs. */
+export async function readSettings(flags: ProblemFlags, paths: string[]): Promise<Settings> {
+  const { data, format, warmStart, ...options } = flags;
+  if ([...paths, data, warmStart].filter((path) => path === STANDARD_INPUT).length > 1) {
+    throw new NlsdpError("invalid-option", "Only one file can come from standard input.");
+  }
+  const settings: Settings = { format, options };
+  if (data !== undefined) settings.data = parseObject(await readSource(data));
+  if (warmStart !== undefined) {
+    settings.options.warmStart = parseObject(await readSource(warmStart)) as JobOptions["warmStart"];
+  }
+  return settings;
+}

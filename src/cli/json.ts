@@ -1,0 +1,49 @@
+import JSON5 from "json5";
+import { decodeText } from "../core/decode-text";
+import { NlsdpError } from "../core/errors";
+import { invalid } from "../core/input";
+import { fromStoredJob } from "../jobs/stored-job";
+import type { Source } from "./files";
+
+/** JSON5 takes what people and Python write (comments, a last comma, Infinity), and says where a fault is. */
+function parseLeniently(text: string, firstLine: number): unknown {
+  if (text.trim() === "") throw new NlsdpError("syntax", "The file is empty, but must hold JSON.");
+  try {
+    return JSON5.parse(text);
+  } catch (error) {
+    const { message, lineNumber, columnNumber } = error as Error & { lineNumber: number; columnNumber: number };
+    const [line, column] = [firstLine + lineNumber - 1, Math.max(columnNumber, 1)];
+    const cause = message.replace(/^JSON5: | at \d+:\d+$/g, "").replace("invalid", "unexpected");
+    throw new NlsdpError("syntax", `Bad JSON at line ${line}, column ${column}: ${cause}.`, { line, column });
+  }
+}
+
+export function parseJson(input: string | Uint8Array, firstLine = 1): unknown {
+  const text = decodeText(input, "The file");
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    value = parseLeniently(text, firstLine);
+  }
+  return text.includes("$number") ? fromStoredJob(value) : value;
+}
+
+/** Puts the file's name before the message of a mistake that `action` finds. */
+export function inFile<T>(name: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    if (!(error instanceof NlsdpError)) throw error;
+    throw new NlsdpError(error.code, `${name}: ${error.message.replace(/^SDPA file, /, "")}`, error.location);
+  }
+}
+
+/** The object that a JSON file holds. */
+export function parseObject({ name, bytes }: Source): Record<string, unknown> {
+  return inFile(name, () => {
+    const value = parseJson(bytes);
+    if (typeof value === "object" && value !== null && !Array.isArray(value)) return value as Record<string, unknown>;
+    throw invalid("The JSON", value, "an object");
+  });
+}

@@ -1,0 +1,45 @@
+import type { Status } from "../core/types";
+import { causeOf } from "./files";
+
+export const EXIT = { solved: 0, unsolved: 1, badInput: 2, interrupted: 130 } as const;
+
+export function exitCodeOf(status: Status | "error"): number {
+  if (status === "error") return EXIT.badInput;
+  return status === "optimal" || status === "almost-optimal" ? EXIT.solved : EXIT.unsolved;
+}
+
+export function printError(message: string): void {
+  process.stderr.write(`nlsdp: ${message}\n`);
+}
+
+export function printProgress(line: string): void {
+  process.stderr.write(`${line}\n`);
+}
+
+/** Writes a line on standard output, and waits while a slow reader has not taken the earlier ones. */
+export async function printResult(text: string): Promise<void> {
+  if (!process.stdout.write(`${text}\n`)) await new Promise((resolve) => process.stdout.once("drain", resolve));
+}
+
+/** A reader that leaves, as `head` does, ends the command quietly. A lost table of iterations ends nothing. */
+export function handleClosedOutput(): void {
+  process.stderr.on("error", () => {});
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code === "EPIPE") process.exit();
+    printError(`Cannot write the result: ${causeOf(error)}.`);
+    process.exit(EXIT.badInput);
+  });
+}
+
+/** The first Ctrl-C or SIGTERM calls `windDown`, and the second ends the process. Returns a function that undoes this. */
+export function onInterrupt(notice: string, windDown: () => void): () => void {
+  let isFirst = true;
+  const handle = (): void => {
+    if (!isFirst) process.exit(EXIT.interrupted);
+    isFirst = false;
+    printError(`${notice} Press Ctrl-C again to quit at once.`);
+    windDown();
+  };
+  process.on("SIGINT", handle).on("SIGTERM", handle);
+  return () => process.off("SIGINT", handle).off("SIGTERM", handle);
+}
