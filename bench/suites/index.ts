@@ -1,9 +1,13 @@
 import type { Suite } from "../suite";
+import { footprint } from "./footprint";
 import { linalg } from "./linalg";
+import { pool } from "./pool";
 import { sdp } from "./sdp";
 
 // biome-ignore format: one suite a line
 export const suites: Suite[] = [
   linalg,
   sdp,
+  pool,
+  footprint,
 ];
