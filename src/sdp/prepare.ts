@@ -14,15 +14,20 @@ const CONVEXITY_TOLERANCE = 1e-9;
 /** A diagonal entry below this share of the largest entry may itself be rounding. */
 const NEGLIGIBLE_CURVATURE = 1e-6;
 
-export function checkConvex(kernel: Kernel, H: Float64Array, n: number): void {
+/** Whether H, which is not zero, is positive semidefinite but for rounding. */
+export function isConvex(kernel: Kernel, H: Float64Array, n: number): boolean {
   const least = NEGLIGIBLE_CURVATURE * largestMagnitude(H);
-  const sizes = Float64Array.from({ length: n }, (_, i) => Math.sqrt(Math.max(H[i * n + i], least)));
-  const scaled = H.map((entry, k) => entry / (sizes[Math.floor(k / n)] * sizes[k % n]));
-  if (isPositiveDefinite(kernel, n, scaled, CONVEXITY_TOLERANCE)) return;
-  throw new NlsdpError(
-    "not-convex",
-    "H must be positive semidefinite, but has a negative eigenvalue. Use solve for a nonconvex objective.",
-  );
+  const scales = new Float64Array(n);
+  for (let i = 0; i < n; i++) scales[i] = 1 / Math.sqrt(Math.max(H[i * n + i], least));
+  const scaled = new Float64Array(n * n);
+  for (let i = 0; i < n; i++) for (let j = 0; j <= i; j++) scaled[i * n + j] = H[i * n + j] * scales[i] * scales[j];
+  return isPositiveDefinite(kernel, n, scaled, CONVEXITY_TOLERANCE);
+}
+
+export function checkConvex(kernel: Kernel, H: Float64Array, n: number): void {
+  if (isConvex(kernel, H, n)) return;
+  const advice = "Use solve for a nonconvex objective.";
+  throw new NlsdpError("not-convex", `H must be positive semidefinite, but has a negative eigenvalue. ${advice}`);
 }
 
 /** The problem with G + margin·I in place of G. */
