@@ -63,7 +63,7 @@ test("a mangled model is read, or refused with a place in its text", () => {
   const folder = join(root, "examples/models");
   const models = readdirSync(folder).map((name) => readFileSync(join(folder, name), "utf8"));
   const data = gridTruss({ columns: 2, rows: 1 });
-  const scraps = `( ) [ ] ' , ; : = == << >= + - * / \\ ^ .^ ... % %{ 0 -1 0.5 1e308 [] (:) (end) (1:0) 'fro' " end variable
+  const scraps = `( ) [ ] ' , ; : = == << >= + - * / \\ ^ .^ ... % %{ 0 -1 0.5 1e308 Inf [] (:) (end) (1:0) 'fro' " end variable
     start minimize symmetric size( eye( diag( sum( reshape( norm( logdet( inv( kron( max( __proto__ constructor ⪯ − 😀`;
   const scrap = fc.oneof(fc.constantFrom("", " ", "\n", ...scraps.split(/\s+/)), fc.string({ maxLength: 2 }));
   const edits = fc.array(fc.tuple(fc.nat(), fc.nat(2), scrap), { minLength: 1, maxLength: 3 });

@@ -73,7 +73,7 @@ export function adviceOnAttribute(word: string, name: string): string {
 export const adviceOnName = /* @__PURE__ */ byWord({
   "sdpvar Variable": DECLARE,
   "I speye": "The identity matrix is eye(n).",
-  "Inf inf Infinity": "Every number is finite: leave out a bound that does not apply.",
+  Infinity: "Write Inf.",
   e: "Euler's number is exp(1).",
   "transpose ctranspose T": "A transpose is written A'.",
   "tr Tr": "Write trace(A).",

@@ -42,6 +42,7 @@ export function sizeFrom(args: readonly Node[]): Size {
 const RANGE_ROUNDINGS = 3;
 
 export function rangeNode(from: number, step: number, to: number): Node {
+  if (![from, step, to].every(Number.isFinite)) throw new NlsdpError("not-finite", "A range must be finite.");
   const steps = step === 0 ? -1 : (to - from) / step;
   const last = from + Math.round(steps) * step;
   const reaches = Math.abs(last - to) <= RANGE_ROUNDINGS * Number.EPSILON * Math.max(Math.abs(from), Math.abs(to));

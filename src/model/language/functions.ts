@@ -13,7 +13,7 @@ export interface Builtin {
   usage: string;
   /** The least and the most arguments. */
   arity: [number, number];
-  /** `option` is a word in place of the last argument, which only a function that `takesOption` is given. */
+  /** `option` is text in place of the last argument, which only a function that `takesOption` is given. */
   apply(args: Node[], option?: string): Node;
   takesOption?: boolean;
 }
@@ -28,6 +28,7 @@ const ofOne = (usage: string, operation: (a: Node) => Node): Builtin => ({
 export function builtins(): ReadonlyMap<string, Builtin> {
   const all: Builtin[] = [
     { usage: "pi", arity: [0, 0], apply: () => numberNode(Math.PI) },
+    ...["Inf", "inf"].map((usage): Builtin => ({ usage, arity: [0, 0], apply: () => rowNode([Infinity]) })),
     { usage: "size(A) or size(A, dim)", arity: [1, 2], apply: size },
     { usage: "eye(n) or eye(m, n)", arity: [1, 2], apply: eye },
     { usage: "zeros(m, n)", arity: [1, 2], apply: (args) => filledNode(sizeFrom(args), 0) },
@@ -101,7 +102,8 @@ function reshaped([a, ...given]: Node[]): Node {
 }
 
 function anyNorm([a, order]: Node[], option?: string): Node {
-  const kind = option?.toLowerCase() ?? (order ? constantNumber(order, "The kind of norm") : 2);
+  const given = option?.toLowerCase() ?? (order ? constantNumber(order, "The kind of norm") : 2);
+  const kind = given === Infinity ? "inf" : given;
   if (kind === "fro") return norm(a);
   if (kind === 2) return twoNorm(a);
   if (kind !== 1 && kind !== "inf") {

@@ -156,14 +156,9 @@ export class ExpressionLowering {
       const given = `${args.length} argument${args.length === 1 ? "" : "s"}`;
       throw this.source.error(at, `This function is given ${given}, but is written ${usage}.`, "invalid-input");
     }
-    const option = takesOption && args.length === arity[1] ? this.optionOf(args[args.length - 1]) : undefined;
+    const last = takesOption ? args[arity[1] - 1] : undefined;
+    const option = last?.kind === "string" ? last.text : undefined;
     const values = (option === undefined ? args : args.slice(0, -1)).map((arg) => this.node(arg));
     return apply(values, option);
-  }
-
-  /** The 'fro' or the Inf of a norm. */
-  private optionOf(arg: Syntax): string | undefined {
-    if (arg.kind === "string") return arg.text;
-    return arg.kind === "name" && /^inf$/i.test(arg.name) && !this.scope.has(arg.name) ? arg.name : undefined;
   }
 }
