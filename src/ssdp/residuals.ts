@@ -10,6 +10,13 @@ const LOCAL = 0.03;
 /** The nonlinear equalities are held this much tighter than the rest, since users read them as absolute. */
 const EQUALITY_WEIGHT = 100;
 
+/**
+ * A flat minimum where f is 0, like that of x⁴, has no scale of its own. So once f and its predicted decrease are below
+ * this share of f's first size, that size counts. The absolute limit keeps a huge first value from passing for one.
+ */
+const VANISHED = 1e-18;
+const VANISHED_ABSOLUTELY = 1e-8;
+
 /** Relative KKT residuals. docs/api.md has the formulas. */
 export interface Errors {
   stationarity: number;
@@ -20,6 +27,7 @@ export interface Errors {
   largest: number;
   /** What a change of f is measured against. */
   objectiveSize: number;
+  hasVanished: boolean;
 }
 
 /** Measures how far the iterate is from a KKT point, in a way that no change of units affects. */
@@ -27,11 +35,14 @@ export class ResidualMeter {
   /** By variable, how much ∂L/∂xᵢ has been seen to change per unit of a short step. */
   private readonly sensitivity: Float64Array;
   private readonly roots: Float64Array;
+  /** |f| at the first point, or its reach there if that is more. */
+  readonly firstSize: number;
 
   constructor(
     private readonly iterate: Iterate,
     private readonly tolerance: number,
   ) {
+    this.firstSize = Math.max(Math.abs(iterate.point.f), iterate.objectiveReach);
     this.sensitivity = new Float64Array(iterate.program.n);
     this.roots = new Float64Array(iterate.program.layout.rows);
   }
@@ -53,7 +64,9 @@ export class ResidualMeter {
   measure(descent: Descent): Errors {
     const { program, point, units, objectiveReach, linear } = this.iterate;
     const { sides } = program;
-    let reach = objectiveReach;
+    const hasVanished =
+      Math.max(Math.abs(point.f), -descent.slope) <= Math.min(VANISHED * this.firstSize, VANISHED_ABSOLUTELY);
+    let reach = Math.max(objectiveReach, hasVanished ? this.firstSize : 0);
     for (let i = 0; i < program.n; i++) reach = Math.max(reach, this.sensitivity[i] * units[i]);
     const objectiveSize = Math.min(Math.max(Math.abs(point.f), FLOOR * reach), reach);
     let equality = 0;
@@ -68,7 +81,7 @@ export class ResidualMeter {
     const stationarity = isFlat ? 0 : this.stationarity(descent, reach);
     const complementarity = isFlat ? 0 : Math.min(Math.abs(slack) / (objectiveSize || Number.MIN_VALUE), 1e300);
     const largest = Math.max(stationarity, complementarity, EQUALITY_WEIGHT * equality);
-    return { stationarity, complementarity, equality, largest, objectiveSize };
+    return { stationarity, complementarity, equality, largest, objectiveSize, hasVanished };
   }
 
   /** Each entry of ∇L, over the size of the terms that cancel in it, but never over more than the objective's reach. */

@@ -12,8 +12,8 @@ export type Reason =
 /** Once the tolerance is met, a few more steps aim at this share of it. They are cheap: convergence is superlinear. */
 const AIM = 1e-2;
 const EXTRA_STEPS = 3;
-/** While f still falls by a good share of itself, the end is not near, unless f is this far below what it once was. */
-const VANISHED = 1e-24;
+/** An f below this share of its reach is zero by chance, and no measure of anything. */
+const NEGLIGIBLE = 1e-5;
 /** f has fallen without bound at this many times its first size, or at the square root of it if no step is left. */
 const BOTTOMLESS = 1e20;
 /** A stretch of steps crawls if it neither halves the residual nor lowers f by this share. */
@@ -26,8 +26,6 @@ const MOST_BLIND_STEPS = 5;
 export class Termination {
   errors!: Errors;
   private readonly firstValue: number;
-  private firstSize = 0;
-  private largestSize = 0;
   private stepsWithinTolerance = 0;
   private blindSteps = 0;
   private leastError = Infinity;
@@ -55,8 +53,6 @@ export class Termination {
   check(descent: Descent): Reason | undefined {
     const errors = this.meter.measure(descent);
     this.errors = errors;
-    this.firstSize ||= Math.max(this.iterate.objectiveReach, Math.abs(this.firstValue));
-    this.largestSize = Math.max(this.largestSize, errors.objectiveSize);
     if (errors.largest < this.leastError / 2) {
       this.leastError = errors.largest;
       this.blindSteps = 0;
@@ -91,18 +87,15 @@ export class Termination {
 
   private hasConverged({ slope }: Descent): boolean {
     if (!this.isWithinTolerance) return false;
-    const isSettled = -slope <= Math.max(this.tolerance * Math.abs(this.iterate.point.f), VANISHED * this.largestSize);
-    const isPolished = this.errors.largest <= AIM * this.tolerance || this.stepsWithinTolerance >= EXTRA_STEPS;
-    this.stepsWithinTolerance++;
-    return isPolished && (isSettled || this.errors.largest === 0 || -slope <= this.roundingOfConstraints());
-  }
-
-  private roundingOfConstraints(): number {
-    return 1e-3 * AIM * this.tolerance * this.iterate.objectiveReach;
+    const { errors, iterate, tolerance } = this;
+    const isPolished = errors.largest <= AIM * tolerance || this.stepsWithinTolerance++ >= EXTRA_STEPS;
+    // While f still falls by a good share of itself, the units may be too large, and the end farther than it looks.
+    const isSettled = -slope <= tolerance * Math.max(Math.abs(iterate.point.f), NEGLIGIBLE * iterate.objectiveReach);
+    return isPolished && (isSettled || errors.hasVanished || errors.largest === 0);
   }
 
   private hasFallen(factor: number): boolean {
-    return this.firstValue - this.iterate.point.f > factor * this.firstSize;
+    return this.firstValue - this.iterate.point.f > factor * this.meter.firstSize;
   }
 
   private isCrawling(): boolean {

@@ -6,13 +6,15 @@ import type { Hessian, Move } from "./hessian";
 const DAMPING = 0.2;
 /** Added to the diagonal, relatively, so that rounding cannot make H indefinite. */
 const RIDGE = 1e-13;
+/** BFGS is slow to unlearn too much curvature, so H shrinks as a whole when a step shows less than this share of it. */
+const OVERESTIMATE = 0.8;
+/** It shrinks to this share at most: more at the first step, when it is only a guess. */
 const FIRST_SHRINK = 0.1;
 const LATER_SHRINK = 0.5;
-const OVERESTIMATE = 0.5;
-const CONCAVE_SHRINK = 0.5;
-const FLAT = 0;
-const FIRST_CURVATURE = 1;
-const AXIS_SHARE = 1;
+/** The curvature that H₀ assumes beside f's own, in objective reaches per unit². */
+const FIRST_CURVATURE = 0.3;
+/** A sampled curvature above this, in the same measure, comes from terms of high order. */
+const MOST_CURVATURE = 1;
 
 /** Powell-damped BFGS on the Lagrangian, from H₀ = I: the plain way to fill in the paper's step 3. */
 export class DampedBfgs implements Hessian {
@@ -59,7 +61,7 @@ export class DampedBfgs implements Hessian {
   }
 
   /** H += r·rᵀ/sᵀr − Hs·(Hs)ᵀ/sᵀHs, where r is y, moved towards Hs as far as positive definiteness needs. */
-  protected correct(y: Float64Array, sHs: number, sy: number): void {
+  protected correct(y: Float64Array | undefined, sHs: number, sy: number): void {
     if (!(sHs > 0 && sHs < Infinity)) return;
     const { learnt: H, Hs, r } = this;
     const n = r.length;
@@ -67,7 +69,7 @@ export class DampedBfgs implements Hessian {
     const rootNew = Math.sqrt(Math.max(sy, DAMPING * sHs));
     const rootOld = Math.sqrt(sHs);
     for (let i = 0; i < n; i++) {
-      r[i] = (share * y[i] + (1 - share) * Hs[i]) / rootNew;
+      r[i] = ((y ? share * y[i] : 0) + (1 - share) * Hs[i]) / rootNew;
       Hs[i] /= rootOld;
     }
     for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) H[i * n + j] += r[i] * r[j] - Hs[i] * Hs[j];
@@ -91,15 +93,14 @@ export class ScaledBfgs extends DampedBfgs {
     const sy = dot(s, y);
     const ratio = sy / sHs;
     const least = this.updates++ === 0 ? FIRST_SHRINK : LATER_SHRINK;
-    const factor = ratio > 0 ? Math.min(1, Math.max(ratio / OVERESTIMATE, least)) : CONCAVE_SHRINK;
+    const factor = ratio > 0 ? Math.min(1, Math.max(ratio / OVERESTIMATE, least)) : LATER_SHRINK;
     if (factor < 1) {
       for (let k = 0; k < H.length; k++) H[k] *= factor;
       for (let i = 0; i < Hs.length; i++) Hs[i] *= factor;
       sHs *= factor;
     }
-    // Damping would raise the curvature across the step without end, where all that is known is that there is none along it.
-    if (sy > FLAT * sHs) this.correct(y, sHs, sy);
-    else this.correct(Hs, sHs, 0);
+    // Where the Lagrangian is concave, damping towards y would pile up curvature across the step until H is singular.
+    this.correct(sy > 0 ? y : undefined, sHs, Math.max(sy, 0));
   }
 
   /** A first step of about one unit, or Newton's along an axis whose curvature is known. */
@@ -108,8 +109,9 @@ export class ScaledBfgs extends DampedBfgs {
     const n = units.length;
     this.learnt.fill(0);
     for (let i = 0; i < n; i++) {
+      const natural = (objectiveReach || 1) / units[i] ** 2;
       this.learnt[i * (n + 1)] =
-        (FIRST_CURVATURE * (objectiveReach || 1)) / units[i] ** 2 + AXIS_SHARE * (this.curvature?.[i] ?? 0);
+        FIRST_CURVATURE * natural + Math.min(this.curvature?.[i] ?? 0, MOST_CURVATURE * natural);
     }
     this.updates = 0;
   }
