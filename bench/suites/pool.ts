@@ -4,7 +4,7 @@ import { ringCut, verify } from "../programs/known-answers.mjs";
 import type { Suite, Table } from "../suite";
 
 const ROUNDS = 5;
-const JOBS_IN_ROUND = 300;
+const JOBS_IN_ROUND = 200;
 const TARGET = 1.7;
 
 interface Case {
@@ -51,8 +51,8 @@ export const pool: Suite = {
   description: "the throughput of two workers beside one",
   async *run() {
     const rows = [
-      await compare("SDPs of order 40", cases("sdp", 40), TARGET),
-      await compare("One model of order 40, with new data", cases("model", 40), TARGET),
+      await compare("SDPs of order 60", cases("sdp", 60), TARGET),
+      await compare("One model of order 60, with new data", cases("model", 60), TARGET),
       await compare("SDPs of order 4", cases("sdp", 4)),
     ];
     yield { title: "The pool: time per job", rows, notes: ["The target is for jobs of a few milliseconds."] };

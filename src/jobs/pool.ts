@@ -3,8 +3,8 @@ import { invalid } from "../core/input";
 import { checkOptions, numberRule, type Rule, SDP_RULES } from "../core/options";
 import type { IterationInfo } from "../core/types";
 import { onAbort } from "./abort";
-import { copyJob } from "./copy-job";
 import { inOrder } from "./in-order";
+import { type Packed, pack, unpack } from "./pack";
 import { Scheduler } from "./scheduler";
 import type { Platform } from "./thread";
 import type { Job, JobResult } from "./types";
@@ -52,7 +52,8 @@ async function run<J extends Job>(scheduler: Scheduler, job: J, options?: RunOpt
   const { signal, onIteration } = checkOptions(options, { signal: SIGNAL_RULE, onIteration: SDP_RULES.onIteration });
   const onEvent = (event: string | IterationInfo): void =>
     typeof event === "string" ? console.log(event) : onIteration?.(event);
-  return scheduler.submit({ method: "solve", args: [copyJob(job), onIteration !== undefined], onEvent }, signal);
+  const call = { method: "solve", args: [pack(job), onIteration !== undefined], onEvent };
+  return scheduler.submit<Packed>(call, signal).then(unpack) as Promise<JobResult<J>>;
 }
 
 async function* stream<J extends Job>(

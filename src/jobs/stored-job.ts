@@ -1,6 +1,6 @@
 import { decodeText } from "../core/decode-text";
-import { NlsdpError } from "../core/errors";
-import { copyJob } from "./copy-job";
+import { invalid } from "../core/input";
+import { pack, unpack } from "./pack";
 
 // A stored job is the job's own JSON, so that any language can write one. A number that JSON lacks stands as
 // { "$number": "Infinity" }, with "-Infinity" and "NaN" likewise.
@@ -9,19 +9,15 @@ const TAGGED = ["Infinity", "-Infinity", "NaN"];
 
 function store(key: string, value: unknown): unknown {
   if (typeof value === "number") return Number.isFinite(value) ? value : { [NUMBER_TAG]: String(value) };
-  if (!ArrayBuffer.isView(value)) return value;
-  return key === "sdpa" ? decodeText(value as Uint8Array, "job.sdpa") : Array.from(value as Float64Array);
+  if (typeof value === "bigint") throw invalid("A value in the job", value, "a number");
+  if (!(value instanceof Uint8Array)) return value;
+  return key === "sdpa" ? decodeText(value, "job.sdpa") : Array.from(value);
 }
 
 /** A job in values that survive JSON: typed arrays become lists, and an SDPA file's bytes its text. */
 export function toStoredJob(job: unknown): object {
-  const copy = copyJob(job);
-  try {
-    return JSON.parse(JSON.stringify(copy, store));
-  } catch (error) {
-    if (!(error instanceof TypeError)) throw error;
-    throw new NlsdpError("invalid-input", `The job cannot be stored as JSON: ${error.message.split("\n", 1)[0]}.`);
-  }
+  if (typeof job !== "object" || job === null) throw invalid("The job", job, "an object");
+  return JSON.parse(JSON.stringify(unpack(pack(job)), store));
 }
 
 /** Turns the tagged numbers of parsed JSON back into numbers, in place, and without recursion: the input is a user's. */

@@ -1,6 +1,8 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parseModel, solveModel } from "../../src/index";
 import { withModel } from "../../src/jobs/model-cache";
+import { pack, unpack } from "../../src/jobs/pack";
 import { readJob, solveJob } from "../../src/jobs/solve-job";
 import { fromStoredJob, toStoredJob } from "../../src/jobs/stored-job";
 import { expectSampleSolved, modelJob, SAMPLE_MODEL, sdpJob } from "../support/jobs";
@@ -61,4 +63,18 @@ test("the stored form stays as it is", () => {
   const job = { model: "m", data: { a: [-Infinity, NaN], b: Infinity } };
   expect(JSON.stringify(toStoredJob(job))).toBe(stored);
   expect(fromStoredJob(JSON.parse(stored))).toEqual(job);
+});
+
+test("any plain data comes through packing as it was", () => {
+  const value = fc.anything({ key: fc.constantFrom("a", "b", "length", "__proto__", "toJSON") });
+  const property = fc.property(value, (data) => {
+    expect(unpack(structuredClone(pack(data)))).toEqual(structuredClone(data));
+  });
+  fc.assert(property, { seed: 4, numRuns: 500 });
+});
+
+test("a job that contains itself is refused", () => {
+  const job = modelJob();
+  job.data.top = [job];
+  expect(() => pack(job)).toThrow(/job.data.top contains itself/);
 });
