@@ -106,6 +106,12 @@ describe("data", () => {
     expect(refusal("variable x", data).message).toMatch(/^data is .* a plain object/);
   });
 
+  test("a 0 from the data may stand against a matrix, and stays 0", () => {
+    const model = parseModel("variable P(2, 2) symmetric\nminimize trace(P)\nP >> least", { least: 0 });
+    expect(solved(model).objective).toEqual(near(0));
+    expect(() => model.with({ parameters: { least: 1 } })).toThrow(/cannot change/);
+  });
+
   test("a model is solved again with new values, unless they set a size", () => {
     const model = parseModel("variable x(n)\nfloor = 2*b\nminimize sum(x)\nx >= floor", { n: 2, b: [1, 2] });
     expect(solved(model.with({ parameters: { b: [3, 4] } })).values.x).toEqual(near([6, 8]));

@@ -1,5 +1,6 @@
 // What to tell people who write what MATLAB, YALMIP, CVX or Python would take.
 import { nearestName } from "../../core/nearest-name";
+import type { Syntax } from "./syntax";
 
 /** A lookup from rows of "some words" and what to say about any of them. */
 const byWord = (rows: Record<string, string>): ((word: string) => string | undefined) => {
@@ -69,6 +70,18 @@ export function adviceOnAttribute(word: string, name: string): string {
   return advice ?? (nearestName(word, ["symmetric"]) ? 'Did you mean "symmetric"?' : DECLARE);
 }
 
+/** For entries of a matrix that do not fit together. */
+export function adviceOnBlocks(entries: readonly Syntax[]): string | undefined {
+  const numbers = entries.filter(({ kind }) => kind === "number").length;
+  if (numbers === entries.length) return undefined;
+  if (numbers > 0) return "A number is 1×1: a block is written zeros(m, n) or t*eye(n).";
+  return entries.some(({ kind }) => kind === "negation") ? "[a -b] has two entries, and [a - b] one." : undefined;
+}
+
+/** For `text` in quotes, where a value should stand. */
+export const adviceOnText = (text: string): string =>
+  text === "all" ? "All the entries of X are X(:)." : "A transpose follows its matrix without a space.";
+
 /** For a name that is neither the user's nor built in. */
 export const adviceOnName = /* @__PURE__ */ byWord({
   "sdpvar Variable": DECLARE,
@@ -77,6 +90,7 @@ export const adviceOnName = /* @__PURE__ */ byWord({
   e: "Euler's number is exp(1).",
   "transpose ctranspose T": "A transpose is written A'.",
   "tr Tr": "Write trace(A).",
+  "sqrtm expm logm chol svd pinv": "Work it out beforehand and pass it as data: sqrt, exp and log go entry by entry.",
   ln: "The natural logarithm is log(x).",
   "log10 log2": "Write log(x)/log(10) or log(x)/log(2).",
   tan: "Write sin(x)./cos(x).",

@@ -17,7 +17,7 @@ export const wholeExtent = (extent: number): Subscript => ({ indices: range(exte
 
 /** Checks `index`, which counts from 1. `name` is the matrix as it was written. */
 export function subscript(index: Node, extent: number, matrix: Node, name: string): Subscript {
-  const asProduct = isScalar(matrix) ? ` For a product, write ${name}*(...).` : "";
+  const asProduct = isScalar(matrix) || index.degree > 0 ? ` For a product, write ${name}*(...).` : "";
   if (index.degree > 0) {
     throw new NlsdpError("invalid-input", `An index must be constant, but this depends on a variable.${asProduct}`);
   }

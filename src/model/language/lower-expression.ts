@@ -1,7 +1,8 @@
 import { Expression } from "../expression";
 import { constantNode, numberNode } from "../graph/make";
-import { checkSize, isScalar, type Node, tooLarge } from "../graph/node";
+import { checkSize, type Node, tooLarge } from "../graph/node";
 import { concatenate, transpose } from "../graph/rearrange";
+import { adviceOnBlocks, adviceOnText } from "./advice";
 import { constantNumber, rangeNode } from "./constants";
 import type { Builtin } from "./functions";
 import { extentOf, indexed, type Subscript, subscript, wholeExtent } from "./indexing";
@@ -57,7 +58,7 @@ export class ExpressionLowering {
       case "colon":
         throw this.source.error(syntax, 'A ":" by itself has a meaning only as an index, as in X(:, 1).');
       case "string":
-        throw this.source.error(syntax, "Text is not a value. A transpose follows its matrix without a space.");
+        throw this.source.error(syntax, `Text is not a value. ${adviceOnText(syntax.text)}`);
     }
   }
 
@@ -104,8 +105,7 @@ export class ExpressionLowering {
 
   private matrix(rows: Syntax[][]): Node {
     const strips = rows.map((row) => this.row(row));
-    const places = rows.map((row) => spanning(row[0], row[row.length - 1]));
-    return this.concatenated("vertcat", strips, places);
+    return this.concatenated("vertcat", strips, rows);
   }
 
   private row(entries: Syntax[]): Node {
@@ -114,21 +114,19 @@ export class ExpressionLowering {
       checkSize(size);
       return constantNode(size, new Float64Array(entries.map(({ value }) => value)));
     }
-    return this.concatenated(
-      "horzcat",
-      entries.map((entry) => this.node(entry)),
-      entries,
-    );
+    const parts = entries.map((entry) => this.node(entry));
+    const written = entries.map((entry) => [entry]);
+    return this.concatenated("horzcat", parts, written);
   }
 
-  /** An error points at the first part that does not fit. */
-  private concatenated(op: "horzcat" | "vertcat", parts: Node[], places: Span[]): Node {
+  /** Each part was `written` as a list of entries. An error points at the first part that does not fit. */
+  private concatenated(op: "horzcat" | "vertcat", parts: Node[], written: Syntax[][]): Node {
     const side = op === "horzcat" ? "rows" : "columns";
     const misfit = parts.findIndex((part) => part[side] !== parts[0][side]);
     if (misfit < 0) return concatenate(op, parts);
-    const isNumber = op === "horzcat" && (isScalar(parts[0]) || isScalar(parts[misfit]));
-    const advice = isNumber ? "A number is 1×1: a block is written zeros(m, n) or t*eye(n)." : undefined;
-    return this.source.at(places[misfit], () => concatenate(op, parts), advice);
+    const entries = written[misfit];
+    const advice = adviceOnBlocks([...written[0], ...entries]);
+    return this.source.at(spanning(entries[0], entries[entries.length - 1]), () => concatenate(op, parts), advice);
   }
 
   private application(syntax: Application): Node {

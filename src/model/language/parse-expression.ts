@@ -46,13 +46,17 @@ export class ExpressionParser {
   unexpected(wanted: string): Error {
     const { tokens } = this;
     const [previous, token] = [tokens.previous, tokens.peek()];
-    const [before, after] = [previous, token].map((part) => tokens.source.quote(part));
     if (tokens.sees("[")) return tokens.expected(wanted, "An index is written X(i, j), and a product needs its *.");
     if (tokens.sees(...RELATIONS, ...STRICT_RELATIONS)) {
       return tokens.expected(wanted, "A constraint stands on a line of its own, without brackets round it.");
     }
     if (token.kind !== "name" && token.kind !== "number") return tokens.expected(wanted);
-    return tokens.expected(wanted, `An operator is missing: a product is written ${before}*${after}.`);
+    if (previous.kind === "number" && previous.end === token.start && /^(\.|e$)/i.test(token.text)) {
+      return tokens.expected(wanted, "A number is written like 1.5 or 1.5e-3.");
+    }
+    const example =
+      previous.kind === "symbol" ? "a*b" : `${tokens.source.quote(previous)}*${tokens.source.quote(token)}`;
+    return tokens.expected(wanted, `An operator is missing: a product is written ${example}.`);
   }
 
   private sum(): Syntax {
@@ -121,6 +125,7 @@ export class ExpressionParser {
   private adviceOnMissingValue(): string | undefined {
     const { tokens } = this;
     if (endsLine(tokens.peek())) return 'To go on in the next line, end this one with "...".';
+    if (tokens.sees("/") && tokens.previous.text === "/") return "A comment starts with %.";
     if (tokens.sees("'")) return "Inside [ ], a transpose follows its matrix without a space.";
     if (tokens.sees("*") && (tokens.previous.kind === "newline" || isSymbol(tokens.previous, "[", ",", ";"))) {
       return "Write a mirrored block out in full, as in [A, B; B', C].";

@@ -3,7 +3,8 @@ import { invalid, suggest } from "../../core/input";
 import { type ModelConstraint, relate } from "../constraint";
 import { checkObjective } from "../definition";
 import { Expression } from "../expression";
-import { variableNode } from "../graph/make";
+import { fixedValue, misplacedInfinity, numberNode, variableNode } from "../graph/make";
+import { isScalar } from "../graph/node";
 import { Model } from "../model";
 import { checkStart } from "../unknowns";
 import { unpackSizes, wholeNumber } from "./constants";
@@ -24,6 +25,12 @@ export function parseModel(text: string | Uint8Array, data: Record<string, unkno
   }
   return new ModelReader(source, parseStatements(source), data).run();
 }
+
+/** A 0 from the data may stand against a matrix like any other 0, but must then stay 0. */
+const pinZero = (side: Expression): Expression =>
+  isScalar(side) && side.node.value?.[0] === 0 && fixedValue(side.node)
+    ? new Expression(numberNode(0), "scalar")
+    : side;
 
 class ModelReader {
   private readonly scope: Scope;
@@ -113,6 +120,7 @@ class ModelReader {
     this.sayOnce("an objective", objective);
     const value = this.expressions.lower(objective.value);
     this.source.at(objective.value, () => checkObjective(value.node));
+    if (value.node.infinite) throw misplacedInfinity();
     this.objective = { [objective.kind]: value };
   }
 
@@ -120,7 +128,8 @@ class ModelReader {
     const { label, relation, signs } = comparison;
     if (label) this.sayOnce(`the label "${label.name}"`, label);
     const { line } = this.source.locate(comparison);
-    const sides = comparison.sides.map((side) => this.expressions.lower(side));
+    let sides = comparison.sides.map((side) => this.expressions.lower(side));
+    if ((relation === "<<" || relation === ">>") && !sides.every(isScalar)) sides = sides.map(pinZero);
     const parts = signs.map((sign, k) => this.source.at(sign, () => relate(sides[k], relation, sides[k + 1], line)));
     if (label) this.constraints.push({ [label.name]: parts.length === 1 ? parts[0] : parts });
     else this.constraints.push(...parts);

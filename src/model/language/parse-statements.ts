@@ -51,6 +51,9 @@ class StatementParser {
     const { tokens } = this;
     const isClosed = tokens.accept(";");
     if (endsLine(tokens.peek())) return;
+    if (tokens.sees(",") && tokens.previous.kind === "number" && tokens.peek(1).kind === "number") {
+      throw tokens.expected("the end of the line", "A number has a decimal point, and no commas.");
+    }
     if (isClosed || tokens.sees(",") || wordOf(tokens.peek()) === "subject") {
       throw tokens.expected("the end of the line", "Write one statement a line.");
     }
