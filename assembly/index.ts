@@ -1,3 +1,4 @@
+export * from "./barrier/index";
 export { headerBytes, workspaceBytes } from "./layout";
 export * from "./linalg/index";
 export * from "./qsdp/index";

@@ -1,3 +1,4 @@
+import { solveStructured } from "../../bilinear/solve-structured";
 import { toList } from "../../core/blocks";
 import { readVector } from "../../core/input";
 import { INTERRUPTIONS, Monitor } from "../../core/monitor";
@@ -8,7 +9,7 @@ import { checkQsdpFits } from "../../kernel/qsdp";
 import type { SmoothProblem } from "../../problem/smooth-problem";
 import { solveFlatSdp } from "../../sdp/solve-sdp";
 import { multistart } from "../../ssdp/multistart";
-import { defaultMaxIterations, solveSmooth } from "../../ssdp/solve-smooth";
+import { defaultMaxIterations } from "../../ssdp/solve-smooth";
 import { withCompiled } from "../compile/compile";
 import type { Compiled } from "../compile/compiled";
 import { toQsdp, toSmoothProblem } from "../compile/problems";
@@ -102,7 +103,7 @@ function solveFromStart(
         ] as const);
     return earlyResult(kernel, compiled, x, verdict, monitor);
   }
-  if (x === problem.x0) return solveSmooth(kernel, problem, options, monitor);
+  if (x === problem.x0) return solveStructured(kernel, problem, options, monitor);
   const warmStart = options.warmStart && { ...options.warmStart, x: toList(x) };
-  return solveSmooth(kernel, toSmoothProblem(compiled, x), { ...options, warmStart }, monitor);
+  return solveStructured(kernel, toSmoothProblem(compiled, x), { ...options, warmStart }, monitor);
 }

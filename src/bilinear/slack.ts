@@ -1,0 +1,32 @@
+import { type Block, blockLength, diagonalPosition } from "../core/blocks";
+import type { Kernel } from "../kernel/kernel";
+import { cholesky, largestEigenvalue } from "../kernel/linalg";
+
+export const diagonalPositions = (blocks: readonly Block[]): number[] =>
+  blocks.flatMap((block) => Array.from({ length: block.order }, (_, i) => diagonalPosition(block, i)));
+
+/** log det S, which is finite only if S ≻ 0. */
+export function logDeterminant(kernel: Kernel, blocks: readonly Block[], S: Float64Array): number {
+  let sum = 0;
+  for (const { kind, order, offset } of blocks) {
+    if (kind !== "matrix") {
+      for (let i = 0; i < order; i++) sum += Math.log(S[offset + i]);
+      continue;
+    }
+    const L = S.slice(offset, offset + order * order);
+    if (!cholesky(kernel, order, L, L)) return NaN;
+    for (let i = 0; i < order; i++) sum += 2 * Math.log(L[i * (order + 1)]);
+  }
+  return sum;
+}
+
+/** λ₁(−S): the violation, or negative inside the set. */
+export function signedViolation(kernel: Kernel, blocks: readonly Block[], S: Float64Array): number {
+  let largest = -Infinity;
+  for (const block of blocks) {
+    const G = S.subarray(block.offset, block.offset + blockLength(block)).map((entry) => -entry);
+    if (block.kind === "matrix") largest = Math.max(largest, largestEigenvalue(kernel, block.order, G));
+    else for (const entry of G) largest = Math.max(largest, entry);
+  }
+  return largest;
+}

@@ -1,0 +1,101 @@
+// The bilinear stage: from any start to a strictly feasible point, and from there down the central path.
+import { toList } from "../core/blocks";
+import type { Monitor } from "../core/monitor";
+import type { Kernel } from "../kernel/kernel";
+import { type Centre, evaluate, type Point } from "./barrier";
+import { type Coordinates, toPoint } from "./coordinates";
+import { Descent } from "./descent";
+import { RelaxedProblem } from "./relaxed-problem";
+import { signedViolation } from "./slack";
+import type { SplitProblem } from "./split-problem";
+
+/** The depths that the search for a feasible point asks for, in turn: see `RelaxedProblem`. */
+const DEPTHS = [1, 0];
+/** That search gives up at this relative gap, or after so many steps at one depth. */
+const RELAXED_TOLERANCE = 1e-5;
+const MOST_RELAXED_STEPS = 150;
+
+/** The point that the stage would hand on if it ended now. */
+interface Incumbent {
+  v: Float64Array;
+  /** Absent until a feasible point is known. */
+  f?: number;
+  /** λ₁(G), once someone has asked. */
+  violation?: number;
+}
+
+export class Stage {
+  incumbent: Incumbent;
+  /** The multiplier of the last centre. */
+  M: Float64Array | undefined;
+  private readonly mayGoOn = (): boolean => !this.monitor.outOfTime();
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly problem: SplitProblem,
+    private readonly coordinates: Coordinates,
+    private readonly monitor: Monitor,
+    v: Float64Array,
+  ) {
+    const violation = signedViolation(kernel, problem.blocks, problem.slack(v));
+    const f = violation <= 0 ? problem.objective(v) : NaN;
+    this.incumbent = Number.isFinite(f) ? { v, f, violation } : { v, violation };
+  }
+
+  /** Descends from a strictly feasible point, if it finds one. */
+  run(v: Float64Array, tolerance: number): void {
+    const { kernel, problem, monitor, mayGoOn } = this;
+    let start = evaluate(kernel, problem, v);
+    for (const depth of DEPTHS) if (!monitor.interruption()) start ??= this.findInterior(v, depth);
+    if (!start || monitor.interruption()) return;
+    const onStep = (centre: Centre): boolean => {
+      this.M = centre.M;
+      return this.step(this.better(centre));
+    };
+    new Descent(kernel, problem, { tolerance, roams: false, mayGoOn, onStep }).run(start);
+  }
+
+  private findInterior(v: Float64Array, depth: number): Point | undefined {
+    const { kernel, problem, mayGoOn } = this;
+    const relaxed = new RelaxedProblem(kernel, problem, v, depth);
+    let found: Point | undefined;
+    let steps = 0;
+    const onStep = (centre: Centre): boolean => {
+      const reached = centre.v.subarray(1);
+      found = evaluate(kernel, problem, reached);
+      const isSearching = this.incumbent.f === undefined;
+      const next = found ? this.better(found) : isSearching ? { v: reached } : this.incumbent;
+      return this.step(next) && !found && ++steps < MOST_RELAXED_STEPS;
+    };
+    const start = evaluate(kernel, relaxed, relaxed.start);
+    if (start) new Descent(kernel, relaxed, { tolerance: RELAXED_TOLERANCE, roams: true, mayGoOn, onStep }).run(start);
+    return found;
+  }
+
+  private better({ v, f }: Point): Incumbent {
+    return f < (this.incumbent.f ?? Infinity) ? { v, f } : this.incumbent;
+  }
+
+  /** Counts a step, and says whether another may follow. A step that does not lower f reports the same point again. */
+  private step(next: Incumbent): boolean {
+    const { kernel, problem, coordinates, monitor, incumbent } = this;
+    this.incumbent = next;
+    const isSearching = incumbent.f === undefined;
+    monitor.step(isSearching ? "feasibility" : "bilinear", () => {
+      next.violation ??= signedViolation(kernel, problem.blocks, problem.slack(next.v));
+      const [from, x] = [incumbent, next].map(({ v }) => toPoint(coordinates, v));
+      const d = x.map((entry, i) => entry - from[i]);
+      return {
+        phase: isSearching ? "feasibility" : "optimality",
+        x: toList(x),
+        objective: next.f ?? null,
+        largestEigenvalue: next.violation,
+        stationarity: null,
+        d0: toList(d),
+        d: toList(d),
+        step: Number(next !== incumbent),
+      };
+    });
+    return !monitor.interruption();
+  }
+}
