@@ -5,6 +5,7 @@ import { embedForBrowser } from "./scripts/embed-for-browser.mjs";
 const libraries = {
   index: "src/index.ts",
   "pure-js": "src/pure-js.ts",
+  control: "src/control.ts",
   "pool-node": "src/pool.ts",
   queue: "src/queue.ts",
 };
