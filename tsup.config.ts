@@ -23,8 +23,10 @@ export default defineConfig({
   target: "es2022",
   // The entries share one kernel and one NlsdpError, in CommonJS too.
   splitting: true,
-  dts: { entry: libraries },
-  clean: true,
+  // With this, Rollup writes the CommonJS. Sucrase would turn each ?. and ?? into a slow call.
+  treeshake: true,
+  // `npm run lint` checks the types.
+  dts: { entry: libraries, compilerOptions: { noCheck: true } },
   esbuildPlugins: [embedForBrowser],
   esbuildOptions(options, { format }) {
     if (format !== "cjs") return;

@@ -3,28 +3,16 @@
 // With --names, the WebAssembly keeps its functions' names, for a profiler.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { unlessFresh } from "./unless-fresh.mjs";
 
-const STAMP = "build/kernel.sha256";
+const WASM = "build/kernel.wasm";
 const keepNames = process.argv.includes("--names");
 
-function fingerprint() {
-  const sources = readdirSync("assembly", { recursive: true }).filter((name) => name.endsWith(".ts"));
-  const paths = [
-    ...sources.sort().map((name) => join("assembly", name)),
-    "asconfig.json",
-    fileURLToPath(import.meta.url),
-  ];
-  return paths
-    .reduce((hash, path) => hash.update(readFileSync(path)), createHash("sha256").update(`${keepNames}`))
-    .digest("hex");
-}
-
-async function compile(target, ...flags) {
+async function compile(target, ...extraFlags) {
   const asc = await import("assemblyscript/asc");
-  const { error } = await asc.main(["--target", target, ...flags], { stderr: process.stderr });
+  const { error } = await asc.main(["--target", target, ...extraFlags], { stderr: process.stderr });
   if (error) throw new Error(`The ${target} build of assembly/ failed: ${error.message}`);
 }
 
@@ -62,18 +50,28 @@ function translateToJs(path) {
   return `export function instantiate(imports) {\n${factory}\nreturn asmFunc(imports);\n}`;
 }
 
-const current = fingerprint();
-if (!existsSync(STAMP) || readFileSync(STAMP, "utf8") !== current) {
-  mkdirSync("build", { recursive: true });
-  writeFileSync(STAMP, "");
+/** Appends an empty custom section named after the code, by which `init` knows the kernel of this release. */
+function label(path) {
+  const name = `nlsdp-${createHash("sha256").update(readFileSync(path)).digest("hex").slice(0, 16)}`;
+  appendFileSync(path, Uint8Array.of(0, name.length + 1, name.length, ...Buffer.from(name)));
+  return name;
+}
+
+const inputs = ["assembly", "asconfig.json", "scripts/build-kernel.mjs"];
+const outputs = [WASM, "build/kernel-wasm.js", "build/kernel-js.js"];
+
+await unlessFresh({ name: "kernel", inputs, outputs, settings: `${keepNames}` }, async () => {
   await compile("simd", ...(keepNames ? ["--debug"] : []));
   await compile("scalar");
-  const base64 = readFileSync("build/kernel.wasm").toString("base64");
-  writeModule("kernel-wasm", `export const base64 = "${base64}";`, "export const base64: string;");
+  const section = label(WASM);
+  writeModule(
+    "kernel-wasm",
+    `export const kernelSection = "${section}";\nexport const kernelBase64 = "${readFileSync(WASM, "base64")}";`,
+    "export const kernelSection: string;\nexport const kernelBase64: string;",
+  );
   writeModule(
     "kernel-js",
     translateToJs("build/kernel-scalar.wasm"),
     "export function instantiate(imports: object): unknown;",
   );
-  writeFileSync(STAMP, current);
-}
+});

@@ -6,6 +6,7 @@ import { solveSdp as solveSdpOn } from "./sdp/solve-sdp";
 import { solve as solveOn } from "./ssdp/solve";
 
 export * from "./api";
+export { init } from "./kernel/wasm";
 
 /** Solves a nonlinear semidefinite program that is given by callbacks. */
 export const solve = (problem: Problem, options?: Options): Result => solveOn(wasmKernel, problem, options);

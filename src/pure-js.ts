@@ -7,6 +7,9 @@ import { solve as solveOn } from "./ssdp/solve";
 
 export * from "./api";
 
+/** Does nothing, since there is nothing to compile. It lets a program switch between the two builds by its import. */
+export async function init(_module?: object): Promise<void> {}
+
 /** Solves a nonlinear semidefinite program that is given by callbacks. */
 export const solve = (problem: Problem, options?: Options): Result => solveOn(jsKernel, problem, options);
 
