@@ -1,5 +1,5 @@
 import { BINARY } from "../graph/evaluate";
-import { entryCount, isScalar, type Op } from "../graph/node";
+import { entryCount, type Op } from "../graph/node";
 import { OuterProducts } from "./row-products";
 import { type Coupling, type Slot, Step, type Store } from "./store";
 
@@ -42,6 +42,14 @@ const RULES: Partial<Record<Op, Rule>> = {
 /** One kind of second derivative: the rows that it pairs, and its formula. `share` is ½ where a row meets itself. */
 type Curvature = readonly [left: Int32Array, right: Int32Array, formula: Formula, share: number];
 
+/** An argument, read where its entries already are on the tape. */
+export interface Argument {
+  readonly degree: number;
+  readonly slots: readonly Slot[];
+  /** Where the argument of the result's entry e is. */
+  place(e: number): number;
+}
+
 /** A function applied entry by entry. It visits only the entries that can be nonzero. */
 export class EntrywiseStep extends Step {
   private readonly rule: Rule;
@@ -54,30 +62,28 @@ export class EntrywiseStep extends Step {
   private readonly curvatures: Curvature[] = [];
   private outerProducts: OuterProducts[] = [];
 
-  constructor(store: Store, out: Slot, inputs: readonly Slot[], op: Op) {
-    super(store, out, inputs);
-    const [A, B = A] = inputs;
+  constructor(store: Store, out: Slot, op: Op, [A, B = A]: readonly Argument[]) {
+    super(store, out, [...A.slots, ...B.slots]);
     const { canBeNonzero } = store;
-    const placeIn = (slot: Slot, result: number): number => slot.offset + (isScalar(slot) ? 0 : result - out.offset);
-    const results: number[] = [];
-    for (let result = out.offset; result < out.offset + entryCount(out); result++) {
-      const isZero = canBeNonzero[placeIn(A, result)]
-        ? op === "multiply" && !canBeNonzero[placeIn(B, result)]
-        : op === "multiply" || op === "sqrt" || (op === "divide" && B.degree === 0);
-      if (isZero) canBeNonzero[result] = 0;
-      else results.push(result);
+    const keepsZero = op === "multiply" || op === "sqrt" || (op === "divide" && B.degree === 0);
+    const visited: number[] = [];
+    for (let e = 0; e < entryCount(out); e++) {
+      const isZero = canBeNonzero[A.place(e)] ? op === "multiply" && !canBeNonzero[B.place(e)] : keepsZero;
+      if (isZero) canBeNonzero[out.offset + e] = 0;
+      else visited.push(e);
     }
+    const entries = new Int32Array(visited);
     this.rule = RULES[op] as Rule;
-    this.results = new Int32Array(results);
-    this.a = this.results.map((result) => placeIn(A, result));
-    this.b = A === B ? this.a : this.results.map((result) => placeIn(B, result));
+    this.results = entries.map((e) => out.offset + e);
+    this.a = entries.map(A.place);
+    this.b = A === B ? this.a : entries.map(B.place);
     const { da, db, daa, dab, dbb } = this.rule;
     this.da = A.degree > 0 ? da : undefined;
     this.db = B.degree > 0 ? db : undefined;
     if (this.da && daa) this.curvatures.push([this.a, this.a, daa, 0.5]);
     if (this.da && this.db && dab) this.curvatures.push([this.a, this.b, dab, 1]);
     if (this.db && dbb) this.curvatures.push([this.b, this.b, dbb, 0.5]);
-    if (this.curvatures.length > 0) this.curvatureReads = inputs;
+    if (this.curvatures.length > 0) this.curvatureReads = this.inputs;
   }
 
   evaluate(): void {

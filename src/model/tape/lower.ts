@@ -1,6 +1,6 @@
 import { forEachMove } from "../graph/evaluate";
 import { countUses, entryCount, inOrder, isMove, isScalar, type Node, type Size, tooLarge } from "../graph/node";
-import { EntrywiseStep } from "./entrywise-step";
+import { type Argument, EntrywiseStep } from "./entrywise-step";
 import { DetStep, LogDetStep, SolveStep } from "./inverse-steps";
 import { LinearStep, type Terms, VariableStep } from "./linear-steps";
 import { ProductStep } from "./product-step";
@@ -88,12 +88,25 @@ export class Lowering {
     }
     if (op === "sum") return this.total(a);
     if (isMove(op)) return this.moved(node);
-    const inputs = args.map((arg) => this.slotOf(arg));
-    const out = this.addSlot(node);
     const MatrixStep = MATRIX_STEPS[op];
-    return this.keep(
-      MatrixStep ? new MatrixStep(this.store, out, inputs) : new EntrywiseStep(this.store, out, inputs, op),
-    ).out;
+    if (MatrixStep) {
+      const inputs = args.map((arg) => this.slotOf(arg));
+      return this.keep(new MatrixStep(this.store, this.addSlot(node), inputs)).out;
+    }
+    const given = args.map((arg) => this.argument(arg));
+    return this.keep(new EntrywiseStep(this.store, this.addSlot(node), op, given)).out;
+  }
+
+  /** A mere rearrangement is not copied: a repeated row, as in A·diag(w), would repeat its derivatives too. */
+  private argument(node: Node): Argument {
+    const form = this.formOf(node);
+    const { degree } = node;
+    const stride = isScalar(node) ? 0 : 1;
+    if ("starts" in form && form.starts.every((start, e) => start === e) && form.factors.every((factor) => factor === 1)) {
+      return { degree, slots: this.slotsOf(form), place: (e) => form.sources[stride * e] };
+    }
+    const slot = this.slotOf(node);
+    return { degree, slots: [slot], place: (e) => slot.offset + stride * e };
   }
 
   private summand(arg: Node, sum: Node): Form {
@@ -116,7 +129,7 @@ export class Lowering {
   }
 
   private moved(node: Node): Terms {
-    if (node.op === "select" && entryCount(node) > entryCount(node.args[0])) this.settle(node.args[0]);
+    if (node.op === "select" && entryCount(node) > entryCount(node.args[0])) this.slotOf(node.args[0]);
     const forms = node.args.map((arg) => this.formOf(arg));
     const terms = noTerms();
     const endEntriesBefore = (entry: number): void => {
@@ -201,15 +214,19 @@ export class Lowering {
     return slot;
   }
 
-  private linearStep(shape: Size & { degree: number }, terms: Terms): LinearStep {
-    const inputs = new Set<Slot>();
+  private slotsOf({ sources }: Terms): Slot[] {
+    const slots = new Set<Slot>();
     let last: Slot | undefined;
-    for (const source of terms.sources) {
+    for (const source of sources) {
       if (last && source >= last.offset && source < last.offset + entryCount(last)) continue;
       last = this.slotAt(source);
-      inputs.add(last);
+      slots.add(last);
     }
-    return this.keep(new LinearStep(this.store, this.addSlot(shape), [...inputs], terms));
+    return [...slots];
+  }
+
+  private linearStep(shape: Size & { degree: number }, terms: Terms): LinearStep {
+    return this.keep(new LinearStep(this.store, this.addSlot(shape), this.slotsOf(terms), terms));
   }
 
   private addSlot(shape: Size & { degree: number }): Slot {
