@@ -1,8 +1,9 @@
 import { NlsdpError } from "../core/errors";
 import type { Expression } from "./expression";
-import { checkSquare, commonSize, entrywise } from "./graph/arithmetic";
-import { misplacedInfinity } from "./graph/make";
+import { checkSquare, commonSize, entrywise, negate } from "./graph/arithmetic";
+import { misplacedInfinity, numberNode } from "./graph/make";
 import { isScalar, type Node, sameSize, sizeText, uniformValue } from "./graph/node";
+import { abs } from "./graph/nonsmooth";
 import { SymmetryTest } from "./graph/symmetry";
 import { broadcastKind, type Kind } from "./kinds";
 
@@ -19,6 +20,9 @@ export interface ModelConstraint<K extends Kind = Kind> {
   /** @internal Its line, if it comes from a text. */
   readonly line?: number;
 }
+
+/** A constraint between constants holds if it fails by less than this share of its terms. */
+export const ROUNDING = 1e-12;
 
 /** Messages speak the notation that the constraint was written in. */
 const IN_TEXT = { "<=": "<=", ">=": ">=", "<<": "<<", ">>": ">>", entries: "X(:)", scaled: "t*eye", base: 1 };
@@ -55,6 +59,14 @@ function checkSemidefinite(left: Expression, right: Expression, words: Notation)
   throw new NlsdpError("wrong-size", `${rule} For a number t, write ${words.scaled}(${matrix.rows}).`);
 }
 
+/** low − high. Between constants, what rounding explains is taken off, so that 0.1 + 0.2 <= 0.3 holds. */
+function difference(low: Node, high: Node): Node {
+  const exact = entrywise("subtract", low, high);
+  if (exact.degree > 0 || low.infinite || high.infinite) return exact;
+  const slack = entrywise("multiply", numberNode(ROUNDING), entrywise("add", abs(low), abs(high)));
+  return entrywise("subtract", exact, entrywise("max", negate(slack), entrywise("min", exact, slack)));
+}
+
 /** A constraint, checked where it is written. Give `line` for one that comes from a text. */
 export function relate(left: Expression, relation: Relation, right: Expression, line?: number): ModelConstraint {
   const words = line === undefined ? IN_CODE : IN_TEXT;
@@ -68,7 +80,7 @@ export function relate(left: Expression, relation: Relation, right: Expression, 
   }
   if (relation === "==") commonSize("compare", low, high);
   else checkEntrywise(left.node, relation, right.node, words);
-  const node = entrywise("subtract", low, high);
+  const node = difference(low, high);
   const binds = relation === "==" || low.value?.includes(Infinity) || high.value?.includes(-Infinity);
   if (node.infinite && binds) throw misplacedInfinity();
   return { kind: broadcastKind(left.kind, right.kind), relation: relation === "==" ? "==" : "<=", node, line };

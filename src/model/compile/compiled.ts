@@ -140,6 +140,22 @@ export class Compiled {
     this.tape.hessian(this.programs[part], out);
   }
 
+  /** For each unknown, its largest first derivative in the objective and in the constraints that are not affine. */
+  nonlinearSlopes(x: Float64Array): Float64Array {
+    const slopes = new Float64Array(x.length);
+    this.gradient(x, slopes);
+    this.differentiate(x, "constraints");
+    const { first, end, variables, values } = this.store.derivatives;
+    for (const { node, rows } of this.outputs) {
+      for (const row of node.degree > 1 ? rows : []) {
+        for (let p = first[row]; p < end[row]; p++) {
+          slopes[variables[p]] = Math.max(Math.abs(slopes[variables[p]]), Math.abs(values[p]));
+        }
+      }
+    }
+    return slopes.map(Math.abs);
+  }
+
   couplings(): Coupling[] {
     this.knownCouplings ??= this.tape.couplings(this.programs.all);
     return this.knownCouplings;

@@ -10,7 +10,7 @@ import { Expression } from "../expression";
 import { identity } from "../graph/algebra";
 import { entrywise } from "../graph/arithmetic";
 import { constantNode } from "../graph/make";
-import type { Node } from "../graph/node";
+import { type Node, uniformValue } from "../graph/node";
 import { Model } from "../model";
 import { excess } from "./violations";
 
@@ -109,13 +109,13 @@ export class Interior {
   private moveInside(x: Float64Array, strict: readonly Output[]): Float64Array | undefined {
     const { variables, parameters } = this.model.definition;
     const rooms = strict.map((output) => this.room(output, x));
-    const start = Object.fromEntries(
-      Array.from(variables, ([name, { node }]) => [
-        name,
-        new Expression(constantNode(node, this.model.unknowns.read(node, x) as Float64Array)),
-      ]),
-    );
-    const distances = Array.from(variables, ([name, variable]) => variable.minus(start[name]).norm().pow(2));
+    const here = Array.from(variables, ([name, variable]) => {
+      const value = constantNode(variable, this.model.unknowns.read(variable.node, x) as Float64Array);
+      return [name, new Expression(value), variable] as const;
+    });
+    const distances = here.map(([, value, variable]) => variable.minus(value).norm().pow(2));
+    // A variable at zero is left to the default start, which is tried again if it turns out to be stationary.
+    const start = Object.fromEntries(here.filter(([, { node }]) => uniformValue(node) !== 0));
     const asConstraint = ({ relation }: Output, node: Node): ModelConstraint => ({ kind: "any", relation, node });
     const kept = this.own.filter(({ node }) => node.degree === 1).map((output) => asConstraint(output, output.node));
     for (const depth of DEPTHS) {

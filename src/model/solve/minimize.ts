@@ -1,22 +1,16 @@
-import { solveStructured } from "../../bilinear/solve-structured";
-import { toList } from "../../core/blocks";
 import { readVector } from "../../core/input";
-import { INTERRUPTIONS, Monitor } from "../../core/monitor";
 import type { Options } from "../../core/options";
 import type { Result } from "../../core/types";
 import type { Kernel } from "../../kernel/kernel";
 import { checkQsdpFits } from "../../kernel/qsdp";
-import type { SmoothProblem } from "../../problem/smooth-problem";
 import { solveFlatSdp } from "../../sdp/solve-sdp";
-import { multistart } from "../../ssdp/multistart";
-import { defaultMaxIterations } from "../../ssdp/solve-smooth";
 import { withCompiled } from "../compile/compile";
 import type { Compiled } from "../compile/compiled";
-import { toQsdp, toSmoothProblem } from "../compile/problems";
+import { toQsdp } from "../compile/problems";
 import type { Model } from "../model";
-import { Interior } from "./interior";
 import { Multipliers } from "./multipliers";
-import { brokenConstant, crossedBounds, earlyResult } from "./violations";
+import { NonlinearSolve } from "./nonlinear";
+import { brokenConstant, earlyResult } from "./violations";
 
 /** One solve of one model. */
 interface Solve {
@@ -46,7 +40,7 @@ export function minimizeModel(kernel: Kernel, model: Model, options: Options): R
       const inSolverTerms = { ...options, warmStart: warmStart && solverStart(solve, warmStart, sdp !== undefined) };
       const result = sdp
         ? solveFlatSdp(kernel, sdp, { ...inSolverTerms, margin: 0 })
-        : solveNonlinear(solve, toSmoothProblem(compiled, x0), inSolverTerms);
+        : new NonlinearSolve(kernel, model, compiled, inSolverTerms, minimizeModel).run(x0);
       return inUserTerms(solve, result, sdp !== undefined);
     }),
   );
@@ -72,38 +66,4 @@ function inUserTerms({ model, compiled }: Solve, result: Result, isSdp: boolean)
     ...rest,
     multipliers: new Multipliers(compiled, isSdp).fromSolver(result).toUser(model.definition.constraints),
   };
-}
-
-function solveNonlinear(solve: Solve, problem: SmoothProblem, options: Options): Result {
-  const { kernel, compiled } = solve;
-  const crossed = crossedBounds(compiled, problem);
-  if (crossed) return earlyResult(kernel, compiled, problem.x0, ["infeasible", crossed]);
-  const monitor = new Monitor(options, defaultMaxIterations(options));
-  return multistart(problem, options, monitor, (from, settings) => solveFromStart(solve, from, settings, monitor));
-}
-
-/** Moves the start to where the model is defined, and solves from there. */
-function solveFromStart(
-  { kernel, model, compiled }: Solve,
-  problem: SmoothProblem,
-  options: Options,
-  monitor: Monitor,
-): Result {
-  const inTime: Options = options.timeLimit === undefined ? {} : { onIteration: () => !monitor.outOfTime() };
-  const interior = new Interior(kernel, model, compiled, (nearest) =>
-    monitor.outOfTime() ? undefined : minimizeModel(kernel, nearest, inTime),
-  );
-  const { x, outside } = interior.enter(problem.x0);
-  if (outside) {
-    const verdict = monitor.outOfTime()
-      ? (["time-limit", `${INTERRUPTIONS["time-limit"]} before a point inside ${outside.name} was found.`] as const)
-      : ([
-          "infeasible",
-          `No point strictly inside ${outside.name} was found that meets the linear constraints; check them, or give a start inside.`,
-        ] as const);
-    return earlyResult(kernel, compiled, x, verdict, monitor);
-  }
-  if (x === problem.x0) return solveStructured(kernel, problem, options, monitor);
-  const warmStart = options.warmStart && { ...options.warmStart, x: toList(x) };
-  return solveStructured(kernel, toSmoothProblem(compiled, x), { ...options, warmStart }, monitor);
 }

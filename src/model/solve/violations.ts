@@ -8,9 +8,7 @@ import { largestEigenvalue } from "../../kernel/linalg";
 import type { SmoothProblem } from "../../problem/smooth-problem";
 import { type Compiled, gather } from "../compile/compiled";
 import { type Output, termsOf } from "../compile/layout";
-
-/** A constraint between constants holds if it fails by less than this share of its terms. */
-const ROUNDING = 1e-12;
+import { ROUNDING } from "../constraint";
 
 /** By how much these values of a requirement's rows break it: negative inside, and NaN where it is not defined. */
 export function excess(kernel: Kernel, { relation, node }: Output, values: Float64Array): number {

@@ -102,7 +102,11 @@ export class Lowering {
     const form = this.formOf(node);
     const { degree } = node;
     const stride = isScalar(node) ? 0 : 1;
-    if ("starts" in form && form.starts.every((start, e) => start === e) && form.factors.every((factor) => factor === 1)) {
+    if (
+      "starts" in form &&
+      form.starts.every((start, e) => start === e) &&
+      form.factors.every((factor) => factor === 1)
+    ) {
       return { degree, slots: this.slotsOf(form), place: (e) => form.sources[stride * e] };
     }
     const slot = this.slotOf(node);

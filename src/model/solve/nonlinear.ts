@@ -1,0 +1,81 @@
+import { solveStructured } from "../../bilinear/solve-structured";
+import { toList } from "../../core/blocks";
+import { INTERRUPTIONS, Monitor } from "../../core/monitor";
+import type { Options } from "../../core/options";
+import type { Result } from "../../core/types";
+import type { Kernel } from "../../kernel/kernel";
+import type { SmoothProblem } from "../../problem/smooth-problem";
+import { multistart } from "../../ssdp/multistart";
+import { defaultMaxIterations } from "../../ssdp/solve-smooth";
+import type { Compiled } from "../compile/compiled";
+import { toSmoothProblem } from "../compile/problems";
+import type { Model } from "../model";
+import { improvesOn, SecondAttempt, secondStart } from "./default-start";
+import { Interior } from "./interior";
+import { crossedBounds, earlyResult } from "./violations";
+
+/** One solve of a model that is not one SDP. */
+export class NonlinearSolve {
+  private readonly monitor: Monitor;
+  private readonly interior: Interior;
+
+  /** `minimize` solves the small models that move a start inside the domains. */
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly model: Model,
+    private readonly compiled: Compiled,
+    private readonly options: Options,
+    minimize: (kernel: Kernel, model: Model, options: Options) => Result,
+  ) {
+    this.monitor = new Monitor(options, defaultMaxIterations(options));
+    const inTime: Options = options.timeLimit === undefined ? {} : { onIteration: () => !this.monitor.outOfTime() };
+    this.interior = new Interior(kernel, model, compiled, (nearest) =>
+      this.monitor.outOfTime() ? undefined : minimize(kernel, nearest, inTime),
+    );
+  }
+
+  run(x0: Float64Array): Result {
+    const { kernel, compiled, options, monitor } = this;
+    const problem = toSmoothProblem(compiled, x0);
+    const crossed = crossedBounds(compiled, problem);
+    if (crossed) return earlyResult(kernel, compiled, x0, ["infeasible", crossed]);
+    return multistart(problem, options, monitor, (from, own) => this.withSecondTry(from, own));
+  }
+
+  private withSecondTry(problem: SmoothProblem, options: Options): Result {
+    const { model, compiled, monitor } = this;
+    const first = this.solveFrom(problem, options, monitor);
+    const isFinal = options.warmStart || options.variant === "paper" || first.status === "unbounded";
+    const x = isFinal || monitor.interruption() ? undefined : secondStart(model, compiled, problem, first);
+    if (!x) return first;
+    const second = this.solveFrom(toSmoothProblem(compiled, x), options, new SecondAttempt(monitor, first));
+    return {
+      ...(improvesOn(second, first) ? second : first),
+      iterations: monitor.iterations,
+      stages: { ...monitor.stages },
+    };
+  }
+
+  /** Moves the start to where the model is defined, and solves from there. */
+  private solveFrom(given: SmoothProblem, options: Options, monitor: Monitor): Result {
+    const { kernel, compiled } = this;
+    const { x, outside } = this.interior.enter(given.x0);
+    if (outside && monitor.outOfTime()) {
+      const message = `${INTERRUPTIONS["time-limit"]} before a point inside ${outside.name} was found.`;
+      return earlyResult(kernel, compiled, x, ["time-limit", message], monitor);
+    }
+    if (outside) {
+      const message = `No point was found strictly inside ${outside.name} and within the linear constraints`;
+      return earlyResult(
+        kernel,
+        compiled,
+        x,
+        ["infeasible", `${message}; check them, or give a start inside.`],
+        monitor,
+      );
+    }
+    const problem = x === given.x0 ? given : toSmoothProblem(compiled, x);
+    const warmStart = options.warmStart && { ...options.warmStart, x: toList(x) };
+    return solveStructured(kernel, problem, { ...options, warmStart }, monitor);
+  }
+}
