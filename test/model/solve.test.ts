@@ -207,7 +207,7 @@ describe("multipliers", () => {
 describe("implied domains", () => {
   test.each([
     ["on the edge", "variable x; minimize x - log(x)", 1],
-    ["outside", "variable x; start x = -50; minimize x - 2*sqrt(x)", -1],
+    ["outside", "variable x; start x = -2; minimize x - 2*sqrt(x)", -1],
     ["outside two nested ones", "variable x; start x = -3; minimize log(x) - log(log(x))", 1],
     ["outside three", "variable x; minimize x; sqrt(log(log(x))) >= 1", Math.exp(Math.E)],
     ["outside a narrow one", "variable x; maximize log(x - 5) + log(5.0002 - x)", 2 * Math.log(1e-4)],

@@ -4,7 +4,7 @@ import { largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import type { Qsdp } from "../../kernel/qsdp-types";
 import type { SmoothProblem } from "../../problem/smooth-problem";
-import { checkConvex, withMargin } from "../../sdp/prepare";
+import { isConvex, withMargin } from "../../sdp/prepare";
 import { type Compiled, gather } from "./compiled";
 
 /** The limit that each of the layout's bounds sets on its variable. */
@@ -38,16 +38,6 @@ export function toSmoothProblem(compiled: Compiled, x0: Float64Array): SmoothPro
     hessian: (x, weight, M, lambda, out) => compiled.hessian(x, weight, M, lambda, out),
     couplings: () => compiled.couplings(),
   };
-}
-
-function isConvex(kernel: Kernel, H: Float64Array, n: number): boolean {
-  try {
-    checkConvex(kernel, H, n);
-    return true;
-  } catch (error) {
-    if (error instanceof NlsdpError && error.code === "not-convex") return false;
-    throw error;
-  }
 }
 
 /** The model as one SDP, if its constraints are affine and its objective is linear or convex quadratic. */
