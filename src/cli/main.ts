@@ -4,6 +4,7 @@ import { Command, CommanderError } from "commander";
 
 import { NlsdpError } from "../core/errors";
 import { batchCommand } from "./batch";
+import { controlCommand } from "./control";
 import { EXIT, handleClosedOutput, printError } from "./output";
 import { workerCommand } from "./queue-worker";
 import { solveCommand } from "./solve";
@@ -17,7 +18,7 @@ const program = new Command("nlsdp")
   .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "nlsdp:")) })
   .addHelpText("afterAll", "\nExit codes: 0 optimal or almost optimal, 1 any other status, 2 bad input.");
 
-for (const command of [solveCommand(), batchCommand(), workerCommand()]) {
+for (const command of [solveCommand(), controlCommand(), batchCommand(), workerCommand()]) {
   program.addCommand(command.copyInheritedSettings(program));
 }
 

@@ -31,12 +31,16 @@ export function handleClosedOutput(): void {
   });
 }
 
+/** Under npx one Ctrl-C arrives twice: from the terminal, and from npm. */
+const ECHO_MILLISECONDS = 250;
+
 /** The first Ctrl-C or SIGTERM calls `windDown`, and the second ends the process. Returns a function that undoes this. */
 export function onInterrupt(notice: string, windDown: () => void): () => void {
-  let isFirst = true;
+  let firstAt = Infinity;
   const handle = (): void => {
-    if (!isFirst) process.exit(EXIT.interrupted);
-    isFirst = false;
+    if (performance.now() > firstAt + ECHO_MILLISECONDS) process.exit(EXIT.interrupted);
+    if (firstAt < Infinity) return;
+    firstAt = performance.now();
     printError(`${notice} Press Ctrl-C again to quit at once.`);
     windDown();
   };
