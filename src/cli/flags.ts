@@ -3,7 +3,7 @@ import { NlsdpError } from "../core/errors";
 import { RULES, type Rule } from "../core/options";
 import { WORKERS_RULE } from "../jobs/pool";
 import type { JobOptions } from "../jobs/types";
-import { readSource, STANDARD_INPUT } from "./files";
+import { nameOf, readSource, STANDARD_INPUT } from "./files";
 import { parseObject } from "./json";
 import type { Format } from "./problem-file";
 import type { Settings } from "./tasks";
@@ -71,7 +71,11 @@ export async function readSettings(flags: ProblemFlags, paths: string[]): Promis
   const settings: Settings = { format, options };
   if (data !== undefined) settings.data = parseObject(await readSource(data));
   if (warmStart !== undefined) {
-    settings.options.warmStart = parseObject(await readSource(warmStart)) as JobOptions["warmStart"];
+    const earlier = parseObject(await readSource(warmStart));
+    if (!RULES.warmStart.holds(earlier)) {
+      throw new NlsdpError("invalid-option", `--warm-start needs a result with x, and ${nameOf(warmStart)} has no x.`);
+    }
+    settings.options.warmStart = earlier as JobOptions["warmStart"];
   }
   return settings;
 }

@@ -15,6 +15,15 @@ interface SolveFlags extends ProblemFlags {
   solution?: string;
 }
 
+const refusal = (message: string): NlsdpError => new NlsdpError("invalid-option", message);
+
+function checkTarget(target: string, inputs: (string | undefined)[]): void {
+  if (target === "-") throw refusal("--solution needs a file's name, since standard output has the result.");
+  if (inputs.some((input) => input && isSameFile(input, target))) {
+    throw refusal(`--solution would overwrite the input ${target}. Choose another name.`);
+  }
+}
+
 /** A failure here is reported, and the result is still printed. */
 async function writeSolution(path: string, text: string): Promise<void> {
   try {
@@ -26,9 +35,8 @@ async function writeSolution(path: string, text: string): Promise<void> {
 }
 
 async function solve(path: string, { json, quiet, solution: target, ...flags }: SolveFlags): Promise<void> {
-  if (target !== undefined && [path, flags.data, flags.warmStart].some((input) => input && isSameFile(input, target))) {
-    throw new NlsdpError("invalid-option", `--solution would overwrite the input ${target}. Choose another name.`);
-  }
+  if (/\.(jsonl|ndjson)$/i.test(path)) throw refusal(`${path} holds many jobs. Solve them with nlsdp batch.`);
+  if (target !== undefined) checkTarget(target, [path, flags.data, flags.warmStart]);
   const settings = await readSettings({ ...flags, verbose: !quiet }, [path]);
   const source = await readSource(path);
   const { result, solution } = await runStoppable<Solved>("solve", source, settings, target !== undefined);

@@ -55,6 +55,7 @@ test.each([
   ["solve a.dat-s --starts 3", /--starts is for models/],
   ["solve a.dat-s --tolerance 2", /--tolerance.*a number in \(0, 1\)/],
   ["solve a.dat-s --tolerence 0.1", /Did you mean --tolerance/],
+  ["solve a.dat-s --warm-start data.json", /data.json has no x/],
   ["worker", /--redis/],
   ["worker --redis nowhere", /redis:\/\/host:port/],
 ])("%s exits with 2 and a message", async (args, message) => {
