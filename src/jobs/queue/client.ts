@@ -28,7 +28,18 @@ export interface Queue {
 const ATTEMPTS = 3;
 /** Redis keeps only the latest events, so a client that fell behind must also look for itself now and then. */
 const LOOK_AGAIN_MILLISECONDS = 30_000;
-const CLOSE_MILLISECONDS = 2000;
+/** How long an abort and `close` wait for a server that may be away. */
+const PATIENCE_MILLISECONDS = 2000;
+
+function settlesSoon(promise: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, PATIENCE_MILLISECONDS, false);
+    void Promise.allSettled([promise]).then(() => {
+      clearTimeout(timer);
+      resolve(true);
+    });
+  });
+}
 
 /** Our workers give an error's JSON as the reason; BullMQ gives a sentence when workers keep vanishing. */
 function failure(reason: string): NlsdpError {
@@ -59,7 +70,8 @@ class Client implements Queue {
     const finished = this.add(job).then((key) =>
       this.result(key, options).finally(() => this.remove(key).catch(() => {})),
     );
-    return unlessAborted(finished, signal) as Promise<JobResult<J>>;
+    // After an abort, the job is out of the queue before the caller hears of it, if Redis answers.
+    return unlessAborted(finished, signal).finally(() => settlesSoon(finished)) as Promise<JobResult<J>>;
   }
 
   async add(job: Job): Promise<string> {
@@ -96,11 +108,8 @@ class Client implements Queue {
   async close(): Promise<void> {
     this.closed.abort(new NlsdpError("closed", "The queue is closed."));
     // While the server is away, BullMQ's close and disconnect never settle, though the second does its work.
-    const closed = Promise.all([this.events.close(), this.queue.close()]);
-    const patience = new AbortController();
-    const timer = setTimeout(() => patience.abort(), CLOSE_MILLISECONDS);
-    await unlessAborted(closed, patience.signal).catch(() => void this.queue.disconnect().catch(() => {}));
-    clearTimeout(timer);
+    if (await settlesSoon(Promise.all([this.events.close(), this.queue.close()]))) return;
+    this.queue.disconnect().catch(() => {});
   }
 
   private async send<T>(command: () => Promise<T>): Promise<T> {
