@@ -7,11 +7,8 @@ import type { Kernel } from "../kernel/kernel";
 import { diagonalPositions, logDeterminant } from "./slack";
 import type { SplitProblem } from "./split-problem";
 
-/** WᵢSᵢ where the tether is set: a slack may grow about tenfold before it is felt. */
-const TETHER = 0.1;
 /** The barrier alone stretches the tether to WᵢSᵢ ≈ 1 or 2. Beyond this it holds the objective back, and has to give. */
 const TAUT = 2.5;
-const LOOSENED = 0.3;
 /** How far φ may stay above its minimum in y. The reduced model makes up for the rest. */
 const CENTRING_TOLERANCE = 0.02;
 /** The Newton steps that a centring may take: for a trial k, for a new μ, and with no multiplier to start from. */
@@ -60,6 +57,8 @@ export class Barrier {
   constructor(
     private readonly kernel: Kernel,
     private readonly problem: SplitProblem,
+    /** WᵢSᵢ where the tether is set. A slack can grow by about its inverse before the tether is felt. */
+    private readonly tightness: number,
     private readonly mayGoOn: () => boolean,
   ) {
     this.diagonal = diagonalPositions(problem.blocks);
@@ -73,13 +72,18 @@ export class Barrier {
   }
 
   tetherAt({ S }: Point): void {
-    for (const at of this.diagonal) this.W[at] = TETHER / S[at];
+    for (const at of this.diagonal) this.W[at] = this.tightness / S[at];
+  }
+
+  /** Takes up the tether where a slack has shrunk. */
+  tighten({ S }: Point): void {
+    for (const at of this.diagonal) this.W[at] = Math.max(this.W[at], this.tightness / S[at]);
   }
 
   /** Gives way where the tether is taut, and says whether it was. */
   loosen({ S }: Point): boolean {
     const taut = this.diagonal.filter((at) => this.W[at] * S[at] > TAUT);
-    for (const at of taut) this.W[at] = LOOSENED / S[at];
+    for (const at of taut) this.W[at] = this.tightness / S[at];
     return taut.length > 0;
   }
 

@@ -24,6 +24,8 @@ const CRAWL = { steps: 10, share: 0.1 };
 export interface DescentSettings {
   /** The last duality gap, relative to the objective. */
   tolerance: number;
+  /** Of the tether: see `Barrier`. */
+  tightness: number;
   /** Sets the tether anew at each μ, so that slacks can grow by orders of magnitude, as a first feasible point may need. */
   roams: boolean;
   /** Asked between Newton steps. */
@@ -54,7 +56,7 @@ export class Descent {
     private readonly problem: SplitProblem,
     private readonly settings: DescentSettings,
   ) {
-    this.barrier = new Barrier(kernel, problem, settings.mayGoOn);
+    this.barrier = new Barrier(kernel, problem, settings.tightness, settings.mayGoOn);
   }
 
   run(start: Point): void {
@@ -75,10 +77,7 @@ export class Descent {
     const size = model ? this.objectiveSize(centre, model.units) : 0;
     if (!model || size < LEAST_SIZE * this.firstSize) return undefined;
     const wanted = (this.gap * size) / barrier.order;
-    if (barrier.mu > 2 * wanted && !settings.roams) {
-      barrier.mu = wanted;
-      return barrier.recentre(centre);
-    }
+    if (barrier.mu > 2 * wanted && !settings.roams) return this.lowerMu(centre, wanted);
 
     const next = this.isCrawling() ? undefined : this.stepInK(centre, model);
     if (next) return next;
@@ -86,8 +85,14 @@ export class Descent {
     if (isClosed || this.gap < LEAST_GAP_SHARE * settings.tolerance) return undefined;
     this.gains = [];
     this.gap /= GAP_DIVISOR;
-    barrier.mu /= GAP_DIVISOR;
-    if (settings.roams) barrier.tetherAt(centre);
+    return this.lowerMu(centre, barrier.mu / GAP_DIVISOR);
+  }
+
+  private lowerMu(centre: Centre, mu: number): Centre | undefined {
+    const { barrier } = this;
+    barrier.mu = mu;
+    if (this.settings.roams) barrier.tetherAt(centre);
+    else barrier.tighten(centre);
     return barrier.recentre(centre);
   }
 

@@ -9,11 +9,18 @@ import { RelaxedProblem } from "./relaxed-problem";
 import { signedViolation } from "./slack";
 import type { SplitProblem } from "./split-problem";
 
-/** The depths that the search for a feasible point asks for, in turn: see `RelaxedProblem`. */
-const DEPTHS = [1, 0];
-/** That search gives up at this relative gap, or after so many steps at one depth. */
+/** A loose tether finds better minima. After a search for a feasible point, which inflates y, a tight one draws y in. */
+const LOOSE = 0.1;
+const TIGHT = 1;
+/** The ways in which a feasible point is sought, in turn. `RelaxedProblem` explains the depth. */
+const ATTEMPTS = [
+  { depth: 1, tightness: 0.5 },
+  { depth: 1, tightness: 0.05 },
+  { depth: 0, tightness: 0.5 },
+];
+/** That search gives up at this relative gap, or after so many steps in one attempt. */
 const RELAXED_TOLERANCE = 1e-5;
-const MOST_RELAXED_STEPS = 150;
+const MOST_RELAXED_STEPS = 100;
 
 /** The point that the stage would hand on if it ended now. */
 interface Incumbent {
@@ -46,16 +53,17 @@ export class Stage {
   run(v: Float64Array, tolerance: number): void {
     const { kernel, problem, monitor, mayGoOn } = this;
     let start = evaluate(kernel, problem, v);
-    for (const depth of DEPTHS) if (!monitor.interruption()) start ??= this.findInterior(v, depth);
+    const tightness = start ? LOOSE : TIGHT;
+    for (const attempt of ATTEMPTS) if (!monitor.interruption()) start ??= this.findInterior(v, attempt);
     if (!start || monitor.interruption()) return;
     const onStep = (centre: Centre): boolean => {
       this.M = centre.M;
       return this.step(this.better(centre));
     };
-    new Descent(kernel, problem, { tolerance, roams: false, mayGoOn, onStep }).run(start);
+    new Descent(kernel, problem, { tolerance, tightness, roams: false, mayGoOn, onStep }).run(start);
   }
 
-  private findInterior(v: Float64Array, depth: number): Point | undefined {
+  private findInterior(v: Float64Array, { depth, tightness }: (typeof ATTEMPTS)[number]): Point | undefined {
     const { kernel, problem, mayGoOn } = this;
     const relaxed = new RelaxedProblem(kernel, problem, v, depth);
     let found: Point | undefined;
@@ -68,7 +76,8 @@ export class Stage {
       return this.step(next) && !found && ++steps < MOST_RELAXED_STEPS;
     };
     const start = evaluate(kernel, relaxed, relaxed.start);
-    if (start) new Descent(kernel, relaxed, { tolerance: RELAXED_TOLERANCE, roams: true, mayGoOn, onStep }).run(start);
+    const settings = { tolerance: RELAXED_TOLERANCE, tightness, roams: true, mayGoOn, onStep };
+    if (start) new Descent(kernel, relaxed, settings).run(start);
     return found;
   }
 

@@ -5,6 +5,9 @@ import type { Model } from "../model/model";
 import { solveModel } from "../model/solve-model";
 import type { ControlOptions, ControlProgress } from "./types";
 
+/** The share of the limits that is kept for the last solve, which makes the claim tight. */
+const RESERVE = 0.1;
+
 export interface RunSettings {
   tolerance: number;
   /** The most steps before Algorithm A, and in it. */
@@ -25,20 +28,42 @@ export class Budget {
   /** What `onProgress` is told, beside the count of steps. */
   readonly progress: Omit<ControlProgress, "iterations"> = { start: 0, phase: "stabilising", best: null };
   readonly monitor: Monitor;
-  private readonly deadline: number;
+  /** The first limit that has held the work up, if any. */
+  limit: Interruption | undefined;
+  private readonly began = performance.now();
+  private readonly timeLimit: number;
+  private readonly maxIterations: number;
+  /** The share of both limits that may be spent for now. */
+  private share = 1 - RESERVE;
 
   constructor(
     private readonly kernel: Kernel,
-    { timeLimit = Infinity, maxIterations, onProgress }: ControlOptions,
+    { timeLimit = Infinity, maxIterations = Infinity, onProgress }: ControlOptions,
   ) {
     const onIteration =
       onProgress && (({ iteration }: IterationInfo) => onProgress({ ...this.progress, iterations: iteration }));
-    this.monitor = new Monitor({ timeLimit, maxIterations, onIteration }, Infinity);
-    this.deadline = performance.now() + 1000 * timeLimit;
+    this.monitor = new Monitor({ onIteration }, Infinity);
+    this.timeLimit = timeLimit;
+    this.maxIterations = maxIterations;
   }
 
-  get interruption(): Interruption | undefined {
-    return this.monitor.interruption();
+  private get secondsLeft(): number {
+    return this.share * this.timeLimit - (performance.now() - this.began) / 1000;
+  }
+
+  private get stepsLeft(): number {
+    return Math.ceil(this.share * this.maxIterations) - this.monitor.iterations;
+  }
+
+  isSpent(): boolean {
+    const byLimits = this.stepsLeft <= 0 ? "iteration-limit" : this.secondsLeft <= 0 ? "time-limit" : undefined;
+    const reason = this.monitor.interruption() ?? byLimits;
+    this.limit ??= reason;
+    return reason !== undefined;
+  }
+
+  releaseReserve(): void {
+    this.share = 1;
   }
 
   run(model: Model, { tolerance, bilinearSteps, finishingSteps, isDone }: RunSettings): Run {
@@ -48,11 +73,11 @@ export class Budget {
       const { stage, iteration, x, objective } = info;
       if (objective !== null && objective !== trail.at(-1)?.objective) trail.push({ x, objective });
       this.monitor.step(stage, () => info);
-      const isSpent = stage === "algorithm-a" ? ++finishing >= finishingSteps : iteration >= bilinearSteps;
-      return !(isSpent || this.interruption || (objective !== null && isDone?.(objective)));
+      const isOver = stage === "algorithm-a" ? ++finishing >= finishingSteps : iteration >= bilinearSteps;
+      return !(this.isSpent() || isOver || (objective !== null && isDone?.(objective)));
     };
-    const timeLimit = Math.max((this.deadline - performance.now()) / 1000, Number.MIN_VALUE);
-    const maxIterations = Math.min(2 * (bilinearSteps + finishingSteps), this.monitor.iterationsLeft);
+    const timeLimit = Math.max(this.secondsLeft, Number.MIN_VALUE);
+    const maxIterations = 2 * (bilinearSteps + finishingSteps);
     const result = solveModel(this.kernel, model, { tolerance, maxIterations, timeLimit, onIteration });
     return { result, trail: result.feasible ? [...trail, result] : trail };
   }

@@ -16,7 +16,7 @@ const FIRST_SLACK = 0.01;
 /** Doubling a first bound this often spans the range of the doubles' precision. */
 const MOST_DOUBLINGS = 60;
 /** A first bound on the abscissa lies at least this share of the fastest pole above it. */
-const LEAST_SHIFT = 1e-6;
+const LEAST_SHIFT = 1e-2;
 
 /** `bound` is the H∞ norm, the squared H₂ norm, or the spectral abscissa that P proves. */
 export interface Design {

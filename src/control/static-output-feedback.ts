@@ -31,9 +31,9 @@ function splitGain(K: Rows, order: number): Controller {
   return { A: right(bottom), B: left(bottom), C: right(top), D: left(top) };
 }
 
-function verdictOnFailure({ interruption, progress }: Budget): Verdict {
-  if (interruption) {
-    return { status: interruption, message: `${INTERRUPTIONS[interruption]} before a stabilising gain was found.` };
+function verdictOnFailure({ limit, progress }: Budget): Verdict {
+  if (limit) {
+    return { status: limit, message: `${INTERRUPTIONS[limit]} before a stabilising gain was found.` };
   }
   const advice = "there may be none, so try a higher order, fewer limits on the gains, or a starting gain";
   return { status: "infeasible", message: `No stabilising gain was found from ${starts(progress.start)}; ${advice}.` };
@@ -42,14 +42,14 @@ function verdictOnFailure({ interruption, progress }: Budget): Verdict {
 const starts = (count: number): string => `${count} ${count === 1 ? "start" : "starts"}`;
 
 function verdictOn(claim: Claim, objective: ControlObjective, budget: Budget, last: Result | undefined): Verdict {
-  const { interruption, progress } = budget;
+  const { limit, progress } = budget;
   const proof = `P proves ${MEASURES[objective]} ${Number(Math.abs(claim.cost).toPrecision(7))}`;
   const design = `the best gain of ${starts(progress.start)}`;
+  if (limit) return { status: limit, message: `${INTERRUPTIONS[limit]}; ${proof} for ${design}.` };
   if (last?.status === "optimal" || last?.status === "almost-optimal") {
     const quality = last.status === "optimal" ? "is locally optimal" : "is close to a local optimum";
     return { status: last.status, message: `${proof}, and ${design} ${quality}.` };
   }
-  if (interruption) return { status: interruption, message: `${INTERRUPTIONS[interruption]}; ${proof} for ${design}.` };
   const reason = "as when the optimum needs gains without bound, which lower and upper prevent";
   return {
     status: "stalled",
@@ -65,7 +65,8 @@ export function staticOutputFeedback(kernel: Kernel, plant: Plant, given?: Contr
   const task = new Task(kernel, objective, system, readGainOptions(system, options));
   const search = new Search(kernel, task, budget);
   if (!task.gains.isEmpty) search.explore(options);
-  const last = search.refine(options);
+  const last = search.refine(options.tolerance);
+  if (last?.status !== "optimal") search.tighten();
 
   const claim = search.best?.claim;
   const failure = task.gains.isEmpty ? FEEDTHROUGH : verdictOnFailure(budget);

@@ -32,11 +32,11 @@ export class Tally {
 
   constructor(private readonly states: number) {}
 
-  /** The cost is Infinity for a start that failed. */
-  add(cost: number, isIndependent: boolean): void {
+  /** The cost is Infinity for a start that failed. A witness began independently of the best gain, and converged. */
+  add(cost: number, isWitness: boolean): void {
     if (isClearlyLower(cost, this.record)) [this.record, this.hits, this.misses] = [cost, 0, 0];
     else this.misses++;
-    if (isIndependent && cost < Infinity && !isClearlyLower(this.record, cost)) this.hits++;
+    if (isWitness && cost < Infinity && !isClearlyLower(this.record, cost)) this.hits++;
   }
 
   isSettled(steps: number): boolean {
