@@ -9,6 +9,7 @@ export function createPool(options?: PoolOptions): Pool {
   return createPoolOn(
     {
       cores: navigator.hardwareConcurrency || 2,
+      advice: "If the page has a content security policy, it must allow worker-src blob:.",
       start(settings) {
         workerUrl ??= URL.createObjectURL(new Blob([workerSource], { type: "text/javascript" }));
         return loadWorkerpool().pool(workerUrl, { ...settings, workerType: "web" });

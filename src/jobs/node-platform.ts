@@ -10,6 +10,7 @@ const distFile = (name: string): string =>
 
 export const nodePlatform = (script = "worker.js"): Platform => ({
   cores: availableParallelism(),
+  advice: "If memory ran out, use fewer workers.",
   // A worker inherits Node's flags by default, and cannot start under some, such as --input-type.
   start: (options) => workerpool.pool(distFile(script), { ...options, workerThreadOpts: { execArgv: [] } }),
 });

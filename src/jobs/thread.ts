@@ -5,6 +5,8 @@ import { fromErrorData, type Outcome } from "./outcome";
 /** What differs between Node and a browser. */
 export interface Platform {
   cores: number;
+  /** What to try when a worker dies. */
+  advice: string;
   /** A workerpool of the given options, whose workers solve jobs. */
   start(options: { maxWorkers: number; workerTerminateTimeout: number }): Workerpool;
 }
@@ -41,7 +43,10 @@ export class Thread {
       outcome = await this.pool.exec(method, args, { on: (event) => onEvent?.(event as never) });
     } catch (error) {
       const cause = String(error instanceof Error ? error.message : error).split("\n", 1)[0];
-      throw new NlsdpError("worker-failed", `The worker died before it finished the job (${cause}).`);
+      throw new NlsdpError(
+        "worker-failed",
+        `The worker died before it finished the job (${cause}). ${this.platform.advice}`,
+      );
     }
     if ("error" in outcome) throw fromErrorData(outcome.error);
     return outcome.value;
