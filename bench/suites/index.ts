@@ -1,6 +1,7 @@
 import type { Suite } from "../suite";
 import { footprint } from "./footprint";
 import { linalg } from "./linalg";
+import { models } from "./models";
 import { pool } from "./pool";
 import { sdp } from "./sdp";
 
@@ -8,6 +9,7 @@ import { sdp } from "./sdp";
 export const suites: Suite[] = [
   linalg,
   sdp,
+  models,
   pool,
   footprint,
 ];

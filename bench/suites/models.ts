@@ -1,0 +1,124 @@
+import { execFileSync } from "node:child_process";
+import { type Model, type ModelResult, solveModel } from "../../src/index";
+import { wasmKernel } from "../../src/kernel/wasm";
+import { Compiled } from "../../src/model/compile/compiled";
+import { boundedReal, experimentDesign, nearestCorrelation, truss, verifyModel } from "../generated-models";
+import { time } from "../measure";
+import type { Suite, Table } from "../suite";
+
+/** Where Algorithm A and the bilinear stage ask for values and derivatives, and where their subproblems are solved. */
+const EVALUATIONS = ["valuesAt", "gradient", "jacobian", "equalityJacobian", "hessian"];
+const SUBPROBLEMS = /qsdp|barrier|centre|eliminate/i;
+const RUNS = 5;
+
+/** Adds up the time spent in the functions that it wraps, counting nested calls once. */
+class Stopwatch {
+  seconds = 0;
+  private running = false;
+
+  wrap(functions: object, names: string[]): object {
+    const watch = this;
+    const wrapped = names.map((name) => {
+      const original = Reflect.get(functions, name);
+      function timed(this: unknown, ...args: unknown[]): unknown {
+        if (watch.running) return original.apply(this, args);
+        watch.running = true;
+        const start = performance.now();
+        const answer = original.apply(this, args);
+        watch.seconds += (performance.now() - start) / 1000;
+        watch.running = false;
+        return answer;
+      }
+      return [name, timed];
+    });
+    return Object.fromEntries(wrapped);
+  }
+}
+
+function splitOfOneSolve(model: Model): { evaluating: number; subproblems: number; result: ModelResult } {
+  const [evaluating, subproblems] = [new Stopwatch(), new Stopwatch()];
+  const originals = Object.getOwnPropertyDescriptors(Compiled.prototype);
+  return wasmKernel.scope(() => {
+    const { exports } = wasmKernel;
+    const names = Object.keys(exports).filter((name) => SUBPROBLEMS.test(name));
+    Object.defineProperty(wasmKernel, "exports", { value: { ...exports, ...subproblems.wrap(exports, names) }, configurable: true });
+    Object.assign(Compiled.prototype, evaluating.wrap(Compiled.prototype, EVALUATIONS));
+    try {
+      const result = solveModel(model);
+      return { evaluating: evaluating.seconds, subproblems: subproblems.seconds, result };
+    } finally {
+      Reflect.deleteProperty(wasmKernel, "exports");
+      Object.defineProperties(Compiled.prototype, originals);
+    }
+  });
+}
+
+function whereTimeGoes(): Table {
+  const rows = [truss(6, 2), boundedReal(10, 2), boundedReal(20, 3)].map(({ name, build }) => {
+    const model = build();
+    const whole = time(() => solveModel(model), (result) => verifyModel(model, result));
+    const splits = Array.from({ length: whole.seconds < 1 ? RUNS : 1 }, () => splitOfOneSolve(model));
+    const least = (part: "evaluating" | "subproblems"): number => Math.min(...splits.map((split) => split[part]));
+    return {
+      model: name,
+      variables: splits[0].result.x.length,
+      iterations: splits[0].result.iterations,
+      solve: whole,
+      "values and derivatives": { seconds: least("evaluating") },
+      subproblems: { seconds: least("subproblems") },
+      ratio: { ratio: least("evaluating") / least("subproblems"), atMost: 1 },
+    };
+  });
+  const notes = ["The subproblems are the kernel's QSDPs, and the Newton steps of the bilinear stage."];
+  return { title: "Evaluating a model, against solving its subproblems", rows, notes };
+}
+
+function warmAgainstCold(): Table {
+  const cases = [boundedReal(6, 0), boundedReal(4, 1), boundedReal(10, 2), nearestCorrelation(8), experimentDesign(21, 4), truss(3, 1)];
+  const rows = cases.map(({ name, build, changed }) => {
+    const first = build();
+    const warmStart = solveModel(first);
+    const model = first.with({ parameters: changed });
+    const verify = (result: ModelResult): void => verifyModel(model, result);
+    const fresh = time(() => solveModel(build().with({ parameters: changed })), verify);
+    const cold = time(() => solveModel(first.with({ parameters: changed })), verify);
+    const warm = time(() => solveModel(first.with({ parameters: changed }), { warmStart }), verify);
+    return {
+      model: name,
+      "built anew": fresh,
+      cold,
+      warm,
+      iterations: `${solveModel(model).iterations}, ${solveModel(model, { warmStart }).iterations}`,
+      "cold / warm": { ratio: cold.seconds / warm.seconds, atLeast: 2 },
+    };
+  });
+  const notes = ["Cold and warm both use the compiled model; the iterations are theirs."];
+  return { title: "Solving again after a 1% change of data", rows, notes };
+}
+
+function peakMemory(): Table {
+  const { name, build } = nearestCorrelation(50);
+  const model = build();
+  const options = { input: JSON.stringify(model), encoding: "utf8", maxBuffer: 2 ** 28 } as const;
+  const { result, seconds, peakMiB } = JSON.parse(execFileSync(process.execPath, ["bench/programs/stored-model.mjs"], options));
+  verifyModel(model, result);
+  const row = {
+    model: name,
+    variables: result.x.length,
+    iterations: result.iterations,
+    solve: { seconds },
+    "peak MiB": peakMiB.toFixed(0),
+    "of 500 MiB": { ratio: peakMiB / 500, atMost: 1 },
+  };
+  return { title: "Memory of a large model", rows: [row], notes: ["The peak is that of a whole new process."] };
+}
+
+export const models: Suite = {
+  name: "models",
+  description: "the cost of a model's derivatives, warm starts, and memory",
+  *run() {
+    yield whereTimeGoes();
+    yield warmAgainstCold();
+    yield peakMemory();
+  },
+};
