@@ -20,7 +20,8 @@ function randomRows(seed: number, rows: number, columns: number, scale = 1): Row
 }
 
 /** Each entry times 1 ± 1%, the same on both sides of the diagonal. */
-const nudged = (A: Rows): Rows => A.map((row, i) => row.map((entry, j) => entry * (1 + 0.01 * Math.cos(i * j + i + j))));
+const nudged = (A: Rows): Rows =>
+  A.map((row, i) => row.map((entry, j) => entry * (1 + 0.01 * Math.cos(i * j + i + j))));
 
 const example = (name: string): string => readFileSync(`examples/models/${name}.nlsdp`, "utf8");
 
@@ -40,7 +41,9 @@ export function boundedReal(n: number, inputs: number): GeneratedModel {
   const build = (): Model => {
     const [A, B] = [parameter(A0), parameter(B1)];
     const [P, K, gamma] = [variable(n, n, "symmetric"), variable(inputs, inputs), variable()];
-    const feedback = eye(n).times(randomRows(4, n, inputs)).times(K);
+    const feedback = eye(n)
+      .times(randomRows(4, n, inputs))
+      .times(K);
     const closed = inputs === 0 ? A : A.plus(feedback.times(randomRows(5, inputs, n)));
     const [C, I] = [eye(2).times(C1), eye(2).times(gamma)];
     const lemma = blocks([
@@ -51,7 +54,11 @@ export function boundedReal(n: number, inputs: number): GeneratedModel {
     const subjectTo = [lemma.precedes(0), P.succeeds(0), K.ge(-1), K.le(1)];
     return new Model({ variables: { P, K, gamma }, parameters: { A, B }, minimize: gamma, subjectTo });
   };
-  return { name: `bounded-real ${inputs === 0 ? "analysis" : "design"}, ${n} states`, build, changed: { A: nudged(A0) } };
+  return {
+    name: `bounded-real ${inputs === 0 ? "analysis" : "design"}, ${n} states`,
+    build,
+    changed: { A: nudged(A0) },
+  };
 }
 
 /** The nearest correlation matrix whose condition number is at most 10. */
@@ -77,7 +84,11 @@ export function experimentDesign(points: number, terms: number): GeneratedModel 
     Array.from({ length: terms }, (_, j) => Math.cos(j * Math.acos((2 * i) / (points - 1) - 1))),
   );
   const text = "variable w(size(V, 1))\nmaximize logdet(V'*diag(w)*V)\nw >= 0\nsum(w) == 1";
-  return { name: `experiment design, ${points} points`, build: () => parseModel(text, { V }), changed: { V: nudged(V) } };
+  return {
+    name: `experiment design, ${points} points`,
+    build: () => parseModel(text, { V }),
+    changed: { V: nudged(V) },
+  };
 }
 
 /** Checks the constraints with the model's plain evaluator, which shares nothing with the solve's tape. */

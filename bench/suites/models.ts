@@ -41,7 +41,10 @@ function splitOfOneSolve(model: Model): { evaluating: number; subproblems: numbe
   return wasmKernel.scope(() => {
     const { exports } = wasmKernel;
     const names = Object.keys(exports).filter((name) => SUBPROBLEMS.test(name));
-    Object.defineProperty(wasmKernel, "exports", { value: { ...exports, ...subproblems.wrap(exports, names) }, configurable: true });
+    Object.defineProperty(wasmKernel, "exports", {
+      value: { ...exports, ...subproblems.wrap(exports, names) },
+      configurable: true,
+    });
     Object.assign(Compiled.prototype, evaluating.wrap(Compiled.prototype, EVALUATIONS));
     try {
       const result = solveModel(model);
@@ -54,9 +57,12 @@ function splitOfOneSolve(model: Model): { evaluating: number; subproblems: numbe
 }
 
 function whereTimeGoes(): Table {
-  const rows = [truss(6, 2), boundedReal(10, 2), boundedReal(20, 3)].map(({ name, build }) => {
+  const rows = [truss(3, 1), truss(6, 2), boundedReal(10, 2)].map(({ name, build }) => {
     const model = build();
-    const whole = time(() => solveModel(model), (result) => verifyModel(model, result));
+    const whole = time(
+      () => solveModel(model),
+      (result) => verifyModel(model, result),
+    );
     const splits = Array.from({ length: whole.seconds < 1 ? RUNS : 1 }, () => splitOfOneSolve(model));
     const least = (part: "evaluating" | "subproblems"): number => Math.min(...splits.map((split) => split[part]));
     return {
@@ -74,7 +80,14 @@ function whereTimeGoes(): Table {
 }
 
 function warmAgainstCold(): Table {
-  const cases = [boundedReal(6, 0), boundedReal(4, 1), boundedReal(10, 2), nearestCorrelation(8), experimentDesign(21, 4), truss(3, 1)];
+  const cases = [
+    boundedReal(6, 0),
+    boundedReal(4, 1),
+    boundedReal(10, 2),
+    nearestCorrelation(8),
+    experimentDesign(21, 4),
+    truss(3, 1),
+  ];
   const rows = cases.map(({ name, build, changed }) => {
     const first = build();
     const warmStart = solveModel(first);
@@ -100,7 +113,9 @@ function peakMemory(): Table {
   const { name, build } = nearestCorrelation(50);
   const model = build();
   const options = { input: JSON.stringify(model), encoding: "utf8", maxBuffer: 2 ** 28 } as const;
-  const { result, seconds, peakMiB } = JSON.parse(execFileSync(process.execPath, ["bench/programs/stored-model.mjs"], options));
+  const { result, seconds, peakMiB } = JSON.parse(
+    execFileSync(process.execPath, ["bench/programs/stored-model.mjs"], options),
+  );
   verifyModel(model, result);
   const row = {
     model: name,

@@ -13,9 +13,9 @@ export type Relation = "<=" | ">=" | "==" | "<<" | ">>";
 export interface ModelConstraint<K extends Kind = Kind> {
   /** How its multiplier is read back. */
   readonly kind: K;
-  /** @internal It says that `node` is ≤ 0, = 0 or ⪯ 0. */
+  /** It says that the difference of its sides is ≤ 0, = 0 or ⪯ 0. */
   readonly relation: "<=" | "==" | "<<";
-  /** @internal */
+  /** @internal That difference. */
   readonly node: Node;
   /** @internal Its line, if it comes from a text. */
   readonly line?: number;

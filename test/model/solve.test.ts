@@ -4,7 +4,7 @@ import * as wasm from "../../src/index";
 import { blocks, constant, eye, Model, parameter, parseModel, solveModel, variable } from "../../src/index";
 import * as pureJs from "../../src/pure-js";
 import { jacobiEigenvalues } from "../support/matrix";
-import { refusal } from "./support";
+import { refusal, withProblem } from "./support";
 
 const solveText = (text, options, data) => solveModel(parseModel(text.replaceAll("; ", "\n"), data), options);
 const near = (value, digits = 5) =>
@@ -79,6 +79,26 @@ describe("structure", () => {
     const result = solveText(text);
     expectOptimum(result, objective);
     expect(result.dimacs).toHaveLength(6);
+  });
+
+  test("a block-diagonal matrix is solved as its blocks, and its multiplier is whole", () => {
+    const model = parseModel("variable x(3)\nminimize sum(x)\n[x(1) 0 1 0; 0 x(3)-2 0 0; 1 0 x(2) 0; 0 0 0 0] >> 0");
+    expect(withProblem(model, ({ blocks }) => blocks.map(({ order }) => order))).toEqual([2, 1]);
+    const result = solveModel(model);
+    expectOptimum(result, 4);
+    expect(result.multipliers).toEqual(
+      near(
+        [
+          [
+            [1, 0, -1, 0],
+            [0, 1, 0, 0],
+            [-1, 0, 1, 0],
+            [0, 0, 0, 0],
+          ],
+        ],
+        3,
+      ),
+    );
   });
 
   test("an indefinite quadratic is not", () => {
@@ -338,6 +358,22 @@ describe("solving again", () => {
     expect(refused({ d: 0 }).code).toBe("not-finite");
     expect(refused({ d: Infinity }).code).toBe("not-finite");
     expectOptimum(solveModel(model), 4 / 3);
+  });
+
+  test("symmetry that rests on how two parameters are related is checked too", () => {
+    const [A, At] = [
+      [
+        [-1, 1],
+        [0, -2],
+      ],
+      [
+        [-1, 0],
+        [1, -2],
+      ],
+    ];
+    const model = parseModel("variable P(2, 2) symmetric\nP >> eye(2)\nAt*P + P*A << 0", { A, At });
+    expect(solveModel(model.with({ parameters: { A: At, At: A } })).status).toBe("optimal");
+    expect(refusal(() => solveModel(model.with({ parameters: { At: A } }))).code).toBe("not-symmetric");
   });
 
   test("an equality that is symmetric no longer keeps both its triangles", () => {

@@ -89,3 +89,25 @@ test("data that is symmetric but for rounding is accepted, and a typing error is
     ).message,
   ).toContain("(0, 1) and (1, 0)");
 });
+
+test("a function that is defined only far from the points tried hides nothing", () => {
+  const [t, P] = [variable(), variable(2, 2, "symmetric")];
+  for (const factor of [t.neg().log(), t.minus(1e12).sqrt(), t.neg().pow(1.5), P.neg().logdet()]) {
+    expect(() =>
+      factor
+        .times([
+          [1, 2],
+          [2, 1],
+        ])
+        .precedes(P),
+    ).not.toThrow();
+    expect(() =>
+      factor
+        .times([
+          [1, 2],
+          [3, 1],
+        ])
+        .precedes(P),
+    ).toThrow(/symmetric/);
+  }
+});

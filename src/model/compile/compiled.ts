@@ -5,14 +5,15 @@ import { Lowering } from "../tape/lower";
 import { type Coupling, markOf, type Slot, Store } from "../tape/store";
 import { type Program, Tape } from "../tape/tape";
 import type { Unknowns } from "../unknowns";
-import { addOutput, type Layout, type Output, type Stack, StackJacobian, sortRows, stack, vectorPart } from "./layout";
+import { addOutput, boundSign, Layout, type Output, type Stack, stack, vectorPart } from "./layout";
 import type { Instance, Prepared } from "./prepared";
+import { StackJacobian } from "./stack-jacobian";
 
 /** A model as a tape. It serves for all parameter values that have their zeros in the same places. */
 export class Compiled {
   readonly store: Store;
   readonly outputs: readonly Output[];
-  readonly layout: Layout;
+  readonly layout = new Layout();
   readonly inequalities: Stack;
   readonly equalities: Stack;
   /** The inequalities and then the bounds, as an SDP takes them. */
@@ -59,7 +60,11 @@ export class Compiled {
       all: programOf(() => true, objectiveSlot),
     };
     this.tape.findPatterns(this.programs.constraints.steps);
-    this.layout = sortRows(this.outputs, requirements.length - domains.length, lowering, this.store);
+    for (const [r, output] of this.outputs.entries()) {
+      // A domain is never a bound, since an iterate may lie on a bound.
+      const isDomain = r >= requirements.length - domains.length;
+      this.layout.add(output, this.store, (row) => (isDomain ? 0 : boundSign(output.step, row, lowering)));
+    }
     const { inequalities, equalities, bounds } = this.layout;
     const boundRows = bounds.map(({ row }) => row);
     this.inequalities = stack(inequalities);

@@ -1,5 +1,5 @@
 import { negate } from "../graph/arithmetic";
-import { entryCount, inOrder, isScalar, type Node, range } from "../graph/node";
+import { entryCount, isScalar, type Node, range } from "../graph/node";
 import { pick, transpose } from "../graph/rearrange";
 
 /** What a function needs of its argument: `node` must be negative, or negative definite. */
@@ -24,12 +24,12 @@ function restrictedPart({ op, args }: Node): Node | undefined {
   return isScalar(exponent) || isScalar(base) ? base : pick(transpose(base), fractional);
 }
 
-/** The domains that log, sqrt, logdet and fractional powers imply, each once. */
-export function impliedDomains(roots: readonly Node[]): Domain[] {
+/** The domains that log, sqrt, logdet and fractional powers imply, each once. `nodes` come after their arguments. */
+export function impliedDomains(nodes: readonly Node[]): Domain[] {
   const domains: Domain[] = [];
   const depths = new Map<Node, number>();
   const seen = { "<=": new Set<Node>(), "<<": new Set<Node>() };
-  for (const node of inOrder(roots, ({ degree }) => degree === 0)) {
+  for (const node of nodes) {
     if (node.degree === 0) continue;
     const depth = node.args.reduce((most, arg) => Math.max(most, depths.get(arg) ?? 0), 0);
     const part = restrictedPart(node);

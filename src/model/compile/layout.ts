@@ -1,7 +1,6 @@
-import { type Coefficients, layOut } from "../../core/blocks";
+import { layOut } from "../../core/blocks";
 import type { ConstraintBlock } from "../../problem/smooth-problem";
 import { entryCount, range } from "../graph/node";
-import type { Derivatives } from "../tape/derivatives";
 import { type LinearStep, VariableStep } from "../tape/linear-steps";
 import type { Lowering } from "../tape/lower";
 import { INFINITE, type Store } from "../tape/store";
@@ -54,23 +53,13 @@ export interface Bound {
   readonly name: string;
 }
 
-/** The rows of a model, sorted by how the solvers take them. */
-export interface Layout {
-  readonly inequalities: Part[];
-  readonly equalities: Part[];
-  readonly linearEqualities: number[];
-  readonly bounds: Bound[];
-  /** Rows that no variable enters. The solvers never see them. */
-  readonly constant: { output: Output; rows: ArrayLike<number> }[];
-}
-
 export function termsOf({ terms, out }: LinearStep, row: number): number[] {
   const start = terms.starts[row - out.offset];
   return range(terms.starts[row - out.offset + 1] - start).map((t) => start + t);
 }
 
 /** The sign of the variable in a row that is ± one entry of a variable, plus constants; otherwise 0. */
-function boundSign(output: LinearStep, row: number, lowering: Lowering): number {
+export function boundSign(output: LinearStep, row: number, lowering: Lowering): number {
   const { terms } = output;
   let sign = 0;
   for (const t of termsOf(output, row)) {
@@ -82,78 +71,72 @@ function boundSign(output: LinearStep, row: number, lowering: Lowering): number 
   return sign;
 }
 
-/** The outputs past `userCount` are domains. They are never bounds, since an iterate may lie on a bound. */
-export function sortRows(
-  outputs: readonly Output[],
-  userCount: number,
-  lowering: Lowering,
-  { derivatives, canBeNonzero }: Store,
-): Layout {
-  const layout: Layout = { inequalities: [], equalities: [], linearEqualities: [], bounds: [], constant: [] };
-  const isConstant = (row: number): boolean => derivatives.length(row) === 0;
-  for (const [index, output] of outputs.entries()) {
-    const { relation, node, name, step, rows } = output;
-    const affine = node.degree <= 1;
-    if (relation === "<<" && node.rows > 1) {
-      if (rows.every(isConstant)) layout.constant.push({ output, rows });
-      else layout.inequalities.push({ kind: "matrix", order: node.rows, name, affine, rows });
-      continue;
+/** The index sets of the diagonal blocks that a symmetric matrix falls into, in any order of its rows. */
+function diagonalBlocks({ node, rows }: Output, canBeNonzero: Uint8Array): number[][] {
+  const n = node.rows;
+  const isTaken = new Uint8Array(n);
+  const found: number[][] = [];
+  for (let first = 0; first < n; first++) {
+    if (isTaken[first]) continue;
+    isTaken[first] = 1;
+    const block = [first];
+    for (const i of block) {
+      for (let j = first + 1; j < n; j++) {
+        if (isTaken[j] || !canBeNonzero[rows[i * n + j]]) continue;
+        isTaken[j] = 1;
+        block.push(j);
+      }
     }
-    const [general, constant]: number[][] = [[], []];
-    for (let row = step.out.offset; row < step.out.offset + step.out.rows; row++) {
-      if (termsOf(step, row).some((t) => canBeNonzero[step.terms.sources[t]] === INFINITE)) continue;
-      const sign = relation === "<=" && index < userCount ? boundSign(step, row, lowering) : 0;
-      if (isConstant(row)) constant.push(row);
-      else if (relation === "==" && affine) layout.linearEqualities.push(row);
-      else if (sign !== 0)
-        layout.bounds.push({ row, variable: derivatives.variables[derivatives.first[row]], sign, name });
-      else general.push(row);
-    }
-    if (constant.length > 0) layout.constant.push({ output, rows: constant });
-    if (general.length > 0)
-      layout[relation === "==" ? "equalities" : "inequalities"].push(vectorPart(name, affine, general));
+    found.push(block.sort((a, b) => a - b));
   }
-  return layout;
+  return found;
 }
 
-/** The derivatives of a stack, by variable. The pattern is found once; `refresh` copies the values from the tape. */
-export class StackJacobian {
-  private readonly coefficients: Coefficients;
-  private readonly sources: Int32Array;
+/** The rows of a model, sorted by how the solvers take them. */
+export class Layout {
+  readonly inequalities: Part[] = [];
+  readonly equalities: Part[] = [];
+  readonly linearEqualities: number[] = [];
+  readonly bounds: Bound[] = [];
+  /** Rows that no variable enters. The solvers never see them. */
+  readonly constant: { output: Output; part: Part }[] = [];
 
-  constructor(
-    { blocks, rows }: Stack,
-    private readonly derivatives: Derivatives,
-  ) {
-    const { first, end, variables, unknowns } = derivatives;
-    const forEachDerivative = (visit: (position: number, source: number) => void): void => {
-      for (const { kind, order, offset } of blocks) {
-        for (let i = 0; i < order; i++) {
-          const start = offset + (kind === "matrix" ? i * order : i);
-          for (let position = start; position <= start + (kind === "matrix" ? i : 0); position++) {
-            for (let p = first[rows[position]]; p < end[rows[position]]; p++) visit(position, p);
-          }
-        }
-      }
-    };
-    const starts = new Int32Array(unknowns + 1);
-    forEachDerivative((_, source) => starts[variables[source] + 1]++);
-    for (let v = 0; v < unknowns; v++) starts[v + 1] += starts[v];
-    const next = starts.slice();
-    const positions = new Int32Array(starts[unknowns]);
-    this.sources = new Int32Array(positions.length);
-    forEachDerivative((position, source) => {
-      const k = next[variables[source]]++;
-      positions[k] = position;
-      this.sources[k] = source;
-    });
-    this.coefficients = { starts, positions, values: new Float64Array(positions.length) };
+  /** `boundSignOf` is 0 for a row that is not a bound. */
+  add(output: Output, store: Store, boundSignOf: (row: number) => number): void {
+    const { relation, node, name, step } = output;
+    const { derivatives, canBeNonzero } = store;
+    const affine = node.degree <= 1;
+    const entries =
+      relation === "<<" ? this.addMatrices(output, store) : range(step.out.rows).map((r) => step.out.offset + r);
+    const [general, constant]: number[][] = [[], []];
+    for (const row of entries) {
+      const hasNoLimit = termsOf(step, row).some((t) => canBeNonzero[step.terms.sources[t]] === INFINITE);
+      if (hasNoLimit) continue;
+      const sign = relation === "<=" ? boundSignOf(row) : 0;
+      if (derivatives.length(row) === 0) constant.push(row);
+      else if (relation === "==" && affine) this.linearEqualities.push(row);
+      else if (sign === 0) general.push(row);
+      else this.bounds.push({ row, variable: derivatives.variables[derivatives.first[row]], sign, name });
+    }
+    if (constant.length > 0) this.constant.push({ output, part: vectorPart(name, true, constant) });
+    if (general.length > 0)
+      this[relation === "==" ? "equalities" : "inequalities"].push(vectorPart(name, affine, general));
   }
 
-  refresh(): Coefficients {
-    const { sources, coefficients } = this;
-    const [to, from] = [coefficients.values, this.derivatives.values];
-    for (let k = 0; k < sources.length; k++) to[k] = from[sources[k]];
-    return coefficients;
+  /** Adds the diagonal blocks of a matrix inequality, and returns the rows of those that are single entries. */
+  private addMatrices(output: Output, { derivatives, canBeNonzero }: Store): number[] {
+    const { node, name } = output;
+    const singles: number[] = [];
+    for (const block of diagonalBlocks(output, canBeNonzero)) {
+      const order = block.length;
+      const rows = new Int32Array(order * order).map(
+        (_, e) => output.rows[block[Math.floor(e / order)] * node.rows + block[e % order]],
+      );
+      const part: Part = { kind: "matrix", order, name, affine: node.degree <= 1, rows };
+      if (order === 1) singles.push(rows[0]);
+      else if (rows.some((row) => derivatives.length(row) > 0)) this.inequalities.push(part);
+      else this.constant.push({ output, part });
+    }
+    return singles;
   }
 }

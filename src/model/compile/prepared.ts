@@ -3,7 +3,7 @@ import type { ModelConstraint } from "../constraint";
 import { constraintNames, type Definition } from "../definition";
 import type { Algebra } from "../graph/algebra";
 import { negate } from "../graph/arithmetic";
-import { Evaluator, type Leaves } from "../graph/evaluate";
+import { Evaluator } from "../graph/evaluate";
 import { numberNode } from "../graph/make";
 import { inOrder, type Node } from "../graph/node";
 import { share } from "../graph/share";
@@ -62,26 +62,26 @@ export class Prepared {
     const roots = share([maximize ? negate(objective) : objective, ...constraints.map(({ node }) => node)]);
     const names = constraintNames(definition);
     this.objective = roots[0];
-    this.domains = impliedDomains(roots);
+    const nodes = inOrder(roots, ({ degree }) => degree === 0);
+    this.domains = impliedDomains(nodes);
     this.requirements = [
       ...constraints.map(({ relation }, c) => ({ relation, node: roots[c + 1], name: names[c] })),
       ...this.domains.map(({ relation, node, of }) => ({ relation, node, name: `the domain of ${of}` })),
     ];
-    const nodes = inOrder(roots, ({ degree }) => degree === 0);
     this.constants = nodes.filter(({ degree, op, infinite }) => degree === 0 && (op !== "constant" || infinite));
     this.evaluator = new Evaluator(this.constants);
-    for (const node of inOrder(roots)) {
-      if (node.op === "parameter" || node.args.some((arg) => this.withParameters.has(arg)))
-        this.withParameters.add(node);
+    const all = [...this.evaluator.nodes, ...nodes.filter(({ degree }) => degree > 0)];
+    for (const node of all) {
+      const hasParameter = node.op === "parameter" || node.args.some((arg) => this.withParameters.has(arg));
+      if (hasParameter) this.withParameters.add(node);
     }
-    this.functionsOfSymmetric = inOrder(roots).filter(({ op }) => op === "logdet" || op === "eig");
+    this.functionsOfSymmetric = all.filter(({ op }) => op === "logdet" || op === "eig");
     this.noLimit = harmlessInfinities(nodes, roots, (r) => constraints[r - 1]?.relation === "<=");
   }
 
   /** Checks new values of parameters as the declared ones were checked when the model was written. */
   instantiate(changed: ReadonlyMap<Node, Float64Array>, algebra: Algebra): Instance {
-    const leaves: Leaves = (leaf) => changed.get(leaf);
-    const values = this.evaluator.run(leaves, algebra);
+    const values = this.evaluator.run((leaf) => changed.get(leaf), algebra);
     for (const [c, value] of values.entries()) {
       const noLimit = this.noLimit.get(this.constants[c]);
       if (value.every((entry) => Number.isFinite(entry) || entry === noLimit)) continue;
@@ -93,13 +93,13 @@ export class Prepared {
     }
     const recheck = (node: Node, subject: string): void => {
       if (changed.size === 0 || !this.withParameters.has(node)) return;
-      this.testOf(node).check(`With these parameters, ${subject}`, 1, leaves, algebra);
+      this.testOf(node).check(`With these parameters, ${subject}`, 1, changed, algebra);
     };
     for (const { op, args } of this.functionsOfSymmetric) recheck(args[0], `the argument of ${op}`);
     const isSymmetric = this.requirements.map(({ relation, node, name }) => {
       if (relation === "<<") recheck(node, name);
       if (relation !== "==" || node.rows !== node.columns || node.rows < 2) return relation === "<<";
-      return this.testOf(node).asymmetry(leaves, algebra) === undefined;
+      return this.testOf(node).asymmetry(changed, algebra) === undefined;
     });
     return { constants: new Map(this.constants.map((node, c) => [node, values[c]])), isSymmetric };
   }

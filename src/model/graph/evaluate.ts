@@ -79,6 +79,9 @@ export function apply(node: Node, values: readonly Float64Array[], algebra: Alge
 /** Gives the values of variables, and of parameters that differ from their declared ones. */
 export type Leaves = (leaf: Node) => Float64Array | undefined;
 
+/** Gives a value to use instead of the one that a node has, with these values of its arguments. */
+export type Alter = (value: Float64Array, node: Node, given: readonly Float64Array[]) => Float64Array;
+
 /** Evaluates the same nodes at any number of points. Solves use the tape instead, which does not allocate. */
 export class Evaluator {
   readonly nodes: readonly Node[];
@@ -97,7 +100,7 @@ export class Evaluator {
   }
 
   /** The values of the roots. `alter` may replace each value on the way. */
-  run(leaves: Leaves, algebra?: Algebra, alter?: (value: Float64Array) => Float64Array): Float64Array[] {
+  run(leaves: Leaves, algebra?: Algebra, alter?: Alter): Float64Array[] {
     const values: (Float64Array | undefined)[] = [];
     const usesLeft = this.uses.slice();
     const take = (place: number): Float64Array => {
@@ -110,7 +113,7 @@ export class Evaluator {
       const isUnchanged = node.value && given.every((value, a) => value === node.args[a].value);
       const known = (given.length === 0 ? leaves(node) : undefined) ?? (isUnchanged ? node.value : undefined);
       const value = known ?? apply(node, given, algebra);
-      values.push(alter ? alter(value) : value);
+      values.push(alter ? alter(value, node, given) : value);
     }
     return this.rootPlaces.map(take);
   }

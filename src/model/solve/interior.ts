@@ -42,9 +42,9 @@ export class Interior {
     let x = x0;
     // An inner function's domain comes first: outside it, the outer one's argument has no value.
     for (let level = 0; level <= deepest; level++) {
-      const strict = this.domains.filter((_, d) => domains[d].depth <= level);
-      const outside = strict.find((domain) => !this.isInside(domain, x));
+      const outside = this.domains.find((domain, d) => domains[d].depth === level && !this.isInside(domain, x));
       if (!outside && (level < deepest || this.meetsLinear(x))) continue;
+      const strict = this.domains.filter((_, d) => domains[d].depth <= level);
       const moved = this.moveInside(x, strict);
       if (!moved && outside) return { x, outside };
       x = moved ?? x;
@@ -82,7 +82,7 @@ export class Interior {
 
   private isInside(output: Output, x: Float64Array): boolean {
     const values = this.valuesOf(output, x).filter((_, e) => output.relation === "<<" || this.varies(output.rows[e]));
-    return excess(this.kernel, output, values) < 0;
+    return excess(this.kernel, output.relation, values) < 0;
   }
 
   /** The solver first moves a start onto its bounds and linear equalities, whatever the domains. */
@@ -101,7 +101,7 @@ export class Interior {
     const size = largestMagnitude(values.filter(Number.isFinite)) || 1;
     const roomFor = (value: number): number => (value < 0 && value > -Infinity ? -value / 2 : size);
     if (output.relation === "<=") return values.map((value, e) => (this.varies(output.rows[e]) ? roomFor(value) : 0));
-    const room = roomFor(excess(this.kernel, output, values));
+    const room = roomFor(excess(this.kernel, output.relation, values));
     return identity(output.node.rows).map((entry) => entry * room);
   }
 

@@ -23,6 +23,7 @@ interface Solve {
 export function minimizeModel(kernel: Kernel, model: Model, options: Options): Result {
   const { warmStart, margin = 0, variant } = options;
   const x0 = warmStart ? readVector(warmStart.x, "warmStart.x", model.unknowns.count) : model.startingPoint();
+  checkQsdpFits(kernel, x0.length, 0, false, []);
   return kernel.scope(() =>
     withCompiled(kernel, model, (compiled) => {
       const solve = { kernel, model, compiled };

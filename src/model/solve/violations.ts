@@ -11,8 +11,8 @@ import { type Output, termsOf } from "../compile/layout";
 import { ROUNDING } from "../constraint";
 
 /** By how much these values of a requirement's rows break it: negative inside, and NaN where it is not defined. */
-export function excess(kernel: Kernel, { relation, node }: Output, values: Float64Array): number {
-  if (relation === "<<") return largestEigenvalue(kernel, node.rows, values);
+export function excess(kernel: Kernel, relation: Output["relation"], values: Float64Array): number {
+  if (relation === "<<") return largestEigenvalue(kernel, Math.sqrt(values.length), values);
   return relation === "=="
     ? largestMagnitude(values)
     : values.reduce((most, value) => Math.max(most, value), -Infinity);
@@ -20,22 +20,17 @@ export function excess(kernel: Kernel, { relation, node }: Output, values: Float
 
 /** Why no x can be feasible, if a constraint fails in a part that no variable enters. */
 export function brokenConstant(kernel: Kernel, compiled: Compiled, x: Float64Array): string | undefined {
-  for (const { output, rows } of compiled.layout.constant) {
+  for (const { output, part } of compiled.layout.constant) {
     const values = compiled.valuesAt(x, "constraints");
     const { sources, factors } = output.step.terms;
-    const sizes = Float64Array.from(rows, (row) =>
-      termsOf(output.step, row).reduce((sum, t) => sum + Math.abs(factors[t] * values[sources[t]]), 0),
-    );
-    const given = gather(values, rows);
-    const isRounding = (value: number, r: number): boolean => Math.abs(value) <= ROUNDING * sizes[r];
-    const failure = excess(
-      kernel,
-      output,
-      given.map((value, r) => (isRounding(value, r) ? 0 : value)),
-    );
-    const allowed = output.relation === "<<" ? ROUNDING * largestMagnitude(given) : 0;
-    if (failure > allowed)
-      return `No x satisfies ${output.name}: it fails by ${failure.toPrecision(3)} where no variable enters it.`;
+    const beyondRounding = Float64Array.from(part.rows, (row) => {
+      const size = termsOf(output.step, row).reduce((sum, t) => sum + Math.abs(factors[t] * values[sources[t]]), 0);
+      return Math.abs(values[row]) <= ROUNDING * size ? 0 : values[row];
+    });
+    const isMatrix = part.kind === "matrix";
+    const failure = excess(kernel, isMatrix ? "<<" : output.relation === "==" ? "==" : "<=", beyondRounding);
+    if (failure <= (isMatrix ? ROUNDING * largestMagnitude(beyondRounding) : 0)) continue;
+    return `No x satisfies ${output.name}: it fails by ${failure.toPrecision(3)} where no variable enters it.`;
   }
   return undefined;
 }
@@ -57,7 +52,7 @@ export function earlyResult(
   monitor?: Monitor,
 ): Result {
   const values = compiled.valuesAt(x, "constraints");
-  const failures = compiled.outputs.map((output) => excess(kernel, output, gather(values, output.rows)));
+  const failures = compiled.outputs.map((output) => excess(kernel, output.relation, gather(values, output.rows)));
   const violation = failures.filter(Number.isFinite).reduce((most, failure) => Math.max(most, failure), 0);
   return {
     status,

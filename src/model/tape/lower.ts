@@ -9,6 +9,9 @@ import { markOf, type Slot, type Step, type Store } from "./store";
 /** Bounds the time and the memory of compiling, to seconds and about a GiB. */
 const MAX_TERMS = 2 ** 26;
 
+/** In terms for each entry. */
+const LONGEST_COPIED = 16;
+
 const MATRIX_STEPS: Partial<Record<Node["op"], new (store: Store, out: Slot, inputs: Slot[]) => Step>> = {
   product: ProductStep,
   solve: SolveStep,
@@ -121,12 +124,12 @@ export class Lowering {
   private scaled(node: Node, arg: Node, factors: Float64Array): Form {
     if (factors.length === 1) return [[factors[0], this.summand(arg, node)]];
     if (isScalar(arg)) this.settle(arg);
-    const form = this.formOf(arg);
+    const form = this.shortFormOf(arg);
     return this.build(node, (terms, e) => this.append(terms, form, e, factors[e]));
   }
 
   private total(arg: Node): Terms {
-    const form = this.formOf(arg);
+    const form = this.shortFormOf(arg);
     return this.build({ rows: 1, columns: 1 }, (terms) => {
       for (let e = 0; e < entryCount(arg); e++) this.append(terms, form, e, 1);
     });
@@ -134,7 +137,7 @@ export class Lowering {
 
   private moved(node: Node): Terms {
     if (node.op === "select" && entryCount(node) > entryCount(node.args[0])) this.slotOf(node.args[0]);
-    const forms = node.args.map((arg) => this.formOf(arg));
+    const forms = node.args.map((arg) => this.shortFormOf(arg));
     const terms = noTerms();
     const endEntriesBefore = (entry: number): void => {
       while (terms.starts.length <= entry) terms.starts.push(terms.sources.length);
@@ -192,6 +195,12 @@ export class Lowering {
     });
     this.forms.set(node, terms);
     return terms;
+  }
+
+  /** A long form gets a slot, so that a chain of operations does not copy ever more terms. */
+  private shortFormOf(node: Node): Slot | Terms {
+    const form = this.formOf(node);
+    return "starts" in form && form.sources.length > LONGEST_COPIED * entryCount(node) ? this.slotOf(node) : form;
   }
 
   /** Gives a slot to a node that is about to be copied, unless a copy is as cheap as a reference. */

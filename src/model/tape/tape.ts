@@ -4,6 +4,8 @@ import type { Coupling, Slot, Step, Store } from "./store";
 /** The steps that some outputs need, in order, and what has been planned for them. */
 export interface Program {
   readonly steps: readonly Step[];
+  /** The tape's clock when they last ran. */
+  evaluatedAt?: number;
   /** The steps with curvature, and the steps whose derivatives those read. Found when first needed. */
   curvature?: { curved: readonly Step[]; reads: readonly Step[] };
 }
@@ -34,7 +36,7 @@ export class Tape {
     this.constantsSetAt = ++this.clock;
   }
 
-  evaluate({ steps }: Program, x: Float64Array): void {
+  evaluate(program: Program, x: Float64Array): void {
     const present = this.store.x;
     let same = 0;
     while (same < x.length && x[same] === present[same]) same++;
@@ -42,7 +44,9 @@ export class Tape {
       present.set(x);
       this.clock++;
     }
-    for (const step of steps) {
+    if (program.evaluatedAt === this.clock) return;
+    program.evaluatedAt = this.clock;
+    for (const step of program.steps) {
       if (step.evaluatedAt === this.clock) continue;
       step.evaluate();
       step.evaluatedAt = this.clock;

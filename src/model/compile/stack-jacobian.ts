@@ -1,0 +1,45 @@
+import type { Coefficients } from "../../core/blocks";
+import type { Derivatives } from "../tape/derivatives";
+import type { Stack } from "./layout";
+
+/** The derivatives of a stack, by variable. The pattern is found once; `refresh` copies the values from the tape. */
+export class StackJacobian {
+  private readonly coefficients: Coefficients;
+  private readonly sources: Int32Array;
+
+  constructor(
+    { blocks, rows }: Stack,
+    private readonly derivatives: Derivatives,
+  ) {
+    const { first, end, variables, unknowns } = derivatives;
+    const forEachDerivative = (visit: (position: number, source: number) => void): void => {
+      for (const { kind, order, offset } of blocks) {
+        for (let i = 0; i < order; i++) {
+          const start = offset + (kind === "matrix" ? i * order : i);
+          for (let position = start; position <= start + (kind === "matrix" ? i : 0); position++) {
+            for (let p = first[rows[position]]; p < end[rows[position]]; p++) visit(position, p);
+          }
+        }
+      }
+    };
+    const starts = new Int32Array(unknowns + 1);
+    forEachDerivative((_, source) => starts[variables[source] + 1]++);
+    for (let v = 0; v < unknowns; v++) starts[v + 1] += starts[v];
+    const next = starts.slice();
+    const positions = new Int32Array(starts[unknowns]);
+    this.sources = new Int32Array(positions.length);
+    forEachDerivative((position, source) => {
+      const k = next[variables[source]]++;
+      positions[k] = position;
+      this.sources[k] = source;
+    });
+    this.coefficients = { starts, positions, values: new Float64Array(positions.length) };
+  }
+
+  refresh(): Coefficients {
+    const { sources, coefficients } = this;
+    const [to, from] = [coefficients.values, this.derivatives.values];
+    for (let k = 0; k < sources.length; k++) to[k] = from[sources[k]];
+    return coefficients;
+  }
+}
