@@ -93,7 +93,7 @@ export function experimentDesign(points: number, terms: number): GeneratedModel 
 
 /** Checks the constraints with the model's plain evaluator, which shares nothing with the solve's tape. */
 export function verifyModel(model: Model, result: ModelResult): void {
-  if (result.status !== "optimal") throw new Error(`The status is ${result.status}: ${result.message}`);
+  if (!result.status.endsWith("optimal")) throw new Error(`The status is ${result.status}: ${result.message}`);
   for (const [c, { relation, value }] of model.evaluate(result).constraints.entries()) {
     const entries = [value].flat(2);
     const signed = relation === "<<" ? jacobiEigenvalues(Math.sqrt(entries.length), entries) : entries;

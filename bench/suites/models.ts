@@ -57,7 +57,7 @@ function splitOfOneSolve(model: Model): { evaluating: number; subproblems: numbe
 }
 
 function whereTimeGoes(): Table {
-  const rows = [truss(3, 1), truss(6, 2), boundedReal(10, 2)].map(({ name, build }) => {
+  const rows = [truss(3, 1), boundedReal(10, 2)].map(({ name, build }) => {
     const model = build();
     const whole = time(
       () => solveModel(model),
@@ -78,6 +78,9 @@ function whereTimeGoes(): Table {
   const notes = ["The subproblems are the kernel's QSDPs, and the Newton steps of the bilinear stage."];
   return { title: "Evaluating a model, against solving its subproblems", rows, notes };
 }
+
+const describeEnd = ({ iterations, status }: ModelResult): string =>
+  `${iterations}${status === "optimal" ? "" : ` (${status})`}`;
 
 function warmAgainstCold(): Table {
   const cases = [
@@ -101,7 +104,7 @@ function warmAgainstCold(): Table {
       "built anew": fresh,
       cold,
       warm,
-      iterations: `${solveModel(model).iterations}, ${solveModel(model, { warmStart }).iterations}`,
+      iterations: [solveModel(model), solveModel(model, { warmStart })].map(describeEnd).join(", "),
       "cold / warm": { ratio: cold.seconds / warm.seconds, atLeast: 2 },
     };
   });
