@@ -43,9 +43,12 @@ export class Equalities {
   }
 
   /** From the multipliers of Q: those of the fixed variables and of Ax = b go to `lambda`, those of pinned rows to M. */
-  readMultipliers(reduced: Float64Array, lambda: Float64Array, M: Float64Array): void {
+  readMultipliers(reduced: Float64Array, scale: number, lambda: Float64Array, M: Float64Array): void {
     const all = new Float64Array(this.residuals.length);
-    this.space.expand(reduced, all);
+    this.space.expand(
+      reduced.map((entry) => scale * entry),
+      all,
+    );
     lambda.set(all.subarray(0, lambda.length));
     let at = lambda.length;
     for (const { rows, weights } of this.program.pinned) {

@@ -23,7 +23,8 @@ export class FeasibleDifferences {
   private tangents: Float64Array[] = [];
   /** The size of the terms that make up f. */
   private terms = 0;
-  private change = 0;
+  /** About how much f changes over one unit. */
+  change = 0;
 
   constructor(private readonly linear: Linearization) {
     this.trial = linear.program.newPoint();

@@ -1,3 +1,4 @@
+import type { Random } from "../core/random";
 import { largestMagnitude } from "../core/vectors";
 import { solveQsdp } from "../kernel/qsdp";
 import { CoefficientBuilder } from "../problem/coefficient-builder";
@@ -31,7 +32,9 @@ export function inwardDirection(linear: Linearization, { x, G }: Point, radius: 
   }
   for (let row = 0; row < layout.rows; row++) {
     const position = layout.diagonal[row];
-    if (factors[row] > 0) coefficients.add(position, 1);
+    const isEquality = row >= program.sides.row && row < program.boundRows.row;
+    if (isEquality) constant[position] = -MOST_ROOM;
+    else if (factors[row] > 0) coefficients.add(position, 1);
     if (layout.isScalarRow(row)) constant[position] = Math.max(constant[position], -MOST_ROOM);
   }
   coefficients.endVariable(n);
@@ -57,4 +60,15 @@ export function inwardDirection(linear: Linearization, { x, G }: Point, radius: 
   const u = answer.x.slice(0, n).map((entry) => entry / length);
   equalities?.space.project(u, b);
   return { u, depth: answer.x[n] / length, M: answer.M };
+}
+
+/** Draws random directions, in scaled variables, that lead into the linearised set and keep the linear equalities. */
+export function randomInward(linear: Linearization, point: Point, radius: number, random: Random): () => Float64Array {
+  const { u, depth } = inwardDirection(linear, point, radius);
+  const spread = Math.min(Math.max(0, depth), 1) / Math.max(2, Math.sqrt(u.length));
+  return () => {
+    const direction = u.map((entry) => entry + spread * (2 * random.uniform() - 1));
+    linear.equalities?.space.project(direction);
+    return direction;
+  };
 }

@@ -1,6 +1,8 @@
 import { addAdjoint } from "../core/coefficients";
+import { seededRandom } from "../core/random";
 import { isFiniteArray } from "../problem/differences";
 import { FeasibleDifferences } from "./feasible-differences";
+import { randomInward } from "./interior";
 import { Linearization } from "./linearization";
 import type { Point, Program } from "./program";
 
@@ -57,6 +59,19 @@ export class Iterate {
     return false;
   }
 
+  /** Runs `look` with the iterate at a random feasible point within `radius` units, and returns. False if it found none. */
+  visitNearby(radius: number, look: () => void): boolean {
+    const { program, linear, point, trial, units } = this;
+    const u = randomInward(linear, point, radius, seededRandom(1))();
+    for (let i = 0; i < u.length; i++) trial.x[i] = point.x[i] + radius * units[i] * u[i];
+    program.clip(trial.x);
+    if (!program.admits(trial)) return false;
+    trial.f = program.problem.objective(trial.x);
+    if (!Number.isFinite(trial.f) || !this.advance()) return false;
+    look();
+    return this.advance();
+  }
+
   /** out = ∇f + DG*M */
   lagrangianGradient(M: Float64Array, out: Float64Array): void {
     for (let i = 0; i < out.length; i++) out[i] = this.gradient[i];
@@ -68,6 +83,12 @@ export class Iterate {
     let length = 0;
     for (let i = 0; i < d.length; i++) length = Math.max(length, Math.abs(d[i]) / this.units[i]);
     return length;
+  }
+
+  distance(a: Float64Array, b: Float64Array): number {
+    let distance = 0;
+    for (let i = 0; i < a.length; i++) distance = Math.max(distance, Math.abs(a[i] - b[i]) / this.units[i]);
+    return distance;
   }
 
   private swap(): void {

@@ -1,10 +1,16 @@
-import type { Path } from "./directions";
+import type { Path } from "./directions/directions";
 import type { Iterate } from "./iterate";
 import type { Merit } from "./merit";
+import type { Point } from "./program";
 import type { Settings } from "./settings";
 
 /** How many steps to try whose promised decrease is below the rounding of f. Each is a toss of a coin. */
 const BLIND_TRIALS = 4;
+/** Whatever f does over fewer units than this is its own noise. */
+const SHORTEST_VISIBLE = 1e-11;
+/** The step to a parabola's minimum gains half of what its slope promises. One that gains this much was too short. */
+const UNDERSHOOT = 0.62;
+const LONGEST_STRETCH = 16;
 
 /** A step that the iterate has taken. */
 export interface Step {
@@ -16,6 +22,8 @@ export interface Step {
 
 /** Step 2: the first t of 1, β, β², … at which G ⪯ 0 and the merit function has fallen enough. G is tested first. */
 export class LineSearch {
+  private spare: Point | undefined;
+
   constructor(
     private readonly iterate: Iterate,
     private readonly merit: Merit,
@@ -43,15 +51,39 @@ export class LineSearch {
       const promised = -t * path.slope;
       const isBlind = promised <= rounding;
       if (isBlind && !Number.isNaN(rise)) blind++;
-      if (rise <= (isBlind ? 0 : -alpha * promised)) {
+      if (rise <= (isBlind ? 0 : -alpha * promised) && (path.slope !== 0 || -rise > rounding)) {
         if (!this.hasMoved()) return undefined;
-        if (this.iterate.advance()) return { path, t, isVisible: -rise > rounding };
+        const isStraight = t === 1 && path.start === path.d && !asPrinted && !isBlind;
+        const taken = isStraight && -rise > UNDERSHOOT * promised ? this.stretch(path, before + rise) : path;
+        const isVisible = -rise > rounding && t * this.iterate.lengthOf(path.d) > SHORTEST_VISIBLE;
+        if (this.iterate.advance()) return { path: taken, t, isVisible };
       } else if (rise > 0 && !asPrinted && !isBlind) {
         // The parabola through what is known has its minimum here, so longer steps are not worth a call.
         longest = (t * Math.max(0.05, promised / (2 * (rise + promised)))) / beta;
       }
     }
     return undefined;
+  }
+
+  /** Doubles a full step for as long as that pays, as it does far up a steep wall such as exp(x) or x⁴. */
+  private stretch(path: Path, reached: number): Path {
+    const { program, point, trial } = this.iterate;
+    this.spare ??= program.newPoint();
+    const { spare } = this;
+    let best = reached;
+    let times = 1;
+    for (; times < LONGEST_STRETCH; times *= 2) {
+      for (let i = 0; i < spare.x.length; i++) spare.x[i] = point.x[i] + 2 * times * path.d[i];
+      if (!program.admits(spare)) break;
+      spare.f = program.problem.objective(spare.x);
+      const value = this.merit.at(spare);
+      if (!(value < best && value > -Infinity)) break;
+      best = value;
+      trial.x.set(spare.x);
+      trial.G.set(spare.G);
+      trial.f = spare.f;
+    }
+    return times === 1 ? path : { ...path, d: path.d.map((entry) => times * entry) };
   }
 
   /** Puts the trial point at t. NaN if it is infeasible, or a function is not defined there. */

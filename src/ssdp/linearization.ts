@@ -20,6 +20,8 @@ export class Linearization {
   readonly factors: Float64Array;
   /** By row: the rounding in its value. */
   readonly rounding: Float64Array;
+  /** By nonlinear equality: the sign σ for which its row of the subproblems, σ·h ≤ 0, holds at the point. */
+  readonly sideSigns: number[] = [];
   equalities: Equalities | undefined;
   private readonly reach: Float64Array;
 
@@ -41,6 +43,7 @@ export class Linearization {
     const { program, units } = this;
     this.jacobian = program.jacobian(point.x, units);
     if (!isFiniteArray(this.jacobian.values, this.jacobian.starts[program.n])) return false;
+    for (let j = 0; j < program.sides.count; j++) this.sideSigns[j] = point.G[program.sides.offset + j] > 0 ? -1 : 1;
     this.sizeRows(point);
     this.scaleJacobian(point);
     if (program.pinned.length > 0 || (!this.equalities && countEqualities(program) > 0)) {
@@ -54,6 +57,8 @@ export class Linearization {
     const { factors } = this;
     const { rowOf, columnOf } = this.program.layout;
     for (let k = 0; k < flat.length; k++) out[k] = times * flat[k] * (factors[rowOf[k]] * factors[columnOf[k]]);
+    const { offset, count } = this.program.sides;
+    for (let j = 0; j < count; j++) out[offset + j] *= this.sideSigns[j];
   }
 
   /** The constant term of a subproblem: G scaled, with −1 on the rows that are left out. */
@@ -82,6 +87,7 @@ export class Linearization {
     const { scaled, factors, sizes, rounding, units, program } = this;
     const { starts, positions, values } = this.jacobian;
     const { rows, rowOf, columnOf } = program.layout;
+    const { sides, boundRows } = program;
     if (scaled.values.length < starts[program.n]) scaled.values = new Float64Array(values.length);
     scaled.starts = starts;
     scaled.positions = positions;
@@ -93,6 +99,7 @@ export class Linearization {
         const row = rowOf[positions[k]];
         const column = columnOf[positions[k]];
         scaled.values[k] = values[k] * units[i] * (factors[row] * factors[column]);
+        if (row >= sides.row && row < boundRows.row) scaled.values[k] *= this.sideSigns[row - sides.row];
         const term = 2 * Math.abs(scaled.values[k]) * distance;
         rounding[row] += term;
         if (column !== row) rounding[column] += term;

@@ -33,7 +33,7 @@ export interface PinnedRows {
 
 /**
  * A problem as Algorithm A sees it, with one inequality G(x) ⪯ 0. G has the problem's blocks, moved by the margin; then
- * a row ±h(x) ≤ 0 for each nonlinear equality; then a row for each bound that does not fix its variable.
+ * a row h(x) for each nonlinear equality, which the merit function takes to zero; then a row for each bound that does not fix its variable.
  */
 export class Program {
   readonly n: number;
@@ -42,14 +42,13 @@ export class Program {
   readonly boundRows: RowRange;
   readonly bounds: Bound[] = [];
   readonly fixed: number[] = [];
-  /** The sign of each equality's row. It is 0, which switches the row off, until a feasible point is known. */
-  readonly signs: Float64Array;
+  /** The rows of the equalities are zero until a feasible point is known. */
+  hasSides = false;
   /** By row, how far above zero it may go. Only rows that leave no interior get more than 0, and they get rounding. */
   readonly allowed: Float64Array;
   readonly noAllowance: Float64Array;
   readonly pinned: PinnedRows[] = [];
   private readonly builder: CoefficientBuilder | undefined;
-  private readonly h: Float64Array;
   private readonly hJacobian: Float64Array;
 
   constructor(
@@ -72,8 +71,6 @@ export class Program {
     this.layout = new Layout(kernel, blocks);
     this.allowed = new Float64Array(this.layout.rows);
     this.noAllowance = new Float64Array(this.layout.rows);
-    this.signs = new Float64Array(this.sides.count);
-    this.h = new Float64Array(this.sides.count);
     this.hJacobian = new Float64Array(this.sides.count * this.n);
     this.builder = blocks.length > problem.blocks.length ? new CoefficientBuilder(this.n) : undefined;
   }
@@ -89,36 +86,25 @@ export class Program {
   }
 
   constraints(x: Float64Array, G: Float64Array): void {
-    const { problem, sides, signs, bounds, boundRows, h, margin } = this;
+    const { problem, sides, bounds, boundRows, margin } = this;
     problem.constraints(x, this.builder ? G.subarray(0, sides.offset) : G);
     if (margin > 0) for (let row = 0; row < sides.row; row++) G[this.layout.diagonal[row]] += margin;
-    if (this.hasSides) problem.equalities(x, h);
-    for (let j = 0; j < sides.count; j++) G[sides.offset + j] = signs[j] === 0 ? 0 : signs[j] * h[j];
+    if (this.hasSides) problem.equalities(x, G.subarray(sides.offset, boundRows.offset));
     for (let k = 0; k < bounds.length; k++) {
       G[boundRows.offset + k] = bounds[k].sign * (x[bounds[k].variable] - bounds[k].value);
     }
   }
 
-  /** Switches the rows of the equalities on, each on the side of zero where it is at this point. */
-  chooseSides({ x, G }: Point): void {
-    if (this.sides.count === 0) return;
-    this.problem.equalities(x, this.h);
-    for (let j = 0; j < this.sides.count; j++) {
-      this.signs[j] = this.h[j] > 0 ? -1 : 1;
-      G[this.sides.offset + j] = this.signs[j] * this.h[j];
-    }
-  }
-
   /** The arrays hold until the next call. */
   jacobian(x: Float64Array, units: Float64Array): Coefficients {
-    const { problem, builder, sides, signs, bounds, hJacobian, n } = this;
+    const { problem, builder, sides, bounds, hJacobian, n } = this;
     if (this.hasSides) problem.equalityJacobian(x, hJacobian, units);
     const own = problem.jacobian(x, units);
     if (!builder) return own;
     builder.clear();
     for (let i = 0, k = 0; i < n; i++) {
       builder.addAll(own, i);
-      for (let j = 0; j < sides.count; j++) builder.add(sides.offset + j, signs[j] * hJacobian[j * n + i]);
+      for (let j = 0; j < sides.count; j++) builder.add(sides.offset + j, hJacobian[j * n + i]);
       for (; k < bounds.length && bounds[k].variable === i; k++) builder.add(this.boundRows.offset + k, bounds[k].sign);
       builder.endVariable(i);
     }
@@ -127,30 +113,29 @@ export class Program {
 
   /** The Hessian of f + ⟨M, G⟩, for a problem that has one. */
   hessian(x: Float64Array, M: Float64Array, out: Float64Array): void {
-    this.problem.hessian?.(x, 1, M.subarray(0, this.sides.offset), this.unsigned(M), out);
+    const { problem, sides, boundRows } = this;
+    problem.hessian?.(x, 1, M.subarray(0, sides.offset), M.subarray(sides.offset, boundRows.offset), out);
   }
 
-  /** The entries of a flat array that belong to the equalities, with the signs of h itself. */
-  unsigned(flat: Float64Array): Float64Array {
-    return this.signs.map((sign, j) => sign * flat[this.sides.offset + j] + 0);
-  }
-
-  /** Whether the first `blocks` blocks hold. */
-  holds(G: Float64Array, blocks = this.layout.blocks.length, allowed = this.allowed): boolean {
-    for (let b = 0; b < blocks; b++) if (!this.layout.holds(G, b, allowed)) return false;
+  /** Whether the problem's own blocks hold. */
+  holds(G: Float64Array, allowed = this.allowed): boolean {
+    for (let b = 0; b < this.problem.blocks.length; b++) if (!this.layout.holds(G, b, allowed)) return false;
     return true;
   }
 
   /** Whether the objective may be called at a point. Its G is evaluated on the way. */
   admits({ x, G }: Point, allowed = this.allowed): boolean {
-    const { lower, upper, blocks } = this.problem;
+    const { lower, upper } = this.problem;
     for (let i = 0; i < this.n; i++) if (!(x[i] >= lower[i] && x[i] <= upper[i])) return false;
     this.constraints(x, G);
-    return this.holds(G, blocks.length, allowed);
+    return this.holds(G, allowed);
   }
 
-  isAffine(row: number): boolean {
-    return row >= this.boundRows.row || (row < this.sides.row && this.problem.blocks[this.layout.blockOf[row]].affine);
+  /** Whether a linear equality ties a variable to others, so that f may not be called along its axis. */
+  isTied(variable: number): boolean {
+    const A = this.problem.linearEqualities?.A;
+    for (let k = variable; A && k < A.length; k += this.n) if (A[k] !== 0) return true;
+    return false;
   }
 
   /** λ₁ over the problem's own blocks, without the margin. */
@@ -159,10 +144,6 @@ export class Program {
     for (let b = 0; b < this.problem.blocks.length; b++)
       largest = Math.max(largest, this.layout.largestEigenvalue(G, b));
     return largest - this.margin;
-  }
-
-  private get hasSides(): boolean {
-    return this.sides.count > 0 && this.signs[0] !== 0;
   }
 }
 

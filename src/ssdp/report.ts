@@ -3,13 +3,13 @@ import { NlsdpError } from "../core/errors";
 import type { Monitor, StepReport } from "../core/monitor";
 import type { Result, Status } from "../core/types";
 import { largestMagnitude } from "../core/vectors";
+import type { Descent } from "./descent";
 import type { Iterate } from "./iterate";
 import type { Step } from "./line-search";
 import type { Point, Program } from "./program";
 import type { Errors } from "./residuals";
 import type { Answer } from "./run";
 import { worstEquation } from "./start/linear-start";
-import type { Descent } from "./subproblems";
 
 /** Above this order, the quasi-Newton matrix would be most of a result's size. */
 const LARGEST_HESSIAN = 500;
@@ -81,8 +81,8 @@ export function buildResult(
     backend: kernel.backend,
   };
   if (problem.equalityBlocks.length > 0) {
-    const unsigned = program.unsigned(multipliers);
-    result.equalityMultipliers = problem.equalityBlocks.map((block) => toPlainValue(unsigned, block));
+    const ofEqualities = multipliers.subarray(program.sides.offset);
+    result.equalityMultipliers = problem.equalityBlocks.map((block) => toPlainValue(ofEqualities, block));
   }
   if (problem.linearEqualities && problem.gradient) result.linearEqualityMultipliers = toList(lambda, fixed.length);
   if (program.bounds.length + fixed.length > 0)
@@ -107,11 +107,15 @@ function boundMultipliers(
   return { lower, upper };
 }
 
-function nameAt({ problem, sides }: Program, position: number): string {
+/** The block at a position of the flat array, and the indices within it, such as "[1][0]". */
+export function placeOf({ problem, sides }: Program, position: number): { name: string; indices: string } {
   const isEquality = position >= sides.offset;
   const at = isEquality ? position - sides.offset : position;
-  const blocks = isEquality ? problem.equalityBlocks : problem.blocks;
-  return blocks.find((block) => at < block.offset + blockLength(block))?.name ?? "a constraint";
+  const block = (isEquality ? problem.equalityBlocks : problem.blocks).find((b) => at < b.offset + blockLength(b));
+  if (!block) return { name: "a bound", indices: "" };
+  const k = at - block.offset;
+  const indices = { scalar: "", vector: `[${k}]`, matrix: `[${Math.floor(k / block.order)}][${k % block.order}]` };
+  return { name: block.name, indices: indices[block.kind] };
 }
 
 export const notFinite = (subject: string, value: number, where: string): NlsdpError =>
@@ -120,7 +124,7 @@ export const notFinite = (subject: string, value: number, where: string): NlsdpE
 /** Throws if a constraint is not finite at the start. */
 export function checkConstraints(program: Program, G: Float64Array): void {
   const position = G.findIndex((value) => !Number.isFinite(value));
-  if (position >= 0) throw notFinite(`A value of ${nameAt(program, position)}`, G[position], "the start");
+  if (position >= 0) throw notFinite(`A value of ${placeOf(program, position).name}`, G[position], "the start");
 }
 
 /** Names the derivative that is not finite at the start. */
@@ -129,7 +133,7 @@ export function refuseDerivatives({ program, linear, gradient }: Iterate): never
   for (let i = 0; i < program.n; i++) {
     for (let k = starts[i]; k < starts[i + 1]; k++) {
       if (Number.isFinite(values[k])) continue;
-      throw notFinite(`The derivative of ${nameAt(program, positions[k])} by x[${i}]`, values[k], "the start");
+      throw notFinite(`The derivative of ${placeOf(program, positions[k]).name} by x[${i}]`, values[k], "the start");
     }
   }
   const i = gradient.findIndex((value) => !Number.isFinite(value));

@@ -1,10 +1,12 @@
 import { dot } from "../core/vectors";
+import type { Descent } from "./descent";
 import type { Move } from "./hessian/hessian";
 import type { Iterate } from "./iterate";
-import type { Descent } from "./subproblems";
 
 /** No residual is measured against less than this share of the objective's reach. */
 const FLOOR = 1e-4;
+/** Nor against less than this share of |f|: at the default tolerance, that is a change of f within its rounding. */
+const UNSEEN = 1e-8;
 /** A step of more than this many units says nothing about the curvature at its end. */
 const LOCAL = 0.03;
 /** The nonlinear equalities are held this much tighter than the rest, since users read them as absolute. */
@@ -51,14 +53,15 @@ export class ResidualMeter {
   observe({ s, y }: Pick<Move, "s" | "y">): void {
     const { sensitivity } = this;
     const length = this.iterate.lengthOf(s);
-    if (length > LOCAL) this.forget();
+    if (length > LOCAL) sensitivity.fill(0);
     else if (length > 1e-12) {
       for (let i = 0; i < y.length; i++) sensitivity[i] = Math.max(sensitivity[i] / 2, Math.abs(y[i]) / length);
     }
   }
 
-  forget(): void {
-    this.sensitivity.fill(0);
+  /** For new units, none of which is below `factor` times the old. */
+  rescale(factor: number): void {
+    for (let i = 0; i < this.sensitivity.length; i++) this.sensitivity[i] *= factor;
   }
 
   measure(descent: Descent): Errors {
@@ -66,9 +69,13 @@ export class ResidualMeter {
     const { sides } = program;
     const hasVanished =
       Math.max(Math.abs(point.f), -descent.slope) <= Math.min(VANISHED * this.firstSize, VANISHED_ABSOLUTELY);
-    let reach = Math.max(objectiveReach, hasVanished ? this.firstSize : 0);
+    const size = Math.abs(point.f);
+    const slopeReach = Math.max(objectiveReach, hasVanished ? this.firstSize : 0, UNSEEN * size);
+    let reach = slopeReach;
     for (let i = 0; i < program.n; i++) reach = Math.max(reach, this.sensitivity[i] * units[i]);
-    const objectiveSize = Math.min(Math.max(Math.abs(point.f), FLOOR * reach), reach);
+    // Curvature may be immense in one variable, so it does little for the floor under the others.
+    const floor = FLOOR * Math.max(slopeReach, Math.min(Math.max(size, FLOOR * reach), reach));
+    const objectiveSize = Math.min(Math.max(size, floor), reach);
     let equality = 0;
     let slack = -dot(descent.multipliers, point.G);
     for (let j = 0; j < sides.count; j++) {
@@ -78,14 +85,19 @@ export class ResidualMeter {
     }
     // Where ∇f is exactly zero, so are the multipliers.
     const isFlat = objectiveReach === 0 && this.iterate.gradientNoise < Infinity;
-    const stationarity = isFlat ? 0 : this.stationarity(descent, reach);
+    const stationarity = isFlat ? 0 : this.stationarity(descent, Math.max(floor, UNSEEN * size), reach, size);
     const complementarity = isFlat ? 0 : Math.min(Math.abs(slack) / (objectiveSize || Number.MIN_VALUE), 1e300);
     const largest = Math.max(stationarity, complementarity, EQUALITY_WEIGHT * equality);
     return { stationarity, complementarity, equality, largest, objectiveSize, hasVanished };
   }
 
   /** Each entry of ∇L, over the size of the terms that cancel in it, but never over more than the objective's reach. */
-  private stationarity({ multipliers, lambda, lagrangianGradient }: Descent, reach: number): number {
+  private stationarity(
+    { multipliers, lambda, lagrangianGradient }: Descent,
+    least: number,
+    reach: number,
+    value: number,
+  ): number {
     const { program, units, gradient, gradientNoise, linear } = this.iterate;
     const { n, fixed, layout, problem } = program;
     const { starts, positions, values } = linear.jacobian;
@@ -94,7 +106,7 @@ export class ResidualMeter {
     if (gradientNoise === Infinity) return 1;
     for (let row = 0; row < roots.length; row++) roots[row] = Math.sqrt(Math.abs(multipliers[diagonal[row]]));
     const A = problem.linearEqualities?.A;
-    const floor = Math.max(FLOOR * reach, gradientNoise / this.tolerance);
+    const floor = Math.max(least, Math.min(gradientNoise / this.tolerance, Math.max(reach, FLOOR * value)));
     let largest = 0;
     for (let i = 0; i < n; i++) {
       if (problem.lower[i] === problem.upper[i]) continue;
@@ -108,7 +120,7 @@ export class ResidualMeter {
         residual += term;
         terms += Math.abs(term);
       }
-      const size = Math.min(Math.max(terms * units[i], floor), reach);
+      const size = Math.max(Math.min(terms * units[i], reach), floor);
       largest = Math.max(largest, (Math.abs(residual) * units[i]) / size);
     }
     return largest;

@@ -1,11 +1,11 @@
 import type { Monitor } from "../core/monitor";
-import { seededRandom } from "../core/random";
-import { addScaled } from "../core/vectors";
-import { type Directions, PrintedDirections, SafeguardedDirections } from "./directions";
+import type { Descent } from "./descent";
+import type { Directions } from "./directions/directions";
+import { PrintedDirections } from "./directions/printed";
+import { SafeguardedDirections } from "./directions/safeguarded";
 import { DampedBfgs, ScaledBfgs } from "./hessian/bfgs";
 import { ExactHessian } from "./hessian/exact";
 import type { Hessian, Move } from "./hessian/hessian";
-import { inwardDirection } from "./interior";
 import type { Iterate } from "./iterate";
 import { LineSearch, type Step } from "./line-search";
 import { Merit } from "./merit";
@@ -13,7 +13,7 @@ import { type Errors, ResidualMeter } from "./residuals";
 import type { UnitGauge } from "./scaling/units";
 import type { Settings } from "./settings";
 import { pinRowsWithoutInterior } from "./start/no-interior";
-import { type Descent, Subproblems } from "./subproblems";
+import { Subproblems } from "./subproblems";
 import { type Reason, Termination } from "./termination";
 
 /** What differs between the two phases. */
@@ -80,12 +80,17 @@ export class Run {
   check(descent: Descent): Reason | undefined {
     this.descent = descent;
     const reason = this.termination.check(descent);
-    if (!reason && this.termination.isWithinTolerance) this.kept = this.snapshot();
-    return reason;
+    const { kept, termination, settings } = this;
+    if (reason === "converged" && termination.mayEscape(descent) && !settings.asPrinted) return undefined;
+    if (kept && kept.f - this.iterate.point.f > settings.tolerance * kept.errors.objectiveSize) this.kept = undefined;
+    if (!reason && termination.isWithinTolerance) this.kept = this.snapshot();
+    else if (!reason && this.kept && termination.isPolished) return "converged";
+    const isInDoubt = reason === "crawling" || (!reason && this.termination.isStuckOnStationarity);
+    return isInDoubt && this.certify() ? "converged" : reason;
   }
 
   canStep(descent: Descent): boolean {
-    return descent.length > 0 && !this.termination.isIdling;
+    return (descent.length > 0 || descent.isFlat) && !this.termination.isIdling;
   }
 
   /** Takes note of a step. The iterate is at its end, and the trial point at its start. */
@@ -107,24 +112,34 @@ export class Run {
 
   renewUnits({ slope }: Descent): void {
     const { gauge } = this.phase;
-    if (!gauge?.isStale(-slope)) return;
-    gauge.renew();
-    this.meter.forget();
+    if (this.kept || !gauge?.isStale(-slope)) return;
+    this.meter.rescale(gauge.renew());
     this.iterate.differentiate();
   }
 
   /** After a failed search. Gives the reason to end, unless a fresh start is worth a try. */
   recover(descent: Descent): Reason | undefined {
     const { termination, iterate } = this;
-    if (!termination.isWithinTolerance && !this.kept && this.sampleCurvature(descent)) termination.check(descent);
-    if (termination.isWithinTolerance || this.kept) return "converged";
+    if (!termination.isWithinTolerance && !this.kept && this.sampleCurvature(descent)) termination.accept(descent);
+    if (termination.isWithinTolerance || this.kept || this.certify()) return "converged";
     if (this.hasRestarted || this.settings.asPrinted) return termination.deadEnd(descent);
     this.hasRestarted = true;
     termination.noteRestart();
+    this.meter.rescale(this.phase.gauge?.renew() ?? 1);
+    iterate.linear.update(iterate.point);
     pinRowsWithoutInterior(iterate);
     iterate.differentiate();
     this.hessian.reset();
     return undefined;
+  }
+
+  /** Whether other multipliers show the point to be within the tolerance. They are kept if they are better. */
+  private certify(): boolean {
+    const { termination } = this;
+    if (this.kept || !this.descent.solved) return false;
+    const other = this.subproblems.bestMultipliers();
+    if (other.solved && termination.accept(other)) this.descent = other;
+    return termination.isWithinTolerance;
   }
 
   private measureMove({ multipliers, lagrangianGradient }: Descent): void {
@@ -137,27 +152,12 @@ export class Run {
     }
   }
 
-  /** Visits a feasible point nearby and returns, to learn how fast ∇L changes: a residual is judged against that. */
+  /** Learns how fast ∇L changes nearby, since a residual is judged against that. */
   private sampleCurvature(descent: Descent): boolean {
-    const { iterate } = this;
-    const { program, linear, point, trial, units } = iterate;
-    const { u, depth } = inwardDirection(linear, point, SAMPLING_RADIUS);
-    const random = seededRandom(1);
-    addScaled(
-      u,
-      Math.max(0, depth) / Math.max(2, Math.sqrt(program.n)),
-      units.map(() => 2 * random.uniform() - 1),
-    );
-    linear.equalities?.space.project(u);
-    for (let i = 0; i < u.length; i++) trial.x[i] = point.x[i] + SAMPLING_RADIUS * units[i] * u[i];
-    program.clip(trial.x);
-    if (!program.admits(trial)) return false;
-    trial.f = program.problem.objective(trial.x);
-    if (!Number.isFinite(trial.f) || !iterate.advance()) return false;
-    this.measureMove(descent);
-    iterate.advance();
-    this.meter.observe(this.move);
-    return true;
+    return this.iterate.visitNearby(SAMPLING_RADIUS, () => {
+      this.measureMove(descent);
+      this.meter.observe(this.move);
+    });
   }
 
   private snapshot(): Answer {
@@ -170,9 +170,9 @@ export class Run {
   }
 }
 
-function chooseHessian(iterate: Iterate, { asPrinted }: Settings, { gauge, warm }: Phase): Hessian {
+function chooseHessian(iterate: Iterate, { asPrinted }: Settings, { warm }: Phase): Hessian {
   if (iterate.program.problem.hessian && !asPrinted) return new ExactHessian(iterate, warm?.multipliers);
-  const bfgs = asPrinted ? new DampedBfgs(iterate) : new ScaledBfgs(iterate, gauge?.curvature);
+  const bfgs = asPrinted ? new DampedBfgs(iterate) : new ScaledBfgs(iterate);
   if (warm?.hessian) bfgs.learnt.set(warm.hessian);
   else bfgs.reset();
   return bfgs;

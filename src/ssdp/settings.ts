@@ -9,6 +9,7 @@ export const defaultMaxIterations = (options: Options): number => DEFAULT_MAX_IT
 export interface Settings {
   tolerance: number;
   asPrinted: boolean;
+  checkDerivatives: boolean;
   alpha: number;
   beta: number;
   nu: number;
@@ -17,6 +18,7 @@ export interface Settings {
 export const readSettings = (options: Options): Settings => ({
   tolerance: options.tolerance ?? 1e-6,
   asPrinted: options.variant === "paper",
+  checkDerivatives: options.checkDerivatives ?? false,
   alpha: options.alpha ?? 0.1,
   beta: options.beta ?? 0.5,
   nu: options.nu ?? 2.5,

@@ -4,6 +4,7 @@ import type { Result } from "../core/types";
 import type { Kernel } from "../kernel/kernel";
 import type { SmoothProblem } from "../problem/smooth-problem";
 import { algorithmA } from "./algorithm-a";
+import { checkAtFeasiblePoint, checkAtInfeasibleStart } from "./check-derivatives";
 import { countEqualities } from "./equalities";
 import { Iterate } from "./iterate";
 import { Program } from "./program";
@@ -42,6 +43,7 @@ function becomeFeasible(iterate: Iterate, settings: Settings, monitor: Monitor):
   program.constraints(point.x, point.G);
   checkConstraints(program, point.G);
   if (program.holds(point.G)) return undefined;
+  if (settings.checkDerivatives) checkAtInfeasibleStart(iterate);
   const outcome = new FeasibilityPhase(iterate, settings, monitor).run();
   return outcome === "feasible" ? undefined : judgeInfeasible(program, point, outcome);
 }
@@ -49,8 +51,7 @@ function becomeFeasible(iterate: Iterate, settings: Settings, monitor: Monitor):
 function optimize(iterate: Iterate, settings: Settings, monitor: Monitor, warm: WarmStart): Result {
   const { program } = iterate;
   const gauge = evaluateFirstPoint(iterate);
-  const { sides, signs } = program;
-  if (warm.multipliers) for (let j = 0; j < sides.count; j++) warm.multipliers[sides.offset + j] *= signs[j];
+  if (settings.checkDerivatives) checkAtFeasiblePoint(iterate);
   const run = new Run(iterate, settings, monitor, {
     gauge,
     warm,
@@ -63,12 +64,15 @@ function optimize(iterate: Iterate, settings: Settings, monitor: Monitor, warm: 
   return buildResult(program, monitor, verdict, answer, run.hessian.learnt);
 }
 
-/** At the first feasible point: the sides of the equalities, f, the units, and the derivatives. */
+/** At the first feasible point: the equalities, f, the units, and the derivatives. */
 function evaluateFirstPoint(iterate: Iterate): UnitGauge {
   const { program, point, linear } = iterate;
   const { problem } = program;
-  program.chooseSides(point);
-  checkConstraints(program, point.G);
+  if (program.sides.count > 0) {
+    program.hasSides = true;
+    program.constraints(point.x, point.G);
+    checkConstraints(program, point.G);
+  }
   point.f = problem.objective(point.x);
   if (!Number.isFinite(point.f)) throw notFinite("The objective", point.f, "the first feasible point");
   problem.gradient?.(point.x, iterate.gradient);

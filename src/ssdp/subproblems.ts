@@ -1,42 +1,29 @@
-import { addCombination } from "../core/coefficients";
 import type { Monitor } from "../core/monitor";
-import { dot } from "../core/vectors";
+import { dot, largestMagnitude } from "../core/vectors";
 import { solveQsdp } from "../kernel/qsdp";
 import type { Qsdp, QsdpPoint, QsdpSettings } from "../kernel/qsdp-types";
 import { isFiniteArray } from "../problem/differences";
-import { countEqualities } from "./equalities";
+import { Descent } from "./descent";
 import type { Hessian } from "./hessian/hessian";
 import type { Iterate } from "./iterate";
 import type { Merit } from "./merit";
 
-/** The answer to the first subproblem, in the user's units. */
-export interface Descent {
-  /** If not, d₀ and the multipliers are zero. */
-  solved: boolean;
-  readonly d0: Float64Array;
-  /** ‖d₀‖∞ in units, and the slope of the merit function along d₀. */
-  length: number;
-  slope: number;
-  /** G + DG·d₀ */
-  readonly linearized: Float64Array;
-  /** The subproblem's multiplier, and the problem's own, which is that without the penalties. */
-  readonly M: Float64Array;
-  readonly multipliers: Float64Array;
-  /** Of the fixed variables, then of Ax = b. */
-  readonly lambda: Float64Array;
-  /** ∇f + DG*·multipliers */
-  readonly lagrangianGradient: Float64Array;
-}
-
 /** The kernel's tolerances. Data are of size 1, so the absolute ones are near rounding. */
 const FEASIBILITY = 1e-11;
 const ABSOLUTE_GAP = 1e-14;
+/** The gap, as a share of the predicted decrease, follows that decrease down between these. */
 const LOOSEST_GAP = 1e-3;
 const TIGHTEST_GAP = 1e-5;
+const PRINTED_GAP = 1e-10;
+const MOST_ITERATIONS = 60;
 /** An answer that misses the constraints by more than this many tolerances is none. */
 const MOST_PRIMAL_ERROR = 1e4;
-/** How many times a penalty may be raised before a step is taken. */
+/** How many times the penalties may be raised before a step is taken. */
 const STEERINGS = 3;
+/** The curvature with which the subproblem gives multipliers alone, in objective reaches per unit². */
+const SLIGHT_CURVATURE = 1e-4;
+/** Always added, in the same measure, so that no step is too long for the kernel to resolve. */
+const LEAST_CURVATURE = 1e-10;
 const WARM_FIRST = 1;
 const WARM_SECOND = 1;
 
@@ -61,36 +48,24 @@ export class Subproblems {
   ) {
     const { program, linear } = iterate;
     const { n, layout } = program;
-    const vector = (): Float64Array => new Float64Array(n);
-    const flat = (): Float64Array => new Float64Array(layout.length);
-    this.gradient = vector();
-    this.descent = {
-      solved: false,
-      d0: vector(),
-      length: 0,
-      slope: 0,
-      linearized: flat(),
-      M: flat(),
-      multipliers: flat(),
-      lambda: new Float64Array(countEqualities(program)),
-      lagrangianGradient: vector(),
-    };
-    const H = new Float64Array(n * n);
+    this.gradient = new Float64Array(n);
+    this.descent = new Descent(program);
     this.qsdp = {
-      c: vector(),
-      H,
+      c: new Float64Array(n),
+      H: new Float64Array(n * n),
       blocks: layout.blocks,
-      constant: flat(),
+      constant: new Float64Array(layout.length),
       coefficients: linear.scaled,
       equalities: null,
     };
-    this.first = { x: vector(), M: flat(), lambda: new Float64Array(0) };
-    this.second = { x: vector(), M: flat(), lambda: this.first.lambda };
+    const lambda = new Float64Array(0);
+    this.first = { x: new Float64Array(n), M: new Float64Array(layout.length), lambda };
+    this.second = { x: new Float64Array(n), M: new Float64Array(layout.length), lambda };
     this.settings = {
       feasibility: FEASIBILITY,
       absoluteGap: ABSOLUTE_GAP,
-      relativeGap: asPrinted ? 1e-10 : LOOSEST_GAP,
-      maxIterations: 60,
+      relativeGap: asPrinted ? PRINTED_GAP : LOOSEST_GAP,
+      maxIterations: MOST_ITERATIONS,
       warm: false,
       onIteration: monitor.needsEveryStep ? () => !monitor.outOfTime() : undefined,
     };
@@ -98,10 +73,13 @@ export class Subproblems {
 
   /** Step 1.1. The answer holds until the next call. */
   descentDirection(): Descent {
-    const { descent } = this;
-    this.solveFirst();
-    for (let k = 0; k < STEERINGS && descent.solved && this.merit.steer(descent); k++) this.solveFirst();
-    this.iterate.lagrangianGradient(descent.multipliers, descent.lagrangianGradient);
+    const { descent, settings } = this;
+    for (let k = 0; k === 0 || (k <= STEERINGS && this.merit.steer(descent)); k++) {
+      this.loadObjective();
+      this.solveUnshifted(this.first, descent.solved && WARM_FIRST > 0, descent);
+    }
+    const gain = -descent.slope / this.scale;
+    if (!this.asPrinted) settings.relativeGap = Math.min(Math.max(gain, TIGHTEST_GAP), LOOSEST_GAP);
     return descent;
   }
 
@@ -110,34 +88,42 @@ export class Subproblems {
     const { first, second } = this;
     second.x.set(first.x);
     second.M.set(first.M);
-    second.lambda = first.lambda.length > 0 ? first.lambda.slice() : first.lambda;
+    if (first.lambda.length > 0) second.lambda = first.lambda.slice();
     return this.solve(constant, shifts, !this.asPrinted, second, WARM_SECOND > 0, d);
   }
 
-  private solveFirst(): void {
-    const { descent, first, iterate, settings } = this;
-    const { point, linear, program } = iterate;
-    this.loadObjective();
-    first.x.fill(0);
-    const warm = descent.solved && WARM_FIRST > 0;
-    descent.solved =
-      this.solve(point.G, undefined, !this.asPrinted, first, warm, descent.d0) ||
-      this.solve(point.G, undefined, false, first, false, descent.d0);
-    if (!descent.solved) for (const part of [descent.d0, first.M, first.lambda]) part.fill(0);
+  /**
+   * The first subproblem with hardly any H. Its multipliers leave H·d₀ of the gradient unexplained, so where H is far
+   * too large, these show that a point is stationary and those of step 1.1 do not.
+   */
+  bestMultipliers(): Descent {
+    const { qsdp, iterate } = this;
+    const { n } = iterate.program;
+    const { H } = qsdp;
+    const found = new Descent(iterate.program);
+    qsdp.H = new Float64Array(n * n);
+    for (let i = 0; i < n; i++) qsdp.H[i * (n + 1)] = SLIGHT_CURVATURE;
+    this.solveUnshifted(this.second, false, found);
+    qsdp.H = H;
+    return found;
+  }
 
-    linear.congruence(first.M, this.scale, descent.M);
-    linear.equalities?.readMultipliers(
-      first.lambda.map((entry) => entry * this.scale),
-      descent.lambda,
-      descent.M,
-    );
-    this.merit.withoutPenalty(descent.M, descent.multipliers);
-    descent.linearized.set(point.G);
-    addCombination(descent.linearized, linear.jacobian, program.layout.mirror, descent.d0);
-    descent.length = iterate.lengthOf(descent.d0);
-    descent.slope = dot(this.gradient, descent.d0);
-    if (!this.asPrinted)
-      settings.relativeGap = Math.min(Math.max(-descent.slope / this.scale, TIGHTEST_GAP), LOOSEST_GAP);
+  private solveUnshifted(answer: QsdpPoint, warm: boolean, descent: Descent): void {
+    const { iterate, scale } = this;
+    const { point, linear } = iterate;
+    const { d0, multipliers } = descent;
+    answer.x.fill(0);
+    descent.solved =
+      this.solve(point.G, undefined, !this.asPrinted, answer, warm, d0) ||
+      this.solve(point.G, undefined, false, answer, false, d0);
+    if (!descent.solved) for (const part of [d0, answer.M, answer.lambda]) part.fill(0);
+    linear.congruence(answer.M, scale, multipliers);
+    linear.equalities?.readMultipliers(answer.lambda, scale, descent.lambda, multipliers);
+    this.merit.addPenalties(multipliers);
+    iterate.lagrangianGradient(multipliers, descent.lagrangianGradient);
+    descent.isFlat = largestMagnitude(this.gradient) === 0;
+    descent.length = iterate.lengthOf(d0);
+    descent.slope = dot(this.gradient, d0);
   }
 
   private loadObjective(): void {
@@ -146,18 +132,22 @@ export class Subproblems {
     const n = c.length;
     this.merit.gradient(this.gradient);
     this.hessian.writeScaled(H);
-    let scale = 0;
+    let steepest = 0;
+    let softest = Infinity;
     for (let i = 0; i < n; i++) {
       c[i] = this.gradient[i] * units[i];
-      // Where the gradient vanishes, H keeps the data within the kernel's range.
-      scale = Math.max(scale, Math.abs(c[i]), 1e-4 * H[i * (n + 1)]);
+      steepest = Math.max(steepest, Math.abs(c[i]));
+      softest = Math.min(softest, H[i * (n + 1)]);
     }
+    // Where the gradient vanishes, H keeps the data within the kernel's range.
+    const scale = Math.max(steepest, SLIGHT_CURVATURE * softest);
     this.scale = scale;
     for (let i = 0; i < n; i++) c[i] /= scale;
     for (let k = 0; k < H.length; k++) H[k] /= scale;
+    for (let i = 0; i < n; i++) H[i * (n + 1)] += LEAST_CURVATURE;
   }
 
-  /** With `inside`, each row keeps its own rounding away from zero, so that the step's end tests as feasible. */
+  /** With `inside`, each inequality keeps its own rounding away from zero, so that the step's end tests as feasible. */
   private solve(
     constant: Float64Array,
     shifts: Float64Array | undefined,
@@ -172,9 +162,9 @@ export class Subproblems {
     const { rows, diagonal } = program.layout;
     linear.scaleConstant(constant, 1, qsdp.constant);
     for (let row = 0; row < rows; row++) {
-      const isRounded = inside && row < program.boundRows.row && program.allowed[row] === 0;
+      const isRounded = inside && row < program.sides.row && program.allowed[row] === 0;
       const shift = (shifts ? shifts[row] : 0) + (isRounded ? rounding[row] : -program.allowed[row] / 2);
-      qsdp.constant[diagonal[row]] += shift * factors[row] ** 2;
+      qsdp.constant[diagonal[row]] += shift * factors[row] * factors[row];
     }
     const rank = equalities?.space.rank ?? 0;
     equalities?.aim(point.x, constant);

@@ -1,9 +1,10 @@
 import type { Interruption, Monitor } from "../core/monitor";
+import { largestMagnitude } from "../core/vectors";
+import type { Descent } from "./descent";
 import type { Iterate } from "./iterate";
 import type { Step } from "./line-search";
 import type { Merit } from "./merit";
 import type { Errors, ResidualMeter } from "./residuals";
-import type { Descent } from "./subproblems";
 
 /** Why Algorithm A ended. */
 export type Reason =
@@ -21,12 +22,21 @@ const CRAWL = 1e-3;
 const SHORTEST_STRETCH = 30;
 const LONGEST_STRETCH = 100;
 const MOST_BLIND_STEPS = 5;
+const FAR_FROM_STATIONARY = 1e-2;
+/** After this many steps that promise less than this share of the tolerance, other multipliers are tried. */
+const PATIENCE = 3;
+const NOTHING = 1e-3;
 
 /** Decides when the solve is over. */
 export class Termination {
   errors!: Errors;
   private readonly firstValue: number;
-  private stepsWithinTolerance = 0;
+  private readonly firstReach: number;
+  private readonly firstExtent: number;
+  private steps = 0;
+  /** How many checks in a row have found nothing to gain. */
+  private idleChecks = 0;
+  private firstWithinTolerance = Infinity;
   private blindSteps = 0;
   private leastError = Infinity;
   private stretch = { steps: 0, error: Infinity, value: Infinity };
@@ -39,6 +49,8 @@ export class Termination {
     private readonly tolerance: number,
   ) {
     this.firstValue = iterate.point.f;
+    this.firstReach = iterate.objectiveReach;
+    this.firstExtent = Math.max(1, largestMagnitude(iterate.point.x), largestMagnitude(iterate.units));
   }
 
   get isWithinTolerance(): boolean {
@@ -50,6 +62,29 @@ export class Termination {
     return this.blindSteps >= MOST_BLIND_STEPS;
   }
 
+  /** Whether the steps after the first within the tolerance are used up. */
+  get isPolished(): boolean {
+    return this.steps >= this.firstWithinTolerance + EXTRA_STEPS;
+  }
+
+  /** Whether this is a start at which every slope is zero, and a step is allowed. */
+  mayEscape({ isFlat }: Descent): boolean {
+    return isFlat && this.steps === 0 && !this.monitor.interruption();
+  }
+
+  /** Whether f has nothing left to gain, but the multipliers of step 1.1 are slow to say so. */
+  get isStuckOnStationarity(): boolean {
+    return this.idleChecks > 0 && this.idleChecks % PATIENCE === 0 && !this.isWithinTolerance;
+  }
+
+  /** Measures again at the same point, and keeps the errors if they are smaller. */
+  accept(descent: Descent): boolean {
+    const errors = this.meter.measure(descent);
+    const isBetter = errors.largest < this.errors.largest;
+    if (isBetter) this.errors = errors;
+    return isBetter;
+  }
+
   check(descent: Descent): Reason | undefined {
     const errors = this.meter.measure(descent);
     this.errors = errors;
@@ -57,8 +92,9 @@ export class Termination {
       this.leastError = errors.largest;
       this.blindSteps = 0;
     }
+    this.idleChecks = -descent.slope < NOTHING * this.tolerance * errors.objectiveSize ? this.idleChecks + 1 : 0;
     if (this.hasConverged(descent)) return "converged";
-    if (this.hasFallen(BOTTOMLESS) && this.iterate.point.f < -BOTTOMLESS) return "unbounded";
+    if (this.isBottomless()) return "unbounded";
     const interruption = this.monitor.interruption();
     if (interruption) return interruption;
     if (
@@ -73,6 +109,7 @@ export class Termination {
   noteStep({ isVisible }: Step): void {
     this.blindSteps = isVisible ? 0 : this.blindSteps + 1;
     this.stretch.steps++;
+    this.steps++;
   }
 
   noteRestart(): void {
@@ -81,17 +118,26 @@ export class Termination {
 
   /** The reason to give when no step can be taken. */
   deadEnd(descent: Descent): Reason {
-    if (this.hasFallen(Math.sqrt(BOTTOMLESS)) && this.errors.stationarity > 1e-2) return "unbounded";
+    if (this.hasFallen(Math.sqrt(BOTTOMLESS)) && this.errors.stationarity > FAR_FROM_STATIONARY) return "unbounded";
     return this.monitor.interruption() ?? (descent.solved ? "no-step" : "no-direction");
   }
 
   private hasConverged({ slope }: Descent): boolean {
     if (!this.isWithinTolerance) return false;
     const { errors, iterate, tolerance } = this;
-    const isPolished = errors.largest <= AIM * tolerance || this.stepsWithinTolerance++ >= EXTRA_STEPS;
+    this.firstWithinTolerance = Math.min(this.firstWithinTolerance, this.steps);
+    const isPolished = errors.largest <= AIM * tolerance || this.isPolished;
     // While f still falls by a good share of itself, the units may be too large, and the end farther than it looks.
     const isSettled = -slope <= tolerance * Math.max(Math.abs(iterate.point.f), NEGLIGIBLE * iterate.objectiveReach);
     return isPolished && (isSettled || errors.hasVanished || errors.largest === 0);
+  }
+
+  /** Either f is immensely low, or x is immensely far and f still falls as fast per doubling of x as it did. */
+  private isBottomless(): boolean {
+    const { point, objectiveReach } = this.iterate;
+    if (point.f < -BOTTOMLESS && this.hasFallen(BOTTOMLESS)) return true;
+    const isFar = largestMagnitude(point.x) > BOTTOMLESS * this.firstExtent;
+    return isFar && this.errors.stationarity > FAR_FROM_STATIONARY && objectiveReach > 1e-2 * this.firstReach;
   }
 
   private hasFallen(factor: number): boolean {

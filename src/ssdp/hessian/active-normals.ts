@@ -7,7 +7,11 @@ import type { Iterate } from "../iterate";
  * pick out. That face is where the scaled M outweighs the scaled slack: for a matrix block with such eigenvectors uₐ,
  * the gradients of uₐᵀ·G·u_b.
  */
-export function activeNormals(iterate: Iterate, M: Float64Array): { rows: Float64Array; count: number } {
+export function activeNormals(
+  iterate: Iterate,
+  M: Float64Array,
+  roots: Float64Array,
+): { rows: Float64Array; count: number } {
   const { program, linear, point, objectiveReach } = iterate;
   const { n, layout, kernel } = program;
   const { rowOf, columnOf, blockOf, firstRow } = layout;
@@ -25,7 +29,7 @@ export function activeNormals(iterate: Iterate, M: Float64Array): { rows: Float6
       for (let p = 0; p < order; p++) {
         const isEquality = firstRow[b] === program.sides.row && program.sides.count > 0;
         const isActive = isEquality
-          ? point.G[offset + p] * linear.factors[firstRow[b] + p] ** 2 > -1e-2
+          ? Math.abs(point.G[offset + p]) * linear.factors[firstRow[b] + p] ** 2 < 1e-2
           : balance[offset + p] > 0 && M[offset + p] > 0;
         if (isActive) normalOfRow[firstRow[b] + p] = count++;
       }
@@ -64,8 +68,10 @@ export function activeNormals(iterate: Iterate, M: Float64Array): { rows: Float6
   for (let r = 0; r < count; r++) {
     const normal = rows.subarray(r * n, (r + 1) * n);
     // A normal that nearly vanishes has no direction worth the name.
-    const length = Math.max(norm(normal), 1e-3);
-    for (let i = 0; i < n; i++) normal[i] /= length;
+    const trust = Math.min(1, 1e3 * norm(normal));
+    for (let i = 0; i < n; i++) normal[i] /= roots[i];
+    const length = norm(normal) || 1;
+    for (let i = 0; i < n; i++) normal[i] *= trust / length;
   }
   return { rows, count };
 }

@@ -1,20 +1,16 @@
 import { dot } from "../../core/vectors";
 import type { Iterate } from "../iterate";
-import type { Hessian, Move } from "./hessian";
+import { type Hessian, type Move, RIDGE } from "./hessian";
 
 /** Powell's damping keeps at least this share of the curvature along a step. */
 const DAMPING = 0.2;
-/** Added to the diagonal, relatively, so that rounding cannot make H indefinite. */
-const RIDGE = 1e-13;
 /** BFGS is slow to unlearn too much curvature, so H shrinks as a whole when a step shows less than this share of it. */
 const OVERESTIMATE = 0.8;
 /** It shrinks to this share at most: more at the first step, when it is only a guess. */
 const FIRST_SHRINK = 0.1;
 const LATER_SHRINK = 0.5;
-/** The curvature that H₀ assumes beside f's own, in objective reaches per unit². */
+/** The curvature of H₀, in objective reaches per unit². */
 const FIRST_CURVATURE = 0.3;
-/** A sampled curvature above this, in the same measure, comes from terms of high order. */
-const MOST_CURVATURE = 1;
 
 /** Powell-damped BFGS on the Lagrangian, from H₀ = I: the plain way to fill in the paper's step 3. */
 export class DampedBfgs implements Hessian {
@@ -80,13 +76,6 @@ export class DampedBfgs implements Hessian {
 export class ScaledBfgs extends DampedBfgs {
   private updates = 0;
 
-  constructor(
-    iterate: Iterate,
-    private readonly curvature?: Float64Array,
-  ) {
-    super(iterate);
-  }
-
   override update({ s, y }: Move): void {
     const { learnt: H, Hs } = this;
     let sHs = this.curvatureAlong(s);
@@ -103,16 +92,11 @@ export class ScaledBfgs extends DampedBfgs {
     this.correct(sy > 0 ? y : undefined, sHs, Math.max(sy, 0));
   }
 
-  /** A first step of about one unit, or Newton's along an axis whose curvature is known. */
   override reset(): void {
     const { units, objectiveReach } = this.iterate;
     const n = units.length;
     this.learnt.fill(0);
-    for (let i = 0; i < n; i++) {
-      const natural = (objectiveReach || 1) / units[i] ** 2;
-      this.learnt[i * (n + 1)] =
-        FIRST_CURVATURE * natural + Math.min(this.curvature?.[i] ?? 0, MOST_CURVATURE * natural);
-    }
+    for (let i = 0; i < n; i++) this.learnt[i * (n + 1)] = (FIRST_CURVATURE * (objectiveReach || 1)) / units[i] ** 2;
     this.updates = 0;
   }
 }

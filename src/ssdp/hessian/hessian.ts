@@ -1,4 +1,7 @@
-import type { Descent } from "../subproblems";
+import type { Descent } from "../descent";
+
+/** Added to the diagonal, relatively, so that rounding cannot make H indefinite. */
+export const RIDGE = 1e-13;
 
 /** A step that has been taken. */
 export interface Move {

@@ -48,7 +48,11 @@ export class Equilibration {
         unit < Infinity ? unit : Math.min(this.byConstraints(i, true), this.byEqualities(i, distances)),
       );
     }
-    this.units = units;
+    // A slope that is only rounding gives an immense unit, but so does a start that is only nearly zero.
+    this.units = units.map((unit, i) => {
+      const size = Math.abs(point.x[i]);
+      return size > 0 && unit < Infinity && unit * IMPLAUSIBLE > Math.max(size, 1) ? Math.max(size, 1) : unit;
+    });
   }
 
   /** |xᵢ|, unless curvature shows that the origin is far away and means nothing. */
@@ -122,10 +126,23 @@ export class Equilibration {
     this.table.forEach((column, i) => {
       const entry = column.at(-1);
       if (entry?.position !== OBJECTIVE) return;
-      const free = Math.min(units[i], entry.slope / (2 * entry.bend));
+      const free = Math.min(units[i], entry.slope / (2 * entry.bend), this.room(i, !entry.rises));
       size = Math.max(size, changeOver(entry, Math.max(this.known[i], free < Infinity ? free : 0)));
     });
     return size;
+  }
+
+  /** How far variable i can move up, or down, before a bound or a row like one stops it. */
+  private room(i: number, up: boolean): number {
+    const { layout, problem } = this.program;
+    const { x, G } = this.point;
+    let room = up ? problem.upper[i] - x[i] : x[i] - problem.lower[i];
+    for (const { position, slope, rises } of this.table[i]) {
+      const isDiagonal = position !== OBJECTIVE && layout.mirror[position] === position;
+      if (isDiagonal && rises === up && this.isBound[layout.rowOf[position]])
+        room = Math.min(room, Math.abs(G[position]) / slope);
+    }
+    return room;
   }
 
   private withObjective(i: number, byConstraints: number, objectiveSize: number): number {

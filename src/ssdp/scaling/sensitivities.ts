@@ -12,6 +12,8 @@ export interface Sensitivity {
   position: number;
   slope: number;
   bend: number;
+  /** Whether it rises along the axis. */
+  rises: boolean;
 }
 
 export const OBJECTIVE = -1;
@@ -20,18 +22,12 @@ export const OBJECTIVE = -1;
 export class AxisProbe {
   private readonly differences: AxisDifferences;
   private readonly axis: Float64Array;
-  /** Variables that a linear equality ties to others, so that f may not be called along their axes. */
-  private readonly isTied: boolean[];
 
   constructor(private readonly iterate: Iterate) {
     const { program } = iterate;
     const { n, problem, layout } = program;
     this.differences = new AxisDifferences((x, G) => program.constraints(x, G), layout.length, problem);
     this.axis = new Float64Array(n);
-    this.isTied = new Array(n).fill(false);
-    problem.linearEqualities?.A.forEach((entry, k) => {
-      if (entry !== 0) this.isTied[k % n] = true;
-    });
   }
 
   /** At a share of the variable's present unit. */
@@ -56,7 +52,7 @@ export class AxisProbe {
   private probeObjective(i: number, found: Sensitivity[]): void {
     const { program, point, units, differences, gradient } = this.iterate;
     const { axis } = this;
-    for (let step = PROBE * units[i], tries = 0; tries < 3 && !this.isTied[i]; tries++, step /= 30) {
+    for (let step = PROBE * units[i], tries = 0; tries < 3 && !program.isTied(i); tries++, step /= 30) {
       axis[i] = 1 / units[i];
       const slope = differences.slope(point, axis, step);
       axis[i] = 0;
@@ -65,7 +61,7 @@ export class AxisProbe {
       return;
     }
     if (program.problem.gradient && gradient[i] !== 0)
-      found.push({ position: OBJECTIVE, slope: Math.abs(gradient[i]), bend: 0 });
+      found.push({ position: OBJECTIVE, slope: Math.abs(gradient[i]), bend: 0, rises: gradient[i] > 0 });
   }
 }
 
@@ -83,7 +79,7 @@ function addVisible(
   const noise = NOISE * (Math.abs(value) + slope * (step + Math.abs(x)) + bend * step * step);
   if (slope * step <= noise) slope = 0;
   if (bend * step * step <= noise) bend = 0;
-  if (slope > 0 || bend > 0) found.push({ position, slope, bend });
+  if (slope > 0 || bend > 0) found.push({ position, slope, bend, rises: signedSlope > 0 });
 }
 
 /** The same from exact derivatives, with no sampling. The constraints count as linear. */
@@ -96,10 +92,16 @@ export function readSensitivities({ program, point, gradient, units }: Iterate):
   return Array.from({ length: n }, (_, i) => {
     const found: Sensitivity[] = [];
     for (let k = starts[i]; k < starts[i + 1] && positions[k] < boundRows.offset; k++) {
-      if (values[k] !== 0) found.push({ position: positions[k], slope: Math.abs(values[k]), bend: 0 });
+      if (values[k] !== 0)
+        found.push({ position: positions[k], slope: Math.abs(values[k]), bend: 0, rises: values[k] > 0 });
     }
     if (hasObjective)
-      found.push({ position: OBJECTIVE, slope: Math.abs(gradient[i]), bend: Math.abs(H[i * (n + 1)]) / 2 });
+      found.push({
+        position: OBJECTIVE,
+        slope: Math.abs(gradient[i]),
+        bend: Math.abs(H[i * (n + 1)]) / 2,
+        rises: gradient[i] > 0,
+      });
     return found.filter(({ slope, bend }) => slope + bend > 0 && slope + bend < Infinity);
   });
 }

@@ -1,6 +1,6 @@
 import type { Iterate } from "../iterate";
 import { Equilibration } from "./equilibrate";
-import { AxisProbe, OBJECTIVE, readSensitivities, type Sensitivity } from "./sensitivities";
+import { AxisProbe, readSensitivities, type Sensitivity } from "./sensitivities";
 
 const PROBING_ROUNDS = 4;
 /** A probe is trusted for a unit that is within this factor of the one that it was taken with. */
@@ -14,17 +14,18 @@ const COLLAPSED = 1e-3;
 /** Near a solution values vanish by design, so a renewal may shrink a unit by this much at most. */
 const MOST_SHRINKING = 1e-3;
 
+/** A unit between these multiples of a variable's magnitude is doubted. Above, the magnitude is as good as zero. */
+const WEAK = 3;
+const NEARLY_ZERO = 1e5;
+
 /** Measures the units of an iterate's variables, and knows when they are out of date. */
 export class UnitGauge {
-  /** By variable, |∂²f/∂xᵢ²| where the units were measured; 0 where it is not known. */
-  readonly curvature: Float64Array;
   private readonly origin: Float64Array;
   private objectiveAtOrigin = NaN;
   /** Variables for which nothing gave a unit. */
   private isGuessed: boolean[] = [];
 
   constructor(private readonly iterate: Iterate) {
-    this.curvature = new Float64Array(iterate.program.n);
     this.origin = new Float64Array(iterate.program.n);
   }
 
@@ -39,7 +40,7 @@ export class UnitGauge {
   isStale(gain: number): boolean {
     const { units, point } = this.iterate;
     const size = Math.abs(point.f);
-    if (gain < 0.1 * size && size < COLLAPSED * Math.abs(this.objectiveAtOrigin)) return true;
+    if ((this.isExact || gain < 0.1 * size) && size < COLLAPSED * Math.abs(this.objectiveAtOrigin)) return true;
     for (let i = 0; i < units.length; i++) {
       const moved = Math.abs(point.x[i] - this.origin[i]);
       if (moved > FAR * units[i] || (this.isGuessed[i] && moved > 0 && this.origin[i] === 0)) return true;
@@ -47,39 +48,47 @@ export class UnitGauge {
     return false;
   }
 
-  renew(): void {
+  /** Returns the least ratio of a new unit to the old. */
+  renew(): number {
     const { units, point } = this.iterate;
+    const old = units.slice();
     const floors = units.map((unit, i) => (this.isGuessed[i] ? 0 : MOST_SHRINKING * unit));
     const typical = units.map((_, i) => Math.min(Math.abs(point.x[i] - this.origin[i]), 10 * floors[i]));
     this.settle(typical);
     for (let i = 0; i < units.length; i++) units[i] = Math.max(units[i], floors[i]);
+    return units.reduce((least, unit, i) => Math.min(least, unit / old[i]), Infinity);
+  }
+
+  /** Whether derivatives tell enough, so that nothing need be sampled. */
+  private get isExact(): boolean {
+    const { hessian, gradient, hessianIncludesObjective } = this.iterate.program.problem;
+    return hessian !== undefined && gradient !== undefined && !hessianIncludesObjective;
   }
 
   private settle(typical?: Float64Array): void {
-    const { program, point, linear } = this.iterate;
-    const { problem } = program;
-    const isExact = problem.hessian && problem.gradient && !problem.hessianIncludesObjective;
-    const table = isExact ? this.read(typical) : this.probe(typical);
-    table.forEach((column, i) => {
-      const last = column.at(-1);
-      this.curvature[i] = last?.position === OBJECTIVE ? 2 * last.bend : 0;
-    });
+    const { point, linear } = this.iterate;
+    if (this.isExact) this.read(typical);
+    else this.probe(typical);
     this.origin.set(point.x);
     this.objectiveAtOrigin = point.f;
     linear.equalities = undefined;
   }
 
-  private read(typical?: Float64Array): Sensitivity[][] {
+  private read(typical?: Float64Array): void {
     const { program, point, units } = this.iterate;
     const table = readSensitivities(this.iterate);
     const found = new Equilibration(program, point, table, typical).units;
     this.isGuessed = found.map((unit) => !isUnit(unit));
-    for (let i = 0; i < units.length; i++) units[i] = isUnit(found[i]) ? found[i] : Math.abs(point.x[i]) || 1;
-    return table;
+    for (let i = 0; i < units.length; i++) {
+      const size = Math.abs(point.x[i]);
+      // Slopes alone overstate the unit of a weak variable that acts through a curved constraint.
+      const isWeak = found[i] > WEAK * size && found[i] < NEARLY_ZERO * size;
+      units[i] = isUnit(found[i]) ? (isWeak ? Math.sqrt(WEAK * size * found[i]) : found[i]) : size || 1;
+    }
   }
 
   /** Probes at the units that it has, finds better ones, and probes again where they differ much. */
-  private probe(typical?: Float64Array): Sensitivity[][] {
+  private probe(typical?: Float64Array): void {
     const { program, point, units } = this.iterate;
     const { lower, upper } = program.problem;
     const probe = new AxisProbe(this.iterate);
@@ -108,7 +117,6 @@ export class UnitGauge {
       if (!isUnit(found[i])) units[i] = Math.abs(point.x[i]) || 1;
       else if (!pending.includes(i)) units[i] = found[i];
     }
-    return table;
   }
 }
 

@@ -14,11 +14,15 @@ const MOST_ROUNDS = 50;
 
 /** Whether some inequality is zero to rounding. Only then can the set lack an interior. */
 export function touchesBoundary({ program, linear, point }: Iterate): boolean {
-  const blocks = program.problem.gradient ? program.problem.blocks.length + Math.sign(program.sides.count) : undefined;
-  return !program.holds(
-    point.G,
-    blocks,
-    linear.rounding.map((rounding) => -rounding / 4),
+  const { problem, boundRows } = program;
+  // Bounds get no shift, so only differences need to know that they leave no interior.
+  const isOnBound = point.G.subarray(boundRows.offset).includes(0);
+  return (
+    (isOnBound && !problem.gradient) ||
+    !program.holds(
+      point.G,
+      linear.rounding.map((rounding) => -rounding / 4),
+    )
   );
 }
 

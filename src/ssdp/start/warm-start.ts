@@ -6,7 +6,7 @@ import type { Program } from "../program";
 
 export interface WarmStart {
   x: Float64Array;
-  /** Flat, in the program's layout, with the signs of h itself on the rows of the equalities. */
+  /** Flat, in the program's layout. */
   multipliers?: Float64Array;
   hessian?: Float64Array;
 }

@@ -1,0 +1,76 @@
+import type { Descent } from "../descent";
+import type { Iterate } from "../iterate";
+
+/** The share of the predicted decrease that a shift may cost: on an arc, and on a line, which has nothing else. */
+const ARC_BUDGET = 0.1;
+const LINE_BUDGET = 0.3;
+/** No shift is more than this share of R, and no R counts as more than this share of its row's size. */
+const MOST_SHARE = 0.3;
+/** A slack, as a share of a row's size, that is held back so that the last steps still lower f by more than rounding. */
+const RESERVE = 1e-11;
+/** A line aims this share of its length into the set. */
+const TILT = 0.1;
+
+/** The diagonal matrix that stands for the paper's ‖d₀‖^ν·I. Bounds and rows without interior get none of it. */
+export class Shifts {
+  /** By row, in the user's units. */
+  readonly values: Float64Array;
+
+  constructor(
+    private readonly iterate: Iterate,
+    private readonly nu: number,
+  ) {
+    this.values = new Float64Array(iterate.program.layout.rows);
+  }
+
+  /** R = corrected − G is of the order of ‖d₀‖², so ‖R‖·‖d₀‖^(ν−2) is the paper's ‖d₀‖^ν in each block's own units. */
+  forArc(descent: Descent, corrected: Float64Array): void {
+    const { program, linear } = this.iterate;
+    const { layout, allowed } = program;
+    const share = Math.min(MOST_SHARE, descent.length ** (this.nu - 2));
+    for (let b = 0; b < program.problem.blocks.length; b++) {
+      const { kind, order, offset } = layout.blocks[b];
+      const ofBlock = kind === "matrix" ? this.largestMiss(corrected, offset, order * order) : 0;
+      for (let p = 0, row = layout.firstRow[b]; p < order; p++, row++) {
+        const miss = kind === "matrix" ? ofBlock : this.largestMiss(corrected, offset + p, 1);
+        this.values[row] = allowed[row] > 0 ? 0 : (share * Math.min(miss, MOST_SHARE) + RESERVE) * linear.sizes[row];
+      }
+    }
+    this.keepWithin(descent, ARC_BUDGET);
+  }
+
+  forLine(descent: Descent): void {
+    const { program, linear } = this.iterate;
+    const depth = TILT * Math.min(1, descent.length);
+    for (let row = 0; row < program.sides.row; row++) {
+      const { affine } = program.problem.blocks[program.layout.blockOf[row]];
+      this.values[row] = program.allowed[row] > 0 ? 0 : (affine ? RESERVE : depth) * linear.sizes[row];
+    }
+    this.keepWithin(descent, LINE_BUDGET);
+  }
+
+  multiply(factor: number): void {
+    for (let row = 0; row < this.values.length; row++) this.values[row] *= factor;
+  }
+
+  /** The largest scaled entry of R in a part of the flat array. */
+  private largestMiss(corrected: Float64Array, start: number, length: number): number {
+    const { program, linear, point } = this.iterate;
+    const { rowOf, columnOf } = program.layout;
+    let largest = 0;
+    for (let k = start; k < start + length; k++) {
+      const scale = linear.factors[rowOf[k]] * linear.factors[columnOf[k]];
+      largest = Math.max(largest, Math.abs(corrected[k] - point.G[k]) * scale);
+    }
+    return largest;
+  }
+
+  /** To first order, a shift costs ⟨M, shift⟩ of the decrease. */
+  private keepWithin({ multipliers, slope }: Descent, budget: number): void {
+    const { diagonal } = this.iterate.program.layout;
+    let cost = 0;
+    for (let row = 0; row < this.values.length; row++) cost += multipliers[diagonal[row]] * this.values[row];
+    const most = budget * Math.max(0, -slope);
+    if (cost > most) this.multiply(most / cost);
+  }
+}
