@@ -22,6 +22,6 @@ await unlessFresh(
     const { build } = await import("tsup");
     await build({ silent: true, plugins: [{ name: "wait-for-kernel", buildStart: () => kernel }] });
     copyFileSync("build/kernel.wasm", "dist/kernel.wasm");
-    copyFileSync("src/kernel/kernel.d.wasm.ts", "dist/kernel.d.wasm.ts");
+    copyFileSync("src/kernel/wasm-file.d.cts", "dist/kernel.d.cts");
   },
 );

@@ -1,3 +1,3 @@
 /** On a host that compiles imported .wasm files: the `WebAssembly.Module` to give to `init`. */
 declare const kernel: object;
-export default kernel;
+export = kernel;

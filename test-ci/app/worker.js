@@ -1,0 +1,3 @@
+import { attempt } from "./trials.js";
+
+addEventListener("message", async ({ data }) => postMessage(await attempt(data)));

@@ -1,0 +1,3 @@
+import useEntries from "./use-entries.cjs";
+
+await useEntries((name) => import(name));

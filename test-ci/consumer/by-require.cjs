@@ -1,0 +1,1 @@
+require("./use-entries.cjs")((name) => require(name));
