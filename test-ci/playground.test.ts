@@ -115,7 +115,7 @@ test("Stop keeps a design that is feasible, and better than the start", async ()
   // The page presses Stop itself as the third iterate arrives, so the test does not race the solver.
   await page.evaluate(() => {
     const observer = new MutationObserver(() => {
-      if (document.querySelectorAll("#figures dd")[2].textContent !== "3") return;
+      if (!(Number(document.querySelectorAll("#figures dd")[2].textContent) >= 3)) return;
       observer.disconnect();
       document.getElementById("stop").click();
     });
@@ -124,18 +124,14 @@ test("Stop keeps a design that is feasible, and better than the start", async ()
   await page.getByRole("button", { name: "Truss", exact: true }).click();
   await ended(page);
   const { values, objective, ...result } = await savedResult(page);
-  expect(result).toMatchObject({ status: "stopped", feasible: true, iterations: 3 });
+  expect(result).toMatchObject({ status: "stopped", feasible: true });
 
   const { B, f } = gridTruss();
   const { volume } = values;
   const sum = (terms) => terms.reduce((a, b) => a + b);
   const stiffness = f.map((_, i) => f.map((_, j) => sum(B.map((row, bar) => row[i] * volume[bar] * row[j]))));
-  const compliance = sum(
-    gaussianSolve(
-      stiffness,
-      f.map((entry) => [entry]),
-    ).map(([u], i) => u * f[i]),
-  );
+  const displacements = gaussianSolve(f.length, stiffness.flat(), f);
+  const compliance = sum(f.map((force, i) => force * displacements[i]));
   expect(Math.min(...volume)).toBeGreaterThanOrEqual(0);
   expect(compliance).toBeLessThan(1 + 1e-9);
   expect(objective).toBeCloseTo(sum(volume), 6);

@@ -5,6 +5,8 @@ import type { Source } from "./types";
 
 /** The row of examples. The page's address names the chosen one, so that it can be linked to. */
 export class Gallery {
+  /** The example that is open, if any. */
+  current: Example | undefined;
   private readonly buttons = EXAMPLES.map(({ title }) => element("button", title));
 
   constructor(private readonly onChoose: (source: Source) => void) {
@@ -17,8 +19,8 @@ export class Gallery {
     this.choose(EXAMPLES.find(({ id }) => location.hash === `#${id}`) ?? EXAMPLES[0]);
   }
 
-  /** Shows which example is open, if any. */
   mark(example?: Example): void {
+    this.current = example;
     for (const [i, button] of this.buttons.entries()) button.setAttribute("aria-pressed", `${EXAMPLES[i] === example}`);
     history.replaceState(null, "", example ? `#${example.id}` : location.pathname);
   }

@@ -34,7 +34,8 @@ addEventListener(
 
 onFiles(async (files) => {
   try {
-    open(await readFiles(files));
+    // An example's data could clash with the names in a visitor's model.
+    open({ ...(gallery.current && { data: "{}\n" }), ...(await readFiles(files)) });
     gallery.mark();
   } catch (error) {
     runner.refuse(error as Error);
