@@ -25,7 +25,7 @@ export class Runner {
     const onStep = (step: Step): void => {
       if (this.timeline.isEmpty) this.timeline.setPicture(choosePicture(source, step, this.solveFrom));
       this.timeline.add(step);
-      // From the first feasible iterate on, the objective never rises.
+      // From the first feasible iterate on, the objective never worsens.
       if (step.isInside) best = step;
       showProgress(step, elapsed());
     };

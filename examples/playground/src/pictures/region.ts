@@ -15,6 +15,9 @@ function drawPath(plot: uPlot, path: Step[]): void {
   const { ctx } = plot;
   const points = path.map(({ x }) => [plot.valToPos(x[0], "x", true), plot.valToPos(x[1], "y", true)]);
   ctx.save();
+  ctx.beginPath();
+  ctx.rect(plot.bbox.left, plot.bbox.top, plot.bbox.width, plot.bbox.height);
+  ctx.clip();
   ctx.strokeStyle = ORANGE;
   ctx.lineWidth = 2 * uPlot.pxRatio;
   ctx.beginPath();
@@ -70,7 +73,7 @@ export function regionPicture(
       if (region) plot.redraw(false);
     },
     async prepare(steps) {
-      if (!region || !steps.every((step) => holds(region as Region, step))) {
+      if (!region || !holds(region, steps[0]) || !holds(region, steps[steps.length - 1])) {
         region = await painter.run("paintRegion", { source, path: steps.map(({ x }) => x) });
         lastPainted = { key, region };
       }

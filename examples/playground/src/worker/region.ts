@@ -14,6 +14,7 @@ const GRID = 111;
 const PIXELS = 900;
 const BANDS = 9;
 const BLUE = [59, 130, 246];
+const [DARKEST, PALEST] = [0.55, 0.08];
 const EDGE_PIXELS = 2.2;
 
 /** Bilinear interpolation, from the grid to the pixels. */
@@ -38,24 +39,33 @@ function bandLimits(feasible: number[]): number[] {
   return Array.from({ length: BANDS - 1 }, (_, band) => sorted[Math.floor(((band + 1) * sorted.length) / BANDS)]);
 }
 
+/** How much of pixel k is covered by a line along the zeros of `field`. */
+function zeroLine(field: Float64Array, k: number, halfWidth: number): number {
+  const across = field[k % PIXELS > 0 ? k - 1 : k + 1] - field[k];
+  const down = field[k >= PIXELS ? k - PIXELS : k + PIXELS] - field[k];
+  const distance = Math.abs(field[k]) / Math.sqrt(across * across + down * down);
+  return distance < halfWidth ? Math.min(1, halfWidth - distance) : 0;
+}
+
 export async function paintRegion({ source, path }: { source: Source; path: number[][] }): Promise<Region> {
   const model = parseModel(source.text, parseData(source.data));
   const frame = chooseFrame(model, path);
   const samples = survey(model, frame, GRID);
   const limits = bandLimits(samples.objective.filter((_, k) => samples.eigenvalue[k] <= 0));
-  const [eigenvalue, objective] = [enlarge(samples.eigenvalue), enlarge(samples.objective)];
+  const [eigenvalue, objective, ...equalities] = [samples.eigenvalue, samples.objective, ...samples.equalities].map(
+    enlarge,
+  );
   const image = new ImageData(PIXELS, PIXELS);
   for (let k = 0; k < eigenvalue.length; k++) {
-    const value = eigenvalue[k];
-    const across = eigenvalue[k % PIXELS > 0 ? k - 1 : k + 1] - value;
-    const down = eigenvalue[k >= PIXELS ? k - PIXELS : k + PIXELS] - value;
-    const pixelsToEdge = Math.abs(value) / Math.sqrt(across * across + down * down);
-    const edge = pixelsToEdge < EDGE_PIXELS ? Math.min(1, EDGE_PIXELS - pixelsToEdge) : 0;
-    let band = 0;
-    while (objective[k] > limits[band]) band++;
-    const fill = value <= 0 ? 0.55 - (0.47 * band) / (BANDS - 1) : 0;
+    let opacity = zeroLine(eigenvalue, k, EDGE_PIXELS);
+    if (eigenvalue[k] <= 0) {
+      let band = 0;
+      while (objective[k] > limits[band]) band++;
+      opacity = Math.max(opacity, DARKEST + ((PALEST - DARKEST) * band) / (BANDS - 1));
+      for (const residual of equalities) opacity = Math.max(opacity, zeroLine(residual, k, 2 * EDGE_PIXELS));
+    }
     for (let channel = 0; channel < 3; channel++) image.data[4 * k + channel] = BLUE[channel];
-    image.data[4 * k + 3] = 255 * Math.max(fill, edge);
+    image.data[4 * k + 3] = 255 * opacity;
   }
   return { frame, image: await createImageBitmap(image) };
 }
