@@ -27,6 +27,7 @@ export class Gallery {
 
   private choose(example: Example): void {
     this.mark(example);
+    this.buttons[EXAMPLES.indexOf(example)].scrollIntoView({ block: "nearest", inline: "nearest" });
     this.onChoose({ kind: "model", text: example.text, data: formatData(example.data?.() ?? {}) });
   }
 }

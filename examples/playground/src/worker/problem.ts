@@ -3,7 +3,7 @@ import { parseData } from "../data";
 import type { Answer, Source, Values } from "../types";
 
 /** `nlsdp` or `nlsdp/pure-js`. */
-export type Build = Pick<typeof Nlsdp, "parseModel" | "parseSdpa" | "solveModel" | "solveSdp">;
+type Build = Pick<typeof Nlsdp, "parseModel" | "parseSdpa" | "solveModel" | "solveSdp">;
 
 /** A model or an SDPA file, parsed. */
 export interface Problem {

@@ -1,9 +1,9 @@
 import * as nlsdp from "nlsdp";
 import type { Source } from "../types";
-import { type Build, readProblem } from "./problem";
+import { type Problem, readProblem } from "./problem";
 
-/** Each build is timed for at least this long, in milliseconds, so that the engine has optimised it. */
-const BUDGET = 1000;
+/** In milliseconds: long enough for the engine to optimise both builds. */
+const BUDGET = 3000;
 /** A browser's clock is coarse, so quick solves are timed in batches of at least this long. */
 const SHORTEST_BATCH = 50;
 
@@ -12,23 +12,22 @@ export interface Timing {
   status: string;
 }
 
-/** The time of one solve, in the quickest batch. */
-function timeBuild(build: Build, source: Source): Timing {
-  const problem = readProblem(build, source);
-  const timing = { seconds: Infinity, status: "" };
-  for (const end = performance.now() + BUDGET; performance.now() < end; ) {
-    const began = performance.now();
-    let count = 0;
-    do {
-      timing.status = problem.solve().status;
-      count++;
-    } while (performance.now() < began + SHORTEST_BATCH);
-    timing.seconds = Math.min(timing.seconds, (performance.now() - began) / 1000 / count);
+function timeBatch(problem: Problem): Timing {
+  const began = performance.now();
+  for (let count = 1; ; count++) {
+    const { status } = problem.solve();
+    const elapsed = performance.now() - began;
+    if (elapsed >= SHORTEST_BATCH) return { seconds: elapsed / 1000 / count, status };
   }
-  return timing;
 }
 
+const quicker = (a: Timing, b: Timing): Timing => (a.seconds <= b.seconds ? a : b);
+
+/** The time of one solve in each build's quickest batch. They take turns, so that a busy moment slows both. */
 export async function time(source: Source): Promise<{ wasm: Timing; js: Timing }> {
-  const pureJs = await import("nlsdp/pure-js");
-  return { wasm: timeBuild(nlsdp, source), js: timeBuild(pureJs, source) };
+  const problems = [nlsdp, await import("nlsdp/pure-js")].map((build) => readProblem(build, source));
+  const end = performance.now() + BUDGET;
+  let best = problems.map(timeBatch);
+  while (performance.now() < end) best = best.map((timing, k) => quicker(timing, timeBatch(problems[k])));
+  return { wasm: best[0], js: best[1] };
 }
