@@ -25,14 +25,14 @@ export interface ModelConstraint<K extends Kind = Kind> {
 export const ROUNDING = 1e-12;
 
 /** Messages speak the notation that the constraint was written in. */
-const IN_TEXT = { "<=": "<=", ">=": ">=", "<<": "<<", ">>": ">>", entries: "X(:)", scaled: "t*eye", base: 1 };
+const IN_TEXT = { "<=": "<=", ">=": ">=", "<<": "<<", ">>": ">>", entries: "X(:)", scaled: "t*eye(n)", base: 1 };
 const IN_CODE = {
   "<=": "le",
   ">=": "ge",
   "<<": "precedes",
   ">>": "succeeds",
   entries: "X.vec()",
-  scaled: "t times eye",
+  scaled: "eye(n).times(t)",
   base: 0,
 };
 type Notation = typeof IN_TEXT;
@@ -56,7 +56,7 @@ function checkSemidefinite(left: Expression, right: Expression, words: Notation)
   const isNumber = (side: Node): boolean => isScalar(side) && !isScalar(matrix) && uniformValue(side) !== 0;
   if (!isNumber(a) && !isNumber(b) && !left.hasNumberTerm && !right.hasNumberTerm) return;
   const rule = `In a semidefinite constraint, the only number allowed beside a ${sizeText(matrix)} matrix is 0.`;
-  throw new NlsdpError("wrong-size", `${rule} For a number t, write ${words.scaled}(${matrix.rows}).`);
+  throw new NlsdpError("wrong-size", `${rule} For a number t, write ${words.scaled.replace("(n)", `(${matrix.rows})`)}.`);
 }
 
 /** low − high. Between constants, what rounding explains is taken off, so that 0.1 + 0.2 <= 0.3 holds. */
