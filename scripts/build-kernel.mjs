@@ -1,20 +1,30 @@
 // Compiles assembly/ twice, and writes two modules to build/: the SIMD WebAssembly as text to embed, and the scalar
 // build translated to JavaScript. Does nothing when the sources have not changed.
 // With --names, the WebAssembly keeps its functions' names, for a profiler.
-import { execFileSync } from "node:child_process";
+import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
 import { unlessFresh } from "./unless-fresh.mjs";
 
 const WASM = "build/kernel.wasm";
 const keepNames = process.argv.includes("--names");
 
-async function compile(target, ...extraFlags) {
-  const asc = await import("assemblyscript/asc");
-  const { error } = await asc.main(["--target", target, ...extraFlags], { stderr: process.stderr });
-  if (error) throw new Error(`The ${target} build of assembly/ failed: ${error.message}`);
+const node = (...args) => promisify(execFile)(process.execPath, args, { maxBuffer: 2 ** 28 });
+
+/** Runs a tool in a process of its own, so that the two builds can run side by side. Returns what it prints. */
+async function runTool(tool, ...args) {
+  // The tools are WebAssembly themselves, and optimising them costs more than it saves. V8 may drop the flag one day.
+  const unoptimised = (await node("--v8-options")).stdout.match(/--liftoff-only\b/) ?? [];
+  // Without --enable-source-maps, asc would start Node again to add it.
+  const flags = [...unoptimised, "--enable-source-maps"];
+  const { stdout, stderr } = await node(...flags, fileURLToPath(import.meta.resolve(tool)), ...args);
+  process.stderr.write(stderr);
+  return stdout;
 }
+
+const compile = (target, ...flags) => runTool("assemblyscript/bin/asc.js", "--target", target, ...flags);
 
 function writeModule(name, code, declaration) {
   writeFileSync(`build/${name}.js`, `${code}\n`);
@@ -40,10 +50,9 @@ function withUnsignedAddresses(code) {
 }
 
 /** wasm2js writes a module that instantiates itself on import. Keep its factory, and let the caller do that. */
-function translateToJs(path) {
-  const wasm2js = fileURLToPath(import.meta.resolve("binaryen/bin/wasm2js"));
+async function translateToJs(path) {
   const flags = ["-O2", "--enable-bulk-memory", "--enable-mutable-globals"];
-  const code = execFileSync(process.execPath, [wasm2js, path, ...flags], { encoding: "utf8", maxBuffer: 2 ** 28 });
+  const code = await runTool("binaryen/bin/wasm2js", path, ...flags);
   const end = code.indexOf("var retasmFunc");
   if (end < 0) throw new Error("The output of wasm2js has changed its form.");
   const factory = withUnsignedAddresses(code.slice(0, end).replace(/^import .*$/gm, ""));
@@ -57,21 +66,25 @@ function label(path) {
   return name;
 }
 
-const inputs = ["assembly", "asconfig.json", "scripts/build-kernel.mjs"];
-const outputs = [WASM, "build/kernel-wasm.js", "build/kernel-js.js"];
-
-await unlessFresh({ name: "kernel", inputs, outputs, settings: `${keepNames}` }, async () => {
+async function buildSimd() {
   await compile("simd", ...(keepNames ? ["--debug"] : []));
-  await compile("scalar");
   const section = label(WASM);
   writeModule(
     "kernel-wasm",
     `export const kernelSection = "${section}";\nexport const kernelBase64 = "${readFileSync(WASM, "base64")}";`,
     "export const kernelSection: string;\nexport const kernelBase64: string;",
   );
-  writeModule(
-    "kernel-js",
-    translateToJs("build/kernel-scalar.wasm"),
-    "export function instantiate(imports: object): unknown;",
-  );
-});
+}
+
+async function buildPureJs() {
+  await compile("scalar");
+  const code = await translateToJs("build/kernel-scalar.wasm");
+  writeModule("kernel-js", code, "export function instantiate(imports: object): unknown;");
+}
+
+const inputs = ["assembly", "asconfig.json", "scripts/build-kernel.mjs"];
+const outputs = [WASM, "build/kernel-wasm.js", "build/kernel-js.js"];
+
+await unlessFresh({ name: "kernel", inputs, outputs, settings: `${keepNames}` }, () =>
+  Promise.all([buildSimd(), buildPureJs()]),
+);
