@@ -15,6 +15,8 @@ import { Workspace } from "./workspace";
 
 /** A warm start whose steps are shorter than this has been misled, and a cold one is quicker. */
 const SHORT_WARM_STEP: f64 = 0.1;
+/** One that stalls within this many tolerances has met rounding, as a cold one would. */
+const WARM_ENOUGH: f64 = 50;
 /** The relative errors above which a stalled solve is worth another start, and a third. */
 const FAIR_ERROR: f64 = 1e-6;
 const POOR_ERROR: f64 = 1e-4;
@@ -81,5 +83,5 @@ export function solve(w: Workspace): Status {
   // The active-set method ends on the boundary, where rounding may leave x just outside.
   let status = isQuadraticProgram(w.problem) && !w.settings.endInside ? tryActiveSet(w) : Status.Stalled;
   if (status === Status.Stalled && w.settings.warm) status = tryWarm(w);
-  return status === Status.Stalled ? tryColdStarts(w) : status;
+  return status === Status.Stalled && w.progress.bestError > WARM_ENOUGH ? tryColdStarts(w) : status;
 }
