@@ -56,7 +56,10 @@ function checkSemidefinite(left: Expression, right: Expression, words: Notation)
   const isNumber = (side: Node): boolean => isScalar(side) && !isScalar(matrix) && uniformValue(side) !== 0;
   if (!isNumber(a) && !isNumber(b) && !left.hasNumberTerm && !right.hasNumberTerm) return;
   const rule = `In a semidefinite constraint, the only number allowed beside a ${sizeText(matrix)} matrix is 0.`;
-  throw new NlsdpError("wrong-size", `${rule} For a number t, write ${words.scaled.replace("(n)", `(${matrix.rows})`)}.`);
+  throw new NlsdpError(
+    "wrong-size",
+    `${rule} For a number t, write ${words.scaled.replace("(n)", `(${matrix.rows})`)}.`,
+  );
 }
 
 /** low − high. Between constants, what rounding explains is taken off, so that 0.1 + 0.2 <= 0.3 holds. */

@@ -29,10 +29,13 @@ function watchingMaximum(options: Options): Options {
 }
 
 function asMaximum(result: Result): Result {
-  const { objective, localMinima, message } = result;
+  const { objective, localMinima, message, status } = result;
   return {
     ...result,
-    message: message.replace("objective falls", "objective rises"),
+    message:
+      status === "unbounded"
+        ? "The objective rises without limit; look for a missing constraint or a wrong sign."
+        : message,
     objective: negated(objective),
     ...(localMinima && { localMinima: localMinima.map((found) => ({ ...found, objective: 0 - found.objective })) }),
   };

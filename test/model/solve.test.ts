@@ -245,6 +245,15 @@ describe("implied domains", () => {
     ["at a pole", "variable x; minimize x + 1/x; x >= 0", 2],
   ])("a start %s", (_, text, objective) => expectOptimum(solveText(text), objective));
 
+  test.each([1e-14, 1e-4, 1e8])("the way inside is found when the unknowns are of size %d", (u) => {
+    for (const s of [1e-8, 1e8]) {
+      const solved = (text) => solveText(text, {}, { s, u });
+      expectOptimum(solved("variable x; maximize log(s*x) + log(s*(u - x)) - 2*log(s*u)"), Math.log(1 / 4));
+      expectOptimum(solved("variable x(2); minimize s*u*trace(inv(s*diag(x))); x >= 0; sum(x) == u"), 4);
+      expectOptimum(solved("variable X(2, 2) symmetric; maximize logdet(X) - log(s*u); diag(X) <= [s;u]"), 0);
+    }
+  });
+
   test("an empty domain is infeasible", () => {
     const result = solveText("variable x; minimize log(x); x <= -1");
     expect(result).toMatchObject({ status: "infeasible", feasible: false, objective: null, multipliers: [0] });

@@ -9,6 +9,9 @@ import { addOutput, boundSign, Layout, type Output, type Stack, stack, vectorPar
 import type { Instance, Prepared } from "./prepared";
 import { StackJacobian } from "./stack-jacobian";
 
+/** The parts of a model that are evaluated apart. */
+type Part = "objective" | "inequalities" | "equalities" | "affine" | "constraints" | "all";
+
 /** A model as a tape. It serves for all parameter values that have their zeros in the same places. */
 export class Compiled {
   readonly store: Store;
@@ -21,10 +24,7 @@ export class Compiled {
   private readonly tape: Tape;
   private readonly objectiveRow: number;
   private readonly constants: ReadonlyMap<Node, Slot>;
-  private readonly programs: Record<
-    "objective" | "inequalities" | "equalities" | "affine" | "constraints" | "all",
-    Program
-  >;
+  private readonly programs: Record<Part, Program>;
   private readonly jacobians = new Map<Stack, StackJacobian>();
   private knownCouplings: Coupling[] | undefined;
 
@@ -95,7 +95,7 @@ export class Compiled {
   }
 
   /** Evaluates part of the model, and gives the tape's values, to be read by row. */
-  valuesAt(x: Float64Array, part: keyof Compiled["programs"]): Float64Array {
+  valuesAt(x: Float64Array, part: Part): Float64Array {
     this.tape.evaluate(this.programs[part], x);
     return this.store.values;
   }
@@ -145,28 +145,13 @@ export class Compiled {
     this.tape.hessian(this.programs[part], out);
   }
 
-  /** For each unknown, its largest first derivative in the objective and in the constraints that are not affine. */
-  nonlinearSlopes(x: Float64Array): Float64Array {
-    const slopes = new Float64Array(x.length);
-    this.gradient(x, slopes);
-    this.differentiate(x, "constraints");
-    const { first, end, variables, values } = this.store.derivatives;
-    for (const { node, rows } of this.outputs) {
-      for (const row of node.degree > 1 ? rows : []) {
-        for (let p = first[row]; p < end[row]; p++) {
-          slopes[variables[p]] = Math.max(Math.abs(slopes[variables[p]]), Math.abs(values[p]));
-        }
-      }
-    }
-    return slopes.map(Math.abs);
-  }
-
   couplings(): Coupling[] {
     this.knownCouplings ??= this.tape.couplings(this.programs.all);
     return this.knownCouplings;
   }
 
-  private differentiate(x: Float64Array, part: keyof Compiled["programs"]): void {
+  /** Computes the values and the rows of derivatives of part of the constraints. */
+  differentiate(x: Float64Array, part: Exclude<Part, "objective" | "all">): void {
     this.valuesAt(x, part);
     this.tape.differentiate(this.programs[part].steps);
   }

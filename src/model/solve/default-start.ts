@@ -15,6 +15,22 @@ const NUDGE = 0.1;
 /** The second answer is taken if its objective is lower by this share, which rounding does not explain. */
 const CLEAR_GAIN = 1e-7;
 
+/** For each unknown, its largest first derivative in the objective and in the constraints that are not affine. */
+function nonlinearSlopes(compiled: Compiled, x: Float64Array): Float64Array {
+  const gradient = new Float64Array(x.length);
+  compiled.gradient(x, gradient);
+  const slopes = gradient.map(Math.abs);
+  compiled.differentiate(x, "constraints");
+  for (const { node, rows } of compiled.outputs) {
+    for (const row of node.degree > 1 ? rows : []) {
+      compiled.store.derivatives.forEach(row, (i, slope) => {
+        slopes[i] = Math.max(slopes[i], Math.abs(slope));
+      });
+    }
+  }
+  return slopes;
+}
+
 /** The unknowns that had no start and are still zero, where no nonlinear part of the model has a slope in them. */
 function stuckUnknowns(model: Model, compiled: Compiled, x: Float64Array): number[] {
   const zero = NEGLIGIBLE * largestMagnitude(x);
@@ -23,7 +39,7 @@ function stuckUnknowns(model: Model, compiled: Compiled, x: Float64Array): numbe
     if (!model.starts.has(variable)) for (const i of indices) if (Math.abs(x[i]) <= zero) stuck.add(i);
   }
   if (stuck.size === 0) return [];
-  const slopes = compiled.nonlinearSlopes(x);
+  const slopes = nonlinearSlopes(compiled, x);
   const flat = NEGLIGIBLE * largestMagnitude(slopes);
   const isCurved = new Uint8Array(x.length);
   for (const pair of compiled.couplings()) for (const set of pair) for (const i of set) isCurved[i] = 1;

@@ -7,15 +7,18 @@ import { type Compiled, gather } from "../compile/compiled";
 import type { Output } from "../compile/layout";
 import type { ModelConstraint } from "../constraint";
 import { Expression } from "../expression";
-import { identity } from "../graph/algebra";
 import { entrywise } from "../graph/arithmetic";
 import { constantNode } from "../graph/make";
 import { type Node, uniformValue } from "../graph/node";
 import { Model } from "../model";
+import { roomFor, sizesFromData } from "./room";
 import { excess } from "./violations";
 
-/** How deep inside to go, as shares of a constraint's size. The first that can be reached is taken. */
-const DEPTHS = [1, 0.1, 1e-3, 1e-6, 1e-9, 1e-12];
+/**
+ * How deep inside to go, as shares of the room asked for; the first that can be reached is taken. An unknown at zero
+ * has no size, so it is given the size 1 at first, and then the size that the constraints' data suggest.
+ */
+const DEPTHS = { atSizeOne: [1, 0.1], atSizesFromData: [0.3, 0.01, 1e-4, 1e-7, 1e-11] };
 /** A start this near its linear equalities, relative to its size, is not moved out of a domain by meeting them. */
 const NEAR_EQUALITY = 1e-9;
 
@@ -60,7 +63,7 @@ export class Interior {
     // The objective is needed only once the nonlinear constraints hold too.
     if (!name || (name === "the objective" && this.own.some(({ node }) => node.degree > 1))) return x;
     const advice =
-      "Look for a division by zero or a singular matrix, and give a start where it is; the default is zero.";
+      "Look for a division by zero or a singular matrix, and give a start away from it: the default is zero.";
     throw new NlsdpError("not-finite", `At the start, ${name} is not finite. ${advice}`);
   }
 
@@ -95,60 +98,61 @@ export class Interior {
     );
   }
 
-  /** How far inside a requirement to ask for: half of the room that x has, or its size where x has none. */
-  private room(output: Output, x: Float64Array): Float64Array {
-    const values = this.valuesOf(output, x);
-    const size = largestMagnitude(values.filter(Number.isFinite)) || 1;
-    const roomFor = (value: number): number => (value < 0 && value > -Infinity ? -value / 2 : size);
-    if (output.relation === "<=") return values.map((value, e) => (this.varies(output.rows[e]) ? roomFor(value) : 0));
-    const room = roomFor(excess(this.kernel, output.relation, values));
-    return identity(output.node.rows).map((entry) => entry * room);
-  }
-
   /** The point nearest to x that meets the affine constraints, and lies well inside the `strict` ones. */
   private moveInside(x: Float64Array, strict: readonly Output[]): Float64Array | undefined {
-    const { variables, parameters } = this.model.definition;
-    const rooms = strict.map((output) => this.room(output, x));
-    const here = Array.from(variables, ([name, variable]) => {
-      const value = constantNode(variable, this.model.unknowns.read(variable.node, x) as Float64Array);
-      return [name, new Expression(value), variable] as const;
-    });
-    const distances = here.map(([, value, variable]) => variable.minus(value).norm().pow(2));
-    // A variable at zero is left to the default start, which is tried again if it turns out to be stationary.
-    const start = Object.fromEntries(here.filter(([, { node }]) => uniformValue(node) !== 0));
-    const asConstraint = ({ relation }: Output, node: Node): ModelConstraint => ({ kind: "any", relation, node });
-    const kept = this.own.filter(({ node }) => node.degree === 1).map((output) => asConstraint(output, output.node));
-    for (const depth of DEPTHS) {
-      const tightened = strict.map((output, s) =>
-        asConstraint(
-          output,
-          tighten(
-            output.node,
-            rooms[s].map((room) => depth * room),
+    const { kernel, compiled } = this;
+    const attempts = [
+      [new Float64Array(x.length).fill(1), DEPTHS.atSizeOne],
+      [sizesFromData(compiled), DEPTHS.atSizesFromData],
+    ] as const;
+    for (const [sizes, depths] of attempts) {
+      const rooms = strict.map((output) => roomFor(kernel, compiled, output, x, sizes));
+      for (const depth of depths) {
+        const result = this.solve(
+          this.projection(
+            x,
+            strict.map((output, s) => tighten(output, rooms[s], depth)),
           ),
-        ),
-      );
-      const nearest = new Model({
-        variables: Object.fromEntries(variables),
-        parameters: Object.fromEntries(parameters),
-        minimize: distances.reduce((sum, distance) => sum.plus(distance)),
-        subjectTo: [...kept, ...tightened],
-        start,
-      });
-      const result = this.solve(Object.assign(nearest, { changed: this.model.changed }));
-      if (!result) return undefined;
-      const reached = Float64Array.from(result.x);
-      if (result.feasible && strict.every((output) => this.isInside(output, reached))) return reached;
+        );
+        if (!result) return undefined;
+        const reached = Float64Array.from(result.x);
+        if (result.feasible && strict.every((output) => this.isInside(output, reached))) return reached;
+      }
     }
     return undefined;
   }
+
+  /** The model of the point nearest to x that meets the affine constraints and these. */
+  private projection(x: Float64Array, constraints: readonly ModelConstraint[]): Model {
+    const { definition, unknowns, changed } = this.model;
+    const here = Array.from(definition.variables, ([name, variable]) => {
+      const value = constantNode(variable, unknowns.read(variable.node, x) as Float64Array);
+      return [name, new Expression(value), variable] as const;
+    });
+    const distances = here.map(([, value, variable]) => variable.minus(value).norm().pow(2));
+    const nearest = new Model({
+      variables: Object.fromEntries(definition.variables),
+      parameters: Object.fromEntries(definition.parameters),
+      minimize: distances.reduce((sum, distance) => sum.plus(distance)),
+      subjectTo: [...definition.constraints.filter(({ node }) => node.degree === 1), ...constraints],
+      // A variable at zero is left to the default start, which is tried again if it turns out to be stationary.
+      start: Object.fromEntries(here.filter(([, { node }]) => uniformValue(node) !== 0)),
+    });
+    return Object.assign(nearest, { changed });
+  }
 }
 
-/** node + room. In a difference the room goes to the side that varies, since the other may be infinite. */
-function tighten(node: Node, room: Float64Array): Node {
+/** The requirement with depth·room added. In a difference that goes to the side that varies: the other may be infinite. */
+function tighten({ relation, node }: Output, room: Float64Array, depth: number): ModelConstraint {
   const [low, high] = node.args;
-  const shift = constantNode(node, room);
-  if (node.op !== "subtract") return entrywise("add", node, shift);
-  if (high.degree === 0) return entrywise("subtract", entrywise("add", low, shift), high);
-  return entrywise("subtract", low, entrywise("subtract", high, shift));
+  const shift = constantNode(
+    node,
+    room.map((entry) => depth * entry),
+  );
+  const shifted = (): Node => {
+    if (node.op !== "subtract") return entrywise("add", node, shift);
+    if (high.degree === 0) return entrywise("subtract", entrywise("add", low, shift), high);
+    return entrywise("subtract", low, entrywise("subtract", high, shift));
+  };
+  return { kind: "any", relation, node: shifted() };
 }

@@ -46,6 +46,10 @@ export class Derivatives {
     return this.end[row] - this.first[row];
   }
 
+  forEach(row: number, visit: (variable: number, derivative: number) => void): void {
+    for (let p = this.first[row]; p < this.end[row]; p++) visit(this.variables[p], this.values[p]);
+  }
+
   checkRoom(count: number): void {
     if (this.size + count > MAX_DERIVATIVES) throw tooLarge("nonzero derivatives", this.size + count, MAX_DERIVATIVES);
   }
