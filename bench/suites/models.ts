@@ -57,7 +57,7 @@ function splitOfOneSolve(model: Model): { evaluating: number; subproblems: numbe
 }
 
 function whereTimeGoes(): Table {
-  const rows = [truss(3, 1), boundedReal(10, 2)].map(({ name, build }) => {
+  const rows = [truss(3, 1), truss(6, 2), boundedReal(10, 2)].map(({ name, build }) => {
     const model = build();
     const whole = time(
       () => solveModel(model),
