@@ -1,4 +1,5 @@
 import type { Suite } from "../suite";
+import { callbacks } from "./callbacks";
 import { footprint } from "./footprint";
 import { linalg } from "./linalg";
 import { models } from "./models";
@@ -9,6 +10,7 @@ import { sdp } from "./sdp";
 export const suites: Suite[] = [
   linalg,
   sdp,
+  callbacks,
   models,
   pool,
   footprint,

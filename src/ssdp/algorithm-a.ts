@@ -1,9 +1,9 @@
+import type { Reason } from "./ending/termination";
 import type { Run } from "./run";
-import type { Reason } from "./termination";
 
 /** He and Li's Algorithm A, from the feasible point that the run holds. */
 export function algorithmA(run: Run): Reason {
-  const { subproblems, directions, lineSearch, hessian } = run;
+  const { subproblems, directions, lineSearch } = run;
   for (;;) {
     // Step 1.1: the first subproblem gives a direction of descent, and the multipliers.
     const descent = subproblems.descentDirection();
@@ -19,7 +19,7 @@ export function algorithmA(run: Run): Reason {
     }
 
     // Step 3: update H.
-    hessian.update(run.record(step, descent), descent);
+    run.updateHessian(step, descent);
     if (run.hasReachedGoal()) return "goal";
     run.renewUnits(descent);
   }

@@ -18,10 +18,13 @@ export interface Step {
   t: number;
   /** Whether the merit function fell by more than its rounding. */
   isVisible: boolean;
+  /** Whether the last trial before it was outside the set, or where f is not defined. */
+  wasBlocked: boolean;
 }
 
 /** Step 2: the first t of 1, β, β², … at which G ⪯ 0 and the merit function has fallen enough. G is tested first. */
 export class LineSearch {
+  private wasBlocked = false;
   private spare: Point | undefined;
 
   constructor(
@@ -56,11 +59,12 @@ export class LineSearch {
         const isStraight = t === 1 && path.start === path.d && !asPrinted && !isBlind;
         const taken = isStraight && -rise > UNDERSHOOT * promised ? this.stretch(path, before + rise) : path;
         const isVisible = -rise > rounding && t * this.iterate.lengthOf(path.d) > SHORTEST_VISIBLE;
-        if (this.iterate.advance()) return { path: taken, t, isVisible };
+        if (this.iterate.advance()) return { path: taken, t, isVisible, wasBlocked: this.wasBlocked };
       } else if (rise > 0 && !asPrinted && !isBlind) {
         // The parabola through what is known has its minimum here, so longer steps are not worth a call.
         longest = (t * Math.max(0.05, promised / (2 * (rise + promised)))) / beta;
       }
+      this.wasBlocked = Number.isNaN(rise);
     }
     return undefined;
   }

@@ -1,6 +1,7 @@
 import type { Coefficients } from "../core/blocks";
 import { isFiniteArray } from "../problem/differences";
 import { countEqualities, Equalities } from "./equalities";
+import type { Layout } from "./layout";
 import type { Point, Program } from "./program";
 
 /** The roundings that go into one value of a constraint, as a rule. */
@@ -68,10 +69,21 @@ export class Linearization {
     for (let row = 0; row < rows; row++) if (this.factors[row] === 0) out[diagonal[row]] = -1;
   }
 
+  /** Whether a row is a scalar constraint, even if it is written on the diagonal of a matrix. */
+  standsAlone(row: number): boolean {
+    const { layout } = this.program;
+    if (layout.isScalarRow(row)) return true;
+    const { order, offset } = layout.blocks[layout.blockOf[row]];
+    const p = row - layout.firstRow[layout.blockOf[row]];
+    for (let q = 0; q < order; q++)
+      if (q !== p && this.reach[offset + Math.max(p, q) * order + Math.min(p, q)] > 0) return false;
+    return true;
+  }
+
   private sizeRows({ G }: Point): void {
     const { reach, sizes, factors, units, program } = this;
     const { starts, positions, values } = this.jacobian;
-    const { rows, length, diagonal, rowOf, columnOf } = program.layout;
+    const { rows, length, diagonal } = program.layout;
     for (let k = 0; k < length; k++) reach[k] = Math.abs(G[k]);
     for (let i = 0; i < program.n; i++) {
       for (let k = starts[i]; k < starts[i + 1]; k++) {
@@ -79,7 +91,7 @@ export class Linearization {
       }
     }
     for (let row = 0; row < rows; row++) sizes[row] = reach[diagonal[row]];
-    if (length > rows) coverOffDiagonals(reach, rowOf, columnOf, sizes, factors);
+    if (length > rows) coverOffDiagonals(reach, program.layout, sizes, factors);
     for (let row = 0; row < rows; row++) factors[row] = sizes[row] > 0 ? 1 / Math.sqrt(sizes[row]) : 0;
   }
 
@@ -110,10 +122,9 @@ export class Linearization {
 }
 
 /** Raises the sizes of the rows until no entry below the diagonal is above √(size of its row · size of its column). */
-function coverOffDiagonals(
+export function coverOffDiagonals(
   reach: Float64Array,
-  rowOf: Int32Array,
-  columnOf: Int32Array,
+  { rowOf, columnOf }: Layout,
   sizes: Float64Array,
   excess: Float64Array,
 ): void {

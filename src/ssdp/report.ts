@@ -4,10 +4,10 @@ import type { Monitor, StepReport } from "../core/monitor";
 import type { Result, Status } from "../core/types";
 import { largestMagnitude } from "../core/vectors";
 import type { Descent } from "./descent";
+import type { Errors } from "./ending/residuals";
 import type { Iterate } from "./iterate";
 import type { Step } from "./line-search";
 import type { Point, Program } from "./program";
-import type { Errors } from "./residuals";
 import type { Answer } from "./run";
 import { worstEquation } from "./start/linear-start";
 

@@ -3,18 +3,18 @@ import type { Descent } from "./descent";
 import type { Directions } from "./directions/directions";
 import { PrintedDirections } from "./directions/printed";
 import { SafeguardedDirections } from "./directions/safeguarded";
+import { type Errors, ResidualMeter } from "./ending/residuals";
+import { type Reason, Termination } from "./ending/termination";
 import { DampedBfgs, ScaledBfgs } from "./hessian/bfgs";
 import { ExactHessian } from "./hessian/exact";
 import type { Hessian, Move } from "./hessian/hessian";
 import type { Iterate } from "./iterate";
 import { LineSearch, type Step } from "./line-search";
 import { Merit } from "./merit";
-import { type Errors, ResidualMeter } from "./residuals";
 import type { UnitGauge } from "./scaling/units";
 import type { Settings } from "./settings";
 import { pinRowsWithoutInterior } from "./start/no-interior";
 import { Subproblems } from "./subproblems";
-import { type Reason, Termination } from "./termination";
 
 /** What differs between the two phases. */
 export interface Phase {
@@ -39,6 +39,9 @@ export interface Answer {
 
 /** The distance, in units, at which curvature is sampled when no step has shown it. */
 const SAMPLING_RADIUS = 1e-4;
+/** A step that is cut to less than this, with no curvature to show for it, makes the next direction shorter, by this factor at most. */
+const BLOCKED = 0.3;
+const MOST_SHORTENING = 1e3;
 
 /** The parts of one run of Algorithm A, and the bookkeeping between its steps. */
 export class Run {
@@ -65,7 +68,7 @@ export class Run {
     const { asPrinted, nu, tolerance } = settings;
     this.merit = new Merit(iterate);
     this.hessian = chooseHessian(iterate, settings, phase);
-    this.subproblems = new Subproblems(iterate, this.merit, this.hessian, monitor, asPrinted);
+    this.subproblems = new Subproblems(iterate, this.merit, this.hessian, monitor, settings);
     this.directions = new (asPrinted ? PrintedDirections : SafeguardedDirections)(iterate, this.subproblems, nu);
     this.lineSearch = new LineSearch(iterate, this.merit, settings);
     this.meter = new ResidualMeter(iterate, tolerance);
@@ -94,16 +97,18 @@ export class Run {
   }
 
   /** Takes note of a step. The iterate is at its end, and the trial point at its start. */
-  record(step: Step, descent: Descent): Move {
+  updateHessian(step: Step, descent: Descent): void {
     const { move } = this;
     this.measureMove(descent);
     move.t = step.t;
-    this.meter.observe(move);
+    this.meter.curvature.observe(move);
     this.merit.adapt(descent);
     this.termination.noteStep(step);
     if (step.isVisible) this.hasRestarted = false;
     this.phase.announce(step, descent, this.termination.errors);
-    return move;
+    const hasLearnt = this.hessian.update(move, descent) && !step.wasBlocked;
+    // What cut the step may be no curvature of the Lagrangian: a boundary without a multiplier, or a penalty.
+    if (!hasLearnt && step.t < BLOCKED && !this.settings.asPrinted) this.shorten(descent, BLOCKED / step.t);
   }
 
   hasReachedGoal(): boolean {
@@ -113,7 +118,7 @@ export class Run {
   renewUnits({ slope }: Descent): void {
     const { gauge } = this.phase;
     if (this.kept || !gauge?.isStale(-slope)) return;
-    this.meter.rescale(gauge.renew());
+    this.meter.curvature.rescale(gauge.renew());
     this.iterate.differentiate();
   }
 
@@ -122,15 +127,30 @@ export class Run {
     const { termination, iterate } = this;
     if (!termination.isWithinTolerance && !this.kept && this.sampleCurvature(descent)) termination.accept(descent);
     if (termination.isWithinTolerance || this.kept || this.certify()) return "converged";
+    // On a curved set without interior only a corrected full step is feasible, so it must be short enough to correct.
+    if (
+      iterate.program.pinned.length > 0 &&
+      descent.length > SAMPLING_RADIUS &&
+      descent.slope < 0 &&
+      !this.settings.asPrinted
+    ) {
+      this.shorten(descent, 4);
+      return undefined;
+    }
     if (this.hasRestarted || this.settings.asPrinted) return termination.deadEnd(descent);
     this.hasRestarted = true;
     termination.noteRestart();
-    this.meter.rescale(this.phase.gauge?.renew() ?? 1);
+    this.meter.curvature.rescale(this.phase.gauge?.renew() ?? 1);
     iterate.linear.update(iterate.point);
     pinRowsWithoutInterior(iterate);
     iterate.differentiate();
     this.hessian.reset();
     return undefined;
+  }
+
+  /** Makes the next d₀ about `times` times as short. */
+  private shorten({ slope, length }: Descent, times: number): void {
+    if (slope < 0) this.hessian.stiffen((Math.min(times, MOST_SHORTENING) * -slope) / length ** 2);
   }
 
   /** Whether other multipliers show the point to be within the tolerance. They are kept if they are better. */
@@ -156,7 +176,7 @@ export class Run {
   private sampleCurvature(descent: Descent): boolean {
     return this.iterate.visitNearby(SAMPLING_RADIUS, () => {
       this.measureMove(descent);
-      this.meter.observe(this.move);
+      this.meter.curvature.observe(this.move);
     });
   }
 

@@ -5,6 +5,7 @@ import type { Kernel } from "../kernel/kernel";
 import type { SmoothProblem } from "../problem/smooth-problem";
 import { algorithmA } from "./algorithm-a";
 import { checkAtFeasiblePoint, checkAtInfeasibleStart } from "./check-derivatives";
+import { contradiction, judge, judgeInfeasible } from "./ending/verdicts";
 import { countEqualities } from "./equalities";
 import { Iterate } from "./iterate";
 import { Program } from "./program";
@@ -16,7 +17,6 @@ import { FeasibilityPhase } from "./start/feasibility-phase";
 import { satisfyLinearConstraints } from "./start/linear-start";
 import { pinRowsWithoutInterior, touchesBoundary } from "./start/no-interior";
 import { readWarmStart, type WarmStart } from "./start/warm-start";
-import { contradiction, judge, judgeInfeasible } from "./verdicts";
 
 export { DEFAULT_MAX_ITERATIONS, defaultMaxIterations } from "./settings";
 
@@ -80,7 +80,10 @@ function evaluateFirstPoint(iterate: Iterate): UnitGauge {
   gauge.measure();
   if (!linear.update(point)) refuseDerivatives(iterate);
   if (touchesBoundary(iterate)) pinRowsWithoutInterior(iterate);
-  if (!problem.gradient) iterate.differences.gradient(point, iterate.gradient);
+  if (!problem.gradient) {
+    iterate.differences.gradient(point, iterate.gradient);
+    gauge.widenUntilVisible();
+  }
   if (!iterate.gradient.every(Number.isFinite)) refuseDerivatives(iterate);
   return gauge;
 }

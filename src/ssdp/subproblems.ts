@@ -7,10 +7,12 @@ import { Descent } from "./descent";
 import type { Hessian } from "./hessian/hessian";
 import type { Iterate } from "./iterate";
 import type { Merit } from "./merit";
+import type { Settings } from "./settings";
 
 /** The kernel's tolerances. Data are of size 1, so the absolute ones are near rounding. */
 const FEASIBILITY = 1e-11;
-const ABSOLUTE_GAP = 1e-14;
+const LEAST_ABSOLUTE_GAP = 1e-14;
+const MOST_ABSOLUTE_GAP = 1e-12;
 /** The gap, as a share of the predicted decrease, follows that decrease down between these. */
 const LOOSEST_GAP = 1e-3;
 const TIGHTEST_GAP = 1e-5;
@@ -24,8 +26,6 @@ const STEERINGS = 3;
 const SLIGHT_CURVATURE = 1e-4;
 /** Always added, in the same measure, so that no step is too long for the kernel to resolve. */
 const LEAST_CURVATURE = 1e-10;
-const WARM_FIRST = 1;
-const WARM_SECOND = 1;
 
 /** The two QSDPs of a step: min ∇fᵀd + ½dᵀHd subject to C + DG·d ⪯ 0. They differ in C alone. */
 export class Subproblems {
@@ -36,6 +36,7 @@ export class Subproblems {
   private readonly first: QsdpPoint;
   private readonly second: QsdpPoint;
   private readonly settings: QsdpSettings;
+  private readonly asPrinted: boolean;
   /** What the objective of the QSDPs is divided by. */
   private scale = 1;
 
@@ -44,8 +45,9 @@ export class Subproblems {
     private readonly merit: Merit,
     private readonly hessian: Hessian,
     monitor: Monitor,
-    private readonly asPrinted: boolean,
+    { asPrinted, tolerance }: Settings,
   ) {
+    this.asPrinted = asPrinted;
     const { program, linear } = iterate;
     const { n, layout } = program;
     this.gradient = new Float64Array(n);
@@ -63,7 +65,7 @@ export class Subproblems {
     this.second = { x: new Float64Array(n), M: new Float64Array(layout.length), lambda };
     this.settings = {
       feasibility: FEASIBILITY,
-      absoluteGap: ABSOLUTE_GAP,
+      absoluteGap: Math.min(Math.max(tolerance ** 2, LEAST_ABSOLUTE_GAP), MOST_ABSOLUTE_GAP),
       relativeGap: asPrinted ? PRINTED_GAP : LOOSEST_GAP,
       maxIterations: MOST_ITERATIONS,
       warm: false,
@@ -76,7 +78,7 @@ export class Subproblems {
     const { descent, settings } = this;
     for (let k = 0; k === 0 || (k <= STEERINGS && this.merit.steer(descent)); k++) {
       this.loadObjective();
-      this.solveUnshifted(this.first, descent.solved && WARM_FIRST > 0, descent);
+      this.solveUnshifted(this.first, descent.solved, descent);
     }
     const gain = -descent.slope / this.scale;
     if (!this.asPrinted) settings.relativeGap = Math.min(Math.max(gain, TIGHTEST_GAP), LOOSEST_GAP);
@@ -89,7 +91,7 @@ export class Subproblems {
     second.x.set(first.x);
     second.M.set(first.M);
     if (first.lambda.length > 0) second.lambda = first.lambda.slice();
-    return this.solve(constant, shifts, !this.asPrinted, second, WARM_SECOND > 0, d);
+    return this.solve(constant, shifts, !this.asPrinted, second, true, d);
   }
 
   /**
@@ -174,7 +176,7 @@ export class Subproblems {
     const outcome = solveQsdp(program.kernel, qsdp, settings, answer);
     const { status, primalError } = outcome;
     if (status === "infeasible" || status === "unbounded" || status === "stopped") return false;
-    if (!(primalError <= MOST_PRIMAL_ERROR) || !isFiniteArray(answer.x)) return false;
+    if (!(primalError <= MOST_PRIMAL_ERROR) || !isFiniteArray(answer.x) || !isFiniteArray(answer.M)) return false;
     equalities?.space.project(answer.x, equalities.target);
     for (let i = 0; i < d.length; i++) d[i] = units[i] * answer.x[i];
     return true;

@@ -46,7 +46,8 @@ export function withDerivatives(problem, order) {
 
 /** Whether x satisfies every bound, and every inequality up to the rounding of an eigenvalue. */
 export function satisfies({ constraints = [], lower, upper }, x) {
-  const holds = (G) => eigenvalues(G).at(-1) <= (Array.isArray(G[0]) ? 1e-14 * Math.max(...G.flat().map(Math.abs)) : 0);
+  const holds = (G) =>
+    (eigenvalues(G).at(-1) ?? 0) <= (Array.isArray(G[0]) ? 1e-14 * Math.max(...G.flat().map(Math.abs)) : 0);
   const isInBox = Array.from(x).every((entry, i) => !(entry < lower?.[i] || entry > upper?.[i]));
   return isInBox && constraints.every((G) => holds((G.value ?? G)(x)));
 }

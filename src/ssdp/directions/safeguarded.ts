@@ -11,6 +11,8 @@ import { Shifts } from "./shifts";
 
 /** How often R is taken anew at the end of the last arc, while the corrections shrink. */
 const CORRECTIONS = 3;
+/** Rows without interior have to be met to rounding. */
+const PINNED_CORRECTIONS = 40;
 /** A path that has to be cut shorter than this is a poor model of the boundary, and the next one gets its turn. */
 const SHORT = 0.1;
 /** Just below 1: the search goes on from its second trial. */
@@ -51,9 +53,11 @@ export class SafeguardedDirections implements Directions {
     yield { start: d0, d: d0, slope, longest: 1, shortest: 1 };
 
     const wasInside = iterate.program.holds(iterate.trial.G);
+    const isPinned = iterate.program.pinned.length > 0;
+    const corrections = isPinned ? PINNED_CORRECTIONS : CORRECTIONS;
     let isBent = false;
     end.set(d0);
-    for (let k = 0, limit = descent.length; k < CORRECTIONS && this.correct(descent, k === 0); k++) {
+    for (let k = 0, limit = descent.length; k < corrections && this.correct(descent, k === 0); k++) {
       const change = iterate.distance(d, end);
       if (!(change <= limit)) break;
       limit = change / 2;
@@ -63,6 +67,7 @@ export class SafeguardedDirections implements Directions {
       if (iterate.program.holds(iterate.trial.G)) break;
     }
     yield { start: d0, d: end, slope, longest: AFTER_THE_FIRST, shortest: wasInside && !isBent ? SHORT ** 4 : SHORT };
+    if (isPinned && descent.length > SHORT ** 4) return;
 
     if (this.tilt(descent))
       yield { start: d, d, slope: dot(this.subproblems.gradient, d), longest: 1, shortest: SHORTEST };

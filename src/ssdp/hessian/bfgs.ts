@@ -4,7 +4,7 @@ import { type Hessian, type Move, RIDGE } from "./hessian";
 
 /** Powell's damping keeps at least this share of the curvature along a step. */
 const DAMPING = 0.2;
-/** BFGS is slow to unlearn too much curvature, so H shrinks as a whole when a step shows less than this share of it. */
+/** BFGS is slow to unlearn too much curvature, so H shrinks as a whole when a full step shows less than this share of it. */
 const OVERESTIMATE = 0.8;
 /** It shrinks to this share at most: more at the first step, when it is only a guess. */
 const FIRST_SHRINK = 0.1;
@@ -34,8 +34,15 @@ export class DampedBfgs implements Hessian {
     }
   }
 
-  update({ s, y }: Move): void {
-    this.correct(y, this.curvatureAlong(s), dot(s, y));
+  update({ s, y }: Move): boolean {
+    const sHs = this.curvatureAlong(s);
+    this.correct(y, sHs, dot(s, y));
+    return dot(s, y) > sHs;
+  }
+
+  stiffen(curvature: number): void {
+    const { units } = this.iterate;
+    for (let i = 0; i < units.length; i++) this.learnt[i * (units.length + 1)] += curvature / units[i] ** 2;
   }
 
   reset(): void {
@@ -76,20 +83,21 @@ export class DampedBfgs implements Hessian {
 export class ScaledBfgs extends DampedBfgs {
   private updates = 0;
 
-  override update({ s, y }: Move): void {
+  override update({ s, y, t }: Move): boolean {
     const { learnt: H, Hs } = this;
     let sHs = this.curvatureAlong(s);
     const sy = dot(s, y);
     const ratio = sy / sHs;
     const least = this.updates++ === 0 ? FIRST_SHRINK : LATER_SHRINK;
     const factor = ratio > 0 ? Math.min(1, Math.max(ratio / OVERESTIMATE, least)) : LATER_SHRINK;
-    if (factor < 1) {
+    if (factor < 1 && t === 1) {
       for (let k = 0; k < H.length; k++) H[k] *= factor;
       for (let i = 0; i < Hs.length; i++) Hs[i] *= factor;
       sHs *= factor;
     }
     // Where the Lagrangian is concave, damping towards y would pile up curvature across the step until H is singular.
     this.correct(sy > 0 ? y : undefined, sHs, Math.max(sy, 0));
+    return ratio > 1;
   }
 
   override reset(): void {

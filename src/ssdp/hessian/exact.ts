@@ -59,10 +59,15 @@ export class ExactHessian implements Hessian {
     }
   }
 
-  update({ t }: Move, { multipliers }: Descent): void {
+  update({ t }: Move, { multipliers }: Descent): boolean {
     this.M.set(multipliers);
     const damping = t === 1 ? this.damping / RELAXATION : Math.max(this.damping, RESUMED_DAMPING) / t;
     this.damping = Math.min(Math.max(damping, LEAST_DAMPING), MOST_DAMPING);
+    return true;
+  }
+
+  stiffen(curvature: number): void {
+    this.damping = Math.max(this.damping, curvature / (this.iterate.objectiveReach || 1));
   }
 
   reset(): void {
@@ -95,7 +100,7 @@ export class ExactHessian implements Hessian {
     const vectors = new Float64Array(n * n);
     symmetricEigen(kernel, n, H, values, vectors);
     for (let k = 0; k < n; k++) {
-      const root = Math.sqrt(Math.max(values[k], RIDGE * values[n - 1]));
+      const root = Math.sqrt(Math.max(values[k], RIDGE * Math.max(values[n - 1], -values[0])));
       for (let i = 0; i < n; i++) vectors[k * n + i] *= root;
     }
     multiply(kernel, n, n, n, vectors, vectors, H, true);

@@ -16,8 +16,10 @@ export interface Move {
 export interface Hessian {
   /** out = U·H·U, positive definite, where U = diag(units). */
   writeScaled(out: Float64Array): void;
-  /** Step 3. */
-  update(move: Move, descent: Descent): void;
+  /** Step 3. Returns whether the step showed more curvature than H had. */
+  update(move: Move, descent: Descent): boolean;
+  /** Adds a curvature per unit² in every direction, to shorten the next step. */
+  stiffen(curvature: number): void;
   /** Forgets what it has learnt, for when that leads nowhere. */
   reset(): void;
   /** What a warm start needs, in the user's units. */

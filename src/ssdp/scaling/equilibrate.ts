@@ -1,3 +1,4 @@
+import { coverOffDiagonals } from "../linearization";
 import type { Point, Program } from "../program";
 import { OBJECTIVE, type Sensitivity } from "./sensitivities";
 
@@ -23,7 +24,7 @@ export class Equilibration {
   readonly units: number[];
   /** By variable, a distance over which it surely moves; 0 if none is known. */
   private readonly known: number[];
-  private readonly rowSizes: number[] = [];
+  private readonly rowSizes: Float64Array;
   /** By row: it is linear in a single variable, like a bound, and so says nothing of that variable's unit. */
   private readonly isBound: boolean[];
 
@@ -35,6 +36,7 @@ export class Equilibration {
   ) {
     const { lower, upper } = program.problem;
     this.known = table.map((_, i) => this.magnitude(i, travelled?.[i] ?? 0));
+    this.rowSizes = new Float64Array(program.layout.rows);
     this.isBound = this.findBounds();
     this.sizeRows(this.known);
     let units = table.map((_, i) => Math.min(this.byConstraints(i, false), upper[i] - lower[i]));
@@ -93,6 +95,9 @@ export class Equilibration {
         rowSizes[rowOf[position]] = Math.max(rowSizes[rowOf[position]], changeOver(entry, distances[i]));
       }
     });
+    // Outside the set, the violation may lie off the diagonal.
+    if (Number.isNaN(this.point.f))
+      coverOffDiagonals(this.point.G.map(Math.abs), this.program.layout, rowSizes, rowSizes.slice());
   }
 
   private byConstraints(i: number, withBounds: boolean): number {

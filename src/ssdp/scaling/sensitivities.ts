@@ -3,6 +3,9 @@ import type { Iterate } from "../iterate";
 
 /** A probe goes this share of a variable's unit. */
 const PROBE = 0.1;
+/** A probe of f that is infeasible or too far is repeated this much closer, up to this count. */
+const CLOSER = 30;
+const PROBES_OF_F = 4;
 /** A difference below this many roundings of the values is noise. */
 const NOISE = 1e3 * Number.EPSILON;
 
@@ -52,12 +55,15 @@ export class AxisProbe {
   private probeObjective(i: number, found: Sensitivity[]): void {
     const { program, point, units, differences, gradient } = this.iterate;
     const { axis } = this;
-    for (let step = PROBE * units[i], tries = 0; tries < 3 && !program.isTied(i); tries++, step /= 30) {
+    for (let k = 0, step = PROBE * units[i]; k < PROBES_OF_F && !program.isTied(i); k++, step /= CLOSER) {
       axis[i] = 1 / units[i];
       const slope = differences.slope(point, axis, step);
       axis[i] = 0;
-      if (Number.isNaN(slope)) continue;
-      addVisible(found, OBJECTIVE, slope, differences.bend, step, point.f, point.x[i]);
+      const { bend } = differences;
+      // Far up the walls of a valley, the parabola says nothing of its floor.
+      const isTooFar = Math.abs(bend) * step * step > Math.abs(point.f) + 0.3 * Math.abs(slope) * step;
+      if (Number.isNaN(slope) || (isTooFar && k + 1 < PROBES_OF_F)) continue;
+      addVisible(found, OBJECTIVE, slope, bend, step, point.f, point.x[i]);
       return;
     }
     if (program.problem.gradient && gradient[i] !== 0)

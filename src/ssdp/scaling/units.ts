@@ -1,3 +1,4 @@
+import { largestMagnitude } from "../../core/vectors";
 import type { Iterate } from "../iterate";
 import { Equilibration } from "./equilibrate";
 import { AxisProbe, readSensitivities, type Sensitivity } from "./sensitivities";
@@ -7,6 +8,8 @@ const PROBING_ROUNDS = 4;
 const TRUSTED = 30;
 /** A probe that sees nothing is repeated this much farther. */
 const FARTHER = 1e4;
+/** Differences cannot be trusted if f changes by less than this share of itself over a unit. */
+const INVISIBLE = 1e-5;
 /** The units are measured again once a variable has moved this many of them, */
 const FAR = 30;
 /** or f has settled at this share of what it was. */
@@ -32,8 +35,28 @@ export class UnitGauge {
   /** Needs G at the point. If the point is feasible, it needs f too, and ∇f if the problem gives it. */
   measure(): void {
     const { units, point } = this.iterate;
-    for (let i = 0; i < units.length; i++) units[i] = Math.abs(point.x[i]) || 1;
+    const earlier = units.slice();
+    // After the search for a feasible point, what is only its rounding must not pass for a magnitude.
+    for (let i = 0; i < units.length; i++)
+      units[i] = Math.max(Math.abs(point.x[i]), MOST_SHRINKING ** 2 * earlier[i]) || 1;
     this.settle();
+    for (let i = 0; i < units.length; i++) units[i] = Math.max(units[i], MOST_SHRINKING ** 2 * earlier[i]);
+  }
+
+  /** Lengthens all units until differences of f see something, which they do not round a start that is only nearly zero. */
+  widenUntilVisible(): void {
+    const { iterate } = this;
+    const { units, point, differences, linear } = iterate;
+    const isBlind = (): boolean => differences.change <= INVISIBLE * Math.abs(point.f) && differences.noise < Infinity;
+    const setUnits = (to: Float64Array): void => {
+      units.set(to);
+      linear.equalities = undefined;
+      iterate.differentiate();
+    };
+    if (!isBlind()) return;
+    const first = units.slice();
+    while (isBlind() && largestMagnitude(units) < 1) setUnits(units.map((unit) => unit * FARTHER));
+    if (isBlind() || differences.noise === Infinity) setUnits(first);
   }
 
   /** `gain` is the decrease of f that the last step promised. */

@@ -41,11 +41,11 @@ export function pinRowsWithoutInterior(iterate: Iterate): void {
     const blamed = [...weights.keys()].filter((row) => weights[row] > least && linear.factors[row] > 0);
     for (const row of blamed) {
       const { order } = layout.blocks[layout.blockOf[row]];
-      const first = layout.isScalarRow(row) ? row : layout.firstRow[layout.blockOf[row]];
-      const end = layout.isScalarRow(row) ? row + 1 : first + order;
+      const first = linear.standsAlone(row) ? row : layout.firstRow[layout.blockOf[row]];
+      const end = linear.standsAlone(row) ? row + 1 : first + order;
       for (let r = first; r < end; r++) allowed[r] = Math.max(allowed[r], ALLOWANCE * linear.rounding[r]);
     }
-    if (blamed.length === 0 || !blamed.every((row) => layout.isScalarRow(row))) return;
+    if (blamed.length === 0 || !blamed.every((row) => linear.standsAlone(row))) return;
     program.pinned.push({ rows: blamed, weights: blamed.map((row) => weights[row] / linear.sizes[row]) });
     linear.update(point);
   }

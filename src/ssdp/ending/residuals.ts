@@ -1,14 +1,12 @@
-import { dot } from "../core/vectors";
-import type { Descent } from "./descent";
-import type { Move } from "./hessian/hessian";
-import type { Iterate } from "./iterate";
+import { dot } from "../../core/vectors";
+import type { Descent } from "../descent";
+import type { Iterate } from "../iterate";
+import { ObservedCurvature } from "./curvature";
 
 /** No residual is measured against less than this share of the objective's reach. */
 const FLOOR = 1e-4;
 /** Nor against less than this share of |f|: at the default tolerance, that is a change of f within its rounding. */
 const UNSEEN = 1e-8;
-/** A step of more than this many units says nothing about the curvature at its end. */
-const LOCAL = 0.03;
 /** The nonlinear equalities are held this much tighter than the rest, since users read them as absolute. */
 const EQUALITY_WEIGHT = 100;
 
@@ -34,8 +32,7 @@ export interface Errors {
 
 /** Measures how far the iterate is from a KKT point, in a way that no change of units affects. */
 export class ResidualMeter {
-  /** By variable, how much ∂L/∂xᵢ has been seen to change per unit of a short step. */
-  private readonly sensitivity: Float64Array;
+  readonly curvature: ObservedCurvature;
   private readonly roots: Float64Array;
   /** |f| at the first point, or its reach there if that is more. */
   readonly firstSize: number;
@@ -45,34 +42,19 @@ export class ResidualMeter {
     private readonly tolerance: number,
   ) {
     this.firstSize = Math.max(Math.abs(iterate.point.f), iterate.objectiveReach);
-    this.sensitivity = new Float64Array(iterate.program.n);
+    this.curvature = new ObservedCurvature(iterate);
     this.roots = new Float64Array(iterate.program.layout.rows);
   }
 
-  /** Only what was measured counts as curvature: a quasi-Newton matrix may hold any amount of it. */
-  observe({ s, y }: Pick<Move, "s" | "y">): void {
-    const { sensitivity } = this;
-    const length = this.iterate.lengthOf(s);
-    if (length > LOCAL) sensitivity.fill(0);
-    else if (length > 1e-12) {
-      for (let i = 0; i < y.length; i++) sensitivity[i] = Math.max(sensitivity[i] / 2, Math.abs(y[i]) / length);
-    }
-  }
-
-  /** For new units, none of which is below `factor` times the old. */
-  rescale(factor: number): void {
-    for (let i = 0; i < this.sensitivity.length; i++) this.sensitivity[i] *= factor;
-  }
-
   measure(descent: Descent): Errors {
-    const { program, point, units, objectiveReach, linear } = this.iterate;
+    const { program, point, objectiveReach, linear } = this.iterate;
     const { sides } = program;
     const hasVanished =
       Math.max(Math.abs(point.f), -descent.slope) <= Math.min(VANISHED * this.firstSize, VANISHED_ABSOLUTELY);
     const size = Math.abs(point.f);
     const slopeReach = Math.max(objectiveReach, hasVanished ? this.firstSize : 0, UNSEEN * size);
     let reach = slopeReach;
-    for (let i = 0; i < program.n; i++) reach = Math.max(reach, this.sensitivity[i] * units[i]);
+    for (let i = 0; i < program.n; i++) reach = Math.max(reach, this.curvature.reach(i));
     // Curvature may be immense in one variable, so it does little for the floor under the others.
     const floor = FLOOR * Math.max(slopeReach, Math.min(Math.max(size, FLOOR * reach), reach));
     const objectiveSize = Math.min(Math.max(size, floor), reach);
@@ -111,7 +93,7 @@ export class ResidualMeter {
     for (let i = 0; i < n; i++) {
       if (problem.lower[i] === problem.upper[i]) continue;
       let residual = lagrangianGradient[i];
-      let terms = Math.abs(gradient[i]) + this.sensitivity[i];
+      let terms = Math.abs(gradient[i]);
       for (let k = starts[i]; k < starts[i + 1]; k++) {
         terms += Math.abs(values[k]) * roots[rowOf[positions[k]]] * roots[columnOf[positions[k]]];
       }
@@ -120,7 +102,7 @@ export class ResidualMeter {
         residual += term;
         terms += Math.abs(term);
       }
-      const size = Math.max(Math.min(terms * units[i], reach), floor);
+      const size = Math.max(Math.min(terms * units[i] + this.curvature.reach(i), reach), floor);
       largest = Math.max(largest, (Math.abs(residual) * units[i]) / size);
     }
     return largest;

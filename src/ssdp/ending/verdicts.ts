@@ -1,7 +1,7 @@
-import { INTERRUPTIONS, type Interruption } from "../core/monitor";
-import type { Point, Program } from "./program";
-import { type Verdict, worstViolation } from "./report";
-import type { Answer } from "./run";
+import { INTERRUPTIONS, type Interruption } from "../../core/monitor";
+import type { Point, Program } from "../program";
+import { type Verdict, worstViolation } from "../report";
+import type { Answer } from "../run";
 import type { Reason } from "./termination";
 
 /** Residuals up to this, or to a hundred tolerances if that is more, are `almost-optimal`. */

@@ -1,9 +1,9 @@
-import type { Interruption, Monitor } from "../core/monitor";
-import { largestMagnitude } from "../core/vectors";
-import type { Descent } from "./descent";
-import type { Iterate } from "./iterate";
-import type { Step } from "./line-search";
-import type { Merit } from "./merit";
+import type { Interruption, Monitor } from "../../core/monitor";
+import { largestMagnitude } from "../../core/vectors";
+import type { Descent } from "../descent";
+import type { Iterate } from "../iterate";
+import type { Step } from "../line-search";
+import type { Merit } from "../merit";
 import type { Errors, ResidualMeter } from "./residuals";
 
 /** Why Algorithm A ended. */
@@ -15,8 +15,9 @@ const AIM = 1e-2;
 const EXTRA_STEPS = 3;
 /** An f below this share of its reach is zero by chance, and no measure of anything. */
 const NEGLIGIBLE = 1e-5;
-/** f has fallen without bound at this many times its first size, or at the square root of it if no step is left. */
+/** f has fallen without bound at this many times its first size, or at the second figure if it can go no further. */
 const BOTTOMLESS = 1e20;
+const RUNAWAY = 1e8;
 /** A stretch of steps crawls if it neither halves the residual nor lowers f by this share. */
 const CRAWL = 1e-3;
 const SHORTEST_STRETCH = 30;
@@ -103,7 +104,8 @@ export class Termination {
     ) {
       return "equalities";
     }
-    return this.isCrawling() ? "crawling" : undefined;
+    if (!this.isCrawling()) return undefined;
+    return this.hasRunAway() ? "unbounded" : "crawling";
   }
 
   noteStep({ isVisible }: Step): void {
@@ -118,7 +120,7 @@ export class Termination {
 
   /** The reason to give when no step can be taken. */
   deadEnd(descent: Descent): Reason {
-    if (this.hasFallen(Math.sqrt(BOTTOMLESS)) && this.errors.stationarity > FAR_FROM_STATIONARY) return "unbounded";
+    if (this.hasRunAway()) return "unbounded";
     return this.monitor.interruption() ?? (descent.solved ? "no-step" : "no-direction");
   }
 
@@ -140,6 +142,12 @@ export class Termination {
     return isFar && this.errors.stationarity > FAR_FROM_STATIONARY && objectiveReach > 1e-2 * this.firstReach;
   }
 
+  /** So far out, rounding may end a descent that would go on for ever. */
+  private hasRunAway(): boolean {
+    const isFar = largestMagnitude(this.iterate.point.x) > RUNAWAY * this.firstExtent;
+    return isFar && this.hasFallen(RUNAWAY) && this.errors.largest > FAR_FROM_STATIONARY ** 2;
+  }
+
   private hasFallen(factor: number): boolean {
     return this.firstValue - this.iterate.point.f > factor * this.meter.firstSize;
   }
@@ -150,6 +158,7 @@ export class Termination {
     if (stretch.value < Infinity && stretch.steps < Math.min(SHORTEST_STRETCH + iterate.program.n, LONGEST_STRETCH))
       return false;
     this.stretch = { steps: 0, error: this.leastError, value };
-    return this.leastError >= stretch.error && Math.abs(stretch.value - value) < CRAWL * errors.objectiveSize;
+    const least = this.hasRunAway() ? Math.abs(value) / 2 : CRAWL * errors.objectiveSize;
+    return this.leastError >= stretch.error && Math.abs(stretch.value - value) < least;
   }
 }
