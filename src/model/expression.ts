@@ -1,9 +1,9 @@
-import { invalid, isList, notANumber, readList } from "../core/input";
+import { invalid, readList } from "../core/input";
 import type { Value } from "../core/types";
 import { type ModelConstraint, type Relation, relate } from "./constraint";
+import { readData } from "./data";
 import * as arithmetic from "./graph/arithmetic";
-import { constantNode, numberNode } from "./graph/make";
-import { checkSize, isScalar, type Node, range, uniformValue } from "./graph/node";
+import { isScalar, type Node, range, uniformValue } from "./graph/node";
 import { pick, reshape, select, transpose, vec } from "./graph/rearrange";
 import {
   type Broadcast,
@@ -23,30 +23,11 @@ export type Operand = Expression | Value;
 export const isExpression = (value: unknown): value is Expression =>
   typeof value === "object" && value !== null && "node" in value && "hasNumberTerm" in value && "plus" in value;
 
-/** An infinite entry passes here, since it may be a limit; any other use of it is refused. */
-function readEntry(value: unknown, place: () => string): number {
-  if (typeof value !== "number" || Number.isNaN(value)) throw notANumber(place(), value);
-  return value;
-}
-
 /** An expression as it is, and a checked copy of plain data as a constant. `place` names it in messages. */
 export function toExpression(value: unknown, place = "The operand"): Expression {
   if (isExpression(value)) return value;
-  if (typeof value === "number") return new Expression(numberNode(readEntry(value, () => place)), "scalar");
-  if (!isList(value)) throw invalid(place, value, "a number, a list of numbers or a list of rows");
-  const first = value[0];
-  const size = { rows: value.length, columns: isList(first) ? first.length : 1 };
-  checkSize(size);
-  const entries = new Float64Array(size.rows * size.columns);
-  for (let i = 0; i < size.rows; i++) {
-    if (!isList(first)) entries[i] = readEntry(value[i], () => `${place}[${i}]`);
-    else {
-      const row = readList(value[i], `${place}[${i}]`, size.columns);
-      for (let j = 0; j < row.length; j++)
-        entries[i * row.length + j] = readEntry(row[j], () => `${place}[${i}][${j}]`);
-    }
-  }
-  return new Expression(constantNode(size, entries), isList(first) ? "matrix" : "vector");
+  const { node, kind } = readData(value, place);
+  return new Expression(node, kind);
 }
 
 const nodeOf = (operand: Operand): Node => toExpression(operand).node;

@@ -19,7 +19,9 @@ function kernelAlgebra(kernel: Kernel): Algebra {
   };
 }
 
-/** Lends `use` the model's compiled form, loaded with its parameters. A solve inside a callback gets a form of its own. */
+/**
+ * Lends `use` the model's compiled form, loaded with its parameters. A solve inside a callback gets a form of its own.
+ */
 export function withCompiled<T>(kernel: Kernel, model: Model, use: (compiled: Compiled) => T): T {
   const { cache } = model;
   const algebra = kernelAlgebra(kernel);

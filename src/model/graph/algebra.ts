@@ -64,7 +64,9 @@ export function logDeterminant(algebra: Algebra, n: number, A: Float64Array, L: 
   return sum;
 }
 
-/** Plain loops: for building a model, when no kernel is at hand, and for matrices too small to be worth copying to one. */
+/**
+ * Plain loops: for building a model, when no kernel is at hand, and for matrices too small to be worth copying to one.
+ */
 export const plainAlgebra: Algebra = {
   multiply(m, n, k, A, B, out, transposeA = false, transposeB = false) {
     const downA = transposeA ? 1 : k;

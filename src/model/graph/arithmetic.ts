@@ -153,7 +153,10 @@ export function sumAlong(a: Node, dimension: 1 | 2): Node {
   return product(a, filledNode({ rows: a.columns, columns: 1 }, 1));
 }
 
-/** The terms of the diagonal of a square product, a row for each entry: cheaper than the product by a factor of its order. */
+/**
+ * The terms of the diagonal of a square product, a row for each entry: cheaper than the product by a factor of its
+ * order.
+ */
 function diagonalTerms({ op, rows, columns, args }: Node): Node | undefined {
   return op === "product" && rows === columns ? entrywise("multiply", args[0], transpose(args[1])) : undefined;
 }

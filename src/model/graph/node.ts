@@ -6,8 +6,8 @@ export type UnaryOp = "exp" | "log" | "sqrt" | "root" | "sin" | "cos" | "abs";
 export type BinaryOp = "add" | "subtract" | "multiply" | "divide" | "power" | "max" | "min";
 /** Operations that only move entries about. */
 const MOVES = ["transpose", "select", "reshape", "diag", "horzcat", "vertcat"] as const;
-export type MoveOp = (typeof MOVES)[number];
-export type MatrixOp = "sum" | "product" | "solve" | "det" | "logdet" | "eig";
+type MoveOp = (typeof MOVES)[number];
+type MatrixOp = "sum" | "product" | "solve" | "det" | "logdet" | "eig";
 export type Op = "constant" | "parameter" | "variable" | UnaryOp | BinaryOp | MoveOp | MatrixOp;
 
 export interface Size {
@@ -36,7 +36,7 @@ export interface Node extends Size {
 export const NONLINEAR = 3;
 
 /** A matrix of order 4,096, which takes 128 MiB. */
-export const MAX_ENTRIES = 2 ** 24;
+const MAX_ENTRIES = 2 ** 24;
 
 export const isMove = (op: Op): op is MoveOp => MOVES.includes(op as MoveOp);
 export const entryCount = ({ rows, columns }: Size): number => rows * columns;
@@ -65,7 +65,10 @@ export function checkSize(size: Size): void {
   if (entries > MAX_ENTRIES) throw tooLarge(`entries in a ${sizeText(size)} matrix`, entries, MAX_ENTRIES);
 }
 
-/** The nodes that `roots` depend on, each once and after its arguments. It does not look below a node that `stopAt` names. */
+/**
+ * The nodes that `roots` depend on, each once and after its arguments. It does not look below a node that `stopAt`
+ * names.
+ */
 export function inOrder(roots: readonly Node[], stopAt?: (node: Node) => boolean): Node[] {
   const order: Node[] = [];
   const seen = new Set<Node>();

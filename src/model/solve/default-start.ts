@@ -71,7 +71,9 @@ export function improvesOn(second: Result, first: Result): boolean {
   return second.objective < first.objective - CLEAR_GAIN * Math.abs(first.objective);
 }
 
-/** Counts a second attempt on the solve's monitor, and shows only the iterates that keep the promise after the first. */
+/**
+ * Counts a second attempt on the solve's monitor, and shows only the iterates that keep the promise after the first.
+ */
 export class SecondAttempt extends Monitor {
   constructor(
     private readonly whole: Monitor,

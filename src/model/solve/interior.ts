@@ -38,7 +38,9 @@ export class Interior {
     this.domains = compiled.outputs.slice(count);
   }
 
-  /** A start near `x0` that lies strictly inside every domain; or the last point reached, and the domain it is outside. */
+  /**
+   * A start near `x0` that lies strictly inside every domain; or the last point reached, and the domain it is outside.
+   */
   enter(x0: Float64Array): { x: Float64Array; outside?: Output } {
     const { domains } = this.compiled.prepared;
     const deepest = domains.reduce((most, { depth }) => Math.max(most, depth), -1);
@@ -142,7 +144,9 @@ export class Interior {
   }
 }
 
-/** The requirement with depth·room added. In a difference that goes to the side that varies: the other may be infinite. */
+/**
+ * The requirement with depth·room added. In a difference that goes to the side that varies: the other may be infinite.
+ */
 function tighten({ relation, node }: Output, room: Float64Array, depth: number): ModelConstraint {
   const [low, high] = node.args;
   const shift = constantNode(

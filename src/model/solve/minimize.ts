@@ -19,7 +19,9 @@ interface Solve {
   readonly compiled: Compiled;
 }
 
-/** Minimises the objective, or for `maximize` its negative. Multipliers come and go as the user wrote the constraints. */
+/**
+ * Minimises the objective, or for `maximize` its negative. Multipliers come and go as the user wrote the constraints.
+ */
 export function minimizeModel(kernel: Kernel, model: Model, options: Options): Result {
   const { warmStart, margin = 0, variant } = options;
   const x0 = warmStart ? readVector(warmStart.x, "warmStart.x", model.unknowns.count) : model.startingPoint();

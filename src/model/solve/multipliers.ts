@@ -1,16 +1,16 @@
 import { toList, toPlainValue } from "../../core/blocks";
 import { NlsdpError } from "../../core/errors";
-import { isList, readList } from "../../core/input";
+import { readList } from "../../core/input";
 import type { PlainValue, Result } from "../../core/types";
 import { type Compiled, gather } from "../compile/compiled";
 import type { Output, Stack } from "../compile/layout";
 import { boundLimits } from "../compile/problems";
 import type { ModelConstraint } from "../constraint";
-import { toExpression } from "../expression";
+import { readData } from "../data";
 import { sizeText } from "../graph/node";
 import { toPlain } from "../kinds";
 
-export type SolverMultipliers = Pick<
+type SolverMultipliers = Pick<
   Result,
   "multipliers" | "equalityMultipliers" | "linearEqualityMultipliers" | "boundMultipliers"
 >;
@@ -69,7 +69,7 @@ export class Multipliers {
     for (let c = 0; c < list.length; c++) {
       const place = `warmStart.multipliers[${c}]`;
       const output = this.compiled.outputs[c];
-      const { node } = toExpression(list[c], place);
+      const { node } = readData(list[c], place);
       if (node.value?.length !== output.rows.length) {
         throw new NlsdpError("wrong-size", `${place} is ${sizeText(node)}, but must be ${sizeText(output.node)}.`);
       }
@@ -89,9 +89,9 @@ export class Multipliers {
 
   private scatter(values: readonly PlainValue[], rows: ArrayLike<number>): void {
     let position = 0;
-    const visit = (value: unknown): void => {
-      if (isList(value)) for (let i = 0; i < value.length; i++) visit(value[i]);
-      else this.byRow[rows[position++]] = value as number;
+    const visit = (value: PlainValue | readonly PlainValue[]): void => {
+      if (typeof value === "number") this.byRow[rows[position++]] = value;
+      else for (const part of value) visit(part);
     };
     visit(values);
   }
