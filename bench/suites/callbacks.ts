@@ -5,10 +5,17 @@ import { type Problem, type Result, solve } from "nlsdp";
 import { solve as solveInJs } from "nlsdp/pure-js";
 import { curvedCone, rosenSuzuki } from "../callback-problems";
 import { time } from "../measure";
-import type { Suite, Table } from "../suite";
+import type { Suite, Table, Time } from "../suite";
 
 const { x0, optimum, objective, gradient, limits, partials } = rosenSuzuki;
 const NLOPT_TOLERANCE = 1e-8;
+/** A short solve reaches the optimising compiler only after thousands of runs, and a sweep makes that many. */
+const WARM_UP_MILLISECONDS = 1000;
+
+function timeWarm<T>(run: () => T, verify: (answer: T) => void): Time {
+  for (const end = performance.now() + WARM_UP_MILLISECONDS; performance.now() < end; ) run();
+  return time(run, verify);
+}
 
 function verifyRosenSuzuki({ x }: { x: number[] }): void {
   ok(Math.abs(objective(x) - optimum) < 1e-6, `the objective is ${objective(x)}`);
@@ -39,8 +46,8 @@ async function loadSlsqp(): Promise<() => { x: number[] }> {
 
 async function besideSlsqp(): Promise<Table> {
   const problem = { x0, objective, gradient, constraints: [{ value: limits, partials }] };
-  const ours = time(() => solve(problem), verifyRosenSuzuki);
-  const theirs = time(await loadSlsqp(), verifyRosenSuzuki);
+  const ours = timeWarm(() => solve(problem), verifyRosenSuzuki);
+  const theirs = timeWarm(await loadSlsqp(), verifyRosenSuzuki);
   const row = {
     iterations: solve(problem).iterations,
     nlsdp: ours,
@@ -75,8 +82,8 @@ function besidePureJs(): Table {
   const rows = sizes.map(([n, order]) => {
     const problem = curvedCone(n, order);
     const verify = (result: Result): void => verifyCone(problem, result);
-    const simd = time(() => solve(problem), verify);
-    const js = time(() => solveInJs(problem), verify);
+    const simd = timeWarm(() => solve(problem), verify);
+    const js = timeWarm(() => solveInJs(problem), verify);
     return {
       variables: n,
       order,

@@ -71,13 +71,17 @@ export class LineSearch {
 
   /** Doubles a full step for as long as that pays, as it does far up a steep wall such as exp(x) or x⁴. */
   private stretch(path: Path, reached: number): Path {
-    const { program, point, trial } = this.iterate;
+    const { program, point, trial, units, linear } = this.iterate;
     this.spare ??= program.newPoint();
     const { spare } = this;
+    // The part of d that mends the rounding of the equalities must not be repeated.
+    const u = path.d.map((entry, i) => entry / units[i]);
+    linear.equalities?.space.project(u);
     let best = reached;
     let times = 1;
     for (; times < LONGEST_STRETCH; times *= 2) {
-      for (let i = 0; i < spare.x.length; i++) spare.x[i] = point.x[i] + 2 * times * path.d[i];
+      for (let i = 0; i < spare.x.length; i++) spare.x[i] = trial.x[i] + times * units[i] * u[i];
+      for (const i of program.fixed) spare.x[i] = point.x[i];
       if (!program.admits(spare)) break;
       spare.f = program.problem.objective(spare.x);
       const value = this.merit.at(spare);

@@ -62,6 +62,15 @@ export class Linearization {
     for (let j = 0; j < count; j++) out[offset + j] *= this.sideSigns[j];
   }
 
+  /** The way back: the user's multiplier, for a subproblem whose objective is divided by `scale`. */
+  scaleMultiplier(M: Float64Array, scale: number, out: Float64Array): void {
+    const { rowOf, columnOf } = this.program.layout;
+    for (let k = 0; k < M.length; k++) {
+      const factor = this.factors[rowOf[k]] * this.factors[columnOf[k]];
+      out[k] = factor > 0 ? M[k] / (factor * scale) : 0;
+    }
+  }
+
   /** The constant term of a subproblem: G scaled, with −1 on the rows that are left out. */
   scaleConstant(G: Float64Array, times: number, out: Float64Array): void {
     const { rows, diagonal } = this.program.layout;

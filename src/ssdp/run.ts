@@ -68,7 +68,9 @@ export class Run {
     const { asPrinted, nu, tolerance } = settings;
     this.merit = new Merit(iterate);
     this.hessian = chooseHessian(iterate, settings, phase);
-    this.subproblems = new Subproblems(iterate, this.merit, this.hessian, monitor, settings);
+    // With nonlinear equalities, the multipliers of the subproblems hold the penalties too.
+    const guess = iterate.program.sides.count === 0 ? phase.warm?.multipliers : undefined;
+    this.subproblems = new Subproblems(iterate, this.merit, this.hessian, monitor, settings, guess);
     this.directions = new (asPrinted ? PrintedDirections : SafeguardedDirections)(iterate, this.subproblems, nu);
     this.lineSearch = new LineSearch(iterate, this.merit, settings);
     this.meter = new ResidualMeter(iterate, tolerance);

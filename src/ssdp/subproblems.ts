@@ -46,6 +46,8 @@ export class Subproblems {
     private readonly hessian: Hessian,
     monitor: Monitor,
     { asPrinted, tolerance }: Settings,
+    /** Multipliers for the very first subproblem to start from. */
+    private guess?: Float64Array,
   ) {
     this.asPrinted = asPrinted;
     const { program, linear } = iterate;
@@ -78,7 +80,10 @@ export class Subproblems {
     const { descent, settings } = this;
     for (let k = 0; k === 0 || (k <= STEERINGS && this.merit.steer(descent)); k++) {
       this.loadObjective();
-      this.solveUnshifted(this.first, descent.solved, descent);
+      const { guess } = this;
+      if (guess) this.iterate.linear.scaleMultiplier(guess, this.scale, this.first.M);
+      this.guess = undefined;
+      this.solveUnshifted(this.first, descent.solved || guess !== undefined, descent);
     }
     const gain = -descent.slope / this.scale;
     if (!this.asPrinted) settings.relativeGap = Math.min(Math.max(gain, TIGHTEST_GAP), LOOSEST_GAP);
