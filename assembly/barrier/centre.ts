@@ -14,9 +14,11 @@ import { logDeterminant } from "./log-determinant";
 /** The share of the way to the boundary that a step may go. */
 const STEP_FRACTION: f64 = 0.9;
 /** The first shift tried, relative to the diagonal of S, and its growth. */
-const LEAST_SHIFT: f64 = 1e-9;
+const LEAST_SHIFT: f64 = 1e-7;
 const SHIFT_GROWTH: f64 = 8;
 const MOST_SHIFTS = 16;
+/** Below this gap Newton's method converges fast, so a gap that does not halve has met rounding. */
+const QUADRATIC_GAP: f64 = 0.02;
 /** A step length is an estimate, so it may have to be halved a few times. */
 const MOST_HALVINGS = 6;
 
@@ -143,6 +145,7 @@ export function centre(
   if (tau < 0) return -1;
   let isShifted = tau > 0;
   let isDualFeasible = false;
+  let lastGap: f64 = Infinity;
   for (let steps = 1; steps <= maxSteps; steps++) {
     invert(cone, barrier.factorS, barrier.inverse);
     if (steps === 1 && !startMultiplier(barrier, Z)) return -steps;
@@ -168,7 +171,9 @@ export function centre(
     const dualPart = (cone.rows as f64) + logDeterminant(cone, barrier.factorZ);
     if (dualPart - dot(cone.length, Z.ptr, S0.ptr) > cutoff) return -steps;
     const gap = dot(cone.length, Z.ptr, barrier.S.ptr) - logDeterminant(cone, barrier.factorS) - dualPart;
-    if (!isShifted && gap <= tolerance) return steps;
+    if (isShifted) continue;
+    if (gap <= tolerance || (gap <= QUADRATIC_GAP && gap > lastGap / 2)) return steps;
+    lastGap = gap;
   }
   return -maxSteps;
 }

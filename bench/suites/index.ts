@@ -1,5 +1,6 @@
 import type { Suite } from "../suite";
 import { callbacks } from "./callbacks";
+import { control } from "./control";
 import { footprint } from "./footprint";
 import { linalg } from "./linalg";
 import { models } from "./models";
@@ -12,6 +13,7 @@ export const suites: Suite[] = [
   sdp,
   callbacks,
   models,
+  control,
   pool,
   footprint,
 ];

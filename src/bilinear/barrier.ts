@@ -9,8 +9,8 @@ import type { SplitProblem } from "./split-problem";
 
 /** The barrier alone stretches the tether to WᵢSᵢ ≈ 1 or 2. Beyond this it holds the objective back, and has to give. */
 const TAUT = 2.5;
-/** How far φ may stay above its minimum in y. The reduced model makes up for the rest. */
-const CENTRING_TOLERANCE = 0.02;
+/** How far φ may stay above its minimum in y. The Hessian in k is a small difference of large terms, and needs this. */
+const CENTRING_TOLERANCE = 1e-4;
 /** The Newton steps that a centring may take: for a trial k, for a new μ, and with no multiplier to start from. */
 const MOST_STEPS = { trial: 12, warm: 20, cold: 40 };
 /** A cold centring first aims at these multiples of μ, in turn. */

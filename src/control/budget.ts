@@ -41,7 +41,7 @@ export class Budget {
     { timeLimit = Infinity, maxIterations = Infinity, onProgress }: ControlOptions,
   ) {
     const onIteration =
-      onProgress && (({ iteration }: IterationInfo) => onProgress({ ...this.progress, iterations: iteration }));
+      onProgress && ((): unknown => onProgress({ ...this.progress, iterations: this.monitor.iterations }));
     this.monitor = new Monitor({ onIteration }, Infinity);
     this.timeLimit = timeLimit;
     this.maxIterations = maxIterations;
@@ -69,11 +69,14 @@ export class Budget {
   run(model: Model, { tolerance, bilinearSteps, finishingSteps, isDone }: RunSettings): Run {
     const trail: Run["trail"] = [];
     let finishing = 0;
+    let hasStage = false;
     const onIteration = (info: IterationInfo): boolean => {
       const { stage, iteration, x, objective } = info;
       if (objective !== null && objective !== trail.at(-1)?.objective) trail.push({ x, objective });
       this.monitor.step(stage, () => info);
-      const isOver = stage === "algorithm-a" ? ++finishing >= finishingSteps : iteration >= bilinearSteps;
+      // The smallest problems have no bilinear stage, and Algorithm A does all the work.
+      hasStage ||= stage === "bilinear";
+      const isOver = hasStage && stage === "algorithm-a" ? ++finishing >= finishingSteps : iteration >= bilinearSteps;
       return !(this.isSpent() || isOver || (objective !== null && isDone?.(objective)));
     };
     const timeLimit = Math.max(this.secondsLeft, Number.MIN_VALUE);

@@ -1,54 +1,67 @@
-import { addScaled, dot, norm } from "../core/vectors";
+import { dot, norm } from "../core/vectors";
 import { constant } from "../model/builders";
 import type { ModelConstraint } from "../model/constraint";
 import type { Expression } from "../model/expression";
+import { AffineSpace } from "../ssdp/affine-space";
 import { flatten, mapEntries, type Rows, transpose, unflatten } from "./dense";
 import type { System } from "./system";
 
 /** A start lies this share of its size, or of the room between its bounds, inside them. */
 const CLEARANCE = 1e-3;
-/** What is left of a dependent equation, relative to its size, is rounding. */
-const NEGLIGIBLE = 1e-10;
+/** An equation holds if it is off by less than this share of the size of its terms. */
+const ROUNDING = 1e-10;
 /** Alternating projections on the bounds and on the equations. */
 const PROJECTIONS = 50;
 
-/** ⟨normal, K⟩ = value, with K row by row. */
-interface Equation {
-  normal: Float64Array;
-  value: number;
-}
+/** D11 + D12·K·D21 = 0, entry by entry, as ⟨normal, K⟩ = value. */
+const feedthroughEquations = ({ D11, D12, D21 }: System): { normal: Float64Array; value: number }[] =>
+  D12.flatMap((left, i) =>
+    transpose(D21).map((right, j) => ({
+      normal: flatten(left.map((a) => right.map((b) => a * b))),
+      value: -D11[i][j],
+    })),
+  );
 
-/** The gains that are allowed: within their bounds and, for the H₂ norm, with D11 + D12·K·D21 = 0. */
+/** The gains that are allowed: within their bounds and, if asked, with D11 + D12·K·D21 = 0. */
 export class GainSet {
   /** The equations contradict each other, or the gains that are fixed. */
-  isEmpty = false;
-  /** Orthonormal, and zero in the gains that are fixed. */
-  private readonly equations: Equation[] = [];
+  readonly isEmpty: boolean;
+  readonly hasFreedom: boolean;
+  /** The equations as Q·K = target, with K row by row. Q is zero in the gains that are fixed. */
+  private readonly space: AffineSpace;
+  private readonly target: Float64Array;
 
   constructor(
     private readonly lower: Rows,
     private readonly upper: Rows,
-  ) {}
-
-  get hasFreedom(): boolean {
-    const upper = flatten(this.upper);
-    return flatten(this.lower).filter((bound, e) => bound < upper[e]).length > this.equations.length;
-  }
-
-  forbidFeedthrough({ D11, D12, D21 }: System): void {
-    for (const [i, left] of D12.entries()) {
-      for (const [j, right] of transpose(D21).entries()) {
-        this.addEquation(flatten(left.map((a) => right.map((b) => a * b))), -D11[i][j]);
-      }
-    }
+    withoutFeedthrough?: System,
+  ) {
+    const [low, high] = [flatten(lower), flatten(upper)];
+    const isFree = low.map((bound, e) => Number(bound < high[e]));
+    const K = low.map((bound, e) => (isFree[e] ? 0 : bound));
+    const equations = withoutFeedthrough ? feedthroughEquations(withoutFeedthrough) : [];
+    this.space = new AffineSpace(
+      equations.map(({ normal }) => normal.map((entry, e) => entry * isFree[e])),
+      K.length,
+    );
+    this.target = new Float64Array(this.space.rank);
+    this.space.reduce(
+      Float64Array.from(equations, ({ normal, value }) => value - dot(normal, K)),
+      this.target,
+    );
+    this.space.project(K, this.target);
+    this.isEmpty = equations.some(
+      ({ normal, value }) => Math.abs(dot(normal, K) - value) > ROUNDING * norm(normal) * norm(K),
+    );
+    this.hasFreedom = dot(isFree, isFree) > this.space.rank;
   }
 
   /** An allowed gain near K, off the bounds. */
   project(K: Rows): Rows {
     let gain = this.clamp(K);
-    for (let round = 0; round < (this.equations.length > 0 ? PROJECTIONS : 0); round++) {
+    for (let round = 0; round < (this.space.rank > 0 ? PROJECTIONS : 0); round++) {
       const flat = flatten(this.clamp(gain));
-      for (const { normal, value } of this.equations) addScaled(flat, value - dot(normal, flat), normal);
+      this.space.project(flat, this.target);
       gain = unflatten(flat, K.length);
     }
     return gain;
@@ -61,7 +74,8 @@ export class GainSet {
       const finite = [...flat.keys()].filter((e) => Number.isFinite(flat[e]));
       return finite.length > 0 ? [entries.pick(finite)[relation](finite.map((e) => flat[e]))] : [];
     };
-    const equations = this.equations.map(({ normal, value }) => constant([normal]).times(entries).eq(value));
+    const { Q, rank } = this.space;
+    const equations = rank > 0 ? [constant(unflatten(Q, rank)).times(entries).eq(this.target)] : [];
     return [...bounds(this.lower, "ge"), ...bounds(this.upper, "le"), ...equations];
   }
 
@@ -72,30 +86,5 @@ export class GainSet {
       const clearance = CLEARANCE * Math.min(high - low, Math.abs(inside) || 1);
       return Math.min(Math.max(value, low + clearance), high - clearance);
     });
-  }
-
-  /** Gram-Schmidt. */
-  private addEquation(normal: Float64Array, given: number): void {
-    const [lower, upper] = [flatten(this.lower), flatten(this.upper)];
-    const size = norm(normal);
-    let [value, magnitude] = [given, Math.abs(given)];
-    const subtract = (amount: number): void => {
-      value -= amount;
-      magnitude += Math.abs(amount);
-    };
-    for (let e = 0; e < normal.length; e++) {
-      if (lower[e] !== upper[e]) continue;
-      subtract(normal[e] * lower[e]);
-      normal[e] = 0;
-    }
-    for (const earlier of this.equations) {
-      const overlap = dot(earlier.normal, normal);
-      addScaled(normal, -overlap, earlier.normal);
-      subtract(overlap * earlier.value);
-    }
-    const rest = norm(normal);
-    if (rest > NEGLIGIBLE * size)
-      this.equations.push({ normal: normal.map((entry) => entry / rest), value: value / rest });
-    else if (Math.abs(value) > NEGLIGIBLE * magnitude) this.isEmpty = true;
   }
 }

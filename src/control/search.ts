@@ -50,7 +50,7 @@ export class Search {
   }
 
   private get mayGoOn(): boolean {
-    return !this.best?.claim.isNegligible && !this.budget.isSpent();
+    return !this.best?.claim.isUnbeatable && !this.budget.isSpent();
   }
 
   explore({ starts, seed = 1 }: ControlOptions): void {
@@ -122,7 +122,7 @@ export class Search {
   private solveFrom(K: Rows, settings: RunSettings, gains = this.task.gains): Outcome {
     const { kernel, budget, task } = this;
     const formulation = formulate(kernel, task.objective, task.system, gains, K);
-    const run = budget.run(formulation.model, { ...settings, isDone: (bound) => task.isNegligible(bound) });
+    const run = budget.run(formulation.model, { ...settings, isDone: (bound) => task.isUnbeatable(bound) });
     const found = this.certify(formulation, run);
     if (found && found.claim.cost < this.record) {
       this.best = found;

@@ -13,8 +13,8 @@ import { findUnits, scaleGain, scaleSystem, type Units, unscaleGain } from "./un
 const CONCESSIONS = [0, 1e-6, 1e-4, 2e-3];
 /** The slowest decay of a design is at least this share of its fastest pole, so that its stability is not rounding. */
 const LEAST_DECAY = 1e-11;
-/** A norm below this, in balanced units, is zero to the working precision. */
-const NEGLIGIBLE_NORM = 1e-9;
+/** In balanced units, a norm below this is as good as zero, and a decay rate above its inverse as good as infinite. */
+const NEGLIGIBLE = 1e-9;
 
 /** A design in the user's units, with its certificate checked there. */
 export interface Claim {
@@ -22,8 +22,8 @@ export interface Claim {
   P: Rows;
   /** The norm, or minus the decay rate. */
   cost: number;
-  /** The norm is as good as zero. */
-  isNegligible: boolean;
+  /** The norm is as good as zero, or the decay rate as good as infinite. */
+  isUnbeatable: boolean;
 }
 
 /** A design problem in balanced units, and the way back to the user's. */
@@ -42,13 +42,13 @@ export class Task {
     const units = findUnits(kernel, original);
     this.units = units;
     this.system = scaleSystem(original, units);
-    this.gains = new GainSet(scaleGain(limits.lower, units), scaleGain(limits.upper, units));
-    if (objective === "h2") this.gains.forbidFeedthrough(this.system);
+    const [lower, upper] = [limits.lower, limits.upper].map((bounds) => scaleGain(bounds, units));
+    this.gains = new GainSet(lower, upper, objective === "h2" ? this.system : undefined);
     this.start = limits.start && scaleGain(limits.start, units);
   }
 
-  isNegligible(bound: number): boolean {
-    return bound < { hinf: NEGLIGIBLE_NORM, h2: NEGLIGIBLE_NORM ** 2, decay: -Infinity }[this.objective];
+  isUnbeatable(bound: number): boolean {
+    return bound < { hinf: NEGLIGIBLE, h2: NEGLIGIBLE ** 2, decay: -1 / NEGLIGIBLE }[this.objective];
   }
 
   /** Nothing unless the certificate holds for the user's own plant. */
@@ -63,7 +63,6 @@ export class Task {
     if (!(-abscissa > LEAST_DECAY * Math.max(...frequencies))) return undefined;
     const loop = closeLoop(original, K);
     if (!isPlainlyStable(loop.A, rate * abscissa)) return undefined;
-    const isNegligible = this.isNegligible(design.bound);
     const storage = { hinf: (z * w) / rate, h2: (z * z) / rate, decay: 1 }[objective];
     const unscaled = symmetricPart(mapEntries(design.P, (value, i, j) => (storage * value) / x[i] / x[j]));
     for (const concession of CONCESSIONS) {
@@ -71,9 +70,9 @@ export class Task {
       const P = objective === "h2" ? mapEntries(unscaled, (value) => (1 + concession) * value) : unscaled;
       const bound = (design.bound + concession * Math.abs(design.bound)) * (objective === "decay" ? rate : z / w);
       if (!holds(this.kernel, objective, original, { K, P, bound })) continue;
-      if (objective !== "h2")
-        return objective === "hinf" || bound < 0 ? { K, P, cost: bound, isNegligible } : undefined;
-      return { K, P, cost: Math.sqrt(trace(product(transpose(loop.B), P, loop.B))), isNegligible };
+      if (objective === "decay" && bound >= 0) return undefined;
+      const cost = objective === "h2" ? Math.sqrt(trace(product(transpose(loop.B), P, loop.B))) : bound;
+      return { K, P, cost, isUnbeatable: cost === 0 || this.isUnbeatable(design.bound) };
     }
     return undefined;
   }
