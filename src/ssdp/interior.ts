@@ -17,6 +17,8 @@ export interface Inward {
   depth: number;
   /** The scaled multiplier. With no depth to be had, it marks the rows that are to blame. */
   M: Float64Array;
+  /** The multiplier of the equalities' basis. */
+  lambda: Float64Array;
 }
 
 /** The direction that leads deepest into the linearised set, within `radius` units of a point. */
@@ -59,7 +61,7 @@ export function inwardDirection(linear: Linearization, { x, G }: Point, radius: 
   const length = Math.max(1, largestMagnitude(answer.x, 0, n));
   const u = answer.x.slice(0, n).map((entry) => entry / length);
   equalities?.space.project(u, b);
-  return { u, depth: answer.x[n] / length, M: answer.M };
+  return { u, depth: answer.x[n] / length, M: answer.M, lambda: answer.lambda };
 }
 
 /** Draws random directions, in scaled variables, that lead into the linearised set and keep the linear equalities. */

@@ -1,3 +1,4 @@
+import type { Layout } from "../layout";
 import { coverOffDiagonals } from "../linearization";
 import type { Point, Program } from "../program";
 import { OBJECTIVE, type Sensitivity } from "./sensitivities";
@@ -13,6 +14,13 @@ const changeOver = ({ slope, bend }: Sensitivity, distance: number): number => (
 /** The distance at which the change reaches `size`; Infinity for a size of 0, which says nothing. */
 const distanceTo = ({ slope, bend }: Sensitivity, size: number): number =>
   size > 0 ? (2 * size) / (slope + Math.sqrt(slope * slope + 4 * bend * size)) : Infinity;
+
+/** About how far a function goes along an axis before its curvature takes over; Infinity if it has none. */
+export function chordOf({ position, slope, bend }: Sensitivity, { G, f }: Point, { mirror }: Layout): number {
+  const isObjective = position === OBJECTIVE;
+  if (bend === 0 || (!isObjective && mirror[position] !== position)) return Infinity;
+  return slope / bend + Math.sqrt(Math.abs(isObjective ? f : G[position]) / bend);
+}
 
 /**
  * Finds each variable's unit: the shortest distance over which it changes some function by that function's own size.
@@ -32,10 +40,11 @@ export class Equilibration {
     private readonly program: Program,
     private readonly point: Point,
     private readonly table: readonly Sensitivity[][],
-    travelled?: Float64Array,
+    /** By variable, a magnitude that it has at least. */
+    least: readonly number[],
   ) {
     const { lower, upper } = program.problem;
-    this.known = table.map((_, i) => this.magnitude(i, travelled?.[i] ?? 0));
+    this.known = table.map((_, i) => this.magnitude(i, least[i]));
     this.rowSizes = new Float64Array(program.layout.rows);
     this.isBound = this.findBounds();
     this.sizeRows(this.known);
@@ -58,17 +67,13 @@ export class Equilibration {
   }
 
   /** |xᵢ|, unless curvature shows that the origin is far away and means nothing. */
-  private magnitude(i: number, travelled: number): number {
-    const { x, G, f } = this.point;
+  private magnitude(i: number, least: number): number {
     const { layout, problem } = this.program;
-    const size = Math.max(Math.abs(x[i]), travelled);
+    const size = Math.max(Math.abs(this.point.x[i]), least);
     let magnitude = Math.min(size, problem.upper[i] - problem.lower[i]);
-    for (const { position, slope, bend } of this.table[i]) {
-      const isObjective = position === OBJECTIVE;
-      if (bend === 0 || (!isObjective && layout.mirror[position] !== position)) continue;
-      const chord = slope / bend + Math.sqrt(Math.abs(isObjective ? f : G[position]) / bend);
-      const shortest = size * (isObjective ? SHORTEST_BY_OBJECTIVE : SHORTEST_BY_CONSTRAINT);
-      magnitude = Math.min(magnitude, Math.max(chord, shortest));
+    for (const entry of this.table[i]) {
+      const shortest = size * (entry.position === OBJECTIVE ? SHORTEST_BY_OBJECTIVE : SHORTEST_BY_CONSTRAINT);
+      magnitude = Math.min(magnitude, Math.max(chordOf(entry, this.point, layout), shortest));
     }
     return magnitude;
   }

@@ -1,6 +1,6 @@
 import { largestMagnitude } from "../../core/vectors";
 import type { Iterate } from "../iterate";
-import { Equilibration } from "./equilibrate";
+import { chordOf, Equilibration } from "./equilibrate";
 import { AxisProbe, readSensitivities, type Sensitivity } from "./sensitivities";
 
 const PROBING_ROUNDS = 4;
@@ -21,6 +21,12 @@ const MOST_SHRINKING = 1e-3;
 const WEAK = 3;
 const NEARLY_ZERO = 1e5;
 
+/** A magnitude below this may be the user's unit, or only the noise of a zero. Then a share of its chord stands in. */
+const TINY = 1e-4;
+const CHORD_SHARE = 0.03;
+
+const isTiny = (x: number): boolean => x !== 0 && Math.abs(x) < TINY;
+
 /** Measures the units of an iterate's variables, and knows when they are out of date. */
 export class UnitGauge {
   private readonly origin: Float64Array;
@@ -39,7 +45,7 @@ export class UnitGauge {
     // After the search for a feasible point, what is only its rounding must not pass for a magnitude.
     for (let i = 0; i < units.length; i++)
       units[i] = Math.max(Math.abs(point.x[i]), MOST_SHRINKING ** 2 * earlier[i]) || 1;
-    this.settle();
+    this.settle(new Array(units.length).fill(0));
     for (let i = 0; i < units.length; i++) units[i] = Math.max(units[i], MOST_SHRINKING ** 2 * earlier[i]);
   }
 
@@ -76,8 +82,8 @@ export class UnitGauge {
     const { units, point } = this.iterate;
     const old = units.slice();
     const floors = units.map((unit, i) => (this.isGuessed[i] ? 0 : MOST_SHRINKING * unit));
-    const typical = units.map((_, i) => Math.min(Math.abs(point.x[i] - this.origin[i]), 10 * floors[i]));
-    this.settle(typical);
+    const least = Array.from(units, (_, i) => Math.min(Math.abs(point.x[i] - this.origin[i]), 10 * floors[i]));
+    this.settle(least);
     for (let i = 0; i < units.length; i++) units[i] = Math.max(units[i], floors[i]);
     return units.reduce((least, unit, i) => Math.min(least, unit / old[i]), Infinity);
   }
@@ -88,19 +94,28 @@ export class UnitGauge {
     return hessian !== undefined && gradient !== undefined && !hessianIncludesObjective;
   }
 
-  private settle(typical?: Float64Array): void {
+  private settle(least: number[]): void {
     const { point, linear } = this.iterate;
-    if (this.isExact) this.read(typical);
-    else this.probe(typical);
+    if (this.isExact) this.read(least);
+    else this.probe(least);
     this.origin.set(point.x);
     this.objectiveAtOrigin = point.f;
     linear.equalities = undefined;
   }
 
-  private read(typical?: Float64Array): void {
+  /** The magnitude that a variable has at least, to judge by the curvature along it. */
+  private curvedSize(column: readonly Sensitivity[]): number {
+    const { point, program } = this.iterate;
+    const chord = column.reduce((least, entry) => Math.min(least, chordOf(entry, point, program.layout)), Infinity);
+    return chord < Infinity ? Math.min(CHORD_SHARE * chord, 1) : 0;
+  }
+
+  private read(least: number[]): void {
     const { program, point, units } = this.iterate;
     const table = readSensitivities(this.iterate);
-    const found = new Equilibration(program, point, table, typical).units;
+    for (let i = 0; i < units.length; i++)
+      if (isTiny(point.x[i])) least[i] = Math.max(least[i], this.curvedSize(table[i]));
+    const found = new Equilibration(program, point, table, least).units;
     this.isGuessed = found.map((unit) => !isUnit(unit));
     for (let i = 0; i < units.length; i++) {
       const size = Math.abs(point.x[i]);
@@ -111,17 +126,23 @@ export class UnitGauge {
   }
 
   /** Probes at the units that it has, finds better ones, and probes again where they differ much. */
-  private probe(typical?: Float64Array): void {
+  private probe(least: number[]): void {
     const { program, point, units } = this.iterate;
     const { lower, upper } = program.problem;
     const probe = new AxisProbe(this.iterate);
     const table: Sensitivity[][] = new Array(units.length).fill([]);
     const lastRatio = new Array<number>(units.length).fill(1);
     let pending = table.map((_, i) => i).filter((i) => lower[i] < upper[i]);
+    for (const i of pending.filter((i) => isTiny(point.x[i]))) {
+      const unit = units[i];
+      units[i] = 100 * TINY;
+      least[i] = Math.max(least[i], this.curvedSize(probe.along(i)));
+      units[i] = Math.max(unit, least[i]);
+    }
     let found: number[] = [];
     for (let round = 0; round === 0 || (round < PROBING_ROUNDS && pending.length > 0); round++) {
       for (const i of pending) table[i] = probe.along(i);
-      found = new Equilibration(program, point, table, typical).units;
+      found = new Equilibration(program, point, table, least).units;
       pending = [];
       for (let i = 0; i < units.length; i++) {
         const isUnseen = table[i].length === 0 && round === 0 && lower[i] < upper[i];
