@@ -1,14 +1,13 @@
-// φ(y, k) = f/μ − log det S + ⟨W, S⟩. The last term, with a small diagonal W, is a tether: without it a slack that costs
-// nothing, such as a Lyapunov matrix in an uncontrollable direction, would draw the centre to infinity.
-import { type Coefficients, flatLength } from "../core/blocks";
+// φ(y, k) = f/μ − log det S + ⟨W, S⟩, where the last term is the tether.
+import type { Coefficients } from "../core/blocks";
+import { addAdjoint, mirrorPositions } from "../core/coefficients";
 import { addScaled, dot } from "../core/vectors";
 import { centre, eliminate, type ReducedModel } from "../kernel/barrier";
 import type { Kernel } from "../kernel/kernel";
-import { diagonalPositions, logDeterminant } from "./slack";
+import { diagonalPositions, logDeterminant, variableUnits } from "./slack";
 import type { SplitProblem } from "./split-problem";
+import type { Tether } from "./tether";
 
-/** The barrier alone stretches the tether to WᵢSᵢ ≈ 1 or 2. Beyond this it holds the objective back, and has to give. */
-const TAUT = 2.5;
 /** How far φ may stay above its minimum in y. The Hessian in k is a small difference of large terms, and needs this. */
 const CENTRING_TOLERANCE = 1e-4;
 /** The Newton steps that a centring may take: for a trial k, for a new μ, and with no multiplier to start from. */
@@ -27,7 +26,7 @@ export interface Point {
 
 /** A point that minimises φ over y. */
 export interface Centre extends Point {
-  /** The multiplier, μ·S⁻¹. */
+  /** μ·S⁻¹, which is the multiplier but for the tether. */
   M: Float64Array;
 }
 
@@ -45,46 +44,40 @@ export function evaluate(kernel: Kernel, problem: SplitProblem, v: Float64Array)
   return Number.isFinite(f) ? { v, S, logDet, f, gradient: problem.gradient(v) } : undefined;
 }
 
+/**
+ * What stands in for a centre when v and M solve a nearby problem. Since v may be infeasible, f is not called there:
+ * ∇f is −DG*M, and only the sizes of the diagonal of S are kept.
+ */
+export function nearbyCentre(problem: SplitProblem, v: Float64Array, M: Float64Array): Centre {
+  const gradient = new Float64Array(v.length);
+  addAdjoint(gradient, problem.jacobian(v), mirrorPositions(problem.blocks, M.length), M);
+  const S = problem.slack(v).map((entry) => Math.abs(entry) || 1);
+  return { v, S, logDet: NaN, f: NaN, gradient: gradient.map((entry) => -entry), M };
+}
+
 export class Barrier {
   mu = 1;
   /** The order of S. The duality gap of a centre is μ times this. */
   readonly order: number;
   private readonly diagonal: number[];
-  private readonly W: Float64Array;
   /** Whether ∇f has been the same at every point, so that f can be foreseen where it may not be called. */
   private isLinear = true;
 
   constructor(
     private readonly kernel: Kernel,
     private readonly problem: SplitProblem,
-    /** WᵢSᵢ where the tether is set. A slack can grow by about its inverse before the tether is felt. */
-    private readonly tightness: number,
+    private readonly tether: Tether,
     private readonly mayGoOn: () => boolean,
   ) {
     this.diagonal = diagonalPositions(problem.blocks);
     this.order = this.diagonal.length;
-    this.W = new Float64Array(flatLength(problem.blocks));
   }
 
   /** φ(from) − φ(to) */
   decrease(from: Point, to: Point): number {
-    return (from.f - to.f) / this.mu + (to.logDet - from.logDet) + (this.tension(from.S) - this.tension(to.S));
-  }
-
-  tetherAt({ S }: Point): void {
-    for (const at of this.diagonal) this.W[at] = this.tightness / S[at];
-  }
-
-  /** Takes up the tether where a slack has shrunk. */
-  tighten({ S }: Point): void {
-    for (const at of this.diagonal) this.W[at] = Math.max(this.W[at], this.tightness / S[at]);
-  }
-
-  /** Gives way where the tether is taut, and says whether it was. */
-  loosen({ S }: Point): boolean {
-    const taut = this.diagonal.filter((at) => this.W[at] * S[at] > TAUT);
-    for (const at of taut) this.W[at] = this.tightness / S[at];
-    return taut.length > 0;
+    return (
+      (from.f - to.f) / this.mu + (to.logDet - from.logDet) + (this.tether.tension(from.S) - this.tether.tension(to.S))
+    );
   }
 
   /** The centre at the same k, from a point that may be far from it. */
@@ -99,57 +92,35 @@ export class Barrier {
     return found;
   }
 
-  /** The centre at the k of v, if φ is lower there than at `from`. The y of v is a guess, and need not be feasible. */
-  tryCentre(v: Float64Array, from: Centre): Centre | undefined {
-    const foreseen = from.f + dot(from.gradient, v) - dot(from.gradient, from.v);
-    const cutoff = (from.f - foreseen) / this.mu - from.logDet + this.tension(from.S);
-    const found = this.centreNear(v, from, this.isLinear ? cutoff : Infinity, MOST_STEPS.trial);
+  /** The centre at the k of v. The y of v is a guess, and need not be feasible. */
+  centreAt(v: Float64Array, from: Centre, cutoff = Infinity): Centre | undefined {
+    const found = this.centreNear(v, from, cutoff, MOST_STEPS.trial);
     if (!found || found.gradient.every((entry, i) => entry === from.gradient[i])) return found;
     this.isLinear = false;
     const hasSameCost = found.gradient.every((entry, i) => i >= this.problem.ny || entry === from.gradient[i]);
     return hasSameCost ? found : this.centreNear(found.v, found, Infinity, MOST_STEPS.trial);
   }
 
+  /** The same, but it gives up once φ is known to be higher there than at `from`. */
+  tryCentre(v: Float64Array, from: Centre): Centre | undefined {
+    const foreseen = from.f + dot(from.gradient, v) - dot(from.gradient, from.v);
+    const cutoff = (from.f - foreseen) / this.mu - from.logDet + this.tether.tension(from.S);
+    return this.centreAt(v, from, this.isLinear ? cutoff : Infinity);
+  }
+
   model({ v, S, M, gradient }: Centre): LocalModel | undefined {
     const { problem } = this;
-    const multiplier = M.map((entry, at) => entry / this.mu - this.W[at]);
+    const multiplier = M.map((entry, at) => entry / this.mu - this.tether.W[at]);
     const curvature = problem.curvature(v, 1 / this.mu, multiplier);
     const coefficients = problem.jacobian(v);
     const c = this.linearPart(gradient, coefficients, v.length);
     const model = eliminate(this.kernel, { c, blocks: problem.blocks, S, coefficients }, problem.ny, curvature);
-    return model && { ...model, units: this.units(S, coefficients) };
-  }
-
-  /** 1/‖D⁻¹·Gᵢ·D⁻¹‖, with D² the diagonal of S. It follows a change of units in x, or in any row of G. */
-  units(S: Float64Array, { starts, positions, values }: Coefficients): Float64Array {
-    const weights = new Float64Array(S.length);
-    for (const { kind, order, offset } of this.problem.blocks) {
-      for (let i = 0; i < order; i++) {
-        if (kind !== "matrix") weights[offset + i] = 1 / S[offset + i] ** 2;
-        else
-          for (let j = 0; j <= i; j++) {
-            weights[offset + i * order + j] = 1 / (S[offset + i * (order + 1)] * S[offset + j * (order + 1)]);
-          }
-      }
-    }
-    const units = new Float64Array(starts.length - 1);
-    for (let i = 0; i < units.length; i++) {
-      let sum = 0;
-      for (let e = starts[i]; e < starts[i + 1]; e++) sum += values[e] * values[e] * weights[positions[e]];
-      units[i] = sum > 0 ? 1 / Math.sqrt(sum) : 0;
-    }
-    return units;
-  }
-
-  private tension(S: Float64Array): number {
-    let sum = 0;
-    for (const at of this.diagonal) sum += this.W[at] * S[at];
-    return sum;
+    return model && { ...model, units: variableUnits(problem.blocks, S, coefficients) };
   }
 
   /** The gradient of f/μ + ⟨W, S⟩ in the first n variables. */
   private linearPart(gradient: Float64Array, { starts, positions, values }: Coefficients, n: number): Float64Array {
-    const { W } = this;
+    const { W } = this.tether;
     const c = new Float64Array(n);
     for (let i = 0; i < n; i++) {
       let sum = gradient[i] / this.mu;
@@ -161,7 +132,7 @@ export class Barrier {
 
   private centreNear(v: Float64Array, near: Centre, cutoff: number, maxSteps: number): Centre | undefined {
     const { problem, mu } = this;
-    const S = v === near.v ? near.S : problem.slack(v);
+    const S = problem.slack(v);
     const coefficients = problem.jacobian(v);
     const phi = {
       c: this.linearPart(near.gradient, coefficients, problem.ny),
@@ -175,7 +146,7 @@ export class Barrier {
     const settings = {
       sizes,
       tolerance: CENTRING_TOLERANCE,
-      cutoff: cutoff - this.tension(S),
+      cutoff: cutoff - this.tether.tension(S),
       maxSteps,
       mayGoOn: this.mayGoOn,
     };

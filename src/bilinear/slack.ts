@@ -1,4 +1,4 @@
-import { type Block, blockLength, diagonalPosition } from "../core/blocks";
+import { type Block, blockLength, type Coefficients, diagonalPosition } from "../core/blocks";
 import type { Kernel } from "../kernel/kernel";
 import { cholesky, largestEigenvalue } from "../kernel/linalg";
 
@@ -29,4 +29,28 @@ export function signedViolation(kernel: Kernel, blocks: readonly Block[], S: Flo
     else for (const entry of G) largest = Math.max(largest, entry);
   }
   return largest;
+}
+
+/** For each variable 1/‖D⁻¹·Gᵢ·D⁻¹‖, with D² the diagonal of S. It follows a change of units in x, or in a row of G. */
+export function variableUnits(
+  blocks: readonly Block[],
+  S: Float64Array,
+  { starts, positions, values }: Coefficients,
+): Float64Array {
+  const weights = new Float64Array(S.length);
+  for (const block of blocks) {
+    for (let i = 0; i < block.order; i++) {
+      const at = diagonalPosition(block, i);
+      for (let j = block.kind === "matrix" ? 0 : i; j <= i; j++) {
+        weights[at - i + j] = 1 / (S[at] * S[diagonalPosition(block, j)]);
+      }
+    }
+  }
+  const units = new Float64Array(starts.length - 1);
+  for (let i = 0; i < units.length; i++) {
+    let sum = 0;
+    for (let e = starts[i]; e < starts[i + 1]; e++) sum += values[e] * values[e] * weights[positions[e]];
+    units[i] = sum > 0 ? 1 / Math.sqrt(sum) : 0;
+  }
+  return units;
 }

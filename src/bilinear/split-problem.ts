@@ -1,4 +1,5 @@
-import { type Coefficients, flatLength, layOut } from "../core/blocks";
+import { type Coefficients, flatLength, layOut, toPlainValue } from "../core/blocks";
+import type { Result } from "../core/types";
 import { addScaled } from "../core/vectors";
 import { CoefficientBuilder } from "../problem/coefficient-builder";
 import type { ConstraintBlock, SmoothProblem } from "../problem/smooth-problem";
@@ -24,11 +25,15 @@ export interface SplitProblem {
 export type ExactProblem = SmoothProblem & Required<Pick<SmoothProblem, "gradient" | "hessian">>;
 
 /** The scalar constraint sign·(x[variable] − value) ≤ 0. */
-export interface Bound {
+interface Bound {
   variable: number;
   sign: number;
   value: number;
 }
+
+type Multipliers = Pick<Result, "multipliers" | "boundMultipliers">;
+
+const sideOf = (sign: number): "lower" | "upper" => (sign < 0 ? "lower" : "upper");
 
 function movingBounds({ lower, upper }: SmoothProblem, { directions }: Coordinates): Bound[] {
   const moving = [...new Set(directions.flatMap(({ variables }) => variables))];
@@ -55,9 +60,9 @@ function combine({ variables, weights }: Direction, { starts, positions, values 
 export class ReducedProblem implements SplitProblem {
   readonly ny: number;
   readonly blocks: readonly SplitBlock[];
-  readonly bounds: readonly Bound[];
+  private readonly bounds: readonly Bound[];
   /** Where the bounds start in the flat array. */
-  readonly boundsOffset: number;
+  private readonly boundsOffset: number;
   /** For each coordinate, its entries in the rows of the bounds. */
   private readonly boundEntries: [position: number, value: number][][];
   private readonly builder: CoefficientBuilder;
@@ -80,6 +85,21 @@ export class ReducedProblem implements SplitProblem {
       }),
     );
     this.builder = new CoefficientBuilder(coordinates.directions.length);
+  }
+
+  /** A result's multipliers in the layout of S, if it has any. */
+  flatMultipliers({ multipliers, boundMultipliers }: Partial<Multipliers>): Float64Array | undefined {
+    const ofBounds = this.bounds.map(({ variable, sign }) => boundMultipliers?.[sideOf(sign)][variable] ?? 0);
+    return multipliers && Float64Array.from([...multipliers.flat(2), ...ofBounds]);
+  }
+
+  plainMultipliers(M: Float64Array): Multipliers {
+    const zeros = (): number[] => Array.from(this.problem.x0, () => 0);
+    const boundMultipliers = { lower: zeros(), upper: zeros() };
+    for (const [row, { variable, sign }] of this.bounds.entries()) {
+      boundMultipliers[sideOf(sign)][variable] = M[this.boundsOffset + row];
+    }
+    return { multipliers: this.problem.blocks.map((block) => toPlainValue(M, block)), boundMultipliers };
   }
 
   objective(v: Float64Array): number {

@@ -2,13 +2,16 @@
 import { toList } from "../core/blocks";
 import type { Monitor } from "../core/monitor";
 import type { Kernel } from "../kernel/kernel";
-import { type Centre, evaluate, type Point } from "./barrier";
+import { type Centre, evaluate, nearbyCentre, type Point } from "./barrier";
 import { type Coordinates, toPoint } from "./coordinates";
-import { Descent } from "./descent";
+import { Descent, type DescentSettings } from "./descent";
 import { RelaxedProblem } from "./relaxed-problem";
 import { signedViolation } from "./slack";
 import type { SplitProblem } from "./split-problem";
 
+/** The first relative gap. A large one smooths many poor local minima away; a small one stays near a warm start. */
+const COLD_GAP = 0.5;
+const WARM_GAP = 2e-4;
 /** A loose tether finds better minima. After a search for a feasible point, which inflates y, a tight one draws y in. */
 const LOOSE = 0.1;
 const TIGHT = 1;
@@ -49,18 +52,25 @@ export class Stage {
     this.incumbent = Number.isFinite(f) ? { v, f, violation } : { v, violation };
   }
 
-  /** Descends from a strictly feasible point, if it finds one. */
+  /** Descends from v, after a search for a strictly feasible point if v is none. */
   run(v: Float64Array, tolerance: number): void {
-    const { kernel, problem, monitor, mayGoOn } = this;
-    let start = evaluate(kernel, problem, v);
+    let start = evaluate(this.kernel, this.problem, v);
     const tightness = start ? LOOSE : TIGHT;
-    for (const attempt of ATTEMPTS) if (!monitor.interruption()) start ??= this.findInterior(v, attempt);
-    if (!start || monitor.interruption()) return;
-    const onStep = (centre: Centre): boolean => {
-      this.M = centre.M;
-      return this.step(this.better(centre));
-    };
-    new Descent(kernel, problem, { tolerance, tightness, roams: false, mayGoOn, onStep }).run(start);
+    for (const attempt of ATTEMPTS) if (!this.monitor.interruption()) start ??= this.findInterior(v, attempt);
+    if (start) this.descend(start, { firstGap: COLD_GAP, tolerance, tightness });
+  }
+
+  /** Descends from the solution of a nearby problem. False if no y is feasible for its k. */
+  resume(v: Float64Array, M: Float64Array, tolerance: number): boolean {
+    this.descend(nearbyCentre(this.problem, v, M), { firstGap: WARM_GAP, tolerance, tightness: TIGHT });
+    return this.M !== undefined;
+  }
+
+  private descend(start: Point, settings: Pick<DescentSettings, "firstGap" | "tolerance" | "tightness">): void {
+    const { kernel, problem, monitor, mayGoOn } = this;
+    if (monitor.interruption()) return;
+    const onStep = (centre: Centre): boolean => this.step(this.better(centre));
+    this.M = new Descent(kernel, problem, { ...settings, roams: false, mayGoOn, onStep }).run(start);
   }
 
   private findInterior(v: Float64Array, { depth, tightness }: (typeof ATTEMPTS)[number]): Point | undefined {
@@ -76,7 +86,7 @@ export class Stage {
       return this.step(next) && !found && ++steps < MOST_RELAXED_STEPS;
     };
     const start = evaluate(kernel, relaxed, relaxed.start);
-    const settings = { tolerance: RELAXED_TOLERANCE, tightness, roams: true, mayGoOn, onStep };
+    const settings = { firstGap: COLD_GAP, tolerance: RELAXED_TOLERANCE, tightness, roams: true, mayGoOn, onStep };
     if (start) new Descent(kernel, relaxed, settings).run(start);
     return found;
   }

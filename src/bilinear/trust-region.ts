@@ -12,7 +12,16 @@ export interface Step {
   length: number;
   /** The decrease of the model. */
   predicted: number;
+  /** gᵀd */
+  slope: number;
 }
+
+export const shortened = ({ d, length, predicted, slope }: Step, share: number): Step => ({
+  d: d.map((entry) => share * entry),
+  length: share * length,
+  predicted: share * (share * (predicted + slope) - slope),
+  slope: share * slope,
+});
 
 /** The model gᵀd + ½dᵀHd, where H may be indefinite, on balls ‖d / scales‖ ≤ radius. */
 export class TrustRegionModel {
@@ -57,6 +66,7 @@ export class TrustRegionModel {
     return {
       d: d.map((entry, i) => entry * this.scales[i]),
       length: norm(z),
+      slope: dot(slopes, z),
       predicted: -z.reduce((sum, entry, i) => sum + entry * (slopes[i] + 0.5 * values[i] * entry), 0),
     };
   }
