@@ -39,7 +39,7 @@ export interface Answer {
 
 /** The distance, in units, at which curvature is sampled when no step has shown it. */
 const SAMPLING_RADIUS = 1e-4;
-/** A step that is cut to less than this, with no curvature to show for it, makes the next direction shorter, by this factor at most. */
+/** A step that is cut to less than this, with no curvature to show for it, makes the next direction shorter. */
 const BLOCKED = 0.3;
 const MOST_SHORTENING = 1e3;
 
@@ -82,15 +82,16 @@ export class Run {
     return this.kept && !this.termination.isWithinTolerance ? this.kept : this.snapshot();
   }
 
+  /** The reason to end at this point, if there is one. */
   check(descent: Descent): Reason | undefined {
-    this.descent = descent;
-    const reason = this.termination.check(descent);
     const { kept, termination, settings } = this;
+    this.descent = descent;
+    const reason = termination.check(descent);
     if (reason === "converged" && termination.mayEscape(descent) && !settings.asPrinted) return undefined;
     if (kept && kept.f - this.iterate.point.f > settings.tolerance * kept.errors.objectiveSize) this.kept = undefined;
     if (!reason && termination.isWithinTolerance) this.kept = this.snapshot();
     else if (!reason && this.kept && termination.isPolished) return "converged";
-    const isInDoubt = reason === "crawling" || (!reason && this.termination.isStuckOnStationarity);
+    const isInDoubt = reason === "crawling" || (!reason && termination.isStuckOnStationarity);
     return isInDoubt && this.certify() ? "converged" : reason;
   }
 
@@ -127,19 +128,16 @@ export class Run {
   /** After a failed search. Gives the reason to end, unless a fresh start is worth a try. */
   recover(descent: Descent): Reason | undefined {
     const { termination, iterate } = this;
-    if (!termination.isWithinTolerance && !this.kept && this.sampleCurvature(descent)) termination.accept(descent);
+    const isOpen = !termination.isWithinTolerance && !this.kept;
+    if (isOpen && this.sampleCurvature(descent) && termination.accept(descent)) this.descent = descent;
     if (termination.isWithinTolerance || this.kept || this.certify()) return "converged";
+    if (this.settings.asPrinted) return termination.deadEnd(descent);
     // On a curved set without interior only a corrected full step is feasible, so it must be short enough to correct.
-    if (
-      iterate.program.pinned.length > 0 &&
-      descent.length > SAMPLING_RADIUS &&
-      descent.slope < 0 &&
-      !this.settings.asPrinted
-    ) {
+    if (iterate.program.pinned.length > 0 && descent.length > SAMPLING_RADIUS && descent.slope < 0) {
       this.shorten(descent, 4);
       return undefined;
     }
-    if (this.hasRestarted || this.settings.asPrinted) return termination.deadEnd(descent);
+    if (this.hasRestarted) return termination.deadEnd(descent);
     this.hasRestarted = true;
     termination.noteRestart();
     this.meter.curvature.rescale(this.phase.gauge?.renew() ?? 1);

@@ -9,13 +9,13 @@ import { contradiction, judge, judgeInfeasible } from "./ending/verdicts";
 import { countEqualities } from "./equalities";
 import { Iterate } from "./iterate";
 import { Program } from "./program";
-import { buildResult, checkConstraints, describeStep, notFinite, refuseDerivatives, type Verdict } from "./report";
-import { Run } from "./run";
-import { UnitGauge } from "./scaling/units";
+import { buildResult, checkConstraints, describeStep, type Verdict } from "./report";
+import { type Answer, Run } from "./run";
 import { readSettings, type Settings } from "./settings";
 import { FeasibilityPhase } from "./start/feasibility-phase";
+import { evaluateFirstPoint } from "./start/first-point";
 import { satisfyLinearConstraints } from "./start/linear-start";
-import { pinRowsWithoutInterior, touchesBoundary } from "./start/no-interior";
+import { restoreEqualities } from "./start/restoration";
 import { readWarmStart, type WarmStart } from "./start/warm-start";
 
 export { DEFAULT_MAX_ITERATIONS, defaultMaxIterations } from "./settings";
@@ -29,7 +29,10 @@ export function solveSmooth(kernel: Kernel, problem: SmoothProblem, options: Opt
     const iterate = new Iterate(program);
     iterate.point.x.set(warm.x);
     const failure = becomeFeasible(iterate, settings, monitor);
-    if (!failure) return optimize(iterate, settings, monitor, warm);
+    if (!failure) {
+      const { verdict, answer, hessian } = optimize(iterate, settings, monitor, warm);
+      return buildResult(program, monitor, verdict, answer, hessian);
+    }
     const multipliers = new Float64Array(program.layout.length);
     const lambda = new Float64Array(countEqualities(program));
     return buildResult(program, monitor, failure, { ...iterate.point, multipliers, lambda });
@@ -48,7 +51,27 @@ function becomeFeasible(iterate: Iterate, settings: Settings, monitor: Monitor):
   return outcome === "feasible" ? undefined : judgeInfeasible(program, point, outcome);
 }
 
-function optimize(iterate: Iterate, settings: Settings, monitor: Monitor, warm: WarmStart): Result {
+/** What one run of Algorithm A came to. */
+interface Outcome {
+  verdict: Verdict;
+  answer: Answer;
+  hessian?: Float64Array;
+}
+
+/** Runs Algorithm A; and again, from a point that satisfies the nonlinear equalities, if it could not meet them. */
+function optimize(iterate: Iterate, settings: Settings, monitor: Monitor, warm: WarmStart): Outcome {
+  const { program } = iterate;
+  const start = iterate.point.x.slice();
+  const first = runOnce(iterate, settings, monitor, warm);
+  if (first.verdict.feasible || settings.asPrinted || monitor.interruption()) return first;
+  const x = restoreEqualities(program, start, settings, monitor);
+  if (!x || !Number.isFinite(program.problem.objective(x))) return first;
+  const restored = new Iterate(program);
+  restored.point.x.set(x);
+  return runOnce(restored, settings, monitor);
+}
+
+function runOnce(iterate: Iterate, settings: Settings, monitor: Monitor, warm?: WarmStart): Outcome {
   const { program } = iterate;
   const gauge = evaluateFirstPoint(iterate);
   if (settings.checkDerivatives) checkAtFeasiblePoint(iterate);
@@ -61,29 +84,5 @@ function optimize(iterate: Iterate, settings: Settings, monitor: Monitor, warm: 
   const reason = algorithmA(run);
   const { answer } = run;
   const verdict = judge(program, answer, reason, settings.tolerance, run.directions.failure);
-  return buildResult(program, monitor, verdict, answer, run.hessian.learnt);
-}
-
-/** At the first feasible point: the equalities, f, the units, and the derivatives. */
-function evaluateFirstPoint(iterate: Iterate): UnitGauge {
-  const { program, point, linear } = iterate;
-  const { problem } = program;
-  if (program.sides.count > 0) {
-    program.hasSides = true;
-    program.constraints(point.x, point.G);
-    checkConstraints(program, point.G);
-  }
-  point.f = problem.objective(point.x);
-  if (!Number.isFinite(point.f)) throw notFinite("The objective", point.f, "the first feasible point");
-  problem.gradient?.(point.x, iterate.gradient);
-  const gauge = new UnitGauge(iterate);
-  gauge.measure();
-  if (!linear.update(point)) refuseDerivatives(iterate);
-  if (touchesBoundary(iterate)) pinRowsWithoutInterior(iterate);
-  if (!problem.gradient) {
-    iterate.differences.gradient(point, iterate.gradient);
-    gauge.widenUntilVisible();
-  }
-  if (!iterate.gradient.every(Number.isFinite)) refuseDerivatives(iterate);
-  return gauge;
+  return { verdict, answer, hessian: run.hessian.learnt };
 }

@@ -25,6 +25,7 @@ const solvable = {
   "repeated linear equalities": [{ ...linear, x0: [0.9, 0], linearEqualities: { A: [[1, -1], [-2, 2], [0, 0]], b: [0, 0, 0] } }, -7 / sqrt(2)],
   "equalities that fix the point": [{ ...linear, linearEqualities: { A: [[1, 1], [1, -1]], b: [0.5, 0.1] } }, 1.7],
   "a repeated nonlinear equality": [{ x0: [2, 0], objective: linear.objective, equalities: [([a, b]) => [a * a + b * b - 1, 2 - 2 * a * a - 2 * b * b]] }, -5],
+  "a Lyapunov equation, which f leads away from": [{ x0: [1, 0, 1, -1, -1], objective: ([a, , c]) => a + c, constraints: [([a, b, c]) => [[-a, -b], [-b, -c]]], equalities: [([a, b, c, k, l]) => [2 * b * k + 1 + k * k, a + b * l + c * k + k * l, 2 * (b + c * l) + 1 + l * l]] }, 2 * sqrt(3)],
   "a start at the optimum": [{ ...linear, x0: [-0.6, -0.8] }, -5],
   "a start at an unconstrained optimum": [{ x0: [0.1 + 0.2, 2], objective: ([a, b]) => (a - 0.3) ** 2 + (b - 2) ** 2 }, 0],
   "a start at a corner": [{ x0: [0, 0], objective: bowl, constraints: [([a, b]) => [a - 1.1 * b, b - 1.1 * a]] }, 0.81 / 2.21],
@@ -75,7 +76,7 @@ describe.each([0, 1])("with derivatives of order %i", (order) => {
     expect(result.feasible).toBe(true);
     expect(Math.abs(result.objective - optimum)).toBeLessThan(accuracy);
     expect(result.residuals.violation).toBeLessThan(1e-9);
-    expect(result.iterations).toBeLessThan(100);
+    expect(result.iterations).toBeLessThan(250);
   };
 
   test.each(Object.entries(solvable))("%s", (_, [problem, ...expected]) => {

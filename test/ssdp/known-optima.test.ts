@@ -34,6 +34,7 @@ describe.each([0, 1, 2])("with derivatives of order %i", (order) => {
         if (!hasEqualities) expect(path.some(({ objective }, k) => objective > path[k - 1]?.objective)).toBe(false);
         if (result.feasible) expect(isFeasible(result.x)).toBe(true);
         if (result.status === "optimal") expect(kktError(result)).toBeLessThan(order === 0 ? 1e-4 : 1e-5);
+        if (result.status === "optimal") expect(solve(kernel, { ...problem, x0: result.x }).status).toMatch(/optimal/);
         // A nonconvex problem has other KKT points, and minima of the violation.
         if (!isConvex) return;
         expect(result.status, result.message).toBe("optimal");

@@ -17,6 +17,9 @@ const EQUALITY_WEIGHT = 100;
 const VANISHED = 1e-18;
 const VANISHED_ABSOLUTELY = 1e-8;
 
+/** A result holds no NaN or Infinity. */
+const finite = (ratio: number): number => (Number.isFinite(ratio) ? ratio : Number.MAX_VALUE);
+
 /** Relative KKT residuals. docs/api.md has the formulas. */
 export interface Errors {
   stationarity: number;
@@ -67,8 +70,8 @@ export class ResidualMeter {
     }
     // Where ∇f is exactly zero, so are the multipliers.
     const isFlat = objectiveReach === 0 && this.iterate.gradientNoise < Infinity;
-    const stationarity = isFlat ? 0 : this.stationarity(descent, Math.max(floor, UNSEEN * size), reach, size);
-    const complementarity = isFlat ? 0 : Math.min(Math.abs(slack) / (objectiveSize || Number.MIN_VALUE), 1e300);
+    const stationarity = isFlat ? 0 : finite(this.stationarity(descent, Math.max(floor, UNSEEN * size), reach, size));
+    const complementarity = isFlat ? 0 : finite(Math.abs(slack) / objectiveSize);
     const largest = Math.max(stationarity, complementarity, EQUALITY_WEIGHT * equality);
     return { stationarity, complementarity, equality, largest, objectiveSize, hasVanished };
   }

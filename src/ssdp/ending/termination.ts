@@ -22,8 +22,10 @@ const RUNAWAY = 1e8;
 const CRAWL = 1e-3;
 const SHORTEST_STRETCH = 30;
 const LONGEST_STRETCH = 100;
+/** Steps in a row that neither lower f visibly nor halve the residual. */
 const MOST_BLIND_STEPS = 5;
-const FAR_FROM_STATIONARY = 1e-2;
+/** A residual above this is not small by any standard. */
+const LARGE = 1e-2;
 /** After this many steps that promise less than this share of the tolerance, other multipliers are tried. */
 const PATIENCE = 3;
 const NOTHING = 1e-3;
@@ -139,13 +141,13 @@ export class Termination {
     const { point, objectiveReach } = this.iterate;
     if (point.f < -BOTTOMLESS && this.hasFallen(BOTTOMLESS)) return true;
     const isFar = largestMagnitude(point.x) > BOTTOMLESS * this.firstExtent;
-    return isFar && this.errors.stationarity > FAR_FROM_STATIONARY && objectiveReach > 1e-2 * this.firstReach;
+    return isFar && this.errors.stationarity > LARGE && objectiveReach > LARGE * this.firstReach;
   }
 
   /** So far out, rounding may end a descent that would go on for ever. */
   private hasRunAway(): boolean {
     const isFar = largestMagnitude(this.iterate.point.x) > RUNAWAY * this.firstExtent;
-    return isFar && this.hasFallen(RUNAWAY) && this.errors.largest > FAR_FROM_STATIONARY ** 2;
+    return isFar && this.hasFallen(RUNAWAY) && this.errors.largest > LARGE ** 2;
   }
 
   private hasFallen(factor: number): boolean {
@@ -158,7 +160,8 @@ export class Termination {
     if (stretch.value < Infinity && stretch.steps < Math.min(SHORTEST_STRETCH + iterate.program.n, LONGEST_STRETCH))
       return false;
     this.stretch = { steps: 0, error: this.leastError, value };
+    const missesEqualities = this.steps >= LONGEST_STRETCH && errors.equality > LARGE;
     const least = this.hasRunAway() ? Math.abs(value) / 2 : CRAWL * errors.objectiveSize;
-    return this.leastError >= stretch.error && Math.abs(stretch.value - value) < least;
+    return this.leastError >= stretch.error && (missesEqualities || Math.abs(stretch.value - value) < least);
   }
 }

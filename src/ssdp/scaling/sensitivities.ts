@@ -1,4 +1,6 @@
 import { AxisDifferences } from "../../problem/differences";
+import type { AffineSpace } from "../affine-space";
+import { Equalities } from "../equalities";
 import type { Iterate } from "../iterate";
 
 /** A probe goes this share of a variable's unit. */
@@ -6,6 +8,8 @@ const PROBE = 0.1;
 /** A probe of f that is infeasible or too far is repeated this much closer, up to this count. */
 const CLOSER = 30;
 const PROBES_OF_F = 4;
+/** A variable that keeps less than this of its axis along the linear equalities is not probed. */
+const LEAST_FREEDOM = 0.1;
 /** A difference below this many roundings of the values is noise. */
 const NOISE = 1e3 * Number.EPSILON;
 
@@ -25,12 +29,18 @@ export const OBJECTIVE = -1;
 export class AxisProbe {
   private readonly differences: AxisDifferences;
   private readonly axis: Float64Array;
+  private space: AffineSpace | undefined;
 
   constructor(private readonly iterate: Iterate) {
     const { program } = iterate;
     const { n, problem, layout } = program;
     this.differences = new AxisDifferences((x, G) => program.constraints(x, G), layout.length, problem);
     this.axis = new Float64Array(n);
+  }
+
+  /** To be called when the units have changed. */
+  reset(): void {
+    this.space = undefined;
   }
 
   /** At a share of the variable's present unit. */
@@ -52,13 +62,26 @@ export class AxisProbe {
     return found;
   }
 
+  /** In scaled variables, a move of xᵢ by 1 that keeps the linear equalities, if there is one close to its axis. */
+  private directionFor(i: number): Float64Array | undefined {
+    const { program, units } = this.iterate;
+    const { axis } = this;
+    axis.fill(0)[i] = 1;
+    if (program.isTied(i)) {
+      this.space ??= new Equalities(program, units).space;
+      this.space.project(axis);
+    }
+    const length = axis[i] * units[i];
+    if (!(axis[i] > LEAST_FREEDOM)) return undefined;
+    for (let j = 0; j < axis.length; j++) axis[j] /= length;
+    return axis;
+  }
+
   private probeObjective(i: number, found: Sensitivity[]): void {
     const { program, point, units, differences, gradient } = this.iterate;
-    const { axis } = this;
-    for (let k = 0, step = PROBE * units[i]; k < PROBES_OF_F && !program.isTied(i); k++, step /= CLOSER) {
-      axis[i] = 1 / units[i];
-      const slope = differences.slope(point, axis, step);
-      axis[i] = 0;
+    const direction = this.directionFor(i);
+    for (let k = 0, step = PROBE * units[i]; direction && k < PROBES_OF_F; k++, step /= CLOSER) {
+      const slope = differences.slope(point, direction, step);
       const { bend } = differences;
       // Far up the walls of a valley, the parabola says nothing of its floor.
       const isTooFar = Math.abs(bend) * step * step > Math.abs(point.f) + 0.3 * Math.abs(slope) * step;

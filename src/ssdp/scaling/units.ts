@@ -136,11 +136,13 @@ export class UnitGauge {
     for (const i of pending.filter((i) => isTiny(point.x[i]))) {
       const unit = units[i];
       units[i] = 100 * TINY;
+      probe.reset();
       least[i] = Math.max(least[i], this.curvedSize(probe.along(i)));
       units[i] = Math.max(unit, least[i]);
     }
     let found: number[] = [];
     for (let round = 0; round === 0 || (round < PROBING_ROUNDS && pending.length > 0); round++) {
+      probe.reset();
       for (const i of pending) table[i] = probe.along(i);
       found = new Equilibration(program, point, table, least).units;
       pending = [];
