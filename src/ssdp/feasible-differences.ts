@@ -9,7 +9,10 @@ import type { Point } from "./program";
 const NOISE_GAIN = 4;
 /** A pinned row that curves leaves zero by the square of the step, so differences may miss it by this share of its size. */
 const PINNED_SLACK = 1e-8;
-const SHORTENINGS = 4;
+/** How many ever smaller shares of a tangent are tried beside the inward direction. */
+const TILTS = 4;
+/** The least share of the usual step that a steep curvature leaves. */
+const MOST_SHORTENING = 1e-2;
 
 /** Derivatives of f from its values at feasible points alone. Directions and slopes are in scaled variables. */
 export class FeasibleDifferences {
@@ -23,6 +26,8 @@ export class FeasibleDifferences {
   private tangents: Float64Array[] = [];
   /** The size of the terms that make up f. */
   private terms = 0;
+  private largestValue = 0;
+  private shortening = 1;
   /** About how much f changes over one unit. */
   change = 0;
 
@@ -60,7 +65,7 @@ export class FeasibleDifferences {
         inward ??= this.inwardSlope(point, step);
         // At a corner neither side of the tangent is feasible, but a little of it beside the inward direction is.
         let share = Math.min(1, inward.depth);
-        for (let tries = 0; Number.isNaN(slope) && tries < SHORTENINGS && share > step; tries++) {
+        for (let tries = 0; Number.isNaN(slope) && tries < TILTS && share > step; tries++) {
           share /= 3;
           const tilted = inward.u.slice();
           addScaled(tilted, share, tangent);
@@ -73,6 +78,9 @@ export class FeasibleDifferences {
       bend = Math.max(bend, Math.abs(this.bend));
     }
     this.change = Math.max(Math.sqrt(dot(out, out)), bend);
+    this.largestValue = Math.max(this.largestValue, Math.abs(point.f), bend > 0 ? dot(out, out) / bend : 0);
+    // If the curvature over one unit is far more than f has ever been, the units overstate where f is smooth.
+    this.shortening = bend > this.largestValue ? Math.max(Math.cbrt(this.largestValue / bend), MOST_SHORTENING) : 1;
     this.terms = 0;
     for (let i = 0; i < out.length; i++) {
       out[i] /= units[i];
@@ -93,7 +101,7 @@ export class FeasibleDifferences {
     for (const { rows } of program.pinned) for (const row of rows) this.allowed[row] = PINNED_SLACK * sizes[row];
     let rounding = this.change > 0 ? Math.min((Math.abs(f) + this.terms) / this.change, 1e9) : 0;
     for (let i = 0; i < x.length; i++) rounding = Math.max(rounding, Math.abs(x[i]) / units[i]);
-    return Math.cbrt(Number.EPSILON * (1 + rounding));
+    return this.shortening * Math.cbrt(Number.EPSILON * (1 + rounding));
   }
 
   private inwardSlope(point: Point, step: number): Inward & { slope: number } {

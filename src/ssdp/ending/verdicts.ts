@@ -31,7 +31,7 @@ export function judgeInfeasible(program: Program, point: Point, reason: Reason):
       message: `${INTERRUPTIONS[reason]} before a feasible point was found: ${violation}.`,
     };
   }
-  const advice = "check the constraints, or try another x0 or more starts";
+  const advice = "check the constraints, or try another start or the option starts";
   return reason === "converged"
     ? {
         status: "infeasible",
@@ -70,7 +70,7 @@ export function judge(
     return { status: feasible ? "unbounded" : "stalled", feasible, message };
   }
   if (reason === "equalities" && !feasible) {
-    const message = `The violation of the equalities reached a local minimum, where ${describeViolation(program, answer)}; try another x0 or more starts.`;
+    const message = `The violation of the equalities reached a local minimum, where ${describeViolation(program, answer)}; try another start or the option starts.`;
     return { status: "infeasible", feasible, message };
   }
   const residual = `a KKT residual of ${brief(largest)}`;

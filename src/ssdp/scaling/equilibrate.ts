@@ -6,8 +6,6 @@ import { OBJECTIVE, type Sensitivity } from "./sensitivities";
 /** How far a curved constraint, and a curved objective, may show a variable's unit to be below its magnitude. */
 const SHORTEST_BY_CONSTRAINT = 1e-4;
 const SHORTEST_BY_OBJECTIVE = 1e-2;
-/** How much further than its partners in a linear equality an unprobed variable may go. */
-const TIED = 10;
 /** A linear row that calls a unit this much smaller than both 1 and f's estimate is only close to zero by chance. */
 const IMPLAUSIBLE = 1e-6;
 
@@ -61,7 +59,6 @@ export class Equilibration {
         unit < Infinity ? unit : Math.min(this.byConstraints(i, true), this.byEqualities(i, distances)),
       );
     }
-    if (program.problem.linearEqualities) units = this.throughEqualities(units);
     // A slope that is only rounding gives an immense unit, but so does a start that is only nearly zero.
     this.units = units.map((unit, i) => {
       const size = Math.abs(point.x[i]);
@@ -119,19 +116,6 @@ export class Equilibration {
       least = Math.min(least, distanceTo(entry, Math.sqrt(this.rowSizes[row] * this.rowSizes[column])));
     }
     return least;
-  }
-
-  /** A variable along which f could not be probed cannot move much further than those that it is tied to. */
-  private throughEqualities(units: readonly number[]): number[] {
-    const isProbed = this.table.map((column) =>
-      column.some(({ position, bend }) => position === OBJECTIVE && bend > 0),
-    );
-    const distances = units.map((unit, i) => (isProbed[i] && unit < Infinity ? unit : 0));
-    return units.map((unit, i) => {
-      const isSeen = this.table[i].at(-1)?.position === OBJECTIVE;
-      if (isSeen || unit === Infinity) return unit;
-      return Math.max(Math.min(unit, TIED * this.byEqualities(i, distances)), SHORTEST_BY_CONSTRAINT * unit);
-    });
   }
 
   private byEqualities(i: number, distances: readonly number[]): number {
