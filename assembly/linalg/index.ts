@@ -8,5 +8,4 @@ export { gemv, solveLower, solveLowerTransposed } from "./matrix-vector";
 export { gemm, gemmLower, syrk } from "./product";
 export { mirrorLower, transpose } from "./transpose";
 export { trmm, trsm } from "./triangular";
-export { tridiagonalEigenvalues } from "./tridiagonal";
 export { axpy, dot, maxAbs, scale } from "./vector";

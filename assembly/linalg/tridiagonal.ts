@@ -125,8 +125,3 @@ export function diagonalise(n: i32, d: usize, e: usize, V: usize, row: usize): b
   sortAscending(n, d, V, row);
   return true;
 }
-
-/** In place and ascending. offDiagonal[i] couples i and i + 1, and has room for n. False if an entry is not finite. */
-export function tridiagonalEigenvalues(n: i32, diagonal: usize, offDiagonal: usize): bool {
-  return diagonalise(n, diagonal, offDiagonal, 0, 0);
-}

@@ -7,12 +7,11 @@ import {
   jacobiEigenvalues,
   lowerTriangle,
   product,
-  randomMatrix,
   randomSymmetric,
   transpose,
   withEigenvalues,
 } from "../support/matrix";
-import { expectClose, place, placeVector, routines, SMALL_SIZES } from "./memory";
+import { expectClose, place, routines, SMALL_SIZES } from "./memory";
 
 const tridiagonal = (n, diagonal, off) =>
   fromEntries(n, n, (i, j) => (i === j ? diagonal(i) : Math.abs(i - j) === 1 ? off(Math.min(i, j)) : 0));
@@ -137,39 +136,6 @@ describe.each(kernels)("%s", (_, kernel) => {
     for (const at of [0, 10, 23, 24]) {
       const A = randomSymmetric(1, 5).with(at, bad);
       expect([decompose(5, A, true).ok, decompose(5, A, false).ok]).toEqual([0, 0]);
-    }
-    kernel.scope(() => {
-      const [d, e] = [placeVector(kernel, [1, 2, 3]), placeVector(kernel, [1, bad, 0])];
-      expect(call.tridiagonalEigenvalues(3, d.at, e.at)).toBe(0);
-    });
-  });
-
-  test.each([1, 1e-200, 1e200])("tridiagonalEigenvalues at a scale of %d", (scale) => {
-    for (const n of SMALL_SIZES) {
-      kernel.scope(() => {
-        const [D, E] = [randomMatrix(n, 1, n), randomMatrix(n + 1, 1, n).fill(NaN, n - 1)];
-        const [d, e] = [D, E].map((entries) =>
-          placeVector(
-            kernel,
-            entries.map((entry) => entry * scale),
-          ),
-        );
-        expect(call.tridiagonalEigenvalues(n, d.at, e.at)).toBe(1);
-        e.read();
-        const expected = jacobiEigenvalues(
-          n,
-          tridiagonal(
-            n,
-            (i) => D[i],
-            (i) => E[i],
-          ),
-        );
-        expectClose(
-          d.read().map((value) => value / scale),
-          expected,
-          `order ${n}`,
-        );
-      });
     }
   });
 });
