@@ -2,6 +2,7 @@ import JSON5 from "json5";
 import { decodeText } from "../core/decode-text";
 import { NlsdpError } from "../core/errors";
 import { invalid } from "../core/input";
+import { DEEPEST } from "../jobs/pack";
 import { fromStoredJob } from "../jobs/stored-job";
 import type { Source } from "./files";
 
@@ -39,10 +40,19 @@ export function inFile<T>(name: string, action: () => T): T {
   }
 }
 
+function isDeeper(value: unknown, levels: number): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return levels === 0 || Object.values(value).some((item) => isDeeper(item, levels - 1));
+}
+
 /** The object that a JSON file holds. */
 export function parseObject({ name, bytes }: Source): Record<string, unknown> {
   return inFile(name, () => {
     const value = parseJson(bytes);
+    // It may go to a thread, and postMessage overflows the stack where nothing can catch it.
+    if (isDeeper(value, DEEPEST)) {
+      throw new NlsdpError("invalid-input", `The JSON is nested too deeply: the limit is ${DEEPEST} levels.`);
+    }
     if (typeof value === "object" && value !== null && !Array.isArray(value)) return value as Record<string, unknown>;
     throw invalid("The JSON", value, "an object");
   });

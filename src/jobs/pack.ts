@@ -12,7 +12,7 @@ export interface Packed {
 }
 
 /** Far deeper than any job or result, and the end of one that contains itself. */
-const DEEPEST = 32;
+export const DEEPEST = 32;
 
 function isNumbers(list: ArrayLike<unknown>): list is ArrayLike<number> {
   for (let i = 0; i < list.length; i++) if (typeof list[i] !== "number") return false;

@@ -80,6 +80,14 @@ test("--solution writes a file, but never over the input, and its failure loses 
   expectSampleSolved(JSON.parse(stdout));
 });
 
+test("data that are nested without end get a message", async () => {
+  const folder = folderWith({ ...FILES, "deep.json": `{"weight": ${"[".repeat(1e5)}${"]".repeat(1e5)}}` });
+  expect(await nlsdp("solve a.nlsdp --data deep.json", folder)).toMatchObject({
+    code: 2,
+    stderr: "nlsdp: deep.json: The JSON is nested too deeply: the limit is 32 levels.\n",
+  });
+});
+
 test("a closed pipe ends it quietly", async () => {
   const { child, ended } = startNode([COMMAND, "solve", "a.dat-s", "-q"], folderWith(FILES));
   child.stdout.destroy();
