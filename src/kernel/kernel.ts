@@ -15,6 +15,11 @@ const PAGE_BYTES = 65_536;
 /** Memory never shrinks, so an instance that has grown past this is dropped as soon as it is idle. */
 const MOST_IDLE_BYTES = 64 * 2 ** 20;
 
+/** Making a view costs as much as copying this many entries. */
+const SHORT_COPY = 48;
+/** The least factor by which memory grows, since each growth costs a copy in the pure-JS build. */
+const LEAST_GROWTH = 1.25;
+
 const mebibytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20).toLocaleString("en")} MiB`;
 
 /** Refuses work that cannot fit in the kernel's memory, before anything is allocated for it. */
@@ -102,8 +107,7 @@ export class Kernel {
   copyOut(pointer: Pointer, out: Float64Array, length = out.length): Float64Array {
     const { f64 } = this;
     const start = pointer / 8;
-    // Making a view costs as much as copying this many entries.
-    if (length < 48) for (let i = 0; i < length; i++) out[i] = f64[start + i];
+    if (length < SHORT_COPY) for (let i = 0; i < length; i++) out[i] = f64[start + i];
     else out.set(f64.subarray(start, start + length));
     return out;
   }
@@ -120,8 +124,7 @@ export class Kernel {
   private grow(bytes: number): void {
     checkFits(bytes);
     const { exports, f64 } = this.live();
-    // Grow by a quarter at least: each growth costs a copy in the pure-JS build.
-    const target = Math.min(Math.max(bytes, 1.25 * f64.byteLength), MAX_KERNEL_BYTES);
+    const target = Math.min(Math.max(bytes, LEAST_GROWTH * f64.byteLength), MAX_KERNEL_BYTES);
     try {
       exports.memory.grow(Math.ceil((target - f64.byteLength) / PAGE_BYTES));
     } catch (error) {
