@@ -33,7 +33,7 @@ export function doubtOfInfeasibility(w: Workspace): f64 {
   copy(problem.n, residuals.dual, r);
   axpy(problem.n, -1, problem.c.ptr, r.ptr);
   if (problem.isQuadratic) axpy(problem.n, -1, residuals.Hx.ptr, r.ptr);
-  return largestEffect(problem, w.units, r) / gain;
+  return (w.settings.reach * largestEffect(problem, w.units, r)) / gain;
 }
 
 /** x is a ray if cᵀx < 0 while Σ xᵢGᵢ ⪯ θR − C, Ax and Hx are all negligible beside it. */
@@ -42,9 +42,9 @@ export function doubtOfUnboundedness(w: Workspace): f64 {
   const units = w.units;
   const gain = -dot(problem.n, problem.c.ptr, w.iterate.x.ptr) / units.objective;
   if (w.residuals.dualError <= 1 || !(gain > 1)) return Infinity;
-  let size = larger(1, naturalSize(problem, units, problem.C));
+  let size = larger(w.settings.reach, naturalSize(problem, units, problem.C));
   size += w.iterate.theta * naturalSize(problem, units, w.iterate.R);
   size += naturalEqualitySize(problem, units, problem.b) + naturalEqualitySize(problem, units, w.residuals.equality);
-  if (problem.isQuadratic) size += largestEffect(problem, units, w.residuals.Hx) / units.objective;
+  if (problem.isQuadratic) size += (w.settings.reach * largestEffect(problem, units, w.residuals.Hx)) / units.objective;
   return size / gain;
 }

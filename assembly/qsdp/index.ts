@@ -42,6 +42,7 @@ export function setQsdpSettings(
   feasibility: f64,
   absoluteGap: f64,
   relativeGap: f64,
+  reach: f64,
   maxIterations: i32,
   warm: bool,
   equilibrate: bool,
@@ -52,6 +53,7 @@ export function setQsdpSettings(
   settings.feasibility = feasibility;
   settings.absoluteGap = absoluteGap;
   settings.relativeGap = relativeGap;
+  settings.reach = reach;
   settings.maxIterations = maxIterations;
   settings.warm = warm;
   settings.equilibrate = equilibrate;

@@ -25,6 +25,7 @@ export class Settings {
   feasibility: f64;
   absoluteGap: f64;
   relativeGap: f64;
+  reach: f64;
   maxIterations: i32;
   warm: bool;
   equilibrate: bool;

@@ -10,6 +10,8 @@ import { Units } from "./units";
 
 /** The natural units are estimates, so a residual in them is allowed this many times the tolerance. */
 const UNIT_ALLOWANCE: f64 = 10;
+/** The two objectives cannot be told apart below this share of their size, however much of it a constant cancels. */
+const GAP_ROUNDING: f64 = 8 * F64.EPSILON;
 
 @unmanaged
 export class Residuals {
@@ -145,7 +147,8 @@ export function measure(problem: Problem, settings: Settings, units: Units, iter
 
   out.primalError = larger(iterate.theta * out.startError, equalityError(problem, settings, units, out.equality));
   out.dualError = dualError(problem, units, out, out.dual);
-  const gapError =
-    max(abs(primal - dual) + objectiveRounding(problem, iterate.x), out.complementarity) / out.gapTolerance;
+  const resolution = larger(out.gapTolerance, GAP_ROUNDING * (abs(primal) + abs(dual)));
+  const difference = abs(primal - dual) + objectiveRounding(problem, iterate.x);
+  const gapError = max(difference / resolution, out.complementarity / out.gapTolerance);
   out.error = max(gapError, max(out.primalError, out.dualError));
 }

@@ -50,7 +50,7 @@ function tryWarm(w: Workspace): Status {
 
 /** S and M start at these multiples of their natural sizes. */
 function tryCold(w: Workspace, slack: f64, multiplier: f64, damping: f64 = 0): Status {
-  if (!startCold(w.problem, w.units, w.iterate, slack, multiplier)) return Status.Stalled;
+  if (!startCold(w.problem, w.units, w.iterate, slack * w.settings.reach, multiplier)) return Status.Stalled;
   resetNewton(w.newton, damping);
   return iterateFromStart(w, 0);
 }

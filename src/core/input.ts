@@ -7,9 +7,11 @@ import { largestMagnitude } from "./vectors";
 const SYMMETRY_TOLERANCE = 1e-9;
 const LONGEST_QUOTE = 40;
 
+/** What an array takes for its length. */
+const isLength = (value: unknown): boolean => typeof value === "number" && value >>> 0 === value;
+
 export const isList = (value: unknown): value is ArrayLike<unknown> =>
-  Array.isArray(value) ||
-  (typeof value === "object" && value !== null && "length" in value && Number.isInteger(value.length));
+  Array.isArray(value) || (typeof value === "object" && value !== null && "length" in value && isLength(value.length));
 
 /** A value as a message shows it. */
 export function describe(value: unknown): string {

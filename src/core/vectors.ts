@@ -4,7 +4,11 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return sum;
 }
 
-export const norm = (a: Float64Array): number => Math.sqrt(dot(a, a));
+/** ‖a‖₂, also where its square overflows. */
+export function norm(a: Float64Array): number {
+  const plain = Math.sqrt(dot(a, a));
+  return plain === Infinity ? a.reduce((length, entry) => Math.hypot(length, entry), 0) : plain;
+}
 
 /** ‖a‖∞ of the whole array, or of a part. NaN if an entry is NaN. */
 export function largestMagnitude(a: Float64Array, start = 0, length = a.length - start): number {

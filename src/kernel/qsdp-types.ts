@@ -32,6 +32,8 @@ export interface QsdpSettings {
   warm: boolean;
   /** Find the natural units of the variables and rows from the data. Without it, the caller has scaled them to about 1. */
   equilibrate?: boolean;
+  /** How many natural units away the solution may lie; 1 by default. The start and a proof both go that much further. */
+  reach?: number;
   /** Spend a few more iterations, if need be, to end at a point that leaves no block with a positive eigenvalue. */
   endInside?: boolean;
   /** Called after each iteration. Returning `false` stops the solve. */

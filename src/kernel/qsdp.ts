@@ -33,6 +33,7 @@ export interface QsdpExports {
     feasibility: number,
     absoluteGap: number,
     relativeGap: number,
+    reach: number,
     maxIterations: number,
     warm: Flag,
     equilibrate: Flag,
@@ -64,7 +65,7 @@ function layOut(kernel: Kernel, n: number, p: number, isQuadratic: boolean, cone
   const { exports } = kernel;
   const inputBytes = 8 * (2 * cone.length + (isQuadratic ? n * n : 0) + p * n) + 12 * entries;
   // Sizes this large would overflow the kernel's own count.
-  if (Math.max(cone.length, entries) > LARGEST_INT) checkFits(inputBytes);
+  if (Math.max(cone.length, entries, n, p) > LARGEST_INT) checkFits(inputBytes + 8 * (n * n + p * p));
   const header = kernel.allocate(exports.headerBytes());
   exports.layOutQsdp(header, n, p, cone.blocks, cone.length, cone.rows, cone.maxOrder, entries);
   checkFits(inputBytes + exports.workspaceBytes());
@@ -125,6 +126,7 @@ export function solveQsdp(kernel: Kernel, problem: Qsdp, settings: QsdpSettings,
       settings.feasibility,
       settings.absoluteGap,
       settings.relativeGap,
+      settings.reach ?? 1,
       Math.min(settings.maxIterations, LARGEST_INT),
       Number(settings.warm),
       Number(settings.equilibrate === true),

@@ -11,12 +11,13 @@ import { readValue } from "./read-block";
 
 /** With its diagonal scaled to one, H may have eigenvalues this far below zero: they are rounding. */
 const CONVEXITY_TOLERANCE = 1e-9;
-/** A diagonal entry below this share of the largest entry may itself be rounding. */
+/** In an H that the user has computed, a diagonal entry below this share of the largest may itself be rounding. */
 const NEGLIGIBLE_CURVATURE = 1e-6;
+/** Stands in for a diagonal entry of zero, whose row must then be zero too. */
+const NO_CURVATURE = 1e-300;
 
-/** Whether H, which is not zero, is positive semidefinite but for rounding. */
-export function isConvex(kernel: Kernel, H: Float64Array, n: number): boolean {
-  const least = NEGLIGIBLE_CURVATURE * largestMagnitude(H);
+/** Whether H is positive semidefinite but for rounding. By default, the units of the variables do not affect this. */
+export function isConvex(kernel: Kernel, H: Float64Array, n: number, least = NO_CURVATURE): boolean {
   const scales = new Float64Array(n);
   for (let i = 0; i < n; i++) scales[i] = 1 / Math.sqrt(Math.max(H[i * n + i], least));
   const scaled = new Float64Array(n * n);
@@ -25,7 +26,7 @@ export function isConvex(kernel: Kernel, H: Float64Array, n: number): boolean {
 }
 
 export function checkConvex(kernel: Kernel, H: Float64Array, n: number): void {
-  if (isConvex(kernel, H, n)) return;
+  if (isConvex(kernel, H, n, NEGLIGIBLE_CURVATURE * largestMagnitude(H))) return;
   const advice = "Use solve for a nonconvex objective.";
   throw new NlsdpError("not-convex", `H must be positive semidefinite, but has a negative eigenvalue. ${advice}`);
 }

@@ -28,23 +28,24 @@ function readHessian(H: unknown, n: number): Float64Array | null {
 
 export function readSdpProblem(problem: SdpProblem, admit?: Admission): Qsdp {
   const fields = readFields(problem, "The problem", ["c", "H", "blocks", "linearEqualities"]);
-  const c = readVector(fields.c, "c");
+  const n = readList(fields.c, "c").length;
   const given = readList(fields.blocks, "blocks");
   const shapes = [];
   for (let j = 0; j < given.length; j++) shapes.push(blockShape(given[j], `blocks[${j}]`));
   const blocks = layOut(shapes);
-  admit?.(c.length, problem.linearEqualities?.b?.length ?? 0, Boolean(problem.H), blocks);
+  admit?.(n, problem.linearEqualities?.b?.length ?? 0, Boolean(problem.H), blocks);
   checkLimits(blocks);
 
+  const c = readVector(fields.c, "c");
   const constant = new Float64Array(flatLength(blocks));
-  const entries = new Entries(c.length);
+  const entries = new Entries(n);
   for (let j = 0; j < blocks.length; j++) readBlock(problem.blocks[j], `blocks[${j}]`, blocks[j], constant, entries);
   return {
     c,
-    H: readHessian(fields.H, c.length),
+    H: readHessian(fields.H, n),
     blocks,
     constant,
     coefficients: entries.toCoefficients(),
-    equalities: readLinearSystem(fields.linearEqualities, "linearEqualities", c.length),
+    equalities: readLinearSystem(fields.linearEqualities, "linearEqualities", n),
   };
 }

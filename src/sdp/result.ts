@@ -46,6 +46,9 @@ function judge({ monitor, tolerance }: Run, outcome: QsdpOutcome, error: number)
       `Solved to ${figure}, as the tolerance asked; "optimal" needs ${OPTIMAL_ERROR.toExponential()}.`,
     ];
   }
+  if (!(error < Number.MAX_VALUE)) {
+    return ["stalled", "The numbers overflowed; choose units that bring the data and the solution nearer to 1."];
+  }
   const advice = "check the scaling, and that the constraints leave an interior and the optimum is attained";
   return [
     error <= ALMOST_OPTIMAL_ERROR ? "almost-optimal" : "stalled",
@@ -53,9 +56,14 @@ function judge({ monitor, tolerance }: Run, outcome: QsdpOutcome, error: number)
   ];
 }
 
+/** A figure that has overflowed is given as the largest number, since JSON has no other way to say it. */
+const finite = (value: number): number => (Number.isFinite(value) ? value : Number.MAX_VALUE);
+
 export function toResult(run: Run, outcome: QsdpOutcome, point: QsdpPoint): Result {
   const { kernel, problem, mirror, monitor, tolerance, aim } = run;
-  const { objective, gain, violation, equalityViolation, dimacs } = assess(kernel, problem, mirror, point);
+  const assessment = assess(kernel, problem, mirror, point);
+  const { objective, gain, violation, equalityViolation } = assessment;
+  const dimacs = assessment.dimacs.map(finite);
   // The kernel's errors count in the problem's natural units too, where tiny data cannot pass for accuracy.
   const error = Math.max(...dimacs.map(Math.abs), aim * outcome.error);
   const primalError = Math.max(dimacs[2], dimacs[3], violation + equalityViolation > 0 ? aim * outcome.primalError : 0);
@@ -71,11 +79,11 @@ export function toResult(run: Run, outcome: QsdpOutcome, point: QsdpPoint): Resu
     message,
     feasible: !isProof && primalError <= Math.max(tolerance, status === "optimal" ? error : 0),
     x: toList(point.x),
-    objective: isProof ? null : objective,
+    objective: isProof || !Number.isFinite(objective) ? null : objective,
     multipliers: problem.blocks.map((block) => toPlainValue(M, block)),
     residuals: {
       stationarity: hasOptimum ? dimacs[0] : null,
-      violation: Math.max(violation, equalityViolation),
+      violation: finite(Math.max(violation, equalityViolation)),
       complementarity: hasOptimum ? Math.abs(dimacs[5]) : null,
     },
     iterations: monitor.iterations,

@@ -44,9 +44,16 @@ export function minimizeModel(kernel: Kernel, model: Model, options: Options): R
       const result = sdp
         ? solveFlatSdp(kernel, sdp, { ...inSolverTerms, margin: 0 })
         : new NonlinearSolve(kernel, model, compiled, inSolverTerms, minimizeModel).run(x0);
+      if (sdp?.H && result.objective !== null) result.objective = asWritten(compiled, result);
       return inUserTerms(solve, result, sdp !== undefined);
     }),
   );
+}
+
+/** The objective as the user wrote it. Multiplied out, a square such as (x − 1e8)² loses its digits to cancellation. */
+function asWritten(compiled: Compiled, { x, objective }: Result): number | null {
+  const value = compiled.objective(Float64Array.from(x));
+  return Number.isFinite(value) ? value : objective;
 }
 
 function solverStart(
