@@ -88,7 +88,7 @@ export class Run {
     this.descent = descent;
     const reason = termination.check(descent);
     if (reason === "converged" && termination.mayEscape(descent) && !settings.asPrinted) return undefined;
-    if (kept && kept.f - this.iterate.point.f > settings.tolerance * kept.errors.objectiveSize) this.kept = undefined;
+    if (kept && this.isSuperseded(kept)) this.kept = undefined;
     if (!reason && termination.isWithinTolerance) this.kept = this.snapshot();
     else if (!reason && this.kept && termination.isPolished) return "converged";
     const isInDoubt = reason === "crawling" || (!reason && termination.isStuckOnStationarity);
@@ -146,6 +146,13 @@ export class Run {
     iterate.differentiate();
     this.hessian.reset();
     return undefined;
+  }
+
+  /** Whether f has since fallen by more than it could have, had that point been a minimum. */
+  private isSuperseded({ f, errors }: Answer): boolean {
+    const { tolerance } = this.settings;
+    const size = Math.min(errors.objectiveSize, Math.abs(f) + tolerance * this.meter.firstSize);
+    return f - this.iterate.point.f > tolerance * size;
   }
 
   /** Makes the next d₀ about `times` times as short. */

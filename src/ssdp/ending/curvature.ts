@@ -1,3 +1,4 @@
+import type { Descent } from "../descent";
 import type { Move } from "../hessian/hessian";
 import type { Iterate } from "../iterate";
 
@@ -16,6 +17,7 @@ export class ObservedCurvature {
   /** The same, with each unit cut down to the largest |xᵢ| so far. A unit that is too large cannot inflate it. */
   private readonly perExtent: number[];
   private readonly extents: number[];
+  private lastLength = 0;
 
   constructor(private readonly iterate: Iterate) {
     const { n } = iterate.program;
@@ -34,11 +36,23 @@ export class ObservedCurvature {
       length = Math.max(length, Math.abs(s[i]) / Math.min(units[i], Math.max(extents[i], LEAST_EXTENT * units[i])));
     }
     note(this.perExtent, y, length);
-    note(this.perUnit, y, this.iterate.lengthOf(s));
+    this.lastLength = this.iterate.lengthOf(s);
+    note(this.perUnit, y, this.lastLength);
+  }
+
+  /**
+   * Forgets it all if the next step is to be longer than the last, and to gain a good share of f. The iterate is then
+   * leaving a singularity, such as that of √x at 0, and the curvature behind it says nothing of what lies ahead.
+   */
+  doubt({ length, slope }: Descent, tolerance: number): void {
+    if (length <= this.lastLength || Math.abs(slope) <= tolerance * Math.abs(this.iterate.point.f)) return;
+    this.perUnit.fill(0);
+    this.perExtent.fill(0);
   }
 
   /** For new units, none of which is below `factor` times the old. */
   rescale(factor: number): void {
+    this.lastLength /= Math.max(factor, 1);
     for (let i = 0; i < this.perUnit.length; i++) {
       this.perUnit[i] *= factor;
       this.perExtent[i] *= Math.min(factor, 1);

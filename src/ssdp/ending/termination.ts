@@ -89,6 +89,7 @@ export class Termination {
   }
 
   check(descent: Descent): Reason | undefined {
+    this.meter.curvature.doubt(descent, this.tolerance);
     const errors = this.meter.measure(descent);
     this.errors = errors;
     if (errors.largest < this.leastError / 2) {

@@ -6,6 +6,8 @@ import { OBJECTIVE, type Sensitivity } from "./sensitivities";
 /** How far a curved constraint, and a curved objective, may show a variable's unit to be below its magnitude. */
 const SHORTEST_BY_CONSTRAINT = 1e-4;
 const SHORTEST_BY_OBJECTIVE = 1e-2;
+/** A variable off the diagonal of a matrix gets at most this many times the room that the diagonal leaves it. */
+const BEYOND_ROWS = 10;
 /** A linear row that calls a unit this much smaller than both 1 and f's estimate is only close to zero by chance. */
 const IMPLAUSIBLE = 1e-6;
 
@@ -51,12 +53,14 @@ export class Equilibration {
     let units = table.map((_, i) => Math.min(this.byConstraints(i, false), upper[i] - lower[i]));
     const objectiveSize = this.sizeObjective(units);
     units = units.map((unit, i) => this.withObjective(i, unit, objectiveSize));
-    if (units.includes(Infinity)) {
-      // The variables that have a unit now give a size to the rows that had none.
+    if (units.includes(Infinity) || program.layout.length > program.layout.rows) {
+      // The variables that have a unit now give a size to the rows that had none, and to those that are like bounds.
       const distances = units.map((unit, i) => (unit < Infinity ? unit : this.known[i]));
       this.sizeRows(distances);
       units = units.map((unit, i) =>
-        unit < Infinity ? unit : Math.min(this.byConstraints(i, true), this.byEqualities(i, distances)),
+        unit < Infinity
+          ? Math.min(unit, BEYOND_ROWS * this.byConstraints(i, true))
+          : Math.min(this.byConstraints(i, true), this.byEqualities(i, distances)),
       );
     }
     // A slope that is only rounding gives an immense unit, but so does a start that is only nearly zero.

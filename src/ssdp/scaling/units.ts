@@ -14,7 +14,7 @@ const INVISIBLE = 1e-5;
 const FAR = 30;
 /** or f has settled at this share of what it was. */
 const COLLAPSED = 1e-3;
-/** Near a solution values vanish by design, so a renewal may shrink a unit by this much at most. */
+/** Near a solution values vanish by design, so a renewal may shrink a unit by this much, or as much as f has. */
 const MOST_SHRINKING = 1e-3;
 
 /** A unit between these multiples of a variable's magnitude is doubted. Above, the magnitude is as good as zero. */
@@ -81,7 +81,9 @@ export class UnitGauge {
   renew(): number {
     const { units, point } = this.iterate;
     const old = units.slice();
-    const floors = units.map((unit, i) => (this.isGuessed[i] ? 0 : MOST_SHRINKING * unit));
+    const collapse = Math.abs(point.f / this.objectiveAtOrigin);
+    const shrinking = collapse < MOST_SHRINKING ? Math.max(collapse, MOST_SHRINKING ** 4) : MOST_SHRINKING;
+    const floors = units.map((unit, i) => (this.isGuessed[i] ? 0 : shrinking * unit));
     const least = Array.from(units, (_, i) => Math.min(Math.abs(point.x[i] - this.origin[i]), 10 * floors[i]));
     this.settle(least);
     for (let i = 0; i < units.length; i++) units[i] = Math.max(units[i], floors[i]);
