@@ -20,6 +20,7 @@ const WARM_ENOUGH: f64 = 50;
 /** The relative errors above which a stalled solve is worth another start, and a third. */
 const FAIR_ERROR: f64 = 1e-6;
 const POOR_ERROR: f64 = 1e-4;
+/** Keeps the second start from drifting as the first did; see `Newton.damping`. */
 const NEAR_START_DAMPING: f64 = 1e-6;
 
 /** Its answer is complementary by construction, so only the residuals are judged. */

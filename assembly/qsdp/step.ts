@@ -11,6 +11,8 @@ import { Workspace } from "./workspace";
 /** The share of the way to the boundary that a step takes: the first after a short predictor, up to the second. */
 const CAUTIOUS_FRACTION: f64 = 0.9;
 const BOLD_FRACTION: f64 = 0.9999;
+/** What a full predictor step adds to the cautious share. */
+const FRACTION_GROWTH: f64 = 0.09;
 /** ⟨S, M⟩ is never aimed below this share of its tolerance: a smaller μ would only cost accuracy. */
 const LEAST_TARGET: f64 = 0.1;
 
@@ -60,7 +62,7 @@ function chooseDirection(w: Workspace): f64 {
   measureSteps(w, 1);
   const reach = smaller(primalStep, dualStep);
   correct(w, centringTarget(w, reach) / rows, true);
-  return smaller(larger(CAUTIOUS_FRACTION + 0.09 * reach, reach), BOLD_FRACTION);
+  return smaller(larger(CAUTIOUS_FRACTION + FRACTION_GROWTH * reach, reach), BOLD_FRACTION);
 }
 
 /** Returns the length of the step in x, or 0 if rounding allows none. */

@@ -13,6 +13,9 @@ const WEAK_PROOF: f64 = 1e-8;
 const PROGRESS: f64 = 0.9;
 /** Iterations that may follow convergence, to reach a point inside the set. */
 const MOST_CENTRING_STEPS = 3;
+/** The errors, in tolerances, below which a solve has less patience with idle iterations. */
+const NEARLY_DONE: f64 = 30;
+const WELL_ON: f64 = 1e5;
 
 /** What a solve has reached. The best values of the measures tell whether it still gains. */
 @unmanaged
@@ -90,7 +93,7 @@ function recordProgress(w: Workspace, doubt: f64): void {
 
 /** The idle iterations that end a solve: few when it is nearly done and rounding is the cause, more on a slow start. */
 function patience(error: f64): i32 {
-  return error < 30 ? 2 : error < 1e5 ? 4 : 8;
+  return error < NEARLY_DONE ? 2 : error < WELL_ON ? 4 : 8;
 }
 
 /** The status of a solve that can go no further. */

@@ -75,6 +75,7 @@ export function solveAtAnyDistance(run: Run, problem: Qsdp, warmStart: SdpOption
   if (result.status === "stalled" && !result.feasible && problem.equalities && !monitor.interruption()) {
     result = conflictOfEqualities(run, problem) ?? result;
   }
+  // An attempt that changed nothing still took its steps.
   result.iterations = monitor.iterations;
   return result;
 }

@@ -1,7 +1,7 @@
 // The errors of a claimed solution, from the problem's own data alone.
 import type { Block } from "../core/blocks";
 import { addAdjoint, addCombination } from "../core/coefficients";
-import { dot, largestMagnitude, norm } from "../core/vectors";
+import { addScaled, dot, largestMagnitude, norm } from "../core/vectors";
 import type { Kernel } from "../kernel/kernel";
 import { isPositiveDefinite, largestEigenvalue } from "../kernel/linalg";
 import type { Qsdp, QsdpPoint } from "../kernel/qsdp-types";
@@ -40,6 +40,7 @@ function positivePart(kernel: Kernel, blocks: readonly Block[], X: Float64Array,
   return largest;
 }
 
+/** A·x, for A row by row. */
 function product(A: Float64Array, rows: number, x: Float64Array): Float64Array {
   const out = new Float64Array(rows);
   for (let i = 0, at = 0; i < rows; i++) for (let j = 0; j < x.length; j++) out[i] += A[at++] * x[j];
@@ -49,9 +50,9 @@ function product(A: Float64Array, rows: number, x: Float64Array): Float64Array {
 export function assess(kernel: Kernel, problem: Qsdp, mirror: Int32Array, { x, M, lambda }: QsdpPoint): Assessment {
   const { c, H, blocks, constant, equalities } = problem;
   const n = c.length;
-  const Hx = product(H ?? c, H ? n : 0, x);
+  const Hx = H ? product(H, n, x) : new Float64Array(n);
   const stationarity = c.slice();
-  for (let i = 0; i < Hx.length; i++) stationarity[i] += Hx[i];
+  addScaled(stationarity, 1, Hx);
   addAdjoint(stationarity, problem.coefficients, mirror, M);
 
   let gain = dot(constant, M);
