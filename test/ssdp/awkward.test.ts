@@ -45,6 +45,7 @@ const solvable = {
   "a flat minimum at zero": [{ x0: [1, -2], objective: ([a, b]) => a ** 4 + (a + b) ** 4 }, 0],
   "a flat minimum above zero": [{ x0: [1, -2], objective: ([a, b]) => 1 + a ** 4 + (a + b) ** 2 }, 1],
   "a minimum of zero by cancellation": [{ x0: [5, 0], objective: ([a, b]) => a * a - 2.2 * a + 1.21 + b * b - 6 * b + 9 }, 0],
+  "a first step that lands beside a singularity": [{ x0: [50], objective: ([a]) => a - 2 * sqrt(a), lower: [1e-13] }, -1],
   "a curved valley": [rosenbrock, 0],
   "one term a million times the other": [{ x0: [1, 5], objective: ([a, b]) => 1e6 * a + (b - 1) ** 2, lower: [0, -Infinity] }, 0],
   "immense bounds": [{ ...linear, lower: [-1e20, -1e20], upper: [1e20, 1e20] }, -5],
