@@ -5,8 +5,8 @@ import type { Model } from "../model/model";
 import { solveModel } from "../model/solve-model";
 import type { ControlOptions, ControlProgress } from "./types";
 
-/** The share of the limits that is kept for the last solve, which makes the claim tight. */
-const RESERVE = 0.1;
+/** The share of the limits by which each part of the search must end, so that the later ones get their turn. */
+const SHARES = { firstDesign: 0.92, moreStarts: 0.75, refining: 0.92, tightening: 1 };
 
 export interface RunSettings {
   tolerance: number;
@@ -34,7 +34,7 @@ export class Budget {
   private readonly timeLimit: number;
   private readonly maxIterations: number;
   /** The share of both limits that may be spent for now. */
-  private share = 1 - RESERVE;
+  private share = SHARES.firstDesign;
 
   constructor(
     private readonly kernel: Kernel,
@@ -62,8 +62,8 @@ export class Budget {
     return reason !== undefined;
   }
 
-  releaseReserve(): void {
-    this.share = 1;
+  allow(part: keyof typeof SHARES): void {
+    this.share = SHARES[part];
   }
 
   run(model: Model, { tolerance, bilinearSteps, finishingSteps, isDone }: RunSettings): Run {

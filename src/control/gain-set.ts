@@ -7,7 +7,7 @@ import { flatten, mapEntries, type Rows, transpose, unflatten } from "./dense";
 import type { System } from "./system";
 
 /** A start lies this share of its size, or of the room between its bounds, inside them. */
-const CLEARANCE = 1e-3;
+const CLEARANCE = 1e-5;
 /** An equation holds if it is off by less than this share of the size of its terms. */
 const ROUNDING = 1e-10;
 /** Alternating projections on the bounds and on the equations. */

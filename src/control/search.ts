@@ -18,6 +18,8 @@ const REFINING: RunSettings = { tolerance: 1e-5, bilinearSteps: 300, finishingSt
 const TIGHTENING: RunSettings = { tolerance: 1e-4, bilinearSteps: 100, finishingSteps: 1 };
 /** A phase that ends early, but has made progress, runs at most this often, each time on a model in better states. */
 const MOST_ROUNDS = { stabilising: 3, optimising: 3, refining: 6 };
+/** Algorithm A's verdict counts if its run changed the cost by no more than this share. */
+const SETTLED = 1e-3;
 /** A gain that has only just become stabilising is a poor start, so stabilising goes on for this many steps. */
 const STEPS_PAST_STABLE = 3;
 /** Every so many starts, one is drawn near the best gain. */
@@ -58,24 +60,30 @@ export class Search {
     const gains = new StartingGains(task, seededRandom(seed));
     const tally = new Tally(task.system.A.length);
     const most = task.gains.hasFreedom ? (starts ?? Infinity) : 1;
+    if (task.start) this.keepInHand(gains.first());
     for (let start = 1; start <= most && this.mayGoOn; start++) {
       budget.progress.start = start;
       const near = start % NEARBY_PERIOD === 0 ? this.best?.K : undefined;
       const K = this.stabilise(start === 1 ? gains.first() : near ? gains.near(near) : gains.fresh());
       const { cost, hasConverged } = K ? this.optimise(K) : { cost: Infinity, hasConverged: false };
       tally.add(cost, hasConverged && !near);
+      if (this.best) budget.allow("moreStarts");
       if (starts === undefined && tally.isSettled(budget.monitor.iterations)) return;
     }
   }
 
   /** Solves from the best design to the full tolerance. Returns Algorithm A's result, if that is about the best design. */
   refine(tolerance = REFINING.tolerance): Result | undefined {
+    this.budget.allow("refining");
     this.budget.progress.phase = "refining";
-    for (let round = 1; this.best && this.mayGoOn; round++) {
+    for (let round = 0; round < MOST_ROUNDS.refining && this.best && this.mayGoOn; round++) {
       const before = this.record;
       const { result, cost } = this.solveFrom(this.best.K, { ...REFINING, tolerance });
-      if (result.status !== "optimal" && round < MOST_ROUNDS.refining && isClearlyLower(cost, before)) continue;
-      return cost - this.record <= 10 * tolerance * Math.abs(this.record) ? result : undefined;
+      if (isClearlyLower(cost, before)) continue;
+      // A run that moved has left its balanced states behind, where a nearly singular P can pass for a KKT point.
+      const change = Math.abs(cost / before - 1);
+      if (change <= SETTLED) return result;
+      if (cost > before || result.status !== "optimal") break;
     }
     return undefined;
   }
@@ -83,8 +91,18 @@ export class Search {
   /** Finds the best certificate for the best gain. A run that was cut short claims more than the gain's true norm. */
   tighten(): void {
     const { best, budget } = this;
-    budget.releaseReserve();
-    if (best && this.mayGoOn) this.solveFrom(best.K, TIGHTENING, new GainSet(best.K, best.K));
+    budget.allow("tightening");
+    if (best && this.mayGoOn) this.analyse(best.K);
+  }
+
+  /** The descent may leave the basin of the user's own gain, and the result should be no worse than that gain. */
+  private keepInHand(K: Rows): void {
+    Object.assign(this.budget.progress, { start: 1, phase: "optimising" });
+    if (instability(this.task.system, K) < 0 && this.mayGoOn) this.analyse(K);
+  }
+
+  private analyse(K: Rows): void {
+    this.solveFrom(K, TIGHTENING, new GainSet(K, K));
   }
 
   /** Lowers the spectral abscissa until it is negative. */

@@ -205,6 +205,14 @@ describe("limits on the gain", () => {
 });
 
 describe("the decay rate", () => {
+  test.each([1, 2])("has no optimum under full state feedback, plant %i", (seed) => {
+    const plant = randomPlant(seed, 3, 2, 0);
+    const { status, K, decayRate } = staticOutputFeedback(plant, { objective: "decay", starts: 1 });
+    expect(["stalled", "unbounded"]).toContain(status);
+    expect(decayRate).toBeGreaterThan(10);
+    expect(abscissa(closedLoop(plant, K).A)).toBeLessThan(-decayRate);
+  });
+
   test("of x'' = −k·x − 2x' is 1, and needs A, B and C alone", () => {
     const plant = {
       A: [
@@ -270,12 +278,12 @@ describe("a plant that no static gain stabilises", () => {
 describe("running", () => {
   const plant = randomPlant(2, 4, 2, 2);
 
-  test("a starting gain is used as it is", () => {
+  test("a stabilising start needs no search, and is not made worse", () => {
     const { K, norm } = staticOutputFeedback(plant, { starts: 3 });
     const phases = new Set();
     const again = staticOutputFeedback(plant, { start: K, starts: 1, onProgress: ({ phase }) => phases.add(phase) });
     expect([...phases]).toEqual(["optimising", "refining"]);
-    expect(again.norm / norm).toBeCloseTo(1, 3);
+    expect(again.norm / norm).toBeLessThan(1.0001);
   });
 
   test("progress counts every step, and can stop the search with the best design so far", () => {
