@@ -32,6 +32,8 @@ export class AxisDifferences {
   private readonly first: Float64Array;
   private readonly second: Float64Array;
   private centre: Float64Array;
+  /** The two values of xᵢ in the last sample, and their offsets. */
+  private readonly nodes = [0, 0];
   private a = 0;
   private b = 0;
 
@@ -53,10 +55,12 @@ export class AxisDifferences {
     const isFixed = lower === upper;
     const h = isFixed ? step : Math.min(step, Math.max(at - lower, upper - at) / 3);
     this.centre = centre;
-    for (const nodes of STENCILS) {
-      const a = at + nodes[0] * h;
-      const b = at + nodes[1] * h;
+    for (const stencil of STENCILS) {
+      const a = at + stencil[0] * h;
+      const b = at + stencil[1] * h;
       if (!isFixed && (Math.min(a, b) < lower || Math.max(a, b) > upper)) continue;
+      this.nodes[0] = a;
+      this.nodes[1] = b;
       this.a = a - at;
       this.b = b - at;
       if (this.a === 0 || this.a === this.b) return false;
@@ -73,6 +77,21 @@ export class AxisDifferences {
   /** Half the second derivative of entry k. */
   bend(k: number): number {
     return bendThrough(this.a, this.first[k] - this.centre[k], this.b, this.second[k] - this.centre[k]);
+  }
+
+  /** The parabola of another function through the last sample's points. `rise` is told the point and its values. */
+  fitOther(
+    x: Float64Array,
+    i: number,
+    rise: (x: Float64Array, values: Float64Array) => number,
+  ): { slope: number; bend: number } {
+    const { a, b, nodes } = this;
+    const moved = x.slice();
+    moved[i] = nodes[0];
+    const first = rise(moved, this.first);
+    moved[i] = nodes[1];
+    const second = Number.isNaN(first) ? NaN : rise(moved, this.second);
+    return { slope: slopeThrough(a, first, b, second), bend: bendThrough(a, first, b, second) };
   }
 
   /** The step of the last sample. */

@@ -5,6 +5,8 @@ import type { Iterate } from "../iterate";
 
 /** A probe goes this share of a variable's unit. */
 const PROBE = 0.1;
+/** The shares of a probe that are tried in turn, until G is defined. */
+const RETREATS = [1, 1e-2, 1e-4, 1e-6];
 /** A probe of f that is infeasible or too far is repeated this much closer, up to this count. */
 const CLOSER = 30;
 const PROBES_OF_F = 4;
@@ -51,15 +53,29 @@ export class AxisProbe {
     const { mirror } = program.layout;
     const step = PROBE * units[i];
     const end = program.boundRows.offset;
-    if (end > 0 && [1, 1e-2, 1e-4, 1e-6].some((share) => differences.sample(point.x, point.G, i, share * step))) {
+    const isSampled = end > 0 && RETREATS.some((share) => differences.sample(point.x, point.G, i, share * step));
+    if (isSampled) {
       for (let position = 0; position < end; position++) {
         if (mirror[position] > position) continue;
         const slope = differences.slope(position);
         addVisible(found, position, slope, differences.bend(position), differences.step, point.G[position], point.x[i]);
       }
     }
-    if (Number.isFinite(point.f)) this.probeObjective(i, found);
+    if (Number.isFinite(point.f) && !(isSampled && this.reuseSample(i, found))) this.probeObjective(i, found);
     return found;
+  }
+
+  /** Probes f where G has just been sampled, if those points are feasible. That saves evaluating G again. */
+  private reuseSample(i: number, found: Sensitivity[]): boolean {
+    const { program, point } = this.iterate;
+    const { step } = this.differences;
+    if (program.isTied(i)) return false;
+    const rise = (x: Float64Array, G: Float64Array): number =>
+      program.holds(G) ? program.problem.objective(x) - point.f : NaN;
+    const { slope, bend } = this.differences.fitOther(point.x, i, rise);
+    if (!Number.isFinite(slope) || isTooFar(slope, bend, step, point.f)) return false;
+    addVisible(found, OBJECTIVE, slope, bend, step, point.f, point.x[i]);
+    return true;
   }
 
   /** In scaled variables, a move of xᵢ by 1 that keeps the linear equalities, if there is one close to its axis. */
@@ -83,9 +99,7 @@ export class AxisProbe {
     for (let k = 0, step = PROBE * units[i]; direction && k < PROBES_OF_F; k++, step /= CLOSER) {
       const slope = differences.slope(point, direction, step);
       const { bend } = differences;
-      // Far up the walls of a valley, the parabola says nothing of its floor.
-      const isTooFar = Math.abs(bend) * step * step > Math.abs(point.f) + 0.3 * Math.abs(slope) * step;
-      if (Number.isNaN(slope) || (isTooFar && k + 1 < PROBES_OF_F)) continue;
+      if (Number.isNaN(slope) || (isTooFar(slope, bend, step, point.f) && k + 1 < PROBES_OF_F)) continue;
       addVisible(found, OBJECTIVE, slope, bend, step, point.f, point.x[i]);
       return;
     }
@@ -93,6 +107,10 @@ export class AxisProbe {
       found.push({ position: OBJECTIVE, slope: Math.abs(gradient[i]), bend: 0, rises: gradient[i] > 0 });
   }
 }
+
+/** Far up the walls of a valley, the parabola says nothing of its floor. */
+const isTooFar = (slope: number, bend: number, step: number, value: number): boolean =>
+  Math.abs(bend) * step * step > Math.abs(value) + 0.3 * Math.abs(slope) * step;
 
 function addVisible(
   found: Sensitivity[],
