@@ -4,7 +4,7 @@ import { blocks, constant, eye, variable } from "../model/builders";
 import type { Expression } from "../model/expression";
 import { Model } from "../model/model";
 import { boundedRealMatrix } from "./certificate";
-import { identity, isDefinite, product, type Rows, scale, trace, transpose } from "./dense";
+import { identity, isDefinite, product, type Rows, scale, symmetricPart, trace, transpose } from "./dense";
 import type { GainSet } from "./gain-set";
 import { balancedStates, gramian } from "./gramians";
 import { Schur } from "./schur";
@@ -15,6 +15,8 @@ import type { ControlObjective } from "./types";
 const FIRST_SLACK = 0.01;
 /** Doubling a first bound this often spans the range of the doubles' precision. */
 const MOST_DOUBLINGS = 60;
+/** A known certificate starts with its bound this much higher, to lie well inside the set. */
+const ROOM = 1.01;
 /** A first bound on the abscissa lies at least this share of the fastest pole above it. */
 const LEAST_SHIFT = 1e-2;
 
@@ -24,6 +26,9 @@ export interface Design {
   P: Rows;
   bound: number;
 }
+
+/** A gain, with a certificate if one is known. */
+export type Start = Pick<Design, "K"> & Partial<Design>;
 
 export interface Formulation {
   model: Model;
@@ -102,7 +107,7 @@ export function formulate(
   objective: ControlObjective,
   system: System,
   gains: GainSet,
-  K: Rows,
+  { K, P, bound }: Start,
 ): Formulation {
   const loop = closeLoop(system, K);
   const shift = objective === "decay" ? shiftAbove(loop.A) : 0;
@@ -112,11 +117,14 @@ export function formulate(
   const n = T.length;
   const variables = { P: variable(n, n, "symmetric"), bound: variable(), K: variable(K.length, K[0].length) };
   const inequalities = INEQUALITIES[objective](closeLoopOn(balanced, variables.K), variables);
+  // The decay rate fixes the size of P, and its best P is nearly singular, so it always starts afresh.
+  const isKnown = P && bound !== undefined && objective !== "decay";
+  const known = isKnown ? { P: symmetricPart(product(transpose(T), P, T)), bound: ROOM * bound } : undefined;
   const model = new Model({
     variables,
     minimize: variables.bound,
     subjectTo: [...inequalities.map((G) => G.precedes(0)), variables.P.succeeds(0), ...gains.constraints(variables.K)],
-    start: { ...STARTS[objective](kernel, balanced, K, shift), K },
+    start: { ...(known ?? STARTS[objective](kernel, balanced, K, shift)), K },
   });
   return {
     model,

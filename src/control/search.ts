@@ -4,7 +4,7 @@ import type { Result } from "../core/types";
 import type { Kernel } from "../kernel/kernel";
 import type { Budget, Run, RunSettings } from "./budget";
 import type { Rows } from "./dense";
-import { type Formulation, formulate } from "./formulations";
+import { type Design, type Formulation, formulate, type Start } from "./formulations";
 import { GainSet } from "./gain-set";
 import { instability, StartingGains } from "./starting-gains";
 import { isClearlyLower, Tally } from "./stopping";
@@ -25,10 +25,10 @@ const STEPS_PAST_STABLE = 3;
 /** Every so many starts, one is drawn near the best gain. */
 const NEARBY_PERIOD = 3;
 
-/** A certified design, and its gain in balanced units. */
+/** A certified design, and the same in balanced units. */
 interface Candidate {
   claim: Claim;
-  K: Rows;
+  design: Design;
 }
 
 /** What one run of the solver gave. */
@@ -63,7 +63,7 @@ export class Search {
     if (task.start) this.keepInHand(gains.first());
     for (let start = 1; start <= most && this.mayGoOn; start++) {
       budget.progress.start = start;
-      const near = start % NEARBY_PERIOD === 0 ? this.best?.K : undefined;
+      const near = start % NEARBY_PERIOD === 0 ? this.best?.design.K : undefined;
       const K = this.stabilise(start === 1 ? gains.first() : near ? gains.near(near) : gains.fresh());
       const { cost, hasConverged } = K ? this.optimise(K) : { cost: Infinity, hasConverged: false };
       tally.add(cost, hasConverged && !near);
@@ -78,7 +78,7 @@ export class Search {
     this.budget.progress.phase = "refining";
     for (let round = 0; round < MOST_ROUNDS.refining && this.best && this.mayGoOn; round++) {
       const before = this.record;
-      const { result, cost } = this.solveFrom(this.best.K, { ...REFINING, tolerance });
+      const { result, cost } = this.solveFrom(this.best.design, { ...REFINING, tolerance });
       if (isClearlyLower(cost, before)) continue;
       // A run that moved has left its balanced states behind, where a nearly singular P can pass for a KKT point.
       const change = Math.abs(cost / before - 1);
@@ -92,17 +92,17 @@ export class Search {
   tighten(): void {
     const { best, budget } = this;
     budget.allow("tightening");
-    if (best && this.mayGoOn) this.analyse(best.K);
+    if (best && this.mayGoOn) this.analyse(best.design);
   }
 
   /** The descent may leave the basin of the user's own gain, and the result should be no worse than that gain. */
   private keepInHand(K: Rows): void {
     Object.assign(this.budget.progress, { start: 1, phase: "optimising" });
-    if (instability(this.task.system, K) < 0 && this.mayGoOn) this.analyse(K);
+    if (instability(this.task.system, K) < 0 && this.mayGoOn) this.analyse({ K });
   }
 
-  private analyse(K: Rows): void {
-    this.solveFrom(K, TIGHTENING, new GainSet(K, K));
+  private analyse(start: Start): void {
+    this.solveFrom(start, TIGHTENING, new GainSet(start.K, start.K));
   }
 
   /** Lowers the spectral abscissa until it is negative. */
@@ -112,7 +112,7 @@ export class Search {
     let [K, abscissa] = [start, instability(task.system, start)];
     for (let round = 0; !(abscissa < 0); round++) {
       if (round === MOST_ROUNDS.stabilising || budget.isSpent() || !Number.isFinite(abscissa)) return undefined;
-      const { model, read } = formulate(kernel, "decay", task.system, task.gains, K);
+      const { model, read } = formulate(kernel, "decay", task.system, task.gains, { K });
       let stableSteps = 0;
       const isDone = (bound: number): boolean => bound < 0 && ++stableSteps > STEPS_PAST_STABLE;
       const before = abscissa;
@@ -124,22 +124,22 @@ export class Search {
   }
 
   /** Descends from a stabilising gain. A run that is cut short goes on only if it leads. */
-  private optimise(start: Rows): { cost: number; hasConverged: boolean } {
+  private optimise(K: Rows): { cost: number; hasConverged: boolean } {
     this.budget.progress.phase = "optimising";
-    for (let round = 1, K = start; ; round++) {
+    for (let round = 1, start: Start = { K }; ; round++) {
       const before = this.record;
-      const { result, cost } = this.solveFrom(K, OPTIMISING);
+      const { result, cost } = this.solveFrom(start, OPTIMISING);
       const hasConverged = result.iterations < OPTIMISING.bilinearSteps;
       const goesOn = !hasConverged && round < MOST_ROUNDS.optimising && isClearlyLower(cost, before) && this.mayGoOn;
       if (!goesOn || !this.best) return { cost: round > 1 ? this.record : cost, hasConverged };
-      K = this.best.K;
+      start = this.best.design;
     }
   }
 
   /** Runs the solver, and keeps its design if that is the best so far. */
-  private solveFrom(K: Rows, settings: RunSettings, gains = this.task.gains): Outcome {
+  private solveFrom(start: Start, settings: RunSettings, gains = this.task.gains): Outcome {
     const { kernel, budget, task } = this;
-    const formulation = formulate(kernel, task.objective, task.system, gains, K);
+    const formulation = formulate(kernel, task.objective, task.system, gains, start);
     const run = budget.run(formulation.model, { ...settings, isDone: (bound) => task.isUnbeatable(bound) });
     const found = this.certify(formulation, run);
     if (found && found.claim.cost < this.record) {
@@ -154,7 +154,7 @@ export class Search {
     for (let back = 1; back <= trail.length; back = Math.ceil(1.3 * back)) {
       const design = read(trail[trail.length - back]);
       const claim = this.task.claim(design);
-      if (claim) return { claim, K: design.K };
+      if (claim) return { claim, design };
     }
     return undefined;
   }
