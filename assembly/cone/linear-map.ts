@@ -1,7 +1,7 @@
 // The map x ↦ Σ xᵢGᵢ and its adjoint, for sparse Gᵢ.
-import { Doubles, Ints, Records } from "../arrays";
+import { clear, Doubles, Ints, Records } from "../arrays";
 import { newDoubles, newInts, newRecord, newRecords } from "../layout";
-import { dot, transpose } from "../linalg";
+import { axpy, dot, transpose } from "../linalg";
 import { Block, Cone } from "./cone";
 import { multiplyMatrices } from "./products";
 
@@ -43,6 +43,8 @@ export class LinearMap {
   /** In each matrix block, roughly from the densest to the sparsest. */
   terms: Records<Term>;
   cells: Records<Cell>;
+  /** A number for each cell of one block, free between calls. */
+  cellValues: Doubles;
 }
 
 export function layOutLinearMap(cone: Cone, variables: i32, entries: i32): LinearMap {
@@ -57,50 +59,89 @@ export function layOutLinearMap(cone: Cone, variables: i32, entries: i32): Linea
   map.rowStarts = newInts(cone.rows + 2);
   map.terms = newRecords<Term>(min(entries as f64, (variables as f64) * (cone.blockCount as f64)) as i32);
   map.cells = newRecords<Cell>(min(entries, cone.length));
+  map.cellValues = newDoubles(cone.maxOrder, cone.maxOrder / 2 + 1);
   return map;
+}
+
+/** Whether a term has an entry in every cell, so that its values line up with the cells'. */
+function fillsCells(block: Block, term: Term): bool {
+  return term.end - term.first === block.endCell - block.firstCell;
+}
+
+function addMatrixCombination(map: LinearMap, block: Block, weight: f64, x: Doubles, X: Doubles): void {
+  const value = map.value;
+  const cell = map.cell;
+  const sums = map.cellValues;
+  const count = block.endCell - block.firstCell;
+  clear(count, sums);
+  for (let t = block.firstTerm; t < block.endTerm; t++) {
+    const term = map.terms.at(t);
+    const factor = weight * x[term.variable];
+    if (fillsCells(block, term)) axpy(count, factor, value.from(term.first).ptr, sums.ptr);
+    else for (let e = term.first, end = term.end; e < end; e++) sums[cell[e]] += factor * value[e];
+  }
+  const n = block.order;
+  for (let k = 0; k < count; k++) {
+    const at = map.cells.at(block.firstCell + k);
+    X[at.row * n + at.column] += sums[k];
+    X[at.column * n + at.row] += sums[k];
+  }
 }
 
 /** X += weight·Σ xᵢGᵢ */
 export function addCombination(map: LinearMap, weight: f64, x: Doubles, X: Doubles): void {
-  const value = map.value;
-  const variable = map.variable;
-  const row = map.row;
-  const column = map.column;
   for (let b = 0; b < map.cone.blockCount; b++) {
     const block = map.cone.blocks.at(b);
-    const n = block.order;
     const part = X.from(block.offset);
-    const first = map.rowStarts[block.firstRow];
-    const end = map.rowStarts[block.firstRow + n];
     if (block.isMatrix) {
-      for (let e = first; e < end; e++) {
-        const amount = weight * value[e] * x[variable[e]];
-        part[row[e] * n + column[e]] += amount;
-        part[column[e] * n + row[e]] += amount;
-      }
-    } else {
-      for (let e = first; e < end; e++) part[row[e]] += 2 * weight * value[e] * x[variable[e]];
+      addMatrixCombination(map, block, weight, x, part);
+      continue;
+    }
+    for (let e = map.rowStarts[block.firstRow], end = map.rowStarts[block.firstRow + block.order]; e < end; e++) {
+      part[map.row[e]] += 2 * weight * map.value[e] * x[map.variable[e]];
     }
   }
 }
 
-function addBlockAdjoint(map: LinearMap, block: Block, weight: f64, X: Doubles, out: Doubles): void {
-  const value = map.value;
-  const row = map.row;
-  const column = map.column;
+/** cellValues ← X + Xᵀ in the block's cells. */
+export function gatherCells(map: LinearMap, block: Block, X: Doubles): void {
   const n = block.order;
+  const cells = map.cells;
+  const cellValues = map.cellValues.from(-block.firstCell);
+  for (let k = block.firstCell, end = block.endCell; k < end; k++) {
+    const cell = cells.at(k);
+    cellValues[k] = X[cell.row * n + cell.column] + X[cell.column * n + cell.row];
+  }
+}
+
+/** ⟨Gᵢ, X⟩, where `cellValues` holds X + Xᵀ. */
+export function innerProduct(map: LinearMap, block: Block, term: Term): f64 {
+  const value = map.value;
+  const cell = map.cell;
+  const cellValues = map.cellValues;
+  const end = term.end;
+  let e = term.first;
+  if (fillsCells(block, term)) return dot(end - e, value.from(e).ptr, cellValues.ptr);
+  let even: f64 = 0;
+  let odd: f64 = 0;
+  for (; e + 1 < end; e += 2) {
+    even += value[e] * cellValues[cell[e]];
+    odd += value[e + 1] * cellValues[cell[e + 1]];
+  }
+  return even + odd + (e < end ? value[e] * cellValues[cell[e]] : 0);
+}
+
+function addBlockAdjoint(map: LinearMap, block: Block, weight: f64, X: Doubles, out: Doubles): void {
   if (!block.isMatrix) {
-    const end = map.rowStarts[block.firstRow + n];
-    for (let e = map.rowStarts[block.firstRow]; e < end; e++) out[map.variable[e]] += 2 * weight * value[e] * X[row[e]];
+    for (let e = map.rowStarts[block.firstRow], end = map.rowStarts[block.firstRow + block.order]; e < end; e++) {
+      out[map.variable[e]] += 2 * weight * map.value[e] * X[map.row[e]];
+    }
     return;
   }
+  gatherCells(map, block, X);
   for (let t = block.firstTerm; t < block.endTerm; t++) {
     const term = map.terms.at(t);
-    let sum: f64 = 0;
-    for (let e = term.first; e < term.end; e++) {
-      sum += value[e] * (X[row[e] * n + column[e]] + X[column[e] * n + row[e]]);
-    }
-    out[term.variable] += weight * sum;
+    out[term.variable] += weight * innerProduct(map, block, term);
   }
 }
 

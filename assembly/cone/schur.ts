@@ -2,9 +2,9 @@
 // alone, in whichever triangle that falls. Adding Bᵀ at the end completes the matrix, so a diagonal entry is added halved.
 import { clear, copy, Doubles, Ints } from "../arrays";
 import { newDoubles, newInts, newRecord } from "../layout";
-import { axpy, dot, gemm } from "../linalg";
+import { axpy, gemm } from "../linalg";
 import { Block } from "./cone";
-import { LinearMap, Term } from "./linear-map";
+import { gatherCells, innerProduct, LinearMap, Term } from "./linear-map";
 import { addTranspose } from "./products";
 import { ENTRY_PAIRS, WHOLE_PRODUCT } from "./schur-plan";
 
@@ -16,8 +16,6 @@ export class Schur {
   V: Doubles;
   /** For each row of the block, its row in the factors, or −1. */
   slot: Ints;
-  /** UᵀV + VᵀU in the block's cells. */
-  cellValues: Doubles;
   /** One scalar constraint's coefficients, dense. */
   denseRow: Doubles;
 }
@@ -29,7 +27,6 @@ export function layOutSchur(map: LinearMap): Schur {
   schur.U = newDoubles(order, order);
   schur.V = newDoubles(order, order);
   schur.slot = newInts(order);
-  schur.cellValues = newDoubles(order, order / 2 + 1);
   schur.denseRow = newDoubles(map.variables);
   return schur;
 }
@@ -83,6 +80,7 @@ function denseFactor(schur: Schur, term: Term, n: i32, inverse: Doubles): void {
   gemm(false, false, n, n, n, 1, G.ptr, n, inverse.ptr, n, 0, schur.V.ptr, n);
 }
 
+/** The map's `cellValues` ← UᵀV + VᵀU */
 function fillCells(schur: Schur, block: Block, term: Term, M: Doubles, inverse: Doubles): void {
   const n = block.order;
   const isDense = term.usesCover === 0 && 6 * (term.end - term.first) > n * n;
@@ -91,14 +89,11 @@ function fillCells(schur: Schur, block: Block, term: Term, M: Doubles, inverse: 
   const U = isDense ? M : schur.U;
   const V = schur.V;
   const cells = schur.map.cells;
-  const cellValues = schur.cellValues.from(-block.firstCell);
+  const cellValues = schur.map.cellValues.from(-block.firstCell);
   if (term.formula === WHOLE_PRODUCT) {
     const W = schur.map.cone.scratch;
     gemm(true, false, n, n, rank, 1, U.ptr, n, V.ptr, n, 0, W.ptr, n);
-    for (let k = block.firstCell; k < block.endCell; k++) {
-      const cell = cells.at(k);
-      cellValues[k] = W[cell.row * n + cell.column] + W[cell.column * n + cell.row];
-    }
+    gatherCells(schur.map, block, W);
     return;
   }
   for (let k = block.firstCell; k < block.endCell; k++) {
@@ -108,23 +103,6 @@ function fillCells(schur: Schur, block: Block, term: Term, M: Doubles, inverse: 
     for (let at = 0; at < rank * n; at += n) sum += U[at + i] * V[at + j] + U[at + j] * V[at + i];
     cellValues[k] = sum;
   }
-}
-
-/** ⟨Gᵢ, UᵀV⟩ from the cells' values. */
-function innerProduct(schur: Schur, block: Block, term: Term): f64 {
-  const value = schur.map.value;
-  const cell = schur.map.cell;
-  const cellValues = schur.cellValues;
-  const end = term.end;
-  let e = term.first;
-  if (end - e === block.endCell - block.firstCell) return dot(end - e, value.from(e).ptr, cellValues.ptr);
-  let even: f64 = 0;
-  let odd: f64 = 0;
-  for (; e + 1 < end; e += 2) {
-    even += value[e] * cellValues[cell[e]];
-    odd += value[e + 1] * cellValues[cell[e + 1]];
-  }
-  return even + odd + (e < end ? value[e] * cellValues[cell[e]] : 0);
 }
 
 function addEntryPairs(map: LinearMap, block: Block, term: Term, M: Doubles, inverse: Doubles, out: Doubles): void {
@@ -160,7 +138,7 @@ function addMatrixBlock(schur: Schur, block: Block, M: Doubles, inverse: Doubles
     } else {
       fillCells(schur, block, term, M, inverse);
       for (let other = t; other < block.endTerm; other++) {
-        out[map.terms.at(other).variable] += innerProduct(schur, block, map.terms.at(other));
+        out[map.terms.at(other).variable] += innerProduct(map, block, map.terms.at(other));
       }
     }
     out[term.variable] = diagonal + out[term.variable] / 2;

@@ -1,20 +1,16 @@
 // How far a point inside the cone can move before it reaches the boundary.
 import { Doubles } from "../arrays";
 import { cholesky } from "../linalg";
+import { leastOfOrder2, leastOfOrder3 } from "./closed-forms";
 import { Cone } from "./cone";
 import { leastEigenvalue } from "./lanczos";
 
 /** Up to this order, one factorisation that clears a block is much cheaper than its eigenvalue. */
 const LARGEST_PROBED_ORDER = 64;
 
-/** The least eigenvalue of L⁻¹·D·L⁻ᵀ for order 2. */
-function leastEigenvalueOfPair(L: Doubles, D: Doubles): f64 {
-  const ratio = L[2] / L[0];
-  const a = D[0] / (L[0] * L[0]);
-  const b = (D[2] - ratio * D[0]) / (L[0] * L[3]);
-  const c = (D[3] - ratio * (2 * D[2] - ratio * D[0])) / (L[3] * L[3]);
-  const half = (a - c) / 2;
-  return (a + c) / 2 - sqrt(half * half + b * b);
+function leastRelativeEigenvalue(n: i32, L: Doubles, D: Doubles, enough: f64, work: Doubles): f64 {
+  if (n === 2) return leastOfOrder2(L, D);
+  return n === 3 ? leastOfOrder3(L, D) : leastEigenvalue(n, L, D, enough, work);
 }
 
 function staysInside(n: i32, X: Doubles, D: Doubles, step: f64, trial: Doubles): bool {
@@ -37,12 +33,9 @@ export function longestStep(cone: Cone, X: Doubles, L: Doubles, D: Doubles, limi
       continue;
     }
     // A corrected direction, whose limit is above 1, often allows the full step; a predictor hardly ever does.
-    const mayNotLimit = n > 2 && n <= LARGEST_PROBED_ORDER && (step < limit || limit > 1);
+    const mayNotLimit = n > 3 && n <= LARGEST_PROBED_ORDER && (step < limit || limit > 1);
     if (mayNotLimit && staysInside(n, X.from(start), D.from(start), step, cone.scratch)) continue;
-    const least =
-      n === 2
-        ? leastEigenvalueOfPair(L.from(start), D.from(start))
-        : leastEigenvalue(n, L.from(start), D.from(start), -1 / step, work);
+    const least = leastRelativeEigenvalue(n, L.from(start), D.from(start), -1 / step, work);
     if (step * least < -1) step = -1 / least;
   }
   return step;
