@@ -14,7 +14,7 @@ export interface BarrierExports {
   eliminate(barrier: Pointer, ny: number, S: Pointer, g: Pointer, rows: Pointer): number;
 }
 
-export interface BarrierFunction {
+interface BarrierFunction {
   /** Its length is the number of variables. Further coefficients are ignored. */
   c: Float64Array;
   blocks: readonly Block[];
@@ -22,7 +22,7 @@ export interface BarrierFunction {
   coefficients: Coefficients;
 }
 
-export interface CentringSettings {
+interface CentringSettings {
   /** A diagonal matrix of the size of S, in its layout. A start outside the cone is shifted along it. */
   sizes: Float64Array;
   /** How far φ may stay above its minimum. */
