@@ -4,13 +4,12 @@ import type { Options } from "../core/options";
 import { type Random, seededRandom } from "../core/random";
 import type { Result } from "../core/types";
 import type { SmoothProblem } from "../problem/smooth-problem";
+import { isMinimum } from "./ending/verdicts";
 
 /** Two answers are the same minimum if they agree to this share of the spread of the starts. */
 const SAME_POINT = 1e-3;
 /** Objectives that agree to this share are equal, and then the better status wins. */
 const SAME_VALUE = 1e-7;
-
-const isMinimum = ({ status }: Result): boolean => status === "optimal" || status === "almost-optimal";
 
 /** Solves from `options.starts` starts, the given one first, and returns the best result with the minima that it met. */
 export function multistart(

@@ -78,6 +78,10 @@ export class Run {
     this.move = { s: new Float64Array(n), y: new Float64Array(n), t: 1 };
   }
 
+  get firstSize(): number {
+    return this.meter.firstSize;
+  }
+
   get answer(): Answer {
     return this.kept && !this.termination.isWithinTolerance ? this.kept : this.snapshot();
   }

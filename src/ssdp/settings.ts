@@ -10,6 +10,8 @@ export interface Settings {
   tolerance: number;
   asPrinted: boolean;
   checkDerivatives: boolean;
+  /** Whether the run starts from the answer of another, to confirm it. */
+  isConfirming: boolean;
   alpha: number;
   beta: number;
   nu: number;
@@ -19,6 +21,7 @@ export const readSettings = (options: Options): Settings => ({
   tolerance: options.tolerance ?? 1e-6,
   asPrinted: options.variant === "paper",
   checkDerivatives: options.checkDerivatives ?? false,
+  isConfirming: false,
   alpha: options.alpha ?? 0.1,
   beta: options.beta ?? 0.5,
   nu: options.nu ?? 2.5,

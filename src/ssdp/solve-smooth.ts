@@ -5,12 +5,13 @@ import type { Kernel } from "../kernel/kernel";
 import type { SmoothProblem } from "../problem/smooth-problem";
 import { algorithmA } from "./algorithm-a";
 import { checkAtFeasiblePoint, checkAtInfeasibleStart } from "./check-derivatives";
+import { needsConfirming, type Outcome, supersedes } from "./ending/confirmation";
 import { contradiction, judge, judgeInfeasible } from "./ending/verdicts";
 import { countEqualities } from "./equalities";
 import { Iterate } from "./iterate";
 import { Program } from "./program";
 import { buildResult, checkConstraints, describeStep, type Verdict } from "./report";
-import { type Answer, Run } from "./run";
+import { Run } from "./run";
 import { readSettings, type Settings } from "./settings";
 import { FeasibilityPhase } from "./start/feasibility-phase";
 import { evaluateFirstPoint } from "./start/first-point";
@@ -51,29 +52,37 @@ function becomeFeasible(iterate: Iterate, settings: Settings, monitor: Monitor):
   return outcome === "feasible" ? undefined : judgeInfeasible(program, point, outcome);
 }
 
-/** What one run of Algorithm A came to. */
-interface Outcome {
-  verdict: Verdict;
-  answer: Answer;
-  hessian?: Float64Array;
-}
-
 /** Runs Algorithm A; and again, from a point that satisfies the nonlinear equalities, if it could not meet them. */
 function optimize(iterate: Iterate, settings: Settings, monitor: Monitor, warm: WarmStart): Outcome {
   const { program } = iterate;
   const start = iterate.point.x.slice();
-  const first = runOnce(iterate, settings, monitor, warm);
+  const first = runUntilConfirmed(iterate, settings, monitor, warm);
   if (first.verdict.feasible || settings.asPrinted || monitor.interruption()) return first;
   const x = restoreEqualities(program, start, settings, monitor);
   if (!x || !Number.isFinite(program.problem.objective(x))) return first;
   const restored = new Iterate(program);
   restored.point.x.set(x);
-  return runOnce(restored, settings, monitor);
+  return runUntilConfirmed(restored, settings, monitor);
+}
+
+function runUntilConfirmed(iterate: Iterate, settings: Settings, monitor: Monitor, warm?: WarmStart): Outcome {
+  let claim = runOnce(iterate, settings, monitor, warm);
+  while (needsConfirming(claim)) {
+    const again = new Iterate(iterate.program);
+    again.point.x.set(claim.answer.x);
+    again.point.G.set(claim.answer.G);
+    const steps = monitor.iterations;
+    const fresh = runOnce(again, { ...settings, checkDerivatives: false, isConfirming: true }, monitor);
+    if (!supersedes(fresh, claim, settings.tolerance)) break;
+    if (monitor.iterations === steps) return fresh;
+    claim = fresh;
+  }
+  return claim;
 }
 
 function runOnce(iterate: Iterate, settings: Settings, monitor: Monitor, warm?: WarmStart): Outcome {
   const { program } = iterate;
-  const gauge = evaluateFirstPoint(iterate);
+  const gauge = evaluateFirstPoint(iterate, settings.isConfirming);
   if (settings.checkDerivatives) checkAtFeasiblePoint(iterate);
   const run = new Run(iterate, settings, monitor, {
     gauge,
@@ -84,5 +93,5 @@ function runOnce(iterate: Iterate, settings: Settings, monitor: Monitor, warm?: 
   const reason = algorithmA(run);
   const { answer } = run;
   const verdict = judge(program, answer, reason, settings.tolerance, run.directions.failure);
-  return { verdict, answer, hessian: run.hessian.learnt };
+  return { verdict, answer, hessian: run.hessian.learnt, firstSize: run.firstSize };
 }

@@ -227,7 +227,8 @@ describe("multipliers", () => {
 describe("implied domains", () => {
   test.each([
     ["on the edge", "variable x; minimize x - log(x)", 1],
-    ["outside", "variable x; start x = -2; minimize x - 2*sqrt(x)", -1],
+    ["outside", "variable x; start x = -50; minimize x - 2*sqrt(x)", -1],
+    ["inside, from where a step lands by the edge", "variable x; start x = 50; minimize x - 2*sqrt(x)", -1],
     ["outside two nested ones", "variable x; start x = -3; minimize log(x) - log(log(x))", 1],
     ["outside three", "variable x; minimize x; sqrt(log(log(x))) >= 1", Math.exp(Math.E)],
     ["outside a narrow one", "variable x; maximize log(x - 5) + log(5.0002 - x)", 2 * Math.log(1e-4)],
@@ -244,6 +245,15 @@ describe("implied domains", () => {
     ["with the optimum on the edge", "variable x; minimize (x + 1)^2; sqrt(x) <= 2", 1],
     ["at a pole", "variable x; minimize x + 1/x; x >= 0", 2],
   ])("a start %s", (_, text, objective) => expectOptimum(solveText(text), objective));
+
+  test("a minimum 22 decades below the start is not taken for one at zero", () => {
+    const text = "variable X(2, 2) symmetric; minimize trace(S*X) - logdet(X) - 2*log(1e8)";
+    const S = [
+      [4e-6, 1e8],
+      [1e8, 2e22],
+    ];
+    expectOptimum(solveText(text, {}, { S }), 2 + Math.log(7));
+  });
 
   test.each([1e-14, 1e-4, 1e8])("the way inside is found when the unknowns are of size %d", (u) => {
     for (const s of [1e-8, 1e8]) {

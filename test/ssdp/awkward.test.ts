@@ -121,3 +121,18 @@ describe.each([0, 1])("with derivatives of order %i", (order) => {
     expect(JSON.stringify(result)).not.toMatch(/null,null|\[null/);
   });
 });
+
+// biome-ignore format: one problem a line
+describe.each([
+  ["a quartic", { x0: [1e10, -1e9], objective: ([a, b]) => (a - 1) ** 2 + (b - 2) ** 4 + 3 }, 3],
+  ["a hyperbola", { x0: [1e15, 1], objective: ([a, b]) => a * a + b * b, constraints: [([a, b]) => 1 - a * b] }, 2],
+  ["a matrix", { x0: [1e12, 1e12], objective: ([a, b]) => a + b, constraints: [([a, b]) => [[-a, 1], [1, -b]]] }, 2],
+  ["a pole", { x0: [1], objective: ([a]) => a / 1e-14 + 1e-14 / a, lower: [1e-30] }, 2],
+  ["a true zero", rosenbrock, 0],
+])("a minimum far below the start: %s", (_, problem, minimum) => {
+  test.each([1e-8, 1, 1e8])("with f times %d", (scale) => {
+    const { status, x } = solve(guarded({ ...problem, objective: (at) => scale * problem.objective(at) }));
+    expect(status).toBe("optimal");
+    expect(problem.objective(x)).toBeCloseTo(minimum, 5);
+  });
+});

@@ -7,6 +7,9 @@ import type { Reason } from "./termination";
 /** Residuals up to this, or to a hundred tolerances if that is more, are `almost-optimal`. */
 const ALMOST = 1e-4;
 
+export const isMinimum = ({ status }: Pick<Verdict, "status">): boolean =>
+  status === "optimal" || status === "almost-optimal";
+
 const isInterruption = (reason: Reason): reason is Interruption => reason in INTERRUPTIONS;
 const brief = (value: number): string => String(Number(value.toPrecision(3)));
 

@@ -25,8 +25,6 @@ const NEARLY_ZERO = 1e5;
 const TINY = 1e-4;
 const CHORD_SHARE = 0.03;
 
-const isTiny = (x: number): boolean => x !== 0 && Math.abs(x) < TINY;
-
 /** Measures the units of an iterate's variables, and knows when they are out of date. */
 export class UnitGauge {
   private readonly origin: Float64Array;
@@ -34,7 +32,11 @@ export class UnitGauge {
   /** Variables for which nothing gave a unit. */
   private isGuessed: boolean[] = [];
 
-  constructor(private readonly iterate: Iterate) {
+  /** With `trustsMagnitudes`, no entry of x is taken for the noise of a zero. */
+  constructor(
+    private readonly iterate: Iterate,
+    private readonly trustsMagnitudes = false,
+  ) {
     this.origin = new Float64Array(iterate.program.n);
   }
 
@@ -96,6 +98,10 @@ export class UnitGauge {
     return hessian !== undefined && gradient !== undefined && !hessianIncludesObjective;
   }
 
+  private isTiny(x: number): boolean {
+    return !this.trustsMagnitudes && x !== 0 && Math.abs(x) < TINY;
+  }
+
   private settle(least: number[]): void {
     const { point, linear } = this.iterate;
     if (this.isExact) this.read(least);
@@ -116,7 +122,7 @@ export class UnitGauge {
     const { program, point, units } = this.iterate;
     const table = readSensitivities(this.iterate);
     for (let i = 0; i < units.length; i++)
-      if (isTiny(point.x[i])) least[i] = Math.max(least[i], this.curvedSize(table[i]));
+      if (this.isTiny(point.x[i])) least[i] = Math.max(least[i], this.curvedSize(table[i]));
     const found = new Equilibration(program, point, table, least).units;
     this.isGuessed = found.map((unit) => !isUnit(unit));
     for (let i = 0; i < units.length; i++) {
@@ -135,7 +141,7 @@ export class UnitGauge {
     const table: Sensitivity[][] = new Array(units.length).fill([]);
     const lastRatio = new Array<number>(units.length).fill(1);
     let pending = table.map((_, i) => i).filter((i) => lower[i] < upper[i]);
-    for (const i of pending.filter((i) => isTiny(point.x[i]))) {
+    for (const i of pending.filter((i) => this.isTiny(point.x[i]))) {
       const unit = units[i];
       units[i] = 100 * TINY;
       probe.reset();

@@ -4,7 +4,7 @@ import { UnitGauge } from "../scaling/units";
 import { pinRowsWithoutInterior, touchesBoundary } from "./no-interior";
 
 /** At a point that satisfies the inequalities, works out the equalities, f, the units and the derivatives. */
-export function evaluateFirstPoint(iterate: Iterate): UnitGauge {
+export function evaluateFirstPoint(iterate: Iterate, trustsMagnitudes = false): UnitGauge {
   const { program, point, linear } = iterate;
   const { problem } = program;
   if (program.sides.count > 0) {
@@ -15,7 +15,7 @@ export function evaluateFirstPoint(iterate: Iterate): UnitGauge {
   point.f = problem.objective(point.x);
   if (!Number.isFinite(point.f)) throw notFinite("The objective", point.f, "the first feasible point");
   problem.gradient?.(point.x, iterate.gradient);
-  const gauge = new UnitGauge(iterate);
+  const gauge = new UnitGauge(iterate, trustsMagnitudes);
   gauge.measure();
   if (!linear.update(point)) refuseDerivatives(iterate);
   if (touchesBoundary(iterate)) pinRowsWithoutInterior(iterate);
