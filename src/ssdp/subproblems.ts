@@ -44,7 +44,7 @@ export class Subproblems {
     private readonly iterate: Iterate,
     private readonly merit: Merit,
     private readonly hessian: Hessian,
-    monitor: Monitor,
+    private readonly monitor: Monitor,
     { asPrinted, tolerance }: Settings,
     /** Multipliers for the very first subproblem to start from. */
     private guess?: Float64Array,
@@ -138,7 +138,8 @@ export class Subproblems {
     const { units } = this.iterate;
     const n = c.length;
     this.merit.gradient(this.gradient);
-    this.hessian.writeScaled(H);
+    // No subproblem is solved once the time is out, and making a large H safe takes as long as one of their iterations.
+    if (!this.monitor.outOfTime()) this.hessian.writeScaled(H);
     let steepest = 0;
     let softest = Infinity;
     for (let i = 0; i < n; i++) {
@@ -147,7 +148,7 @@ export class Subproblems {
       softest = Math.min(softest, H[i * (n + 1)]);
     }
     // Where the gradient vanishes, H keeps the data within the kernel's range.
-    const scale = Math.max(steepest, SLIGHT_CURVATURE * softest);
+    const scale = Math.max(steepest, SLIGHT_CURVATURE * softest) || 1;
     this.scale = scale;
     for (let i = 0; i < n; i++) c[i] /= scale;
     for (let k = 0; k < H.length; k++) H[k] /= scale;
@@ -163,6 +164,7 @@ export class Subproblems {
     warm: boolean,
     d: Float64Array,
   ): boolean {
+    if (this.monitor.outOfTime()) return false;
     const { qsdp, settings } = this;
     const { program, linear, point, units } = this.iterate;
     const { equalities, factors, rounding } = linear;
