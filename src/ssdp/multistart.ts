@@ -10,6 +10,8 @@ import { isMinimum } from "./ending/verdicts";
 const SAME_POINT = 1e-3;
 /** Objectives that agree to this share are equal, and then the better status wins. */
 const SAME_VALUE = 1e-7;
+/** An entry of an answer below this share of the largest is zero, to the solver's accuracy. */
+const NEGLIGIBLE = 1e-6;
 
 /** Solves from `options.starts` starts, the given one first, and returns the best result with the minima that it met. */
 export function multistart(
@@ -28,22 +30,35 @@ export function multistart(
   let tried = 1;
   for (; tried < starts && !monitor.interruption(); tried++) {
     const x0 = randomStart(problem, centre, spread, random);
-    try {
-      results.push(solveFrom(startingAt(problem, x0), { ...options, warmStart: undefined, checkDerivatives: false }));
-    } catch (error) {
-      // A random start may fall where a function is not defined. That is not the user's mistake.
-      if (!(error instanceof NlsdpError && error.code === "not-finite")) throw error;
-    }
+    const result = whereDefined(() =>
+      solveFrom(startingAt(problem, x0), { ...options, warmStart: undefined, checkDerivatives: false }),
+    );
+    if (result) results.push(result);
   }
   const best = results.reduce((a, b) => (isBetter(b, a) ? b : a));
   return {
-    ...best,
+    ...withTotals(best, monitor),
     message: tried < starts ? `${best.message} Only ${tried} of the ${starts} starts were tried.` : best.message,
-    iterations: monitor.iterations,
-    stages: { ...monitor.stages },
     localMinima: distinctMinima(results, spread),
   };
 }
+
+/** A random start may fall where a function is not defined. That is not the user's mistake, and gives no result. */
+export function whereDefined(solve: () => Result): Result | undefined {
+  try {
+    return solve();
+  } catch (error) {
+    if (error instanceof NlsdpError && error.code === "not-finite") return undefined;
+    throw error;
+  }
+}
+
+/** The result of one attempt, with the counts of all. */
+export const withTotals = (result: Result, { iterations, stages }: Monitor): Result => ({
+  ...result,
+  iterations,
+  stages: { ...stages },
+});
 
 const startingAt = (problem: SmoothProblem, x0: Float64Array): SmoothProblem =>
   Object.create(problem, { x0: { value: x0 } });
@@ -54,8 +69,8 @@ function spreadOf({ lower, upper }: SmoothProblem, centre: Float64Array, answer:
   const largest = sizes.reduce((a, b) => Math.max(a, b)) || 1;
   return sizes.map((size, i) => {
     if (upper[i] - lower[i] < Infinity) return upper[i] - lower[i];
-    // A variable that starts at zero and ends there, to the solver's accuracy, has no size of its own.
-    return centre[i] === 0 && size < 1e-6 * largest ? largest : size || largest;
+    // A variable that starts at zero and ends there has no size of its own.
+    return centre[i] === 0 && size < NEGLIGIBLE * largest ? largest : size || largest;
   });
 }
 

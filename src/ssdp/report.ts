@@ -54,7 +54,7 @@ export interface Verdict {
   feasible: boolean;
 }
 
-/** `answer` lacks its errors when no feasible point was found. */
+/** `answer` lacks its errors when Algorithm A did not run, and its f is NaN when no feasible point was found. */
 export function buildResult(
   program: Program,
   monitor: Monitor,
@@ -69,7 +69,7 @@ export function buildResult(
     message: verdict.message,
     feasible: verdict.feasible,
     x: toList(x),
-    objective: errors ? f : null,
+    objective: Number.isNaN(f) ? null : f,
     multipliers: problem.blocks.map((block) => toPlainValue(multipliers, block)),
     residuals: {
       stationarity: errors?.stationarity ?? null,

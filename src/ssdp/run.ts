@@ -1,4 +1,5 @@
 import type { Monitor } from "../core/monitor";
+import { isFiniteArray } from "../problem/differences";
 import type { Descent } from "./descent";
 import type { Directions } from "./directions/directions";
 import { PrintedDirections } from "./directions/printed";
@@ -141,7 +142,11 @@ export class Run {
       this.shorten(descent, 4);
       return undefined;
     }
-    if (this.hasRestarted) return termination.deadEnd(descent);
+    if (this.hasRestarted) {
+      // Only penalties that can rise no further tell a local minimum of the equalities' violation from a stall.
+      const mayInsist = termination.errors.equality > this.settings.tolerance && this.merit.steer(descent);
+      return mayInsist ? undefined : termination.deadEnd(descent);
+    }
     this.hasRestarted = true;
     termination.noteRestart();
     this.meter.curvature.rescale(this.phase.gauge?.renew() ?? 1);
@@ -196,7 +201,9 @@ export class Run {
     const { errors } = this.termination;
     const multipliers = this.descent.multipliers.slice();
     const lambda = this.descent.lambda.slice();
-    if (this.iterate.objectiveReach === 0) for (const part of [multipliers, lambda]) part.fill(0);
+    // Where ∇f is zero so are the multipliers, and a subproblem that broke down has none.
+    const areZero = this.iterate.objectiveReach === 0 || !isFiniteArray(multipliers) || !isFiniteArray(lambda);
+    if (areZero) for (const part of [multipliers, lambda]) part.fill(0);
     return { x: x.slice(), G: G.slice(), f, multipliers, lambda, errors };
   }
 }

@@ -1,6 +1,7 @@
 import type { Options } from "../core/options";
 
-export const DEFAULT_MAX_ITERATIONS = 500;
+export const DEFAULT_TOLERANCE = 1e-6;
+const DEFAULT_MAX_ITERATIONS = 500;
 
 /** The default limit on iterations, which gives each start as many as one start alone would get. */
 export const defaultMaxIterations = (options: Options): number => DEFAULT_MAX_ITERATIONS * (options.starts ?? 1);
@@ -18,7 +19,7 @@ export interface Settings {
 }
 
 export const readSettings = (options: Options): Settings => ({
-  tolerance: options.tolerance ?? 1e-6,
+  tolerance: options.tolerance ?? DEFAULT_TOLERANCE,
   asPrinted: options.variant === "paper",
   checkDerivatives: options.checkDerivatives ?? false,
   isConfirming: false,

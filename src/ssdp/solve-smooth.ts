@@ -6,7 +6,7 @@ import type { SmoothProblem } from "../problem/smooth-problem";
 import { algorithmA } from "./algorithm-a";
 import { checkAtFeasiblePoint, checkAtInfeasibleStart } from "./check-derivatives";
 import { needsConfirming, type Outcome, supersedes } from "./ending/confirmation";
-import { contradiction, judge, judgeInfeasible } from "./ending/verdicts";
+import { contradiction, interrupted, judge, judgeInfeasible } from "./ending/verdicts";
 import { countEqualities } from "./equalities";
 import { Iterate } from "./iterate";
 import { Program } from "./program";
@@ -14,12 +14,10 @@ import { buildResult, checkConstraints, describeStep, type Verdict } from "./rep
 import { Run } from "./run";
 import { readSettings, type Settings } from "./settings";
 import { FeasibilityPhase } from "./start/feasibility-phase";
-import { evaluateFirstPoint } from "./start/first-point";
+import { evaluateFirstPoint, evaluateObjective } from "./start/first-point";
 import { satisfyLinearConstraints } from "./start/linear-start";
 import { restoreEqualities } from "./start/restoration";
 import { readWarmStart, type WarmStart } from "./start/warm-start";
-
-export { DEFAULT_MAX_ITERATIONS, defaultMaxIterations } from "./settings";
 
 /** Solves from one start: `options.warmStart` or the problem's own. The options have been checked. */
 export function solveSmooth(kernel: Kernel, problem: SmoothProblem, options: Options, monitor: Monitor): Result {
@@ -29,14 +27,14 @@ export function solveSmooth(kernel: Kernel, problem: SmoothProblem, options: Opt
     const warm = readWarmStart(program, options.warmStart);
     const iterate = new Iterate(program);
     iterate.point.x.set(warm.x);
-    const failure = becomeFeasible(iterate, settings, monitor);
-    if (!failure) {
+    const early = becomeFeasible(iterate, settings, monitor) ?? endIfOutOfTime(iterate, monitor);
+    if (!early) {
       const { verdict, answer, hessian } = optimize(iterate, settings, monitor, warm);
       return buildResult(program, monitor, verdict, answer, hessian);
     }
-    const multipliers = new Float64Array(program.layout.length);
+    const multipliers = (early.feasible && warm.multipliers) || new Float64Array(program.layout.length);
     const lambda = new Float64Array(countEqualities(program));
-    return buildResult(program, monitor, failure, { ...iterate.point, multipliers, lambda });
+    return buildResult(program, monitor, early, { ...iterate.point, multipliers, lambda });
   });
 }
 
@@ -50,6 +48,13 @@ function becomeFeasible(iterate: Iterate, settings: Settings, monitor: Monitor):
   if (settings.checkDerivatives) checkAtInfeasibleStart(iterate);
   const outcome = new FeasibilityPhase(iterate, settings, monitor).run();
   return outcome === "feasible" ? undefined : judgeInfeasible(program, point, outcome);
+}
+
+/** Setting up a run on a large problem takes seconds, so a usable point is returned as it is. */
+function endIfOutOfTime(iterate: Iterate, monitor: Monitor): Verdict | undefined {
+  if (iterate.program.sides.count > 0 || !monitor.outOfTime()) return undefined;
+  evaluateObjective(iterate);
+  return interrupted("time-limit", true, "x is feasible");
 }
 
 /** Runs Algorithm A; and again, from a point that satisfies the nonlinear equalities, if it could not meet them. */

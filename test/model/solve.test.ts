@@ -290,6 +290,12 @@ describe("the default start", () => {
     ["variable x; variable t; minimize t; t >= -x^2; -2 <= x <= 0", -4],
   ])("is left when it is stationary: %s", (text, objective) => expectOptimum(solveText(text), objective));
 
+  test("is not the last word on feasibility", () => {
+    const text = "variable p; variable k; minimize p; p >= 0; (2 + k)^2*p - p + 1 + k^2 <= 0";
+    expect(solveText(text, { starts: 1 }).status).toBe("infeasible");
+    expectOptimum(solveText(text), 2 + Math.sqrt(5));
+  });
+
   test("is kept when it is the minimum, and the objective is never seen to rise", () => {
     const seen = [];
     const result = solveText("variable x; minimize 1 - cos(x)", {
@@ -473,4 +479,10 @@ test("names that JavaScript gives a meaning are only names", () => {
 test("solveModel refuses what is not a model, and an unknown option", () => {
   expect(refusal(() => solveModel("variable x")).message).toContain("parseModel");
   expect(refusal(() => solveText("variable x", { tolerence: 1e-3 })).message).toContain("tolerance");
+});
+
+test("a model that stalls is not told to check its derivatives", () => {
+  const { status, message } = solveText("variable x(2); minimize norm(x - [1;2]) + x(1)/2");
+  expect(status).toBe("stalled");
+  expect(message).toMatch(/; make sure that the functions are smooth/);
 });

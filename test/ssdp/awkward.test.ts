@@ -136,3 +136,29 @@ describe.each([
     expect(problem.objective(x)).toBeCloseTo(minimum, 5);
   });
 });
+
+test("an equality that the bounds rule out is infeasible, also from the nearest corner", () => {
+  const result = solve({ x0: [1, 1], objective: bowl, equalities: [([a, b]) => a * a + b * b - 1], lower: [1, 1] });
+  expect(result).toMatchObject({ status: "infeasible", feasible: false, x: [1, 1] });
+});
+
+test("a feasible start comes back after one call of f when the time is already up", () => {
+  let calls = 0;
+  const objective = (x) => {
+    calls++;
+    return bowl(x);
+  };
+  const result = solve({ x0: [0, 0], objective, constraints: [disc] }, { timeLimit: 1e-12 });
+  expect(result).toMatchObject({ status: "time-limit", feasible: true, x: [0, 0], objective: 5 });
+  expect(calls).toBe(1);
+});
+
+test.each([
+  ["a plane", [1, 1], ([a, b]) => 2e12 - a - b, 1e12],
+  ["a quartic", [1, 1], ([a, b]) => 1e12 - (a * b) ** 2, 1e3],
+  ["an exponential", [0, 0], ([a, b]) => exp(30) - exp(a + b), 15],
+])("a set far beyond a plateau of the violation is found: %s", (_, x0, constraint, entry) => {
+  const { status, x } = solve(guarded({ x0, objective: ([a, b]) => a * a + b * b, constraints: [constraint] }));
+  expect(status).toBe("optimal");
+  for (const found of x) expect(Math.abs(found) / entry).toBeCloseTo(1, 5);
+});

@@ -1,5 +1,6 @@
 // The default start, zero, is a stationary point of many models: of x'*A*x, x'*x == 1 and U*V', say. No method that
-// follows derivatives leaves it, so a solve that ends there is tried once more from beside it.
+// follows derivatives leaves it, so a solve that ends there is tried once more from beside it. Zero is also
+// often by a local minimum of the violation, so a few starts farther off are tried before the answer is `infeasible`.
 import { type Interruption, Monitor, type StepReport } from "../../core/monitor";
 import { seededRandom } from "../../core/random";
 import type { Result, Stage } from "../../core/types";
@@ -7,6 +8,7 @@ import { largestMagnitude } from "../../core/vectors";
 import type { SmoothProblem } from "../../problem/smooth-problem";
 import type { Compiled } from "../compile/compiled";
 import type { Model } from "../model";
+import { sizesFromData } from "./room";
 
 /** An unknown, or a derivative, below this share of the largest is zero. */
 const NEGLIGIBLE = 1e-10;
@@ -14,6 +16,8 @@ const NEGLIGIBLE = 1e-10;
 const NUDGE = 0.1;
 /** The second answer is taken if its objective is lower by this share, which rounding does not explain. */
 const CLEAR_GAIN = 1e-7;
+/** The spreads of the starts that are tried before `infeasible`, in sizes of the unknowns. */
+const SPREADS = [1, 10, 100];
 
 /** For each unknown, its largest first derivative in the objective and in the constraints that are not affine. */
 function nonlinearSlopes(compiled: Compiled, x: Float64Array): Float64Array {
@@ -63,6 +67,31 @@ export function secondStart(
     x[i] = room * (0.1 + 0.8 * random.uniform());
   }
   return x;
+}
+
+/** Seeded starts for the unknowns that were given none, in opposite pairs, since often only a sign is wrong. */
+export function* scatteredStarts(
+  model: Model,
+  compiled: Compiled,
+  { x0, lower, upper }: SmoothProblem,
+): Generator<Float64Array> {
+  const free = [...model.unknowns.indices].flatMap(([variable, indices]) =>
+    model.starts.has(variable) ? [] : [...indices],
+  );
+  if (free.length === 0 || compiled.outputs.every(({ node }) => node.degree <= 1)) return;
+  const random = seededRandom(1);
+  const sizes = sizesFromData(compiled);
+  for (const spread of SPREADS) {
+    const draws = free.map((i) => spread * sizes[i] * random.normal());
+    for (const sign of [1, -1]) {
+      const x = x0.slice();
+      free.forEach((i, k) => {
+        const drawn = sign * draws[k];
+        x[i] = Math.min(Math.max(drawn, 2 * lower[i] - drawn), 2 * upper[i] - drawn);
+      });
+      yield x;
+    }
+  }
 }
 
 export function improvesOn(second: Result, first: Result): boolean {

@@ -5,12 +5,12 @@ import type { Options } from "../../core/options";
 import type { Result } from "../../core/types";
 import type { Kernel } from "../../kernel/kernel";
 import type { SmoothProblem } from "../../problem/smooth-problem";
-import { multistart } from "../../ssdp/multistart";
-import { defaultMaxIterations } from "../../ssdp/solve-smooth";
+import { multistart, whereDefined, withTotals } from "../../ssdp/multistart";
+import { defaultMaxIterations } from "../../ssdp/settings";
 import type { Compiled } from "../compile/compiled";
 import { toSmoothProblem } from "../compile/problems";
 import type { Model } from "../model";
-import { improvesOn, SecondAttempt, secondStart } from "./default-start";
+import { improvesOn, SecondAttempt, scatteredStarts, secondStart } from "./default-start";
 import { Interior } from "./interior";
 import { crossedBounds, earlyResult } from "./violations";
 
@@ -30,7 +30,7 @@ export class NonlinearSolve {
     this.monitor = new Monitor(options, defaultMaxIterations(options));
     const inTime: Options = options.timeLimit === undefined ? {} : { onIteration: () => !this.monitor.outOfTime() };
     this.interior = new Interior(kernel, model, compiled, (nearest) =>
-      this.monitor.outOfTime() ? undefined : minimize(kernel, nearest, inTime),
+      this.monitor.outOfTime() ? undefined : minimize(kernel, nearest, { ...inTime, starts: 1 }),
     );
   }
 
@@ -39,7 +39,20 @@ export class NonlinearSolve {
     const problem = toSmoothProblem(compiled, x0);
     const crossed = crossedBounds(compiled, problem);
     if (crossed) return earlyResult(kernel, compiled, x0, ["infeasible", crossed]);
-    return multistart(problem, options, monitor, (from, own) => this.withSecondTry(from, own));
+    const result = multistart(problem, options, monitor, (from, own) => this.withSecondTry(from, own));
+    const isChosen = options.warmStart || options.starts !== undefined || options.variant === "paper";
+    return result.status === "infeasible" && !isChosen ? this.searchElsewhere(problem, result) : result;
+  }
+
+  /** The first feasible result from other starts, or else the verdict as it was. */
+  private searchElsewhere(problem: SmoothProblem, infeasible: Result): Result {
+    const { model, compiled, options, monitor } = this;
+    for (const x of scatteredStarts(model, compiled, problem)) {
+      if (monitor.interruption()) break;
+      const result = whereDefined(() => this.solveFrom(toSmoothProblem(compiled, x), options, monitor));
+      if (result?.feasible) return result;
+    }
+    return withTotals(infeasible, monitor);
   }
 
   private withSecondTry(problem: SmoothProblem, options: Options): Result {
@@ -49,11 +62,7 @@ export class NonlinearSolve {
     const x = isFinal || monitor.interruption() ? undefined : secondStart(model, compiled, problem, first);
     if (!x) return first;
     const second = this.solveFrom(toSmoothProblem(compiled, x), options, new SecondAttempt(monitor, first));
-    return {
-      ...(improvesOn(second, first) ? second : first),
-      iterations: monitor.iterations,
-      stages: { ...monitor.stages },
-    };
+    return withTotals(improvesOn(second, first) ? second : first, monitor);
   }
 
   /** Moves the start to where the model is defined, and solves from there. */

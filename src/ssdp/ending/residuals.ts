@@ -72,7 +72,7 @@ export class ResidualMeter {
     const isFlat = objectiveReach === 0 && this.iterate.gradientNoise < Infinity;
     const stationarity = isFlat ? 0 : finite(this.stationarity(descent, Math.max(floor, UNSEEN * size), reach, size));
     const complementarity = isFlat ? 0 : finite(Math.abs(slack) / objectiveSize);
-    const largest = Math.max(stationarity, complementarity, EQUALITY_WEIGHT * equality);
+    const largest = finite(Math.max(stationarity, complementarity, EQUALITY_WEIGHT * equality));
     return { stationarity, complementarity, equality, largest, objectiveSize, hasVanished };
   }
 

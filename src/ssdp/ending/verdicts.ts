@@ -1,7 +1,9 @@
 import { INTERRUPTIONS, type Interruption } from "../../core/monitor";
+import type { SmoothProblem } from "../../problem/smooth-problem";
 import type { Point, Program } from "../program";
 import { type Verdict, worstViolation } from "../report";
 import type { Answer } from "../run";
+import { hasExactDerivatives } from "../scaling/sensitivities";
 import type { Reason } from "./termination";
 
 /** Residuals up to this, or to a hundred tolerances if that is more, are `almost-optimal`. */
@@ -48,6 +50,17 @@ export function judgeInfeasible(program: Program, point: Point, reason: Reason):
       };
 }
 
+export const interrupted = (status: Interruption, feasible: boolean, state: string): Verdict => ({
+  status,
+  feasible,
+  message: `${INTERRUPTIONS[status]}; ${state}, and a warm start goes on from it.`,
+});
+
+function adviseOnStall(problem: SmoothProblem): string {
+  const advice = "make sure that the functions are smooth, and that no equality is written as an inequality";
+  return hasExactDerivatives(problem) ? advice : `try checkDerivatives, ${advice}`;
+}
+
 /** For Algorithm A itself. `breakdown` says how the printed variant failed, if it did. */
 export function judge(
   program: Program,
@@ -61,13 +74,7 @@ export function judge(
   if (largest <= tolerance)
     return { status: "optimal", feasible, message: "The KKT conditions hold to the tolerance." };
   const state = feasible ? "x is feasible" : `x satisfies the inequalities, but ${describeViolation(program, answer)}`;
-  if (isInterruption(reason)) {
-    return {
-      status: reason,
-      feasible,
-      message: `${INTERRUPTIONS[reason]}; ${state}, and a warm start goes on from it.`,
-    };
-  }
+  if (isInterruption(reason)) return interrupted(reason, feasible, state);
   if (reason === "unbounded") {
     const message = `The objective fell to ${brief(answer.f)} with no sign of a minimum; a constraint or a bound may be missing.`;
     return { status: feasible ? "unbounded" : "stalled", feasible, message };
@@ -76,7 +83,7 @@ export function judge(
     const message = `The violation of the equalities reached a local minimum, where ${describeViolation(program, answer)}; try another start or the option starts.`;
     return { status: "infeasible", feasible, message };
   }
-  const residual = `a KKT residual of ${brief(largest)}`;
+  const residual = largest < Number.MAX_VALUE ? `a KKT residual of ${brief(largest)}` : "a point without multipliers";
   if (feasible && largest <= Math.max(ALMOST, 100 * tolerance)) {
     const advice = program.problem.gradient ? "that is often good enough" : "an exact gradient would get further";
     return {
@@ -97,7 +104,6 @@ export function judge(
     "no-direction": "The first subproblem could not be solved",
   };
   const cause = causes[reason] ?? "No step lowers the objective";
-  const advice =
-    reason === "crawling" ? "try another start" : "try checkDerivatives, and make sure that the functions are smooth";
+  const advice = reason === "crawling" ? "try another start" : adviseOnStall(program.problem);
   return { status: "stalled", feasible, message: `${cause} at ${residual}; ${state}; ${advice}.` };
 }

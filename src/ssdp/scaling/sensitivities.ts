@@ -1,4 +1,5 @@
 import { AxisDifferences } from "../../problem/differences";
+import type { SmoothProblem } from "../../problem/smooth-problem";
 import type { AffineSpace } from "../affine-space";
 import { Equalities } from "../equalities";
 import type { Iterate } from "../iterate";
@@ -152,3 +153,7 @@ export function readSensitivities({ program, point, gradient, units }: Iterate):
     return found.filter(({ slope, bend }) => slope + bend > 0 && slope + bend < Infinity);
   });
 }
+
+/** Whether both derivatives come from a model: they are right, and can be had at any point. */
+export const hasExactDerivatives = ({ gradient, hessian, hessianIncludesObjective }: SmoothProblem): boolean =>
+  hessian !== undefined && gradient !== undefined && !hessianIncludesObjective;

@@ -1,7 +1,7 @@
 import { largestMagnitude } from "../../core/vectors";
 import type { Iterate } from "../iterate";
 import { chordOf, Equilibration } from "./equilibrate";
-import { AxisProbe, readSensitivities, type Sensitivity } from "./sensitivities";
+import { AxisProbe, hasExactDerivatives, readSensitivities, type Sensitivity } from "./sensitivities";
 
 const PROBING_ROUNDS = 4;
 /** A probe is trusted for a unit that is within this factor of the one that it was taken with. */
@@ -94,8 +94,7 @@ export class UnitGauge {
 
   /** Whether derivatives tell enough, so that nothing need be sampled. */
   private get isExact(): boolean {
-    const { hessian, gradient, hessianIncludesObjective } = this.iterate.program.problem;
-    return hessian !== undefined && gradient !== undefined && !hessianIncludesObjective;
+    return hasExactDerivatives(this.iterate.program.problem);
   }
 
   private isTiny(x: number): boolean {

@@ -6,25 +6,35 @@ import { algorithmA } from "../algorithm-a";
 import type { Reason } from "../ending/termination";
 import { inwardDirection } from "../interior";
 import { Iterate } from "../iterate";
-import { type Point, Program } from "../program";
+import { Program } from "../program";
 import { describeStep, refuseDerivatives } from "../report";
 import { Run } from "../run";
 import { UnitGauge } from "../scaling/units";
-import type { Settings } from "../settings";
+import { DEFAULT_TOLERANCE, type Settings } from "../settings";
+import { leap, randomDirection } from "./leap";
 import { satisfyLinearConstraints } from "./linear-start";
 import { pinRowsWithoutInterior } from "./no-interior";
-import { extended, ViolationProblem } from "./violation-problem";
+import { extended, scaledViolation, ViolationProblem } from "./violation-problem";
 
-/** How far inside the set a round aims at most, as a share of each row's size. */
+/** How far inside the set a round aims at most, as a share of each row's size, and at least, to be clear of rounding. */
 const DEPTH = 0.1;
+const LEAST_DEPTH = 1e-9;
+/** A round starts with s this far above the violation, so strictly inside its own set. */
+const HEADROOM = { share: 0.01, least: 1e-12 };
 /** A round ends when the violation has fallen to this share, or x has moved this many units: its weights are stale. */
 const ROUND_GAIN = 1e-3;
 const ROUND_REACH = 100;
 const MOST_ROUNDS = 100;
 /** A violation below this share of the rows' sizes is one Newton step from the set. */
 const NEARLY = 1e-7;
+/** Those steps stay within these multiples of the violation, which counts as at least its rounding, and can still move x. */
+const NEWTON_RADII = [1e3, 1, 1e-3];
+const ROUNDING = 1e-13;
+const LEAST_RADIUS = 1e-12;
 /** A stationary point of the violation may be a maximum or a saddle, so the search goes on from these distances, in units. */
 const NUDGES = [0.1, 1];
+/** Where such a search ends is kept if its violation is below this share of the last. */
+const CLEARLY_LOWER = 0.99;
 
 /** `converged` stands for a positive local minimum of the violation. */
 export type FeasibilityOutcome = "feasible" | Reason;
@@ -45,11 +55,12 @@ export class FeasibilityPhase {
   run(): FeasibilityOutcome {
     const { program, point } = this.iterate;
     let outcome = this.descend();
-    for (const distance of NUDGES) {
-      if (outcome === "feasible" || this.monitor.interruption() || this.isAffine()) break;
+    const nudges = this.isAffine() ? [] : NUDGES.map((distance) => () => this.nudge(distance));
+    for (const move of [...nudges, () => leap(this.iterate, this.random)]) {
+      if (outcome === "feasible" || this.monitor.interruption()) break;
       const before = { x: point.x.slice(), violation: program.largestEigenvalue(point.G), outcome };
-      if (this.nudge(distance)) outcome = this.descend();
-      if (outcome === "feasible" || program.largestEigenvalue(point.G) < 0.99 * before.violation) continue;
+      if (move()) outcome = this.descend();
+      if (outcome === "feasible" || program.largestEigenvalue(point.G) < CLEARLY_LOWER * before.violation) continue;
       point.x.set(before.x);
       program.constraints(point.x, point.G);
       outcome = before.outcome;
@@ -65,7 +76,7 @@ export class FeasibilityPhase {
       if (program.holds(point.G)) return "feasible";
       if (round === 0 || outcome === "goal") this.gauge[round === 0 ? "measure" : "renew"]();
       if (!linear.update(point)) return this.monitor.iterations === 0 ? refuseDerivatives(this.iterate) : "no-step";
-      const violation = this.violationAt(point);
+      const violation = scaledViolation(this.iterate, point.G);
       if (violation <= NEARLY && !hasSettled) {
         hasSettled = true;
         if (this.settle(violation)) return "feasible";
@@ -75,19 +86,11 @@ export class FeasibilityPhase {
     return "crawling";
   }
 
-  /** λ₁ of the scaled blocks. */
-  private violationAt({ G }: Point): number {
-    const { program, linear } = this.iterate;
-    const scaled = new Float64Array(G.length);
-    linear.scaleConstant(G, 1, scaled);
-    return program.largestEigenvalue(scaled) + program.margin;
-  }
-
   private round(violation: number): Reason {
     const { program, point, linear, units } = this.iterate;
     const { n } = program;
-    const start = extended(point.x, 1.01 * Math.max(violation, 0) + 1e-12);
-    const floor = -Math.min(DEPTH, Math.max(start[n], 1e-9));
+    const start = extended(point.x, (1 + HEADROOM.share) * Math.max(violation, 0) + HEADROOM.least);
+    const floor = -Math.min(DEPTH, Math.max(start[n], LEAST_DEPTH));
     const inner = new Iterate(
       new Program(program.kernel, new ViolationProblem(program, start, linear.sizes.slice(), floor), 0),
     );
@@ -96,7 +99,7 @@ export class FeasibilityPhase {
     inner.point.f = start[n];
     inner.program.constraints(start, inner.point.G);
     inner.differentiate();
-    const run = new Run(inner, { ...this.settings, asPrinted: false, tolerance: 1e-6 }, this.monitor, {
+    const run = new Run(inner, { ...this.settings, asPrinted: false, tolerance: DEFAULT_TOLERANCE }, this.monitor, {
       announce: (step, descent, errors) => {
         point.x.set(inner.point.x.subarray(0, n));
         program.constraints(point.x, point.G);
@@ -120,7 +123,8 @@ export class FeasibilityPhase {
     const { iterate } = this;
     const { program, point, linear, units } = iterate;
     const start = point.x.slice();
-    for (let k = 0, radius = 1e3 * Math.max(violation, 1e-13); k < 3; k++, radius = Math.max(radius / 1e3, 1e-12)) {
+    for (const multiple of NEWTON_RADII) {
+      const radius = Math.max(multiple * Math.max(violation, ROUNDING), LEAST_RADIUS);
       pinRowsWithoutInterior(iterate);
       if (program.holds(point.G)) return true;
       const { u } = inwardDirection(linear, point, radius);
@@ -137,9 +141,8 @@ export class FeasibilityPhase {
 
   /** Moves at random, along the equalities and within the bounds. */
   private nudge(distance: number): boolean {
-    const { program, point, linear, units } = this.iterate;
-    const u = units.map(() => this.random.normal());
-    linear.equalities?.space.project(u);
+    const { program, point, units } = this.iterate;
+    const u = randomDirection(this.iterate, this.random);
     for (let i = 0; i < u.length; i++) point.x[i] += distance * units[i] * u[i];
     if (!satisfyLinearConstraints(program, point.x)) return false;
     program.constraints(point.x, point.G);

@@ -3,6 +3,11 @@ import { checkConstraints, notFinite, refuseDerivatives } from "../report";
 import { UnitGauge } from "../scaling/units";
 import { pinRowsWithoutInterior, touchesBoundary } from "./no-interior";
 
+export function evaluateObjective({ program, point }: Iterate): void {
+  point.f = program.problem.objective(point.x);
+  if (!Number.isFinite(point.f)) throw notFinite("The objective", point.f, "the first feasible point");
+}
+
 /** At a point that satisfies the inequalities, works out the equalities, f, the units and the derivatives. */
 export function evaluateFirstPoint(iterate: Iterate, trustsMagnitudes = false): UnitGauge {
   const { program, point, linear } = iterate;
@@ -12,8 +17,7 @@ export function evaluateFirstPoint(iterate: Iterate, trustsMagnitudes = false): 
     program.constraints(point.x, point.G);
     checkConstraints(program, point.G);
   }
-  point.f = problem.objective(point.x);
-  if (!Number.isFinite(point.f)) throw notFinite("The objective", point.f, "the first feasible point");
+  evaluateObjective(iterate);
   problem.gradient?.(point.x, iterate.gradient);
   const gauge = new UnitGauge(iterate, trustsMagnitudes);
   gauge.measure();

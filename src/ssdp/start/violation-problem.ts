@@ -1,6 +1,7 @@
 import type { Coefficients, LinearSystem } from "../../core/blocks";
 import { CoefficientBuilder } from "../../problem/coefficient-builder";
 import type { ConstraintBlock, SmoothProblem } from "../../problem/smooth-problem";
+import type { Iterate } from "../iterate";
 import type { Program } from "../program";
 
 export function extended(vector: Float64Array, last: number): Float64Array {
@@ -81,4 +82,11 @@ export class ViolationProblem implements SmoothProblem {
 function widen(matrix: Float64Array, rows: number, columns: number, out: Float64Array): Float64Array {
   for (let r = 0; r < rows; r++) out.set(matrix.subarray(r * columns, (r + 1) * columns), r * (columns + 1));
   return out;
+}
+
+/** λ₁ of the blocks, with each row at the size that it has at the iterate. */
+export function scaledViolation({ program, linear }: Iterate, G: Float64Array): number {
+  const scaled = new Float64Array(G.length);
+  linear.scaleConstant(G, 1, scaled);
+  return program.largestEigenvalue(scaled) + program.margin;
 }
