@@ -13,6 +13,8 @@ const PINNED_SLACK = 1e-8;
 const TILTS = 4;
 /** The least share of the usual step that a steep curvature leaves. */
 const MOST_SHORTENING = 1e-2;
+/** However large f is beside its change, it counts as at most this many roundings, which keeps a step below 1% of a unit. */
+const MOST_ROUNDING = 1e9;
 
 /** Derivatives of f from its values at feasible points alone. Directions and slopes are in scaled variables. */
 export class FeasibleDifferences {
@@ -99,7 +101,7 @@ export class FeasibleDifferences {
     }
     this.allowed.set(program.allowed);
     for (const { rows } of program.pinned) for (const row of rows) this.allowed[row] = PINNED_SLACK * sizes[row];
-    let rounding = this.change > 0 ? Math.min((Math.abs(f) + this.terms) / this.change, 1e9) : 0;
+    let rounding = this.change > 0 ? Math.min((Math.abs(f) + this.terms) / this.change, MOST_ROUNDING) : 0;
     for (let i = 0; i < x.length; i++) rounding = Math.max(rounding, Math.abs(x[i]) / units[i]);
     return this.shortening * Math.cbrt(Number.EPSILON * (1 + rounding));
   }

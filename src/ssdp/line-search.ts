@@ -11,6 +11,8 @@ const SHORTEST_VISIBLE = 1e-11;
 /** The step to a parabola's minimum gains half of what its slope promises. One that gains this much was too short. */
 const UNDERSHOOT = 0.62;
 const LONGEST_STRETCH = 16;
+/** A parabola fits a steep wall badly, so it cuts a step to no less than this share. */
+const DEEPEST_CUT = 0.05;
 
 /** A step that the iterate has taken. */
 export interface Step {
@@ -62,7 +64,7 @@ export class LineSearch {
         if (this.iterate.advance()) return { path: taken, t, isVisible, wasBlocked: this.wasBlocked };
       } else if (rise > 0 && !asPrinted && !isBlind) {
         // The parabola through what is known has its minimum here, so longer steps are not worth a call.
-        longest = (t * Math.max(0.05, promised / (2 * (rise + promised)))) / beta;
+        longest = (t * Math.max(DEEPEST_CUT, promised / (2 * (rise + promised)))) / beta;
       }
       this.wasBlocked = Number.isNaN(rise);
     }

@@ -23,6 +23,10 @@ const TILTED_SLOPE = 0.3;
 /** From a point where every slope is zero, this many random steps of this many units are tried. */
 const ESCAPES = 12;
 const ESCAPE_RADIUS = 0.1;
+/** The constraints' curvature is to blame for a failed step if it costs this share of the predicted decrease. */
+const CURVATURE_LOSS = 0.1;
+/** The k-th failed tilt cuts the shift by the k-th power of this, so that a few tries span many decades. */
+const TILT_CUT = 0.1;
 
 /** Makes the paper's Assumption 4 true: the shift is kept small enough to descend, and the path bends with the set. */
 export class SafeguardedDirections implements Directions {
@@ -85,7 +89,7 @@ export class SafeguardedDirections implements Directions {
     if (isFirst) {
       // A feasible end at which f did not fall needs a correction only if the constraints' curvature is to blame.
       const lost = dot(descent.multipliers, point.G) - dot(descent.multipliers, corrected);
-      if (program.sides.count === 0 && lost < -0.1 * descent.slope && program.holds(trial.G)) return false;
+      if (program.sides.count === 0 && lost < -CURVATURE_LOSS * descent.slope && program.holds(trial.G)) return false;
       this.shifts.forArc(descent, corrected);
     }
     return this.subproblems.solveShifted(corrected, this.shifts.values, this.d);
@@ -100,7 +104,7 @@ export class SafeguardedDirections implements Directions {
     for (let k = 1; k <= TILTS; k++) {
       const isSolved = subproblems.solveShifted(point.G, shifts.values, d);
       if (isSolved && dot(subproblems.gradient, d) <= TILTED_SLOPE * descent.slope) return true;
-      shifts.multiply(0.1 ** k);
+      shifts.multiply(TILT_CUT ** k);
     }
     return false;
   }

@@ -6,8 +6,9 @@ import type { Answer } from "../run";
 import { hasExactDerivatives } from "../scaling/sensitivities";
 import type { Reason } from "./termination";
 
-/** Residuals up to this, or to a hundred tolerances if that is more, are `almost-optimal`. */
+/** Residuals up to this, or to so many tolerances if that is more, are `almost-optimal`. */
 const ALMOST = 1e-4;
+const ALMOST_IN_TOLERANCES = 100;
 
 export const isMinimum = ({ status }: Pick<Verdict, "status">): boolean =>
   status === "optimal" || status === "almost-optimal";
@@ -84,7 +85,7 @@ export function judge(
     return { status: "infeasible", feasible, message };
   }
   const residual = largest < Number.MAX_VALUE ? `a KKT residual of ${brief(largest)}` : "a point without multipliers";
-  if (feasible && largest <= Math.max(ALMOST, 100 * tolerance)) {
+  if (feasible && largest <= Math.max(ALMOST, ALMOST_IN_TOLERANCES * tolerance)) {
     const advice = program.problem.gradient ? "that is often good enough" : "an exact gradient would get further";
     return {
       status: "almost-optimal",

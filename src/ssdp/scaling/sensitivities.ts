@@ -15,6 +15,8 @@ const PROBES_OF_F = 4;
 const LEAST_FREEDOM = 0.1;
 /** A difference below this many roundings of the values is noise. */
 const NOISE = 1e3 * Number.EPSILON;
+/** A probe is too far if its second-order term exceeds the value by this share of its first-order term. */
+const MOST_BEND = 0.3;
 
 /** How one function changes along one axis: by slope·ℓ + bend·ℓ² over a distance ℓ. Both are magnitudes. */
 export interface Sensitivity {
@@ -111,7 +113,7 @@ export class AxisProbe {
 
 /** Far up the walls of a valley, the parabola says nothing of its floor. */
 const isTooFar = (slope: number, bend: number, step: number, value: number): boolean =>
-  Math.abs(bend) * step * step > Math.abs(value) + 0.3 * Math.abs(slope) * step;
+  Math.abs(bend) * step * step > Math.abs(value) + MOST_BEND * Math.abs(slope) * step;
 
 function addVisible(
   found: Sensitivity[],

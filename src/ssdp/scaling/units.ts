@@ -12,8 +12,9 @@ const FARTHER = 1e4;
 const INVISIBLE = 1e-5;
 /** The units are measured again once a variable has moved this many of them, */
 const FAR = 30;
-/** or f has settled at this share of what it was. */
+/** or f has settled at this share of what it was: its steps promise less than `SETTLED` of it. */
 const COLLAPSED = 1e-3;
+const SETTLED = 0.1;
 /** Near a solution values vanish by design, so a renewal may shrink a unit by this much, or as much as f has. */
 const MOST_SHRINKING = 1e-3;
 
@@ -24,6 +25,8 @@ const NEARLY_ZERO = 1e5;
 /** A magnitude below this may be the user's unit, or only the noise of a zero. Then a share of its chord stands in. */
 const TINY = 1e-4;
 const CHORD_SHARE = 0.03;
+/** The unit with which that chord is sampled, well clear of the magnitude in doubt. */
+const CHORD_PROBE = 100 * TINY;
 
 /** Measures the units of an iterate's variables, and knows when they are out of date. */
 export class UnitGauge {
@@ -71,7 +74,7 @@ export class UnitGauge {
   isStale(gain: number): boolean {
     const { units, point } = this.iterate;
     const size = Math.abs(point.f);
-    if ((this.isExact || gain < 0.1 * size) && size < COLLAPSED * Math.abs(this.objectiveAtOrigin)) return true;
+    if ((this.isExact || gain < SETTLED * size) && size < COLLAPSED * Math.abs(this.objectiveAtOrigin)) return true;
     for (let i = 0; i < units.length; i++) {
       const moved = Math.abs(point.x[i] - this.origin[i]);
       if (moved > FAR * units[i] || (this.isGuessed[i] && moved > 0 && this.origin[i] === 0)) return true;
@@ -142,7 +145,7 @@ export class UnitGauge {
     let pending = table.map((_, i) => i).filter((i) => lower[i] < upper[i]);
     for (const i of pending.filter((i) => this.isTiny(point.x[i]))) {
       const unit = units[i];
-      units[i] = 100 * TINY;
+      units[i] = CHORD_PROBE;
       probe.reset();
       least[i] = Math.max(least[i], this.curvedSize(probe.along(i)));
       units[i] = Math.max(unit, least[i]);

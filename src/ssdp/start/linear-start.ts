@@ -12,6 +12,8 @@ const CONSISTENT = 1e-9;
 /** How far inside the bounds a moved start is put, as a share of the move, if there is room. */
 const CLEARANCES = [1e-2, 0];
 const SETTINGS = { feasibility: 1e-13, absoluteGap: 1e-6, relativeGap: 1e-4, maxIterations: 60, warm: false };
+/** A projection that misses its constraints by more than this many of its tolerances has failed. */
+const MOST_ERROR = 1e4;
 
 /** The row of Ax = b that is missed by the largest share of its terms. */
 export function worstEquation({ A, b }: LinearSystem, x: Float64Array): { row: number; miss: number; share: number } {
@@ -105,7 +107,7 @@ function moveWithinBounds(
   const qsdp = { c: new Float64Array(n), H, blocks, constant, coefficients, equalities: { A: space.Q, b } };
   const answer = { x: new Float64Array(n), M: new Float64Array(bounds.length), lambda: new Float64Array(space.rank) };
   const { status, primalError } = solveQsdp(kernel, qsdp, SETTINGS, answer);
-  if (status === "infeasible" || !(primalError <= 1e4)) return false;
+  if (status === "infeasible" || !(primalError <= MOST_ERROR)) return false;
   space.project(answer.x, b);
   for (let i = 0; i < n; i++) u[i] = length * answer.x[i];
   return true;
