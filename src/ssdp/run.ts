@@ -74,7 +74,7 @@ export class Run {
     this.subproblems = new Subproblems(iterate, this.merit, this.hessian, monitor, settings, guess);
     this.directions = new (asPrinted ? PrintedDirections : SafeguardedDirections)(iterate, this.subproblems, nu);
     this.lineSearch = new LineSearch(iterate, this.merit, settings);
-    this.meter = new ResidualMeter(iterate, tolerance);
+    this.meter = new ResidualMeter(iterate, tolerance, settings.originalSize);
     this.termination = new Termination(iterate, this.merit, this.meter, monitor, tolerance);
     this.move = { s: new Float64Array(n), y: new Float64Array(n), t: 1 };
   }

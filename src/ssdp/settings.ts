@@ -11,8 +11,8 @@ export interface Settings {
   tolerance: number;
   asPrinted: boolean;
   checkDerivatives: boolean;
-  /** Whether the run starts from the answer of another, to confirm it. */
-  isConfirming: boolean;
+  /** For a run that confirms the answer of another, the size of f at the very first point. */
+  originalSize?: number;
   alpha: number;
   beta: number;
   nu: number;
@@ -22,7 +22,6 @@ export const readSettings = (options: Options): Settings => ({
   tolerance: options.tolerance ?? DEFAULT_TOLERANCE,
   asPrinted: options.variant === "paper",
   checkDerivatives: options.checkDerivatives ?? false,
-  isConfirming: false,
   alpha: options.alpha ?? 0.1,
   beta: options.beta ?? 0.5,
   nu: options.nu ?? 2.5,

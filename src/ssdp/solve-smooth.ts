@@ -72,12 +72,13 @@ function optimize(iterate: Iterate, settings: Settings, monitor: Monitor, warm: 
 
 function runUntilConfirmed(iterate: Iterate, settings: Settings, monitor: Monitor, warm?: WarmStart): Outcome {
   let claim = runOnce(iterate, settings, monitor, warm);
+  const originalSize = claim.firstSize;
   while (needsConfirming(claim)) {
     const again = new Iterate(iterate.program);
     again.point.x.set(claim.answer.x);
     again.point.G.set(claim.answer.G);
     const steps = monitor.iterations;
-    const fresh = runOnce(again, { ...settings, checkDerivatives: false, isConfirming: true }, monitor);
+    const fresh = runOnce(again, { ...settings, checkDerivatives: false, originalSize }, monitor);
     if (!supersedes(fresh, claim, settings.tolerance)) break;
     if (monitor.iterations === steps) return fresh;
     claim = fresh;
@@ -87,7 +88,7 @@ function runUntilConfirmed(iterate: Iterate, settings: Settings, monitor: Monito
 
 function runOnce(iterate: Iterate, settings: Settings, monitor: Monitor, warm?: WarmStart): Outcome {
   const { program } = iterate;
-  const gauge = evaluateFirstPoint(iterate, settings.isConfirming);
+  const gauge = evaluateFirstPoint(iterate, settings.originalSize !== undefined);
   if (settings.checkDerivatives) checkAtFeasiblePoint(iterate);
   const run = new Run(iterate, settings, monitor, {
     gauge,

@@ -162,3 +162,11 @@ test.each([
   expect(status).toBe("optimal");
   for (const found of x) expect(Math.abs(found) / entry).toBeCloseTo(1, 5);
 });
+
+test("a flat minimum of zero in large units is not chased for long", () => {
+  const powell = ([a, b, c, d]) => (a + 10 * b) ** 2 + 5 * (c - d) ** 2 + (b - 2 * c) ** 4 + 10 * (a - d) ** 4;
+  const { status, x, iterations } = solve({ x0: [3, -1, 0, 1], objective: (at) => 1e8 * powell(at) });
+  expect(status).toBe("optimal");
+  expect(powell(x)).toBeLessThan(1e-15);
+  expect(iterations).toBeLessThan(150);
+});

@@ -4,12 +4,11 @@ import { INTERRUPTIONS } from "../../core/monitor";
 import { largestMagnitude } from "../../core/vectors";
 import type { Verdict } from "../report";
 import type { Answer } from "../run";
+import { ZERO } from "./residuals";
 import { isMinimum } from "./verdicts";
 
 /** f has had a long fall once it is below this share of its first size. */
 const LONG_FALL = 1e-8;
-/** A true minimum of zero would fall for ever, so an f below this is taken for one. */
-const ZERO = 1e-12;
 
 /** What one run of Algorithm A came to. */
 export interface Outcome {

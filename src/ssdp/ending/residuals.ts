@@ -16,6 +16,8 @@ const EQUALITY_WEIGHT = 100;
  */
 const VANISHED = 1e-18;
 const VANISHED_ABSOLUTELY = 1e-8;
+/** Fresh runs would chase a true minimum of zero for ever, so for them f has vanished below this. */
+export const ZERO = 1e-12;
 
 /** A result holds no NaN or Infinity. */
 const finite = (ratio: number): number => (Number.isFinite(ratio) ? ratio : Number.MAX_VALUE);
@@ -43,6 +45,7 @@ export class ResidualMeter {
   constructor(
     private readonly iterate: Iterate,
     private readonly tolerance: number,
+    private readonly originalSize?: number,
   ) {
     this.firstSize = Math.max(Math.abs(iterate.point.f), iterate.objectiveReach);
     this.curvature = new ObservedCurvature(iterate);
@@ -52,10 +55,10 @@ export class ResidualMeter {
   measure(descent: Descent): Errors {
     const { program, point, objectiveReach, linear } = this.iterate;
     const { sides } = program;
-    const hasVanished =
-      Math.max(Math.abs(point.f), -descent.slope) <= Math.min(VANISHED * this.firstSize, VANISHED_ABSOLUTELY);
+    const zero = this.originalSize ? ZERO : Math.min(VANISHED * this.firstSize, VANISHED_ABSOLUTELY);
+    const hasVanished = Math.max(Math.abs(point.f), -descent.slope) <= zero;
     const size = Math.abs(point.f);
-    const slopeReach = Math.max(objectiveReach, hasVanished ? this.firstSize : 0, UNSEEN * size);
+    const slopeReach = Math.max(objectiveReach, hasVanished ? (this.originalSize ?? this.firstSize) : 0, UNSEEN * size);
     let reach = slopeReach;
     for (let i = 0; i < program.n; i++) reach = Math.max(reach, this.curvature.reach(i));
     // Curvature may be immense in one variable, so it does little for the floor under the others.
