@@ -15,8 +15,6 @@ import { Workspace } from "./workspace";
 
 /** A warm start whose steps are shorter than this has been misled, and a cold one is quicker. */
 const SHORT_WARM_STEP: f64 = 0.1;
-/** One that stalls within this many tolerances has met rounding, as a cold one would. */
-const WARM_ENOUGH: f64 = 50;
 /** The relative errors above which a stalled solve is worth another start, and a third. */
 const FAIR_ERROR: f64 = 1e-6;
 const POOR_ERROR: f64 = 1e-4;
@@ -51,7 +49,8 @@ function tryWarm(w: Workspace): Status {
 
 /** S and M start at these multiples of their natural sizes. */
 function tryCold(w: Workspace, slack: f64, multiplier: f64, damping: f64 = 0): Status {
-  if (!startCold(w.problem, w.units, w.iterate, slack * w.settings.reach, multiplier)) return Status.Stalled;
+  const isNear = !w.settings.equilibrate;
+  if (!startCold(w.problem, w.units, w.iterate, slack * w.settings.reach, multiplier, isNear)) return Status.Stalled;
   resetNewton(w.newton, damping);
   return iterateFromStart(w, 0);
 }
@@ -84,5 +83,5 @@ export function solve(w: Workspace): Status {
   // The active-set method ends on the boundary, where rounding may leave x just outside.
   let status = isQuadraticProgram(w.problem) && !w.settings.endInside ? tryActiveSet(w) : Status.Stalled;
   if (status === Status.Stalled && w.settings.warm) status = tryWarm(w);
-  return status === Status.Stalled && w.progress.bestError > WARM_ENOUGH ? tryColdStarts(w) : status;
+  return status === Status.Stalled && !w.progress.isAtRounding ? tryColdStarts(w) : status;
 }

@@ -18,13 +18,13 @@ function constantSize(problem: Problem, units: Units, block: Block): f64 {
   return largest;
 }
 
-/** How much of the objective one unit of a variable can be worth. */
-function multiplierSize(problem: Problem, units: Units): f64 {
+/** How much of the objective one unit of a variable can be worth. Near x = 0, a stiff H adds nothing to that. */
+function multiplierSize(problem: Problem, units: Units, isNear: bool): f64 {
   let size = units.objective;
   for (let i = 0; i < problem.n; i++) {
     const unit = units.variable[i];
     size = larger(size, abs(problem.c[i]) * unit);
-    if (problem.isQuadratic) size = larger(size, problem.H[i * problem.n + i] * unit * unit);
+    if (problem.isQuadratic && !isNear) size = larger(size, problem.H[i * problem.n + i] * unit * unit);
   }
   return size;
 }
@@ -36,6 +36,7 @@ export function startCold(
   iterate: Iterate,
   slackSpread: f64,
   multiplierSpread: f64,
+  isNear: bool,
 ): bool {
   const cone = problem.cone;
   clear(problem.n, iterate.x);
@@ -56,7 +57,7 @@ export function startCold(
   }
   iterate.theta = 1;
   slack(problem, iterate, 1, iterate.S);
-  const mu = slackSpread * widest * multiplierSpread * multiplierSize(problem, units);
+  const mu = slackSpread * widest * multiplierSpread * multiplierSize(problem, units, isNear);
   for (let b = 0; b < cone.blockCount; b++) {
     const block = cone.blocks.at(b);
     for (let r = 0; r < block.order; r++) iterate.M[block.diagonal(r)] = mu / iterate.S[block.diagonal(r)];

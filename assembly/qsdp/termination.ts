@@ -17,6 +17,10 @@ const MOST_CENTRING_STEPS = 3;
 const NEARLY_DONE: f64 = 30;
 const WELL_ON: f64 = 1e5;
 
+/** Rounding often ends a solve within this many tolerances, or at a gap of this share of the objective's unit. */
+const ROUNDING_ERROR: f64 = 50;
+const ROUNDING_GAP: f64 = 1e-9;
+
 /** What a solve has reached. The best values of the measures tell whether it still gains. */
 @unmanaged
 export class Progress {
@@ -26,6 +30,8 @@ export class Progress {
   /** The errors of the point in `best`. */
   bestError: f64;
   bestPrimalError: f64;
+  /** Whether that point is as good as rounding is likely to allow, so that another start would gain nothing. */
+  isAtRounding: bool;
   leastError: f64;
   leastPrimalError: f64;
   leastDualError: f64;
@@ -39,6 +45,7 @@ export function beginSolve(progress: Progress): void {
   progress.iterations = 0;
   progress.bestError = Infinity;
   progress.bestPrimalError = Infinity;
+  progress.isAtRounding = false;
   progress.suspicion = Status.Stalled;
 }
 
@@ -58,7 +65,10 @@ export function keep(w: Workspace, error: f64): void {
   copy(w.problem.p, w.iterate.lambda, w.best.lambda);
   copy(w.problem.cone.length, w.iterate.M, w.best.M);
   w.progress.bestError = error;
-  w.progress.bestPrimalError = w.residuals.primalError;
+  const residuals = w.residuals;
+  w.progress.bestPrimalError = residuals.primalError;
+  const isGapTiny = error * residuals.gapTolerance < ROUNDING_GAP * w.units.objective;
+  w.progress.isAtRounding = (isGapTiny ? larger(residuals.primalError, residuals.dualError) : error) < ROUNDING_ERROR;
 }
 
 function isInside(w: Workspace): bool {
