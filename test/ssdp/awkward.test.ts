@@ -158,9 +158,11 @@ test.each([
   ["a quartic", [1, 1], ([a, b]) => 1e12 - (a * b) ** 2, 1e3],
   ["an exponential", [0, 0], ([a, b]) => exp(30) - exp(a + b), 15],
 ])("a set far beyond a plateau of the violation is found: %s", (_, x0, constraint, entry) => {
-  const { status, x } = solve(guarded({ x0, objective: ([a, b]) => a * a + b * b, constraints: [constraint] }));
-  expect(status).toBe("optimal");
-  for (const found of x) expect(Math.abs(found) / entry).toBeCloseTo(1, 5);
+  for (const kind of ["constraints", "equalities"]) {
+    const { status, x } = solve(guarded({ x0, objective: ([a, b]) => a * a + b * b, [kind]: [constraint] }));
+    expect(status).toBe("optimal");
+    for (const found of x) expect(Math.abs(found) / entry).toBeCloseTo(1, 5);
+  }
 });
 
 test("a flat minimum of zero in large units is not chased for long", () => {

@@ -11,7 +11,7 @@ import { describeStep, refuseDerivatives } from "../report";
 import { Run } from "../run";
 import { UnitGauge } from "../scaling/units";
 import { DEFAULT_TOLERANCE, type Settings } from "../settings";
-import { leap, randomDirection } from "./leap";
+import { leap, randomDirection, type Terrain } from "./leap";
 import { satisfyLinearConstraints } from "./linear-start";
 import { pinRowsWithoutInterior } from "./no-interior";
 import { extended, scaledViolation, ViolationProblem } from "./violation-problem";
@@ -56,7 +56,7 @@ export class FeasibilityPhase {
     const { program, point } = this.iterate;
     let outcome = this.descend();
     const nudges = this.isAffine() ? [] : NUDGES.map((distance) => () => this.nudge(distance));
-    for (const move of [...nudges, () => leap(this.iterate, this.random)]) {
+    for (const move of [...nudges, () => this.leap()]) {
       if (outcome === "feasible" || this.monitor.interruption()) break;
       const before = { x: point.x.slice(), violation: program.largestEigenvalue(point.G), outcome };
       if (move()) outcome = this.descend();
@@ -147,6 +147,15 @@ export class FeasibilityPhase {
     if (!satisfyLinearConstraints(program, point.x)) return false;
     program.constraints(point.x, point.G);
     return isFiniteArray(point.G);
+  }
+
+  private leap(): boolean {
+    const { iterate } = this;
+    const terrain: Terrain = {
+      violation: (G) => scaledViolation(iterate, G),
+      downhill: (distance) => inwardDirection(iterate.linear, iterate.point, distance).u,
+    };
+    return leap(iterate, terrain, this.random);
   }
 
   private isAffine(): boolean {
