@@ -1,5 +1,7 @@
 // Measurements that need a process of their own. Usage: node --expose-gc fresh-process.mjs NAME ARGUMENT...; prints JSON.
+
 import { manyBlocks, nearestInBall, ringCut, verify } from "./known-answers.mjs";
+import { peakBytes } from "./peak-memory.mjs";
 
 const problems = { manyBlocks, nearestInBall, ringCut };
 const WARM_UP_SECONDS = 0.5;
@@ -26,13 +28,13 @@ const measurements = {
     const library = await import("nlsdp");
     solveAndVerify(library, problems[name](4));
     const problem = problems[name](Number(size));
-    const before = process.resourceUsage().maxRSS;
+    const before = peakBytes();
     let [seconds, memory] = [Infinity, undefined];
     for (const first = performance.now(); secondsSince(first) < WARM_UP_SECONDS; ) {
       const start = performance.now();
       solveAndVerify(library, problem);
       seconds = Math.min(seconds, secondsSince(start));
-      memory ??= mebibytes(1024 * (process.resourceUsage().maxRSS - before));
+      memory ??= mebibytes(peakBytes() - before);
     }
     return { seconds, memory };
   },

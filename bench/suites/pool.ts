@@ -3,7 +3,9 @@ import { timeOnce } from "../measure";
 import { ringCut, verify } from "../programs/known-answers.mjs";
 import type { Suite, Table } from "../suite";
 
-const ROUNDS = 5;
+/** Until the workers are warm, their compilers take the second core, which one worker has to spare and two do not. */
+const WARM_UP_ROUNDS = 4;
+const ROUNDS = 15;
 const JOBS_IN_ROUND = 200;
 const TARGET = 1.7;
 
@@ -34,15 +36,15 @@ async function secondsPerJob(pool: Pool, round: Case[]): Promise<number> {
   return seconds / round.length;
 }
 
-/** The pools take turns, so that a slow spell of the machine falls on both. The first round warms the workers up. */
+/** The pools take turns, so that a slow spell of the machine falls on both. */
 async function compare(jobs: string, round: Case[], atLeast?: number): Promise<Table["rows"][number]> {
   const pools = [createPool({ workers: 1 }), createPool({ workers: 2 })];
   const times: number[][] = [[], []];
-  for (let k = 0; k <= ROUNDS; k++) {
+  for (let k = 0; k < WARM_UP_ROUNDS + ROUNDS; k++) {
     for (const [p, pool] of pools.entries()) times[p].push(await secondsPerJob(pool, round));
   }
   await Promise.all(pools.map((pool) => pool.close()));
-  const [one, two] = times.map((list) => list.slice(1).sort((a, b) => a - b)[ROUNDS >> 1]);
+  const [one, two] = times.map((list) => list.slice(WARM_UP_ROUNDS).sort((a, b) => a - b)[ROUNDS >> 1]);
   return { jobs, "1 worker": { seconds: one }, "2 workers": { seconds: two }, gain: { ratio: one / two, atLeast } };
 }
 

@@ -48,8 +48,6 @@ function withViews(exports: KernelExports): Instance {
 export class Kernel {
   /** What a running QSDP calls after each iteration. */
   onIteration: (() => boolean) | undefined;
-  /** The most memory that any instance has held, in bytes. */
-  peakBytes = 0;
   private instance: Instance | undefined;
   private top: Pointer = 0;
   private depth = 0;
@@ -131,7 +129,6 @@ export class Kernel {
       if (!(error instanceof RangeError)) throw error;
     }
     this.instance = withViews(exports);
-    this.peakBytes = Math.max(this.peakBytes, this.f64.byteLength);
     if (this.f64.byteLength >= bytes) return;
     throw new NlsdpError("too-large", `The problem is too large: this host refused the ${mebibytes(bytes)} it needs.`);
   }

@@ -57,6 +57,16 @@ describe.each(kernels)("a running SDP solve on %s", (_, kernel) => {
     expectOptimal(problem, solve(problem));
   });
 
+  it("needs under 200 MiB for a block of order 800 with 800 variables", () => {
+    const diagonal = Array.from({ length: 800 }, (_, i) => i);
+    const ones = diagonal.map(() => 1);
+    const block = { order: 800, variables: diagonal, rows: diagonal, columns: diagonal, values: ones };
+    kernel.scope(() => {
+      expect(solve({ c: ones, blocks: [block] }, { maxIterations: 0 }).status).toBe("iteration-limit");
+      expect(kernel.f64.byteLength).toBeLessThan(200 * 2 ** 20);
+    });
+  });
+
   const empty = { variables: [], rows: [], columns: [], values: [] };
   const entry = (variable, row, column, value = 1) => ({
     order: 2,
