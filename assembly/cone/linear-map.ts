@@ -31,7 +31,6 @@ export class Cell {
 export class LinearMap {
   cone: Cone;
   variables: i32;
-  entryCount: i32;
   value: Doubles;
   variable: Ints;
   row: Ints;

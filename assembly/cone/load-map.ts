@@ -91,7 +91,6 @@ export function loadLinearMap(map: LinearMap, starts: Ints, positions: Ints, val
       if (densityClass(starts, i) === ctz(classes)) sortEntries(map, i, starts, positions, values, true);
     }
   }
-  map.entryCount = map.rowStarts[cone.rows];
 
   let terms = 0;
   let cells = 0;

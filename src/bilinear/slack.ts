@@ -1,6 +1,6 @@
-import { type Block, blockLength, type Coefficients, diagonalPosition } from "../core/blocks";
+import { type Block, type Coefficients, diagonalPosition } from "../core/blocks";
 import type { Kernel } from "../kernel/kernel";
-import { cholesky, largestEigenvalue } from "../kernel/linalg";
+import { cholesky, largestOverBlocks } from "../kernel/linalg";
 
 export const diagonalPositions = (blocks: readonly Block[]): number[] =>
   blocks.flatMap((block) => Array.from({ length: block.order }, (_, i) => diagonalPosition(block, i)));
@@ -22,13 +22,8 @@ export function logDeterminant(kernel: Kernel, blocks: readonly Block[], S: Floa
 
 /** λ₁(−S): the violation, or negative inside the set. */
 export function signedViolation(kernel: Kernel, blocks: readonly Block[], S: Float64Array): number {
-  let largest = -Infinity;
-  for (const block of blocks) {
-    const G = S.subarray(block.offset, block.offset + blockLength(block)).map((entry) => -entry);
-    if (block.kind === "matrix") largest = Math.max(largest, largestEigenvalue(kernel, block.order, G));
-    else for (const entry of G) largest = Math.max(largest, entry);
-  }
-  return largest;
+  const G = S.map((entry) => -entry);
+  return largestOverBlocks(kernel, blocks, G);
 }
 
 /** For each variable 1/‖D⁻¹·Gᵢ·D⁻¹‖, with D² the diagonal of S. It follows a change of units in x, or in a row of G. */

@@ -1,6 +1,6 @@
 // One call of the kernel, with its steps counted and shown.
 import type { StepReport } from "../core/monitor";
-import { largestEigenvalue } from "../kernel/linalg";
+import { largestOverBlocks } from "../kernel/linalg";
 import { solveQsdp } from "../kernel/qsdp";
 import type { Qsdp, QsdpOutcome, QsdpPoint, QsdpProgress, QsdpSettings } from "../kernel/qsdp-types";
 import { constraintValue } from "./errors";
@@ -12,11 +12,7 @@ const LARGEST_WATCHED_ORDER = 150;
 function largestEigenvalueAt({ kernel, problem, mirror }: Run, x: number[]): number | null {
   if (problem.blocks.some(({ kind, order }) => kind === "matrix" && order > LARGEST_WATCHED_ORDER)) return null;
   const G = constraintValue(problem, mirror, Float64Array.from(x));
-  let largest = -Infinity;
-  for (const { kind, order, offset } of problem.blocks) {
-    if (kind !== "matrix") for (let i = offset; i < offset + order; i++) largest = Math.max(largest, G[i]);
-    else if (order > 0) largest = Math.max(largest, largestEigenvalue(kernel, order, G.subarray(offset)));
-  }
+  const largest = largestOverBlocks(kernel, problem.blocks, G);
   return Number.isFinite(largest) ? largest : null;
 }
 

@@ -16,10 +16,10 @@ const DEFAULT_MAX_ITERATIONS = 200;
 const AIM = 0.01;
 const LOOSEST_AIM = 1e-4;
 
-/** Solves a valid, convex problem that is already in the kernel's form. `offset` is the objective's constant term. */
-export function solveFlatSdp(kernel: Kernel, given: Qsdp, options: SdpOptions, offset = 0): Result {
+/** Solves a valid, convex problem that is already in the kernel's form. */
+export function solveFlatSdp(kernel: Kernel, given: Qsdp, options: SdpOptions): Result {
   const { tolerance = OPTIMAL_ERROR, margin = 0, warmStart } = options;
-  const problem = withMargin(offset === 0 ? given : { ...given, offset }, margin);
+  const problem = withMargin(given, margin);
   const mirror = mirrorPositions(problem.blocks, problem.constant.length);
   const monitor = new Monitor(options, DEFAULT_MAX_ITERATIONS);
   const run: Run = { kernel, problem, mirror, monitor, tolerance, aim: Math.min(AIM * tolerance, LOOSEST_AIM) };

@@ -1,7 +1,7 @@
 import { type Block, diagonalPosition, flatLength } from "../core/blocks";
 import { mirrorPositions } from "../core/coefficients";
 import type { Kernel } from "../kernel/kernel";
-import { isPositiveDefinite, largestEigenvalue } from "../kernel/linalg";
+import { isPositiveDefinite } from "../kernel/linalg";
 
 /** The rows of a block-diagonal matrix, numbered through all its blocks, and where their entries lie in the flat array. */
 export class Layout {
@@ -66,15 +66,6 @@ export class Layout {
       square[p * (order + 1)] += size === 0 && allowed[first + p] === 0 ? 1 : allowed[first + p];
     }
     return isPositiveDefinite(this.kernel, order, square);
-  }
-
-  /** λ₁ of block b. */
-  largestEigenvalue(G: Float64Array, b: number): number {
-    const { kind, order, offset } = this.blocks[b];
-    if (kind === "matrix") return largestEigenvalue(this.kernel, order, G.subarray(offset, offset + order * order));
-    let largest = -Infinity;
-    for (let p = 0; p < order; p++) largest = Math.max(largest, G[offset + p]);
-    return largest;
   }
 
   private number(b: number): void {

@@ -1,5 +1,6 @@
 import { type Block, type Coefficients, flatLength } from "../core/blocks";
 import type { Kernel } from "../kernel/kernel";
+import { largestOverBlocks } from "../kernel/linalg";
 import { CoefficientBuilder } from "../problem/coefficient-builder";
 import type { SmoothProblem } from "../problem/smooth-problem";
 import { Layout } from "./layout";
@@ -140,10 +141,7 @@ export class Program {
 
   /** λ₁ over the problem's own blocks, without the margin. */
   largestEigenvalue(G: Float64Array): number {
-    let largest = -Infinity;
-    for (let b = 0; b < this.problem.blocks.length; b++)
-      largest = Math.max(largest, this.layout.largestEigenvalue(G, b));
-    return largest - this.margin;
+    return largestOverBlocks(this.kernel, this.problem.blocks, G) - this.margin;
   }
 }
 

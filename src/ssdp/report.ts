@@ -3,6 +3,7 @@ import { NlsdpError } from "../core/errors";
 import type { Monitor, StepReport } from "../core/monitor";
 import type { Result, Status } from "../core/types";
 import { largestMagnitude } from "../core/vectors";
+import { largestOverBlocks } from "../kernel/linalg";
 import type { Descent } from "./descent";
 import type { Errors } from "./ending/residuals";
 import type { Iterate } from "./iterate";
@@ -36,7 +37,8 @@ export function worstViolation(program: Program, { x, G }: Pick<Point, "x" | "G"
     if (amount > worst.amount) worst = { name, amount };
   };
   problem.blocks.forEach(({ name }, b) => {
-    if (!layout.holds(G, b, program.noAllowance)) consider(name, layout.largestEigenvalue(G, b));
+    if (!layout.holds(G, b, program.noAllowance))
+      consider(name, largestOverBlocks(program.kernel, [layout.blocks[b]], G));
   });
   for (const { name, offset, order } of problem.equalityBlocks) {
     consider(name, largestMagnitude(G, sides.offset + offset, order));
