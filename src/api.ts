@@ -2,13 +2,13 @@
 export { type ErrorCode, NlsdpError } from "./core/errors";
 export type { Options, SdpOptions } from "./core/options";
 export type { IterationInfo, Matrix, Result, Status, Value, Vector } from "./core/types";
+export { formatSdpa } from "./formats/sdpa/format";
+export { parseSdpa, type SdpaOptions } from "./formats/sdpa/parse";
+export type { DenseSdpBlock, SdpBlock, SdpProblem, SparseSdpBlock } from "./methods/conic/types";
 export { blkdiag, blocks, constant, eye, ones, parameter, variable, zeros } from "./model/builders";
 export type { ModelConstraint } from "./model/constraint";
 export type { Expression, Operand } from "./model/expression";
 export { parseModel } from "./model/language/parse-model";
 export { Model, type ModelDefinition, type ModelResult } from "./model/model";
 export type { ModelData } from "./model/stored/write";
-export type { Constraint, Problem } from "./problem/types";
-export { formatSdpa } from "./sdp/sdpa/format";
-export { parseSdpa, type SdpaOptions } from "./sdp/sdpa/parse";
-export type { DenseSdpBlock, SdpBlock, SdpProblem, SparseSdpBlock } from "./sdp/types";
+export type { Constraint, Problem } from "./program/types";

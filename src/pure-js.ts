@@ -1,9 +1,9 @@
 import type { Options, Problem, Result, SdpOptions, SdpProblem } from "./api";
 import { jsKernel } from "./kernel/js";
+import { solveSdp as solveSdpOn } from "./methods/conic/solve-sdp";
+import { solve as solveOn } from "./methods/ssdp/solve";
 import type { Model, ModelResult } from "./model/model";
 import { solveModel as solveModelOn } from "./model/solve-model";
-import { solveSdp as solveSdpOn } from "./sdp/solve-sdp";
-import { solve as solveOn } from "./ssdp/solve";
 
 export * from "./api";
 

@@ -1,9 +1,9 @@
 import { decodeText } from "../core/decode-text";
 import { NlsdpError } from "../core/errors";
+import { parseSdpa } from "../formats/sdpa/parse";
 import { attempt, fromErrorData } from "../jobs/outcome";
 import type { Job } from "../jobs/types";
-import { parseSdpa } from "../sdp/sdpa/parse";
-import type { SdpProblem } from "../sdp/types";
+import type { SdpProblem } from "../methods/conic/types";
 import type { Source } from "./files";
 import { parseJson } from "./json";
 

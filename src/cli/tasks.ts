@@ -1,9 +1,9 @@
 // The command's work that runs in a thread: reading a file's text, and solving.
 import { NlsdpError } from "../core/errors";
 import { SDP_RULES } from "../core/options";
+import { formatSolution } from "../formats/sdpa/solution";
 import { readJob, sdpOf, solveJob, type Watchers } from "../jobs/solve-job";
 import type { Job, JobOptions, JobResult } from "../jobs/types";
-import { formatSolution } from "../sdp/sdpa/solution";
 import { type BatchLine, errorLine } from "./batch-line";
 import type { Source } from "./files";
 import { inFile, parseJson } from "./json";

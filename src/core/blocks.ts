@@ -2,10 +2,12 @@ import type { PlainValue } from "./types";
 
 /**
  * One block of a block-diagonal symmetric matrix. The whole matrix is one flat array: a matrix block takes order²
- * entries, row by row and with both triangles; a scalar or a vector takes `order` entries.
+ * entries, row by row and with both triangles; a scalar or a vector takes `order` entries. So does a second-order block,
+ * which only a conic program has: its value g = (g₀, g₁, …) must satisfy g₀ + ‖(g₁, …)‖ ≤ 0, and its multiplier
+ * m₀ ≥ ‖(m₁, …)‖, with the plain inner product.
  */
 export interface Block {
-  readonly kind: "scalar" | "vector" | "matrix";
+  readonly kind: "scalar" | "vector" | "matrix" | "second-order";
   readonly order: number;
   /** Where its entries start in the flat array. */
   readonly offset: number;
@@ -66,5 +68,5 @@ export function toRows(flat: Float64Array, rows: number, columns: number, start 
 /** One block of a flat array, in the shape that the user gave it. */
 export function toPlainValue(flat: Float64Array, { kind, order, offset }: Block): PlainValue {
   if (kind === "scalar") return flat[offset];
-  return kind === "vector" ? toList(flat, offset, order) : toRows(flat, order, order, offset);
+  return kind === "matrix" ? toRows(flat, order, order, offset) : toList(flat, offset, order);
 }

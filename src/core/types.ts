@@ -13,7 +13,14 @@ export type Status =
   "optimal" | "almost-optimal" | "infeasible" | "unbounded" | "iteration-limit" | "time-limit" | "stopped" | "stalled";
 
 /** The method that takes a step. */
-export type Stage = "interior-point" | "feasibility" | "bilinear" | "algorithm-a";
+export type Stage = "interior-point" | "feasibility" | "bilinear" | "path-following" | "peaks" | "algorithm-a";
+
+/** One run of a method, and how its point was judged. */
+export interface Attempt {
+  name: string;
+  status: Status;
+  iterations: number;
+}
 
 export interface Residuals {
   stationarity: number | null;
@@ -43,6 +50,10 @@ export interface Result {
   iterations: number;
   /** The iterations of each stage that ran. They add up to `iterations`. */
   stages: Partial<Record<Stage, number>>;
+  /** What ran, in order: the first attempt, and each recovery after it. */
+  attempts?: Attempt[];
+  /** Of a model: whether the rules of curvature prove it convex, so that its minimum is global. */
+  convex?: boolean;
   backend: Backend;
   /** With `unbounded` from an SDP: a feasible direction along which the objective falls for ever. */
   ray?: number[];

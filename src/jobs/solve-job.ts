@@ -2,11 +2,11 @@ import { NlsdpError } from "../core/errors";
 import { invalid, readFields } from "../core/input";
 import type { Options } from "../core/options";
 import type { Result } from "../core/types";
+import { parseSdpa } from "../formats/sdpa/parse";
 import { wasmKernel } from "../kernel/wasm";
+import { solveSdp } from "../methods/conic/solve-sdp";
+import type { SdpProblem } from "../methods/conic/types";
 import { solveModel } from "../model/solve-model";
-import { parseSdpa } from "../sdp/sdpa/parse";
-import { solveSdp } from "../sdp/solve-sdp";
-import type { SdpProblem } from "../sdp/types";
 import { withModel } from "./model-cache";
 import type { Job, SdpaJob, SdpJob } from "./types";
 

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { TrustRegionModel } from "../../src/bilinear/trust-region";
 import { layOut } from "../../src/core/blocks";
 import { centre, eliminate } from "../../src/kernel/barrier";
-import { CoefficientBuilder } from "../../src/problem/coefficient-builder";
+import { TrustRegionModel } from "../../src/methods/barrier/bilinear/trust-region";
+import { CoefficientBuilder } from "../../src/program/coefficient-builder";
 import { kernels } from "../support/kernels";
 import {
   gaussianSolve,

@@ -2,7 +2,7 @@ import { runInNewContext } from "node:vm";
 import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
 import { cholesky, invert, multiply, symmetricEigen } from "../../src/kernel/linalg";
-import { solveSdp } from "../../src/sdp/solve-sdp";
+import { solveSdp } from "../../src/methods/conic/solve-sdp";
 import { kernels } from "../support/kernels";
 import { randomPositiveDefinite } from "../support/matrix";
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
+import { solveSdp } from "../../src/methods/conic/solve-sdp";
 import { parseModel } from "../../src/model/language/parse-model";
 import { solveModel } from "../../src/model/solve-model";
-import { solveSdp } from "../../src/sdp/solve-sdp";
 import { kernels } from "../support/kernels";
 import { expectInfeasible } from "../support/sdp";
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { formatSolution } from "../../src/formats/sdpa/solution";
 import { formatSdpa, parseSdpa, solveSdp } from "../../src/index";
-import { formatSolution } from "../../src/sdp/sdpa/solution";
 import { SPARSE_SAMPLE, sampleProblem } from "../support/sdpa-sample";
 
 test("writes sparse and dense blocks alike", () => {

@@ -1,5 +1,5 @@
 import { layOut } from "../../core/blocks";
-import type { ConstraintBlock } from "../../problem/smooth-problem";
+import type { ConstraintBlock } from "../../program/smooth-problem";
 import { entryCount, range } from "../graph/node";
 import { type LinearStep, VariableStep } from "../tape/linear-steps";
 import type { Lowering } from "../tape/lower";

@@ -3,8 +3,8 @@ import { NlsdpError } from "../../core/errors";
 import { largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import type { Qsdp } from "../../kernel/qsdp-types";
-import type { SmoothProblem } from "../../problem/smooth-problem";
-import { isConvex, withMargin } from "../../sdp/prepare";
+import { isConvex, withMargin } from "../../methods/conic/prepare";
+import type { SmoothProblem } from "../../program/smooth-problem";
 import { type Compiled, gather } from "./compiled";
 
 /** The limit that each of the layout's bounds sets on its variable. */

@@ -5,7 +5,7 @@ import { type Interruption, Monitor, type StepReport } from "../../core/monitor"
 import { seededRandom } from "../../core/random";
 import type { Result, Stage } from "../../core/types";
 import { largestMagnitude } from "../../core/vectors";
-import type { SmoothProblem } from "../../problem/smooth-problem";
+import type { SmoothProblem } from "../../program/smooth-problem";
 import type { Compiled } from "../compile/compiled";
 import type { Model } from "../model";
 import { sizesFromData } from "./room";

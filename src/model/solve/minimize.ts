@@ -3,7 +3,7 @@ import type { Options } from "../../core/options";
 import type { Result } from "../../core/types";
 import type { Kernel } from "../../kernel/kernel";
 import { checkQsdpFits } from "../../kernel/qsdp";
-import { solveFlatSdp } from "../../sdp/solve-sdp";
+import { solveFlatSdp } from "../../methods/conic/solve-sdp";
 import { withCompiled } from "../compile/compile";
 import type { Compiled } from "../compile/compiled";
 import { toQsdp } from "../compile/problems";

@@ -1,12 +1,12 @@
-import { solveStructured } from "../../bilinear/solve-structured";
 import { toList } from "../../core/blocks";
 import { INTERRUPTIONS, Monitor } from "../../core/monitor";
 import type { Options } from "../../core/options";
 import type { Result } from "../../core/types";
 import type { Kernel } from "../../kernel/kernel";
-import type { SmoothProblem } from "../../problem/smooth-problem";
-import { multistart, whereDefined, withTotals } from "../../ssdp/multistart";
-import { defaultMaxIterations } from "../../ssdp/settings";
+import { solveStructured } from "../../methods/barrier/bilinear/solve-structured";
+import { multistart, whereDefined, withTotals } from "../../methods/ssdp/multistart";
+import { defaultMaxIterations } from "../../methods/ssdp/settings";
+import type { SmoothProblem } from "../../program/smooth-problem";
 import type { Compiled } from "../compile/compiled";
 import { toSmoothProblem } from "../compile/problems";
 import type { Model } from "../model";

@@ -5,7 +5,7 @@ import type { Result, Status } from "../../core/types";
 import { largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { largestEigenvalue } from "../../kernel/linalg";
-import type { SmoothProblem } from "../../problem/smooth-problem";
+import type { SmoothProblem } from "../../program/smooth-problem";
 import { type Compiled, gather } from "../compile/compiled";
 import { type Output, termsOf } from "../compile/layout";
 import { ROUNDING } from "../constraint";

@@ -1,0 +1,95 @@
+import { type Block, flatLength, type LinearSystem } from "../../core/blocks";
+import { NlsdpError } from "../../core/errors";
+import { checkFits } from "../../kernel/kernel";
+import type { Qsdp } from "../../kernel/qsdp-types";
+import { readSdpProblem } from "../../methods/conic/read-problem";
+import type { SdpProblem } from "../../methods/conic/types";
+
+/** Writes entries of flat block-diagonal matrices as "matrix block row column value", in the upper triangle. */
+export class EntryWriter {
+  readonly lines: string[] = [];
+  /** SDPA has no block of order 0. */
+  readonly blocks: readonly Block[];
+
+  constructor(blocks: readonly Block[]) {
+    this.blocks = blocks.filter(({ order }) => order > 0);
+  }
+
+  /** Every nonzero entry of a whole flat matrix. */
+  addMatrix(matrix: number, flat: Float64Array): void {
+    this.blocks.forEach(({ kind, order, offset }, b) => {
+      for (let i = 0; i < order; i++) {
+        if (kind !== "matrix") this.add(matrix, b, i, i, flat[offset + i]);
+        else for (let j = i; j < order; j++) this.add(matrix, b, i, j, flat[offset + i * order + j]);
+      }
+    });
+  }
+
+  /** The entry at a position in the lower triangle of the flat array. */
+  addAt(matrix: number, position: number, value: number): void {
+    const b = this.blockAt(position);
+    const { kind, order, offset } = this.blocks[b];
+    const index = position - offset;
+    if (kind === "matrix") this.add(matrix, b, index % order, Math.floor(index / order), value);
+    else this.add(matrix, b, index, index, value);
+  }
+
+  /** Block, row and column count from 0. JavaScript prints the shortest digits that read back as the same number. */
+  add(matrix: number, block: number, row: number, column: number, value: number): void {
+    if (value !== 0) this.lines.push(`${matrix} ${block + 1} ${row + 1} ${column + 1} ${value}`);
+  }
+
+  private blockAt(position: number): number {
+    let [low, high] = [0, this.blocks.length - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (this.blocks[middle].offset <= position) low = middle;
+      else high = middle - 1;
+    }
+    return low;
+  }
+}
+
+/** Ax = b as the diagonal block [Ax − b; b − Ax] ⪰ 0: one of its matrices, b for F₀ and a column of A for the others. */
+function addEqualities(writer: EntryWriter, matrix: number, { A, b }: LinearSystem): void {
+  const block = writer.blocks.length;
+  const variables = A.length / b.length;
+  for (let row = 0; row < 2 * b.length; row++) {
+    const i = row % b.length;
+    const value = matrix === 0 ? b[i] : A[i * variables + matrix - 1];
+    writer.add(matrix, block, row, row, row === i ? value : -value);
+  }
+}
+
+function entryLines({ c, constant, coefficients, equalities }: Qsdp, writer: EntryWriter): string[] {
+  const { starts, positions, values } = coefficients;
+  writer.addMatrix(0, constant);
+  if (equalities) addEqualities(writer, 0, equalities);
+  for (let i = 0; i < c.length; i++) {
+    for (let k = starts[i]; k < starts[i + 1]; k++) writer.addAt(i + 1, positions[k], -values[k]);
+    if (equalities) addEqualities(writer, i + 1, equalities);
+  }
+  return writer.lines;
+}
+
+/**
+ * The text of a sparse SDPA file (`.dat-s`) that `parseSdpa` reads back to the last bit. Linear equalities become a last
+ * diagonal block of opposite inequalities. A quadratic objective is refused.
+ */
+export function formatSdpa(problem: SdpProblem): string {
+  const qsdp = readSdpProblem(problem, (_n, _equalities, _isQuadratic, blocks) => checkFits(8 * flatLength(blocks)));
+  if (qsdp.c.length === 0) throw new NlsdpError("wrong-size", "c is empty, but an SDPA file needs a variable.");
+  if (qsdp.H) {
+    throw new NlsdpError("invalid-input", "H is not zero, but an SDPA file holds only a linear objective.");
+  }
+  const writer = new EntryWriter(qsdp.blocks);
+  const sizes = writer.blocks.map(({ kind, order }) => (kind === "matrix" ? order : -order));
+  if (qsdp.equalities?.b.length) sizes.push(-2 * qsdp.equalities.b.length);
+  const entries = entryLines(qsdp, writer);
+  if (sizes.length === 0) {
+    // A file must have a block, and this one says 1 ≥ 0.
+    sizes.push(-1);
+    writer.add(0, 0, 0, 0, -1);
+  }
+  return `${[qsdp.c.length, sizes.length, sizes.join(" "), qsdp.c.join(" "), ...entries].join("\n")}\n`;
+}

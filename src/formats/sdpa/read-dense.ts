@@ -1,0 +1,52 @@
+import type { SparseSdpBlock } from "../../methods/conic/types";
+import { BlockEntries } from "./block-entries";
+import type { Header } from "./header";
+import type { Scanner } from "./scanner";
+
+/** Triangles that differ by less than this share of the largest entry so far differ by rounding alone. */
+const SYMMETRY_TOLERANCE = 1e-9;
+
+function readNumber(scanner: Scanner, place: string): number {
+  if (!scanner.next()) throw scanner.error(`the file ends before ${place} is complete.`, "wrong-size");
+  return scanner.finite("an entry");
+}
+
+function readDiagonal(scanner: Scanner, block: BlockEntries, matrix: number, place: string): void {
+  for (let i = 1; i <= block.order; i++) {
+    const value = readNumber(scanner, place);
+    if (value !== 0) block.add(matrix, i, i, value, scanner.line);
+  }
+}
+
+function readSymmetric(scanner: Scanner, block: BlockEntries, matrix: number, place: string): void {
+  const { order } = block;
+  const entries: number[] = [];
+  let largest = 0;
+  for (let i = 1; i <= order; i++) {
+    for (let j = 1; j <= order; j++) {
+      const value = readNumber(scanner, place);
+      entries.push(value);
+      largest = Math.max(largest, Math.abs(value));
+      if (j >= i && value !== 0) block.add(matrix, i, j, value, scanner.line);
+      const mirror = j < i ? entries[(j - 1) * order + i - 1] : value;
+      if (Math.abs(value - mirror) <= SYMMETRY_TOLERANCE * largest) continue;
+      const pair = `entry (${j}, ${i}) is ${mirror}, and entry (${i}, ${j}) is ${value}`;
+      throw scanner.error(`${place} must be symmetric, but ${pair}.`, "not-symmetric");
+    }
+  }
+}
+
+/** The body of a dense file: every entry of F₀, F₁, …, block by block and row by row. */
+export function readDense(scanner: Scanner, { c, sizes }: Header): SparseSdpBlock[] {
+  const blocks = sizes.map((size) => new BlockEntries(size));
+  for (let matrix = 0; matrix <= c.length; matrix++) {
+    blocks.forEach((block, b) => {
+      const read = block.diagonal ? readDiagonal : readSymmetric;
+      read(scanner, block, matrix, `block ${b + 1} of matrix ${matrix}`);
+    });
+  }
+  if (!scanner.next()) return blocks.map((entries, b) => entries.toBlock(b + 1));
+  scanner.number();
+  const surplus = `matrices 0 to ${c.length} are complete, but the file goes on with ${scanner.word}.`;
+  throw scanner.error(surplus + scanner.decimalCommaHint(), "wrong-size");
+}

@@ -1,0 +1,27 @@
+import { addCombination, mirrorPositions } from "../../core/coefficients";
+import type { Result } from "../../core/types";
+import { readSdpProblem } from "../../methods/conic/read-problem";
+import type { SdpProblem } from "../../methods/conic/types";
+import { EntryWriter } from "./format";
+
+/**
+ * A result in CSDP's solution format: x on the first line, then the slack Z = Σ xᵢFᵢ − F₀ as matrix 1 and the multiplier
+ * as matrix 2. For an unbounded problem the first line is the ray, and Z is Σ rayᵢFᵢ, as CSDP has it.
+ */
+export function formatSolution(problem: SdpProblem, { x, ray, multipliers }: Result): string {
+  const { blocks, constant, coefficients } = readSdpProblem(problem);
+  const point = Float64Array.from(ray ?? x);
+  const G = ray ? new Float64Array(constant.length) : constant.slice();
+  addCombination(G, coefficients, mirrorPositions(blocks, G.length), point);
+  const M = new Float64Array(G.length);
+  multipliers.forEach((multiplier, b) => {
+    M.set([multiplier].flat(2), blocks[b].offset);
+  });
+  const writer = new EntryWriter(blocks);
+  writer.addMatrix(
+    1,
+    G.map((entry) => -entry),
+  );
+  writer.addMatrix(2, M);
+  return `${[point.join(" "), ...writer.lines].join("\n")}\n`;
+}

@@ -1,0 +1,40 @@
+import type { Interruption, Monitor } from "../core/monitor";
+import type { Kernel } from "../kernel/kernel";
+import type { Program } from "../program/program";
+
+/** At a solution, ∇f + DG*·inequalities + ∇h·equalities + Aᵀ·linear − lower + upper = 0. */
+export interface Multipliers {
+  /** Flat, in the layout of G. */
+  inequalities: Float64Array;
+  equalities: Float64Array;
+  linear: Float64Array;
+  /** By variable, each ≥ 0. */
+  lower: Float64Array;
+  upper: Float64Array;
+}
+
+/** A point, and what is known there. A method starts from one, and returns one. */
+export interface Estimate {
+  x: Float64Array;
+  multipliers?: Multipliers;
+  /** A quasi-Newton matrix, dense. */
+  hessian?: Float64Array;
+}
+
+/** Why a method ended. It is no status: the driver's verdict looks at the point alone. */
+export type Reason = Interruption | "converged" | "diverged" | "no-step" | "no-direction" | "slow" | "no-interior";
+
+export interface Outcome extends Estimate {
+  reason: Reason;
+}
+
+/** What every method of one solve shares. */
+export interface Context {
+  readonly kernel: Kernel;
+  /** The one budget, of steps and of time. */
+  readonly monitor: Monitor;
+  readonly tolerance: number;
+}
+
+/** A method never restarts itself, and never chooses a status. */
+export type Method = (context: Context, program: Program, start: Estimate) => Outcome;

@@ -1,0 +1,29 @@
+import { dot, norm } from "../../../core/vectors";
+import type { Descent } from "../descent";
+import type { Iterate } from "../iterate";
+import type { Subproblems } from "../subproblems";
+import { type Directions, type Path, SHORTEST } from "./directions";
+
+/** The second subproblem exactly as printed: G + DG·d ⪯ −‖d₀‖^ν·I. */
+export class PrintedDirections implements Directions {
+  failure: string | undefined;
+
+  constructor(
+    private readonly iterate: Iterate,
+    private readonly subproblems: Subproblems,
+    private readonly nu: number,
+  ) {}
+
+  feasiblePaths({ d0 }: Descent): Path[] {
+    const { program, point } = this.iterate;
+    const shift = norm(d0) ** this.nu;
+    const shifts = new Float64Array(program.layout.rows).fill(shift).fill(0, program.sides.row, program.boundRows.row);
+    const d = new Float64Array(program.n);
+    const isSolved = this.subproblems.solveShifted(point.G, shifts, d);
+    const slope = dot(this.subproblems.gradient, d);
+    const subproblem = `the second subproblem, with the shift ‖d₀‖^ν = ${shift.toPrecision(3)},`;
+    if (!isSolved) this.failure = `${subproblem} has no solution`;
+    else if (!(slope < 0)) this.failure = `${subproblem} gives a direction that does not descend`;
+    return this.failure ? [] : [{ start: d, d, slope, longest: 1, shortest: SHORTEST }];
+  }
+}

@@ -1,0 +1,97 @@
+import { addScaled, norm } from "../../../core/vectors";
+import { symmetricEigen } from "../../../kernel/linalg";
+import type { Iterate } from "../iterate";
+
+/** A scaled multiplier below this is the noise of the subproblem. */
+const NOISE = 1e-9;
+/** A nonlinear equality counts as held when it is within this share of its size. */
+const HELD = 1e-2;
+/** A scaled normal that is shorter than this has no direction worth the name, and fades out. */
+const VANISHING = 1e-3;
+
+/** The active part of a matrix block: `rank` eigenvectors, whose normals start at row `first`. */
+interface Face {
+  first: number;
+  rank: number;
+  order: number;
+  basis: Float64Array;
+}
+
+/**
+ * The normals of the equalities and of the face of the cone that the multipliers pick out, as `count` rows of length 1
+ * in the variables u·roots. That face is where the scaled M outweighs the scaled slack. For a matrix block with such
+ * eigenvectors vₐ, the normals are the gradients of vₐᵀ·G·v_b.
+ */
+export function activeNormals(
+  iterate: Iterate,
+  M: Float64Array,
+  roots: Float64Array,
+): { rows: Float64Array; count: number } {
+  const { program, linear } = iterate;
+  const { n, layout } = program;
+  const { rowOf, columnOf, blockOf, firstRow } = layout;
+  const { faces, normalOfRow, count } = findActive(iterate, M);
+  const rows = new Float64Array(count * n);
+  if (linear.equalities) rows.set(linear.equalities.space.Q);
+  const { starts, positions, values } = linear.scaled;
+  for (let i = 0; i < n; i++) {
+    for (let k = starts[i]; k < starts[i + 1]; k++) {
+      const row = rowOf[positions[k]];
+      const face = faces[blockOf[row]];
+      const first = firstRow[blockOf[row]];
+      if (face) addToFace(face, row - first, columnOf[positions[k]] - first, values[k], rows, i, n);
+      else if (normalOfRow[row] >= 0) rows[normalOfRow[row] * n + i] = values[k];
+    }
+  }
+  for (let r = 0; r < count; r++) {
+    const normal = rows.subarray(r * n, (r + 1) * n);
+    const weight = Math.min(1, norm(normal) / VANISHING);
+    for (let i = 0; i < n; i++) normal[i] /= roots[i];
+    const length = norm(normal) || 1;
+    for (let i = 0; i < n; i++) normal[i] *= weight / length;
+  }
+  return { rows, count };
+}
+
+/** Numbers the normals, after those of the linear equalities. */
+function findActive(
+  { program, linear, point, objectiveReach }: Iterate,
+  M: Float64Array,
+): { faces: (Face | undefined)[]; normalOfRow: Int32Array; count: number } {
+  const { layout, kernel, sides, boundRows } = program;
+  const slack = new Float64Array(layout.length);
+  const balance = new Float64Array(layout.length);
+  linear.scaleConstant(point.G, 1, slack);
+  linear.scaleMultiplier(M, objectiveReach || 1, balance);
+  addScaled(balance, 1, slack);
+  let count = linear.equalities?.space.rank ?? 0;
+  const normalOfRow = new Int32Array(layout.rows).fill(-1);
+  const faces = layout.blocks.map(({ kind, order, offset }, b) => {
+    if (kind !== "matrix") {
+      for (let k = offset, row = layout.firstRow[b]; k < offset + order; k++, row++) {
+        const isEquality = row >= sides.row && row < boundRows.row;
+        if (isEquality ? slack[k] > -HELD : balance[k] > NOISE) normalOfRow[row] = count++;
+      }
+      return undefined;
+    }
+    const values = new Float64Array(order);
+    const vectors = new Float64Array(order * order);
+    symmetricEigen(kernel, order, balance.subarray(offset, offset + order * order), values, vectors);
+    const rank = values.filter((value) => value > NOISE).length;
+    const first = count;
+    count += (rank * (rank + 1)) / 2;
+    return { first, rank, order, basis: vectors.subarray((order - rank) * order) };
+  });
+  return { faces, normalOfRow, count };
+}
+
+/** Adds what the entry (p, q) of Gᵢ gives to each vₐᵀ·Gᵢ·v_b. */
+function addToFace(face: Face, p: number, q: number, entry: number, rows: Float64Array, i: number, n: number): void {
+  const { first, rank, order, basis } = face;
+  const value = p === q ? entry / 2 : entry;
+  for (let a = 0, at = first * n + i; a < rank; a++) {
+    for (let b = 0; b <= a; b++, at += n) {
+      rows[at] += value * (basis[a * order + p] * basis[b * order + q] + basis[a * order + q] * basis[b * order + p]);
+    }
+  }
+}

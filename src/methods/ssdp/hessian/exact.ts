@@ -1,0 +1,115 @@
+import { isPositiveDefinite, multiply, symmetricEigen } from "../../../kernel/linalg";
+import { isFiniteArray } from "../../../program/differences";
+import type { Descent } from "../descent";
+import type { Iterate } from "../iterate";
+import { activeNormals } from "./active-normals";
+import { type Hessian, type Move, RIDGE } from "./hessian";
+
+/** The damping is a curvature, in objective reaches per unit². A warm start needs hardly any. */
+const FIRST_DAMPING = 0.3;
+const WARM_DAMPING = 1e-4;
+const LEAST_DAMPING = 1e-10;
+const MOST_DAMPING = 1e6;
+/** A full step divides it by this. A short one multiplies it, from at least `RESUMED_DAMPING`. */
+const RELAXATION = 10;
+const RESUMED_DAMPING = 1e-3;
+/** The most curvature across the active constraints, as a multiple of H's largest entry. More would hold them active. */
+const MOST_NORMAL_WEIGHT = 100;
+/** Above this order an eigendecomposition costs more than the subproblems, so a shift takes its place. */
+const LARGEST_DECOMPOSED = 400;
+
+/** The problem's own Hessian of the Lagrangian, changed as little as it takes to be positive definite. */
+export class ExactHessian implements Hessian {
+  private readonly M: Float64Array;
+  private readonly roots: Float64Array;
+  /** Levenberg's: it grows when the line search has to shorten a step. */
+  private damping: number;
+
+  constructor(
+    private readonly iterate: Iterate,
+    multipliers?: Float64Array,
+  ) {
+    this.M = multipliers ?? new Float64Array(iterate.program.layout.length);
+    this.roots = new Float64Array(iterate.program.n);
+    this.damping = multipliers ? WARM_DAMPING : FIRST_DAMPING;
+  }
+
+  writeScaled(H: Float64Array): void {
+    const { program, point, units, objectiveReach } = this.iterate;
+    const { n, kernel } = program;
+    program.hessian(point.x, this.M, H);
+    if (!isFiniteArray(H)) H.fill(0);
+    // The changes are made with a diagonal of size 1 at most, so that one stiff variable does not swamp the others.
+    const { roots } = this;
+    const reach = objectiveReach || 1;
+    for (let i = 0; i < n; i++) roots[i] = Math.sqrt(Math.max(Math.abs(H[i * (n + 1)]) * units[i] ** 2, reach));
+    let size = 0;
+    for (let i = 0; i < n; i++) {
+      for (let j = 0; j < n; j++) {
+        H[i * n + j] *= (units[i] / roots[i]) * (units[j] / roots[j]);
+        size = Math.max(size, Math.abs(H[i * n + j]));
+      }
+    }
+    const damping = this.damping * reach;
+    for (let i = 0; i < n; i++) H[i * (n + 1)] += damping / 2 / roots[i] ** 2 + RIDGE * size;
+    if (!isPositiveDefinite(kernel, n, H)) this.convexify(H, size);
+    for (let i = 0; i < n; i++) {
+      for (let j = 0; j < n; j++) H[i * n + j] *= roots[i] * roots[j];
+      H[i * (n + 1)] += damping / 2;
+    }
+  }
+
+  update({ t }: Move, { multipliers }: Descent): boolean {
+    this.M.set(multipliers);
+    const damping = t === 1 ? this.damping / RELAXATION : Math.max(this.damping, RESUMED_DAMPING) / t;
+    this.damping = Math.min(Math.max(damping, LEAST_DAMPING), MOST_DAMPING);
+    return true;
+  }
+
+  stiffen(curvature: number): void {
+    this.damping = Math.max(this.damping, curvature / (this.iterate.objectiveReach || 1));
+  }
+
+  reset(): void {
+    this.M.fill(0);
+    this.damping = 1;
+  }
+
+  /**
+   * Curvature across the active constraints does not change a step that stays on them, so that is added first. At a
+   * regular minimum of a problem without matrices it is enough, and the steps stay Newton's.
+   */
+  private convexify(H: Float64Array, size: number): void {
+    const { n, kernel } = this.iterate.program;
+    const { rows, count } = activeNormals(this.iterate, this.M, this.roots);
+    if (count > 0) {
+      const normal = new Float64Array(n * n);
+      multiply(kernel, n, n, count, rows, rows, normal, true);
+      for (let weight = size, added = 0; weight <= MOST_NORMAL_WEIGHT * size; added = weight, weight *= 10) {
+        for (let k = 0; k < H.length; k++) H[k] += (weight - added) * normal[k];
+        if (isPositiveDefinite(kernel, n, H)) return;
+      }
+    }
+    if (n <= LARGEST_DECOMPOSED) this.dropNegativeCurvature(H);
+    else this.shift(H, 1e-4 * size);
+  }
+
+  private dropNegativeCurvature(H: Float64Array): void {
+    const { n, kernel } = this.iterate.program;
+    const values = new Float64Array(n);
+    const vectors = new Float64Array(n * n);
+    symmetricEigen(kernel, n, H, values, vectors);
+    for (let k = 0; k < n; k++) {
+      const root = Math.sqrt(Math.max(values[k], RIDGE * Math.max(values[n - 1], -values[0])));
+      for (let i = 0; i < n; i++) vectors[k * n + i] *= root;
+    }
+    multiply(kernel, n, n, n, vectors, vectors, H, true);
+  }
+
+  private shift(H: Float64Array, first: number): void {
+    const { n, kernel } = this.iterate.program;
+    let shift = first;
+    while (shift < Infinity && !isPositiveDefinite(kernel, n, H, shift)) shift *= 4;
+    for (let i = 0; i < n; i++) H[i * (n + 1)] += shift;
+  }
+}
