@@ -1,7 +1,10 @@
 export * from "./barrier/index";
+export * from "./control/index";
+export * from "./kkt/index";
 export { headerBytes, workspaceBytes } from "./layout";
 export * from "./linalg/index";
 export * from "./qsdp/index";
+export * from "./sparse/index";
 
 /** The first address that the host may allocate. */
 export function heapBase(): usize {

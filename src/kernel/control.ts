@@ -1,0 +1,2 @@
+/** The exports of assembly/control/index.ts. */
+export type ControlExports = object;

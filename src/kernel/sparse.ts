@@ -1,0 +1,2 @@
+/** The exports of assembly/sparse/index.ts. */
+export type SparseExports = object;
