@@ -1,6 +1,6 @@
 import type { Options, Problem, Result, SdpOptions, SdpProblem } from "./api";
+import { solveSdp as solveSdpOn } from "./driver/conic/solve-sdp";
 import { wasmKernel } from "./kernel/wasm";
-import { solveSdp as solveSdpOn } from "./methods/conic/solve-sdp";
 import { solve as solveOn } from "./methods/ssdp/solve";
 import type { Model, ModelResult } from "./model/model";
 import { solveModel as solveModelOn } from "./model/solve-model";

@@ -3,7 +3,7 @@ import { NlsdpError } from "../core/errors";
 import { parseSdpa } from "../formats/sdpa/parse";
 import { attempt, fromErrorData } from "../jobs/outcome";
 import type { Job } from "../jobs/types";
-import type { SdpProblem } from "../methods/conic/types";
+import type { SdpProblem } from "../program/sdp/types";
 import type { Source } from "./files";
 import { parseJson } from "./json";
 

@@ -2,11 +2,11 @@ import { NlsdpError } from "../core/errors";
 import { invalid, readFields } from "../core/input";
 import type { Options } from "../core/options";
 import type { Result } from "../core/types";
+import { solveSdp } from "../driver/conic/solve-sdp";
 import { parseSdpa } from "../formats/sdpa/parse";
 import { wasmKernel } from "../kernel/wasm";
-import { solveSdp } from "../methods/conic/solve-sdp";
-import type { SdpProblem } from "../methods/conic/types";
 import { solveModel } from "../model/solve-model";
+import type { SdpProblem } from "../program/sdp/types";
 import { withModel } from "./model-cache";
 import type { Job, SdpaJob, SdpJob } from "./types";
 

@@ -1,9 +1,9 @@
 import type { Options } from "../core/options";
 import type { Result } from "../core/types";
 import type { SdpaOptions } from "../formats/sdpa/parse";
-import type { SdpProblem } from "../methods/conic/types";
 import type { Model, ModelResult } from "../model/model";
 import type { ModelData } from "../model/stored/write";
+import type { SdpProblem } from "../program/sdp/types";
 
 /** The solver's options that are plain data. */
 export type JobOptions = Omit<Options, "onIteration" | "verbose"> & { verbose?: boolean };

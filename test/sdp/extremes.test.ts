@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { solveSdp } from "../../src/methods/conic/solve-sdp";
+import { solveSdp } from "../../src/driver/conic/solve-sdp";
 import { parseModel } from "../../src/model/language/parse-model";
 import { solveModel } from "../../src/model/solve-model";
 import { kernels } from "../support/kernels";

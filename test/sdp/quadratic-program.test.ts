@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { seededRandom } from "../../src/core/random";
 import { solveQsdp } from "../../src/kernel/qsdp";
-import { readSdpProblem } from "../../src/methods/conic/read-problem";
+import { readSdpProblem } from "../../src/program/sdp/read-problem";
 import { kernels } from "../support/kernels";
 import { randomMatrix, randomPositiveDefinite } from "../support/matrix";
 import { expectInfeasible, expectOptimal, inner, rowsOf } from "../support/sdp";

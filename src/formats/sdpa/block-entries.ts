@@ -1,4 +1,4 @@
-import type { SparseSdpBlock } from "../../methods/conic/types";
+import type { SparseSdpBlock } from "../../program/sdp/types";
 import { errorOnLine } from "./scanner";
 
 /** The entries that a file gives for one block of its matrices F₀, F₁, …. */

@@ -2,8 +2,8 @@ import { type Block, flatLength, type LinearSystem } from "../../core/blocks";
 import { NlsdpError } from "../../core/errors";
 import { checkFits } from "../../kernel/kernel";
 import type { Qsdp } from "../../kernel/qsdp-types";
-import { readSdpProblem } from "../../methods/conic/read-problem";
-import type { SdpProblem } from "../../methods/conic/types";
+import { readSdpProblem } from "../../program/sdp/read-problem";
+import type { SdpProblem } from "../../program/sdp/types";
 
 /** Writes entries of flat block-diagonal matrices as "matrix block row column value", in the upper triangle. */
 export class EntryWriter {

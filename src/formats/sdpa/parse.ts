@@ -1,7 +1,7 @@
 import { decodeText } from "../../core/decode-text";
 import { NlsdpError } from "../../core/errors";
 import { checkOptions, choiceRule } from "../../core/options";
-import type { SdpProblem } from "../../methods/conic/types";
+import type { SdpProblem } from "../../program/sdp/types";
 import { readHeader } from "./header";
 import { readDense } from "./read-dense";
 import { readSparse } from "./read-sparse";

@@ -1,4 +1,4 @@
-import type { SparseSdpBlock } from "../../methods/conic/types";
+import type { SparseSdpBlock } from "../../program/sdp/types";
 import { BlockEntries } from "./block-entries";
 import type { Header } from "./header";
 import type { Scanner } from "./scanner";

@@ -1,7 +1,7 @@
 import { addCombination, mirrorPositions } from "../../core/coefficients";
 import type { Result } from "../../core/types";
-import { readSdpProblem } from "../../methods/conic/read-problem";
-import type { SdpProblem } from "../../methods/conic/types";
+import { readSdpProblem } from "../../program/sdp/read-problem";
+import type { SdpProblem } from "../../program/sdp/types";
 import { EntryWriter } from "./format";
 
 /**

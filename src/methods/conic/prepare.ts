@@ -7,7 +7,7 @@ import { largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { isPositiveDefinite } from "../../kernel/linalg";
 import type { Qsdp, QsdpPoint } from "../../kernel/qsdp-types";
-import { readValue } from "./read-block";
+import { readValue } from "../../program/sdp/read-block";
 
 /** With its diagonal scaled to one, H may have eigenvalues this far below zero: they are rounding. */
 const CONVEXITY_TOLERANCE = 1e-9;

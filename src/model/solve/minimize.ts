@@ -1,9 +1,9 @@
 import { readVector } from "../../core/input";
 import type { Options } from "../../core/options";
 import type { Result } from "../../core/types";
+import { solveFlatSdp } from "../../driver/conic/solve-sdp";
 import type { Kernel } from "../../kernel/kernel";
 import { checkQsdpFits } from "../../kernel/qsdp";
-import { solveFlatSdp } from "../../methods/conic/solve-sdp";
 import { withCompiled } from "../compile/compile";
 import type { Compiled } from "../compile/compiled";
 import { toQsdp } from "../compile/problems";

@@ -1,5 +1,6 @@
 // Reads one block of an SdpProblem, in its dense or its sparse form.
 import { type Block, blockLength } from "../../core/blocks";
+import type { Entries } from "../../core/entries";
 import {
   invalid,
   notANumber,
@@ -10,7 +11,6 @@ import {
   shapeOf,
   symmetrize,
 } from "../../core/input";
-import type { Entries } from "./entries";
 import type { DenseSdpBlock, SdpBlock, SparseSdpBlock } from "./types";
 
 const DENSE_FIELDS = ["constant", "coefficients"];

@@ -5,11 +5,11 @@ import type { Result } from "../../core/types";
 import type { Kernel } from "../../kernel/kernel";
 import { checkQsdpFits } from "../../kernel/qsdp";
 import type { Qsdp } from "../../kernel/qsdp-types";
-import { solveAtAnyDistance } from "./attempts";
-import { checkConvex, withMargin, withoutZeroRows } from "./prepare";
-import { readSdpProblem } from "./read-problem";
-import { OPTIMAL_ERROR, type Run } from "./result";
-import type { SdpProblem } from "./types";
+import { solveAtAnyDistance } from "../../methods/conic/attempts";
+import { checkConvex, withMargin, withoutZeroRows } from "../../methods/conic/prepare";
+import { OPTIMAL_ERROR, type Run } from "../../methods/conic/result";
+import { readSdpProblem } from "../../program/sdp/read-problem";
+import type { SdpProblem } from "../../program/sdp/types";
 
 const DEFAULT_MAX_ITERATIONS = 200;
 /** The last digits cost an iteration or two, so the kernel aims at this share of the tolerance, and never above 1e-4. */

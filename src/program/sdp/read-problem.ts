@@ -1,10 +1,10 @@
 // Validates an SdpProblem, and turns it into the kernel's flat, sparse form.
 import { type Block, flatLength, layOut } from "../../core/blocks";
+import { Entries } from "../../core/entries";
 import { NlsdpError } from "../../core/errors";
 import { readFields, readLinearSystem, readList, readMatrix, readVector, symmetrize } from "../../core/input";
 import { MAX_ORDER, MAX_SCALARS } from "../../core/limits";
 import type { Qsdp } from "../../kernel/qsdp-types";
-import { Entries } from "./entries";
 import { blockShape, readBlock } from "./read-block";
 import type { SdpProblem } from "./types";
 
