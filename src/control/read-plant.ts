@@ -28,6 +28,20 @@ export function checkSize(value: unknown, place: string, [rows, row]: Dimension,
   throw new NlsdpError("wrong-size", `${place} is ${size.join("×")}, but must be ${rule}.`);
 }
 
+const FIELDS = ["A", "B1", "B", "C1", "C", "D11", "D12", "D21", "D22", "Ts"];
+
+/** Other fields are ignored, so one that differs from a known one by case alone would be lost without a word. */
+function checkFields(plant: object): void {
+  for (const name of Object.keys(plant)) {
+    const known = FIELDS.find((field) => field !== name && field.toLowerCase() === name.toLowerCase());
+    if (known) throw new NlsdpError("invalid-input", `The plant has the field "${name}". Did you mean "${known}"?`);
+  }
+  for (const name of ["D22", "Ts"]) {
+    if ([(plant as Record<string, unknown>)[name]].flat(2).every((entry) => !entry)) continue;
+    throw new NlsdpError("invalid-input", `plant.${name} is not zero, and such plants cannot be designed for.`);
+  }
+}
+
 /** MATLAB writes an absent matrix as []. */
 const isAbsent = (value: unknown): boolean => value == null || (isList(value) && value.length === 0);
 
@@ -35,6 +49,7 @@ export function readPlant(plant: Plant, objective: ControlObjective, order: numb
   if (typeof plant !== "object" || plant === null || Array.isArray(plant)) {
     throw invalid("The plant", plant, "an object with the matrices A, B1, B, C1 and C");
   }
+  checkFields(plant);
   const read = (name: keyof Plant, rows: Dimension, columns: Dimension): Rows =>
     name[0] === "D" && isAbsent(plant[name])
       ? zeros(rows[0], columns[0])
