@@ -43,7 +43,12 @@ function startAt(
 }
 
 /** The stage's best feasible point, with the multipliers of its last centre; nothing if it found none. */
-function runStage(kernel: Kernel, problem: ExactProblem, options: Options, monitor: Monitor): Options["warmStart"] {
+export function runStage(
+  kernel: Kernel,
+  problem: ExactProblem,
+  options: Options,
+  monitor: Monitor,
+): Options["warmStart"] {
   const { warmStart, margin = 0, tolerance = DEFAULT_GAP } = options;
   const x = warmStart ? Float64Array.from(warmStart.x) : problem.x0;
   const isHeld = findSplit(problem, x);
