@@ -3,7 +3,7 @@ import { cholesky, multiply, solveLinear } from "../../kernel/linalg";
 import { type Algebra, plainAlgebra } from "../graph/algebra";
 import type { Model } from "../model";
 import { Compiled } from "./compiled";
-import { Prepared } from "./prepared";
+import { Prepared, type Source } from "./prepared";
 
 /** Below this many multiply-adds, copying to the kernel and back costs more than it saves. */
 const LEAST_KERNEL_WORK = 200;
@@ -19,10 +19,13 @@ function kernelAlgebra(kernel: Kernel): Algebra {
   };
 }
 
+/** A model, or one that was rewritten from it. */
+export type Compilable = Pick<Model, "unknowns" | "changed" | "cache"> & { readonly definition: Source };
+
 /**
  * Lends `use` the model's compiled form, loaded with its parameters. A solve inside a callback gets a form of its own.
  */
-export function withCompiled<T>(kernel: Kernel, model: Model, use: (compiled: Compiled) => T): T {
+export function withCompiled<T>(kernel: Kernel, model: Compilable, use: (compiled: Compiled) => T): T {
   const { cache } = model;
   const algebra = kernelAlgebra(kernel);
   cache.prepared ??= new Prepared(model.definition);

@@ -1,31 +1,35 @@
-import type { Coefficients, LinearSystem } from "../../core/blocks";
+import type { Coefficients } from "../../core/blocks";
+import type { SparseRows, SparseSystem } from "../../core/sparse";
+import { gather } from "../tape/sorting";
+import { SparseHessian } from "../tape/sparse-hessian";
 import type { Algebra } from "../graph/algebra";
-import type { Node } from "../graph/node";
+import { entryCount, type Node, range } from "../graph/node";
 import { Lowering } from "../tape/lower";
 import { type Coupling, markOf, type Slot, Store } from "../tape/store";
 import { type Program, Tape } from "../tape/tape";
 import type { Unknowns } from "../unknowns";
-import { addOutput, boundSign, Layout, type Output, type Stack, stack, vectorPart } from "./layout";
+import { addOutput, asArrow, boundSign, Layout, type Output, type Stack, stack, vectorPart } from "./layout";
 import type { Instance, Prepared } from "./prepared";
-import { StackJacobian } from "./stack-jacobian";
+import { RowJacobian, StackJacobian } from "./stack-jacobian";
 
 /** The parts of a model that are evaluated apart. */
-type Part = "objective" | "inequalities" | "equalities" | "affine" | "constraints" | "all";
+type Part = "objective" | "inequalities" | "equalities" | "affine" | "constraints" | "observed" | "all";
 
 /** A model as a tape. It serves for all parameter values that have their zeros in the same places. */
 export class Compiled {
   readonly store: Store;
   readonly outputs: readonly Output[];
   readonly layout = new Layout();
-  readonly inequalities: Stack;
   readonly equalities: Stack;
-  /** The inequalities and then the bounds, as an SDP takes them. */
-  readonly withBounds: Stack;
   private readonly tape: Tape;
   private readonly objectiveRow: number;
   private readonly constants: ReadonlyMap<Node, Slot>;
   private readonly programs: Record<Part, Program>;
   private readonly jacobians = new Map<Stack, StackJacobian>();
+  private readonly rowJacobians = new Map<Part, RowJacobian>();
+  private readonly observedRows: readonly number[];
+  private readonly stacks: { smooth?: Stack; conic?: Stack } = {};
+  private sparse: SparseHessian | undefined;
   private knownCouplings: Coupling[] | undefined;
 
   constructor(
@@ -33,18 +37,20 @@ export class Compiled {
     unknowns: Unknowns,
     instance: Instance,
   ) {
-    const { objective, requirements, domains } = prepared;
+    const { objective, requirements, observed } = prepared;
     const constantValue = (node: Node): Float64Array => instance.constants.get(node) ?? (node.value as Float64Array);
     this.store = new Store(unknowns.count);
     const lowering = new Lowering(
       this.store,
-      [objective, ...requirements.map(({ node }) => node)],
+      [objective, ...requirements.map(({ node }) => node), ...observed],
       unknowns.indices,
       constantValue,
     );
     const objectiveSlot = lowering.output(objective, [0]).out;
     this.objectiveRow = objectiveSlot.offset;
     this.outputs = requirements.map((requirement, r) => addOutput(lowering, requirement, instance.isSymmetric[r]));
+    const observedSlots = observed.map((node) => lowering.output(node, range(entryCount(node))).out);
+    this.observedRows = observedSlots.flatMap(({ offset, rows }) => range(rows).map((e) => offset + e));
     this.constants = lowering.constants;
     this.tape = new Tape(this.store, lowering.steps);
     for (const [node, { offset }] of this.constants) this.store.values.set(constantValue(node), offset);
@@ -57,20 +63,37 @@ export class Compiled {
       equalities: programOf(({ relation, node }) => relation === "==" && node.degree > 1),
       affine: programOf(({ node }) => node.degree <= 1),
       constraints: programOf(() => true),
+      observed: programOf(() => false, ...observedSlots),
       all: programOf(() => true, objectiveSlot),
     };
     this.tape.findPatterns(this.programs.constraints.steps);
-    for (const [r, output] of this.outputs.entries()) {
+    for (const output of this.outputs) {
       // A domain is never a bound, since an iterate may lie on a bound.
-      const isDomain = r >= requirements.length - domains.length;
+      const isDomain = output.role === "domain";
       this.layout.add(output, this.store, (row) => (isDomain ? 0 : boundSign(output.step, row, lowering)));
     }
-    const { inequalities, equalities, bounds } = this.layout;
-    const boundRows = bounds.map(({ row }) => row);
-    this.inequalities = stack(inequalities);
-    this.equalities = stack(equalities);
-    this.withBounds =
-      bounds.length > 0 ? stack([...inequalities, vectorPart("the bounds", true, boundRows)]) : this.inequalities;
+    this.equalities = stack(this.layout.equalities);
+  }
+
+  /** With an arrow matrix for each second-order cone. */
+  get inequalities(): Stack {
+    this.stacks.smooth ??= stack(this.layout.inequalities.map(asArrow));
+    return this.stacks.smooth;
+  }
+
+  /** The inequalities and then the bounds, as a conic program takes them. */
+  get withBounds(): Stack {
+    const { inequalities, bounds } = this.layout;
+    const rows = (): number[] => bounds.map(({ row }) => row);
+    this.stacks.conic ??= stack(
+      bounds.length > 0 ? [...inequalities, vectorPart("the bounds", true, rows(), "bound")] : inequalities,
+    );
+    return this.stacks.conic;
+  }
+
+  /** The name of the requirement that a row belongs to. */
+  nameOf(row: number): string {
+    return (this.outputs.find(({ rows }) => rows.includes(row)) as Output).name;
   }
 
   /** Whether this tape is the one that these values would compile to. */
@@ -118,31 +141,42 @@ export class Compiled {
     return jacobian.refresh();
   }
 
-  equalityJacobian(x: Float64Array, out: Float64Array): void {
-    this.differentiate(x, "equalities");
-    this.writeDense(this.equalities.rows, out);
+  equalityJacobian(x: Float64Array): SparseRows {
+    return this.rowJacobian(x, "equalities", this.equalities.rows);
   }
 
-  /** `origin` is x = 0. */
-  linearEqualities(origin: Float64Array): LinearSystem | null {
+  linearEqualities(): SparseSystem | null {
     const rows = this.layout.linearEqualities;
     if (rows.length === 0) return null;
-    this.differentiate(origin, "affine");
-    const A = new Float64Array(rows.length * origin.length);
-    this.writeDense(rows, A);
-    return { A, b: new Float64Array(rows.map((row) => 0 - this.store.values[row])) };
+    const A = this.rowJacobian(new Float64Array(this.store.x.length), "affine", rows);
+    return { A, b: gather(this.store.values, rows).map((value) => 0 - value) };
   }
 
-  /** Of weight·f + ⟨M, G⟩ + λᵀh. */
+  /** The entries of the observed matrices, one matrix after the other, and each row by row. */
+  observed(x: Float64Array): Float64Array {
+    return gather(this.valuesAt(x, "observed"), this.observedRows);
+  }
+
+  /** With a row for each of those entries. */
+  observedJacobian(x: Float64Array): SparseRows {
+    this.tape.findPatterns(this.programs.observed.steps);
+    return this.rowJacobian(x, "observed", this.observedRows);
+  }
+
+  /** Of weight·f + ⟨M, G⟩ + λᵀh, like the Hessians. */
+  lagrangianGradient(x: Float64Array, weight: number, M: Float64Array, lambda: Float64Array): Float64Array {
+    const out = new Float64Array(x.length);
+    this.tape.gradient(this.seed(x, weight, M, lambda), out);
+    return out;
+  }
+
   hessian(x: Float64Array, weight: number, M: Float64Array, lambda: Float64Array, out: Float64Array): void {
-    const part = weight === 0 ? "constraints" : "all";
-    this.valuesAt(x, part);
-    const seeds = this.tape.seeds();
-    const { rows } = this.inequalities;
-    seeds[this.objectiveRow] = weight;
-    for (let position = 0; position < rows.length; position++) seeds[rows[position]] += M[position];
-    for (let k = 0; k < this.equalities.rows.length; k++) seeds[this.equalities.rows[k]] = lambda[k];
-    this.tape.hessian(this.programs[part], out);
+    this.tape.hessian(this.seed(x, weight, M, lambda), out);
+  }
+
+  sparseHessian(x: Float64Array, weight: number, M: Float64Array, lambda: Float64Array): SparseRows {
+    this.sparse ??= new SparseHessian(x.length, this.tape.sumsOf(this.programs.all));
+    return this.sparse.refresh((half) => this.tape.addCurvature(this.seed(x, weight, M, lambda), half));
   }
 
   couplings(): Coupling[] {
@@ -156,21 +190,24 @@ export class Compiled {
     this.tape.differentiate(this.programs[part].steps);
   }
 
-  private writeDense(rows: ArrayLike<number>, out: Float64Array): void {
-    const { first, end, variables, values, unknowns } = this.store.derivatives;
-    out.fill(0);
-    for (let k = 0; k < rows.length; k++) {
-      for (let p = first[rows[k]]; p < end[rows[k]]; p++) out[k * unknowns + variables[p]] = values[p];
-    }
+  private rowJacobian(x: Float64Array, part: Exclude<Part, "objective" | "all">, rows: ArrayLike<number>): SparseRows {
+    this.differentiate(x, part);
+    const jacobian = this.rowJacobians.get(part) ?? new RowJacobian(rows, this.store.derivatives);
+    this.rowJacobians.set(part, jacobian);
+    return jacobian.refresh();
+  }
+
+  /** Evaluates what the Lagrangian needs, and seeds its adjoints. An empty M or λ stands for zero. */
+  private seed(x: Float64Array, weight: number, M: Float64Array, lambda: Float64Array): Program {
+    const part = weight === 0 ? "constraints" : "all";
+    this.valuesAt(x, part);
+    const seeds = this.tape.seeds();
+    seeds[this.objectiveRow] = weight;
+    const rows = M.length > 0 ? this.inequalities.rows : [];
+    for (let position = 0; position < rows.length; position++) seeds[rows[position]] += M[position];
+    for (let k = 0; k < this.equalities.rows.length; k++) seeds[this.equalities.rows[k]] = lambda[k] ?? 0;
+    return this.programs[part];
   }
 }
 
-/** out[k] = values[rows[k]] */
-export function gather(
-  values: Float64Array,
-  rows: ArrayLike<number>,
-  out: Float64Array = new Float64Array(rows.length),
-): Float64Array {
-  for (let k = 0; k < rows.length; k++) out[k] = values[rows[k]];
-  return out;
-}
+export { gather };

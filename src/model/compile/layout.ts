@@ -1,9 +1,9 @@
-import { layOut } from "../../core/blocks";
-import type { ConstraintBlock } from "../../program/smooth-problem";
-import { entryCount, range } from "../graph/node";
+import type { Block } from "../../core/blocks";
+import type { ConicBlock } from "../../program/conic";
+import { checkSize, entryCount, range } from "../graph/node";
 import { type LinearStep, VariableStep } from "../tape/linear-steps";
 import type { Lowering } from "../tape/lower";
-import { INFINITE, type Store } from "../tape/store";
+import { INFINITE, type Store, ZERO } from "../tape/store";
 import type { Requirement } from "./prepared";
 
 /** A requirement on the tape. A "row" is an entry of the tape that must be ≤ 0 or = 0, or is part of a matrix ⪯ 0. */
@@ -26,23 +26,40 @@ export function addOutput(lowering: Lowering, requirement: Requirement, isSymmet
   return { ...requirement, step, rows, isSymmetric };
 }
 
+export type Part = Omit<ConicBlock, "offset"> & { name: string; affine: boolean; rows: ArrayLike<number> };
+
 /** Blocks, and for each position of their flat array its row. */
 export interface Stack {
-  readonly blocks: readonly ConstraintBlock[];
+  readonly blocks: readonly (Omit<Part, "rows"> & Block)[];
   readonly rows: Int32Array;
 }
 
-export type Part = Omit<ConstraintBlock, "offset"> & { rows: ArrayLike<number> };
-
 export function stack(parts: readonly Part[]): Stack {
-  const blocks = layOut(parts.map(({ kind, order, name, affine }) => ({ kind, order, name, affine })));
   const rows = new Int32Array(parts.reduce((sum, part) => sum + part.rows.length, 0));
-  for (const [b, part] of parts.entries()) rows.set(part.rows, blocks[b].offset);
+  let offset = 0;
+  const blocks = parts.map(({ kind, order, name, affine, role, rows: own }) => {
+    rows.set(own, offset);
+    offset += own.length;
+    return { kind, order, offset: offset - own.length, name, affine, role };
+  });
   return { blocks, rows };
 }
 
-export function vectorPart(name: string, affine: boolean, rows: ArrayLike<number>): Part {
-  return { kind: rows.length === 1 ? "scalar" : "vector", order: rows.length, name, affine, rows };
+export function vectorPart(name: string, affine: boolean, rows: ArrayLike<number>, role?: Part["role"]): Part {
+  return { kind: rows.length === 1 ? "scalar" : "vector", order: rows.length, name, affine, role, rows };
+}
+
+/** g₀ + ‖g‖ ≤ 0 is [g₀, gᵀ; g, g₀·I] ⪯ 0. */
+export function asArrow(part: Part): Part {
+  const { kind, order, rows } = part;
+  if (kind !== "second-order") return part;
+  checkSize({ rows: order, columns: order });
+  const arrow = new Int32Array(order * order).fill(ZERO);
+  for (let i = 0; i < order; i++) {
+    arrow[i] = arrow[i * order] = rows[i];
+    arrow[i * order + i] = rows[0];
+  }
+  return { ...part, kind: "matrix", rows: arrow };
 }
 
 /** sign·x[variable] + constant ≤ 0 */
@@ -103,9 +120,16 @@ export class Layout {
 
   /** `boundSignOf` is 0 for a row that is not a bound. */
   add(output: Output, store: Store, boundSignOf: (row: number) => number): void {
-    const { relation, node, name, step } = output;
+    const { relation, node, name, step, role } = output;
     const { derivatives, canBeNonzero } = store;
     const affine = node.degree <= 1;
+    if (relation === "second-order") {
+      for (let at = 0; at < output.rows.length; at += node.columns) {
+        const part = vectorPart(name, affine, output.rows.subarray(at, at + node.columns), role);
+        this.inequalities.push(node.columns === 1 ? part : { ...part, kind: "second-order" });
+      }
+      return;
+    }
     const entries =
       relation === "<<" ? this.addMatrices(output, store) : range(step.out.rows).map((r) => step.out.offset + r);
     const [general, constant]: number[][] = [[], []];
@@ -120,19 +144,19 @@ export class Layout {
     }
     if (constant.length > 0) this.constant.push({ output, part: vectorPart(name, true, constant) });
     if (general.length > 0)
-      this[relation === "==" ? "equalities" : "inequalities"].push(vectorPart(name, affine, general));
+      this[relation === "==" ? "equalities" : "inequalities"].push(vectorPart(name, affine, general, role));
   }
 
   /** Adds the diagonal blocks of a matrix inequality, and returns the rows of those that are single entries. */
   private addMatrices(output: Output, { derivatives, canBeNonzero }: Store): number[] {
-    const { node, name } = output;
+    const { node, name, role } = output;
     const singles: number[] = [];
     for (const block of diagonalBlocks(output, canBeNonzero)) {
       const order = block.length;
       const rows = new Int32Array(order * order).map(
         (_, e) => output.rows[block[Math.floor(e / order)] * node.rows + block[e % order]],
       );
-      const part: Part = { kind: "matrix", order, name, affine: node.degree <= 1, rows };
+      const part: Part = { kind: "matrix", order, name, affine: node.degree <= 1, role, rows };
       if (order === 1) singles.push(rows[0]);
       else if (rows.some((row) => derivatives.length(row) > 0)) this.inequalities.push(part);
       else this.constant.push({ output, part });

@@ -1,4 +1,5 @@
 import { NlsdpError } from "../../core/errors";
+import type { ConstraintBlock } from "../../program/program";
 import type { ModelConstraint } from "../constraint";
 import { constraintNames, type Definition } from "../definition";
 import type { Algebra } from "../graph/algebra";
@@ -10,9 +11,20 @@ import { share } from "../graph/share";
 import { SymmetryTest } from "../graph/symmetry";
 import { type Domain, impliedDomains } from "./domains";
 
-/** One of the user's constraints, or an implied domain. */
-export interface Requirement extends Pick<ModelConstraint, "relation" | "node"> {
+/** One of the user's constraints, an epigraph, or an implied domain. */
+export interface Requirement {
+  /** With `second-order`, each row (g₀, g₁, …) of the node must satisfy g₀ + ‖(g₁, …)‖ ≤ 0. */
+  readonly relation: ModelConstraint["relation"] | "second-order";
+  readonly node: Node;
   readonly name: string;
+  readonly role?: ConstraintBlock["role"];
+}
+
+/** What is compiled: a model's definition, or one that was rewritten from it. */
+export interface Source extends Omit<Definition, "constraints"> {
+  readonly constraints: readonly (Omit<Requirement, "name"> & { readonly name?: string })[];
+  /** Matrices whose values and first derivatives a method wants for itself. */
+  readonly observed?: readonly Node[];
 }
 
 /** What one set of parameter values makes of a model. */
@@ -49,6 +61,7 @@ export class Prepared {
   readonly objective: Node;
   /** The user's constraints, and then the domains. */
   readonly requirements: readonly Requirement[];
+  readonly observed: readonly Node[];
   readonly domains: readonly Domain[];
   private readonly constants: readonly Node[];
   private readonly evaluator: Evaluator;
@@ -57,16 +70,17 @@ export class Prepared {
   private readonly withParameters = new Set<Node>();
   private readonly tests = new Map<Node, SymmetryTest>();
 
-  constructor(definition: Definition) {
-    const { objective = numberNode(0), maximize, constraints } = definition;
-    const roots = share([maximize ? negate(objective) : objective, ...constraints.map(({ node }) => node)]);
-    const names = constraintNames(definition);
+  constructor(definition: Source) {
+    const { objective = numberNode(0), maximize, constraints, observed = [] } = definition;
+    const roots = share([maximize ? negate(objective) : objective, ...constraints.map(({ node }) => node), ...observed]);
+    this.observed = roots.slice(1 + constraints.length);
+    const names = constraintNames(definition as Definition);
     this.objective = roots[0];
     const nodes = inOrder(roots, ({ degree }) => degree === 0);
     this.domains = impliedDomains(nodes);
     this.requirements = [
-      ...constraints.map(({ relation }, c) => ({ relation, node: roots[c + 1], name: names[c] })),
-      ...this.domains.map(({ relation, node, of }) => ({ relation, node, name: `the domain of ${of}` })),
+      ...constraints.map(({ relation, role, name }, c) => ({ relation, node: roots[c + 1], name: name ?? names[c], role })),
+      ...this.domains.map(({ relation, node, of }) => ({ relation, node, name: `the domain of ${of}`, role: "domain" as const })),
     ];
     this.constants = nodes.filter(({ degree, op, infinite }) => degree === 0 && (op !== "constant" || infinite));
     this.evaluator = new Evaluator(this.constants);

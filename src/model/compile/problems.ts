@@ -1,11 +1,14 @@
 // A compiled model in the forms that the solvers take.
 import { NlsdpError } from "../../core/errors";
+import { toDense } from "../../core/sparse";
 import { largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
-import type { Qsdp } from "../../kernel/qsdp-types";
-import { isConvex, withMargin } from "../../methods/conic/prepare";
+import { isSemidefinite } from "../../methods/conic/convexity";
+import type { ConicProgram } from "../../program/conic";
+import type { ConstraintBlock, Program } from "../../program/program";
 import type { SmoothProblem } from "../../program/smooth-problem";
-import { type Compiled, gather } from "./compiled";
+import { gather } from "../tape/sorting";
+import type { Compiled } from "./compiled";
 
 /** The limit that each of the layout's bounds sets on its variable. */
 export function boundLimits(compiled: Compiled): number[] {
@@ -13,61 +16,78 @@ export function boundLimits(compiled: Compiled): number[] {
   return compiled.layout.bounds.map(({ row, sign }) => 0 - sign * atOrigin[row]);
 }
 
-export function toSmoothProblem(compiled: Compiled, x0: Float64Array): SmoothProblem {
-  const { inequalities, equalities, layout } = compiled;
-  const lower = new Float64Array(x0.length).fill(-Infinity);
-  const upper = new Float64Array(x0.length).fill(Infinity);
+export function toProgram(compiled: Compiled): Program {
+  const { inequalities, equalities, layout, store } = compiled;
+  const lower = new Float64Array(store.x.length).fill(-Infinity);
+  const upper = new Float64Array(store.x.length).fill(Infinity);
   const limits = boundLimits(compiled);
-  for (const [b, { variable, sign }] of layout.bounds.entries()) {
+  layout.bounds.forEach(({ variable, sign }, b) => {
     if (sign > 0) upper[variable] = Math.min(upper[variable], limits[b]);
     else lower[variable] = Math.max(lower[variable], limits[b]);
-  }
+  });
   return {
-    x0,
     lower,
     upper,
-    linearEqualities: compiled.linearEqualities(new Float64Array(x0.length)),
-    blocks: inequalities.blocks,
-    equalityBlocks: equalities.blocks,
+    linearEqualities: compiled.linearEqualities(),
+    blocks: inequalities.blocks as readonly ConstraintBlock[],
+    equalityBlocks: equalities.blocks as readonly ConstraintBlock[],
     objective: (x) => compiled.objective(x),
     gradient: (x, out) => compiled.gradient(x, out),
     constraints: (x, out) => void gather(compiled.valuesAt(x, "inequalities"), inequalities.rows, out),
     jacobian: (x) => compiled.jacobian(x, inequalities),
     equalities: (x, out) => void gather(compiled.valuesAt(x, "equalities"), equalities.rows, out),
-    equalityJacobian: (x, out) => compiled.equalityJacobian(x, out),
+    equalityJacobian: (x) => compiled.equalityJacobian(x),
     hessian: (x, weight, M, lambda, out) => compiled.hessian(x, weight, M, lambda, out),
+    structure: {
+      couplings: () => compiled.couplings(),
+      lagrangianGradient: (...at) => compiled.lagrangianGradient(...at),
+      sparseHessian: (...at) => compiled.sparseHessian(...at),
+      splitHessian: (...at) => ({ sparse: compiled.sparseHessian(...at), kronecker: [] }),
+    },
+  };
+}
+
+export function toSmoothProblem(compiled: Compiled, x0: Float64Array): SmoothProblem {
+  const program = toProgram(compiled);
+  const linear = program.linearEqualities;
+  return {
+    ...program,
+    x0,
+    linearEqualities: linear && { A: toDense(linear.A), b: linear.b },
+    equalityJacobian: (x, out) => out.set(toDense(program.equalityJacobian(x))),
     couplings: () => compiled.couplings(),
   };
 }
 
-/** The model as one SDP, if its constraints are affine and its objective is linear or convex quadratic. */
-export function toQsdp(kernel: Kernel, compiled: Compiled, margin: number): Qsdp | undefined {
+/** The model as one conic program, if its constraints are affine and its objective is linear or convex quadratic. */
+export function toConicProgram(kernel: Kernel, compiled: Compiled): ConicProgram | undefined {
   const { objective, requirements } = compiled.prepared;
   if (objective.degree > 2 || requirements.some(({ node }) => node.degree > 1)) return undefined;
-  const { inequalities, withBounds } = compiled;
-  const n = compiled.store.x.length;
-  const origin = new Float64Array(n);
-  let H: Float64Array | null = null;
-  if (objective.degree === 2) {
-    H = new Float64Array(n * n);
-    compiled.hessian(origin, 1, new Float64Array(inequalities.rows.length), origin, H);
-    if (H.every((entry) => entry === 0)) H = null;
-    else if (!isConvex(kernel, H, n)) return undefined;
-  }
-  const c = new Float64Array(n);
+  const origin = new Float64Array(compiled.store.x.length);
+  const none = new Float64Array(0);
+  const curvature = objective.degree === 2 ? compiled.sparseHessian(origin, 1, none, none) : null;
+  const H = curvature?.values.some((entry) => entry !== 0) ? curvature : null;
+  if (H && !isSemidefinite(kernel, H)) return undefined;
+  const { withBounds, layout } = compiled;
+  const c = new Float64Array(origin.length);
   compiled.gradient(origin, c);
-  const problem: Qsdp = {
-    c,
-    H,
-    offset: compiled.objective(origin),
-    blocks: inequalities.blocks,
-    constant: gather(compiled.valuesAt(origin, "inequalities"), withBounds.rows),
-    coefficients: compiled.jacobian(origin, withBounds),
-    equalities: compiled.linearEqualities(origin),
-  };
-  const numbers = [c, H, problem.constant, problem.coefficients.values, problem.equalities?.A, problem.equalities?.b];
-  if (!Number.isFinite(problem.offset) || numbers.some((part) => part && !Number.isFinite(largestMagnitude(part)))) {
+  const offset = compiled.objective(origin);
+  const constant = gather(compiled.valuesAt(origin, "inequalities"), withBounds.rows);
+  const coefficients = compiled.jacobian(origin, withBounds);
+  const equalities = compiled.linearEqualities();
+  const numbers = [c, H?.values, constant, coefficients.values, equalities?.A.values, equalities?.b];
+  if (!Number.isFinite(offset) || numbers.some((part) => part && !Number.isFinite(largestMagnitude(part)))) {
     throw new NlsdpError("not-finite", "A coefficient of the model is not finite: it overflows, or divides by zero.");
   }
-  return { ...withMargin(problem, margin), blocks: withBounds.blocks };
+  return {
+    c,
+    H,
+    offset,
+    blocks: withBounds.blocks,
+    constant,
+    coefficients,
+    equalities,
+    equalityName: (row) => compiled.nameOf(layout.linearEqualities[row]),
+    rowName: (block, row) => (block === layout.inequalities.length ? layout.bounds[row].name : undefined),
+  };
 }

@@ -1,4 +1,6 @@
 import type { Coefficients } from "../../core/blocks";
+import type { SparseRows } from "../../core/sparse";
+import { gather, pickAll, sortedBy } from "../tape/sorting";
 import type { Derivatives } from "../tape/derivatives";
 import type { Stack } from "./layout";
 
@@ -37,9 +39,37 @@ export class StackJacobian {
   }
 
   refresh(): Coefficients {
-    const { sources, coefficients } = this;
-    const [to, from] = [coefficients.values, this.derivatives.values];
-    for (let k = 0; k < sources.length; k++) to[k] = from[sources[k]];
-    return coefficients;
+    gather(this.derivatives.values, this.sources, this.coefficients.values);
+    return this.coefficients;
+  }
+}
+
+/** The same for some rows of the tape, row by row. */
+export class RowJacobian {
+  private readonly matrix: SparseRows;
+  private readonly sources: Int32Array;
+
+  constructor(
+    rows: ArrayLike<number>,
+    private readonly derivatives: Derivatives,
+  ) {
+    const { first, end, variables, unknowns } = derivatives;
+    const starts = new Int32Array(rows.length + 1);
+    for (let r = 0; r < rows.length; r++) starts[r + 1] = starts[r] + derivatives.length(rows[r]);
+    const [owners, unsorted] = [0, 1].map(() => new Int32Array(starts[rows.length]));
+    for (let r = 0, k = 0; r < rows.length; r++) {
+      for (let p = first[rows[r]]; p < end[rows[r]]; p++, k++) {
+        owners[k] = r;
+        unsorted[k] = p;
+      }
+    }
+    this.sources = pickAll(unsorted, sortedBy(owners, rows.length, sortedBy(pickAll(variables, unsorted), unknowns)));
+    const indices = pickAll(variables, this.sources);
+    this.matrix = { columns: unknowns, starts, indices, values: new Float64Array(indices.length) };
+  }
+
+  refresh(): SparseRows {
+    gather(this.derivatives.values, this.sources, this.matrix.values);
+    return this.matrix;
   }
 }

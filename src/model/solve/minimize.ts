@@ -1,12 +1,12 @@
 import { readVector } from "../../core/input";
 import type { Options } from "../../core/options";
 import type { Result } from "../../core/types";
-import { solveFlatSdp } from "../../driver/conic/solve-sdp";
+import { conicMonitor, solveConic } from "../../driver/conic/solve-conic";
 import type { Kernel } from "../../kernel/kernel";
 import { checkQsdpFits } from "../../kernel/qsdp";
 import { withCompiled } from "../compile/compile";
 import type { Compiled } from "../compile/compiled";
-import { toQsdp } from "../compile/problems";
+import { toConicProgram } from "../compile/problems";
 import type { Model } from "../model";
 import { Multipliers } from "./multipliers";
 import { NonlinearSolve } from "./nonlinear";
@@ -23,26 +23,19 @@ interface Solve {
  * Minimises the objective, or for `maximize` its negative. Multipliers come and go as the user wrote the constraints.
  */
 export function minimizeModel(kernel: Kernel, model: Model, options: Options): Result {
-  const { warmStart, margin = 0, variant } = options;
+  const { warmStart, variant } = options;
   const x0 = warmStart ? readVector(warmStart.x, "warmStart.x", model.unknowns.count) : model.startingPoint();
-  checkQsdpFits(kernel, x0.length, 0, false, []);
+  const monitor = conicMonitor(options);
   return kernel.scope(() =>
     withCompiled(kernel, model, (compiled) => {
       const solve = { kernel, model, compiled };
-      const { withBounds, layout } = compiled;
-      checkQsdpFits(
-        kernel,
-        x0.length,
-        layout.linearEqualities.length,
-        compiled.prepared.objective.degree > 1,
-        withBounds.blocks,
-      );
       const broken = brokenConstant(kernel, compiled, x0);
       if (broken) return inUserTerms(solve, earlyResult(kernel, compiled, x0, ["infeasible", broken]), false);
-      const sdp = variant === "paper" ? undefined : toQsdp(kernel, compiled, margin);
+      const sdp = variant === "paper" ? undefined : toConicProgram(kernel, compiled);
+      if (!sdp) checkQsdpFits(kernel, x0.length, compiled.layout.linearEqualities.length, true, compiled.inequalities.blocks);
       const inSolverTerms = { ...options, warmStart: warmStart && solverStart(solve, warmStart, sdp !== undefined) };
       const result = sdp
-        ? solveFlatSdp(kernel, sdp, { ...inSolverTerms, margin: 0 })
+        ? solveConic(kernel, sdp, inSolverTerms, monitor)
         : new NonlinearSolve(kernel, model, compiled, inSolverTerms, minimizeModel).run(x0);
       if (sdp?.H && result.objective !== null) result.objective = asWritten(compiled, result);
       return inUserTerms(solve, result, sdp !== undefined);

@@ -1,3 +1,4 @@
+import type { HalfHessian } from "./sparse-hessian";
 import { BINARY } from "../graph/evaluate";
 import { entryCount, type Op } from "../graph/node";
 import { OuterProducts } from "./row-products";
@@ -17,13 +18,16 @@ interface Rule {
 
 // On the edge of an implied domain there is no derivative, so there is no value either, and a step that ends there is
 // shortened. A norm has no derivative at zero; 0 is a subgradient.
-const RULES: Partial<Record<Op, Rule>> = {
+const RULES: Record<string, Rule> = {
   exp: { value: Math.exp, da: (_a, _b, v) => v, daa: (_a, _b, v) => v },
   log: { value: (a) => (a > 0 ? Math.log(a) : NaN), da: (a) => 1 / a, daa: (a) => -1 / (a * a) },
   sqrt: { value: (a) => (a > 0 ? Math.sqrt(a) : NaN), da: (_a, _b, v) => 0.5 / v, daa: (a, _b, v) => -0.25 / (a * v) },
   root: { value: Math.sqrt, da: (a, _b, v) => a && 0.5 / v, daa: (a, _b, v) => a * v && -0.25 / (a * v) },
   sin: { value: Math.sin, da: Math.cos, daa: (_a, _b, v) => -v },
   cos: { value: Math.cos, da: (a) => -Math.sin(a), daa: (_a, _b, v) => -v },
+  tan: { value: Math.tan, da: (_a, _b, v) => 1 + v * v, daa: (_a, _b, v) => 2 * v * (1 + v * v) },
+  atan: { value: Math.atan, da: (a) => 1 / (1 + a * a), daa: (a) => (-2 * a) / (1 + a * a) ** 2 },
+  tanh: { value: Math.tanh, da: (a) => Math.cosh(a) ** -2, daa: (a, _b, v) => -2 * v * Math.cosh(a) ** -2 },
   multiply: { value: BINARY.multiply, da: (_a, b) => b, db: (a) => a, dab: () => 1 },
   divide: {
     value: BINARY.divide,
@@ -126,11 +130,12 @@ export class EntrywiseStep extends Step {
     }
   }
 
-  override planCurvature(): void {
+  override planCurvature(): OuterProducts[] {
     this.outerProducts = this.curvatures.map(([left, right]) => new OuterProducts(this.store, left, right));
+    return this.outerProducts;
   }
 
-  override addCurvature(half: Float64Array): void {
+  override addCurvature(half: HalfHessian): void {
     const { adjoints } = this.store;
     for (const [c, [, , formula, share]] of this.curvatures.entries()) {
       this.outerProducts[c].add(half, (e) => {

@@ -1,4 +1,5 @@
 // The operations whose derivatives go through A⁻¹.
+import type { HalfHessian } from "./sparse-hessian";
 import { seededRandom } from "../../core/random";
 import { largestMagnitude } from "../../core/vectors";
 import { determinant, identity, logDeterminant } from "../graph/algebra";
@@ -98,12 +99,13 @@ export class SolveStep extends InverseStep {
     addAdjoints(store, A, change, -1);
   }
 
-  override planCurvature(): void {
+  override planCurvature(): OuterProducts[] {
     this.crossTerms = new CrossTerms(this.store, this.A, this.out, viewAt(0, this.out));
+    return [this.crossTerms.outer];
   }
 
   /** ∂ᵢ∂ⱼX = −A⁻¹(∂ᵢA·∂ⱼX + ∂ⱼA·∂ᵢX) */
-  override addCurvature(half: Float64Array): void {
+  override addCurvature(half: HalfHessian): void {
     this.crossTerms?.add(half, this.V, -1);
   }
 
@@ -147,15 +149,16 @@ export class LogDetStep extends InverseStep {
     });
   }
 
-  override planCurvature(): void {
+  override planCurvature(): OuterProducts[] {
     const { A, store } = this;
     const U = store.addRows(A);
     const product = new MatrixTimesRows(store, viewAt(0, A), A, U).findPattern();
     this.curvature = { U, product, outer: new OuterProducts(store, entriesOf(U), entriesOf(transposed(U))) };
+    return [this.curvature.outer];
   }
 
   /** ∂ᵢ∂ⱼ log det A = −tr(UᵢUⱼ) */
-  override addCurvature(half: Float64Array): void {
+  override addCurvature(half: HalfHessian): void {
     if (!this.curvature) return;
     const { U, product, outer } = this.curvature;
     this.store.derivatives.clear(U.offset, entryCount(U));
@@ -202,12 +205,12 @@ export class DetStep extends LogDetStep {
     this.store.values[this.out.offset] = determinant(this.A.rows, partOf(this.store.values, this.A));
   }
 
-  override planCurvature(): void {
-    super.planCurvature();
+  override planCurvature(): OuterProducts[] {
     this.square = new OuterProducts(this.store, entriesOf(this.out), entriesOf(this.out));
+    return [...super.planCurvature(), this.square];
   }
 
-  override addCurvature(half: Float64Array): void {
+  override addCurvature(half: HalfHessian): void {
     super.addCurvature(half);
     this.square?.add(half, () => this.slope() && this.store.adjoints[this.out.offset] / (2 * this.slope()));
   }

@@ -1,5 +1,6 @@
+import type { HalfHessian } from "./sparse-hessian";
 import { entryCount } from "../graph/node";
-import { CrossTerms, columnOf, MatrixTimesRows, variablesOf } from "./row-products";
+import { CrossTerms, columnOf, MatrixTimesRows, type OuterProducts, variablesOf } from "./row-products";
 import { type Coupling, entryAt, partOf, type Slot, Step, type Store, transposed } from "./store";
 
 /** The adjoints of `slot` += factor·`change` */
@@ -69,11 +70,12 @@ export class ProductStep extends Step {
     }
   }
 
-  override planCurvature(): void {
+  override planCurvature(): OuterProducts[] {
     this.crossTerms = new CrossTerms(this.store, this.inputs[0], this.inputs[1], this.out);
+    return [this.crossTerms.outer];
   }
 
-  override addCurvature(half: Float64Array): void {
+  override addCurvature(half: HalfHessian): void {
     this.crossTerms?.add(half, this.store.adjoints, 1);
   }
 

@@ -1,5 +1,6 @@
 // The two products that all matrix derivatives are made of. Each is done sparsely, or as one dense product in the
 // kernel, whichever a count of operations says is cheaper.
+import type { HalfHessian } from "./sparse-hessian";
 import { entriesOf, entryAt, type Store, transposed, type View } from "./store";
 
 // Costs, in units of one sparse multiply-add in JavaScript.
@@ -127,6 +128,8 @@ export class MatrixTimesRows {
 
 /** H += Σ wₑ·aₑ·bₑᵀ, for two lists of rows of derivatives. */
 export class OuterProducts {
+  /** How many numbers it adds to H. */
+  readonly termCount: number;
   private readonly dense: [Int32Array, Int32Array] | undefined;
 
   constructor(
@@ -135,19 +138,53 @@ export class OuterProducts {
     private readonly b: Int32Array,
   ) {
     const { derivatives } = store;
-    const sparseCost = a.reduce((sum, row, e) => sum + derivatives.length(row) * derivatives.length(b[e]), 0);
-    if (sparseCost < KERNEL_CALL) return;
+    this.termCount = 0;
+    for (let e = 0; e < a.length; e++) this.termCount += derivatives.length(a[e]) * derivatives.length(b[e]);
+    if (this.termCount < KERNEL_CALL) return;
     const [inA, inB] = [derivatives.union(a), derivatives.union(b)];
-    if (denseCost(inA.length, inB.length, a.length) + inA.length * inB.length < sparseCost) this.dense = [inA, inB];
+    if (denseCost(inA.length, inB.length, a.length) + inA.length * inB.length >= this.termCount) return;
+    this.dense = [inA, inB];
+    this.termCount = inA.length * inB.length;
   }
 
-  add(H: Float64Array, weightOf: (e: number) => number): void {
-    if (this.dense) this.addDense(H, weightOf, ...this.dense);
+  /** The row and the column of each term, in the order in which `add` adds them. */
+  forEachTerm(visit: (i: number, j: number) => void): void {
+    const { a, b, dense } = this;
+    const { first, end, variables } = this.store.derivatives;
+    if (dense) for (const i of dense[0]) for (const j of dense[1]) visit(i, j);
+    else {
+      for (let e = 0; e < a.length; e++) {
+        for (let p = first[a[e]]; p < end[a[e]]; p++) {
+          for (let q = first[b[e]]; q < end[b[e]]; q++) visit(variables[p], variables[q]);
+        }
+      }
+    }
+  }
+
+  add(H: HalfHessian, weightOf: (e: number) => number): void {
+    const places = H.places?.get(this);
+    if (this.dense) this.addDense(H, places, weightOf, ...this.dense);
+    else if (places) this.addAt(H.values, places, weightOf);
     else this.addSparse(H, weightOf);
   }
 
-  private addSparse(H: Float64Array, weightOf: (e: number) => number): void {
-    const { first, end, variables, values, unknowns } = this.store.derivatives;
+  private addAt(H: Float64Array, places: Int32Array, weightOf: (e: number) => number): void {
+    const { first, end, values } = this.store.derivatives;
+    const { a, b } = this;
+    for (let e = 0, t = 0; e < a.length; e++) {
+      const from = first[b[e]];
+      const to = end[b[e]];
+      const weight = weightOf(e);
+      for (let p = first[a[e]], last = end[a[e]]; p < last; p++) {
+        const factor = weight * values[p];
+        if (weight === 0) t += to - from;
+        else for (let q = from; q < to; q++) H[places[t++]] += factor * values[q];
+      }
+    }
+  }
+
+  private addSparse({ values: H, order }: HalfHessian, weightOf: (e: number) => number): void {
+    const { first, end, variables, values } = this.store.derivatives;
     const { a, b } = this;
     for (let e = 0; e < a.length; e++) {
       // Only H + Hᵀ counts, so the longer row may always be the inner loop.
@@ -157,14 +194,20 @@ export class OuterProducts {
       const weight = first[outer] === end[outer] ? 0 : weightOf(e);
       if (weight === 0) continue;
       for (let p = first[outer]; p < end[outer]; p++) {
-        const row = variables[p] * unknowns;
+        const row = variables[p] * order;
         const factor = weight * values[p];
         for (let q = first[inner], last = end[inner]; q < last; q++) H[row + variables[q]] += factor * values[q];
       }
     }
   }
 
-  private addDense(H: Float64Array, weightOf: (e: number) => number, inA: Int32Array, inB: Int32Array): void {
+  private addDense(
+    { values: H, order }: HalfHessian,
+    places: Int32Array | undefined,
+    weightOf: (e: number) => number,
+    inA: Int32Array,
+    inB: Int32Array,
+  ): void {
     const { a, b, store } = this;
     const { derivatives } = store;
     const left = store.buffer(0, a.length * inA.length).fill(0, 0, a.length * inA.length);
@@ -175,9 +218,12 @@ export class OuterProducts {
     derivatives.index(inB);
     for (let e = 0; e < a.length; e++) derivatives.scatter(b[e], 1, right, e * inB.length);
     store.algebra.multiply(inA.length, inB.length, a.length, left, right, product, true);
-    for (let i = 0, at = 0; i < inA.length; i++) {
-      const row = inA[i] * derivatives.unknowns;
-      for (let j = 0; j < inB.length; j++) H[row + inB[j]] += product[at++];
+    if (places) for (let t = 0; t < places.length; t++) H[places[t]] += product[t];
+    else {
+      for (let i = 0, at = 0; i < inA.length; i++) {
+        const row = inA[i] * order;
+        for (let j = 0; j < inB.length; j++) H[row + inB[j]] += product[at++];
+      }
     }
   }
 }
@@ -197,7 +243,7 @@ function crossCost(store: Store, A: View, B: View): number {
 export class CrossTerms {
   private readonly rows: View;
   private readonly weighted: MatrixTimesRows;
-  private readonly outer: OuterProducts;
+  readonly outer: OuterProducts;
 
   constructor(
     private readonly store: Store,
@@ -215,7 +261,7 @@ export class CrossTerms {
   }
 
   /** `numbers` is the array that W is a view of. */
-  add(H: Float64Array, numbers: Float64Array, factor: number): void {
+  add(H: HalfHessian, numbers: Float64Array, factor: number): void {
     this.store.derivatives.clear(this.rows.offset, this.rows.rows * this.rows.columns);
     this.weighted.add(numbers, factor);
     this.outer.add(H, () => 1);

@@ -1,3 +1,5 @@
+import type { HalfHessian } from "./sparse-hessian";
+import type { OuterProducts } from "./row-products";
 import { type Algebra, plainAlgebra } from "../graph/algebra";
 import { entryCount, type Size, tooLarge } from "../graph/node";
 import { Derivatives, withRoom } from "./derivatives";
@@ -47,6 +49,9 @@ export function entriesOf(view: View): Int32Array {
 export const markOf = (constant: number): number => (constant === 0 ? 0 : Number.isFinite(constant) ? 1 : INFINITE);
 export const INFINITE = 2;
 
+/** The entry that is always zero. */
+export const ZERO = 0;
+
 /** Two sets of variables that share second derivatives. */
 export type Coupling = readonly [Int32Array, Int32Array];
 
@@ -66,6 +71,8 @@ export class Store {
   constructor(unknowns: number) {
     this.x = new Float64Array(unknowns);
     this.derivatives = new Derivatives(unknowns);
+    this.addSlot({ rows: 1, columns: 1 }, 0);
+    this.canBeNonzero[ZERO] = 0;
   }
 
   addSlot(size: Size, degree: number): Slot {
@@ -119,10 +126,12 @@ export abstract class Step {
   abstract differentiate(): void;
   /** Passes the output's adjoints on, at least to the inputs of this degree and above. */
   abstract backward(leastDegree: number): void;
-  /** Finds the patterns that `addCurvature` needs. */
-  planCurvature(): void {}
+  /** Finds the patterns that `addCurvature` needs, and gives the sums that it adds. */
+  planCurvature(): OuterProducts[] {
+ return [];
+}
   /** Adds C to `half`, where C + Cᵀ is this operation's own share of the Hessian. */
-  addCurvature(_half: Float64Array): void {}
+  addCurvature(_half: HalfHessian): void {}
   couplings(): Coupling[] {
     return [];
   }

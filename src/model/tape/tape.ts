@@ -1,4 +1,6 @@
 import { VariableStep } from "./linear-steps";
+import type { HalfHessian } from "./sparse-hessian";
+import type { OuterProducts } from "./row-products";
 import type { Coupling, Slot, Step, Store } from "./store";
 
 /** The steps that some outputs need, in order, and what has been planned for them. */
@@ -14,7 +16,7 @@ export interface Program {
 export class Tape {
   private clock = 1;
   private constantsSetAt = 1;
-  private readonly planned = new Set<Step>();
+  private readonly planned = new Map<Step, OuterProducts[]>();
 
   constructor(
     readonly store: Store,
@@ -85,18 +87,29 @@ export class Tape {
 
   /** The Hessian of Σ seed·entry, for an evaluated program. */
   hessian(program: Program, out: Float64Array): void {
+    const order = this.store.x.length;
+    this.addCurvature(program, { values: out.fill(0), order });
+    if (this.curvatureOf(program).curved.length > 0) addTranspose(out, order);
+  }
+
+  /** The sums that make up the Hessians of a program. */
+  sumsOf(program: Program): OuterProducts[] {
+    return this.curvatureOf(program).curved.flatMap((step) => this.plan(step));
+  }
+
+  addCurvature(program: Program, half: HalfHessian): void {
     const { curved, reads } = this.curvatureOf(program);
-    for (const step of curved) {
-      if (this.planned.has(step)) continue;
-      step.planCurvature();
-      this.planned.add(step);
-    }
+    for (const step of curved) this.plan(step);
     this.store.derivatives.allocateValues();
     this.differentiate(reads);
     this.backward(program, 2);
-    out.fill(0);
-    for (const step of curved) step.addCurvature(out);
-    if (curved.length > 0) addTranspose(out, this.store.x.length);
+    for (const step of curved) step.addCurvature(half);
+  }
+
+  private plan(step: Step): OuterProducts[] {
+    const sums = this.planned.get(step) ?? step.planCurvature();
+    this.planned.set(step, sums);
+    return sums;
   }
 
   couplings(program: Program): Coupling[] {
