@@ -1,19 +1,20 @@
 import type { Coefficients } from "../../core/blocks";
 import type { SparseRows, SparseSystem } from "../../core/sparse";
-import { gather } from "../tape/sorting";
-import { SparseHessian } from "../tape/sparse-hessian";
+import type { NormConstraint } from "../../program/norms";
 import type { Algebra } from "../graph/algebra";
 import { entryCount, type Node, range } from "../graph/node";
 import { Lowering } from "../tape/lower";
-import { type Coupling, markOf, type Slot, Store } from "../tape/store";
+import { gather } from "../tape/sorting";
+import { SparseHessian } from "../tape/sparse-hessian";
+import { type Coupling, markOf, partOf, type Slot, Store } from "../tape/store";
 import { type Program, Tape } from "../tape/tape";
 import type { Unknowns } from "../unknowns";
 import { addOutput, asArrow, boundSign, Layout, type Output, type Stack, stack, vectorPart } from "./layout";
-import type { Instance, Prepared } from "./prepared";
+import type { Instance, Prepared, SystemNorm } from "./prepared";
 import { RowJacobian, StackJacobian } from "./stack-jacobian";
 
 /** The parts of a model that are evaluated apart. */
-type Part = "objective" | "inequalities" | "equalities" | "affine" | "constraints" | "observed" | "all";
+type Part = "objective" | "inequalities" | "equalities" | "affine" | "constraints" | "all";
 
 /** A model as a tape. It serves for all parameter values that have their zeros in the same places. */
 export class Compiled {
@@ -21,13 +22,13 @@ export class Compiled {
   readonly outputs: readonly Output[];
   readonly layout = new Layout();
   readonly equalities: Stack;
+  readonly norms: readonly NormConstraint[];
   private readonly tape: Tape;
   private readonly objectiveRow: number;
   private readonly constants: ReadonlyMap<Node, Slot>;
   private readonly programs: Record<Part, Program>;
   private readonly jacobians = new Map<Stack, StackJacobian>();
   private readonly rowJacobians = new Map<Part, RowJacobian>();
-  private readonly observedRows: readonly number[];
   private readonly stacks: { smooth?: Stack; conic?: Stack } = {};
   private sparse: SparseHessian | undefined;
   private knownCouplings: Coupling[] | undefined;
@@ -37,20 +38,19 @@ export class Compiled {
     unknowns: Unknowns,
     instance: Instance,
   ) {
-    const { objective, requirements, observed } = prepared;
+    const { objective, requirements, norms } = prepared;
     const constantValue = (node: Node): Float64Array => instance.constants.get(node) ?? (node.value as Float64Array);
     this.store = new Store(unknowns.count);
     const lowering = new Lowering(
       this.store,
-      [objective, ...requirements.map(({ node }) => node), ...observed],
+      [objective, ...requirements.map(({ node }) => node), ...norms.map(({ node }) => node)],
       unknowns.indices,
       constantValue,
     );
     const objectiveSlot = lowering.output(objective, [0]).out;
     this.objectiveRow = objectiveSlot.offset;
     this.outputs = requirements.map((requirement, r) => addOutput(lowering, requirement, instance.isSymmetric[r]));
-    const observedSlots = observed.map((node) => lowering.output(node, range(entryCount(node))).out);
-    this.observedRows = observedSlots.flatMap(({ offset, rows }) => range(rows).map((e) => offset + e));
+    const systems = norms.map(({ node }) => lowering.output(node, range(entryCount(node))).out);
     this.constants = lowering.constants;
     this.tape = new Tape(this.store, lowering.steps);
     for (const [node, { offset }] of this.constants) this.store.values.set(constantValue(node), offset);
@@ -63,7 +63,6 @@ export class Compiled {
       equalities: programOf(({ relation, node }) => relation === "==" && node.degree > 1),
       affine: programOf(({ node }) => node.degree <= 1),
       constraints: programOf(() => true),
-      observed: programOf(() => false, ...observedSlots),
       all: programOf(() => true, objectiveSlot),
     };
     this.tape.findPatterns(this.programs.constraints.steps);
@@ -72,6 +71,7 @@ export class Compiled {
       const isDomain = output.role === "domain";
       this.layout.add(output, this.store, (row) => (isDomain ? 0 : boundSign(output.step, row, lowering)));
     }
+    this.norms = norms.map((norm, k) => this.normConstraint(norm, systems[k], unknowns));
     this.equalities = stack(this.layout.equalities);
   }
 
@@ -152,15 +152,25 @@ export class Compiled {
     return { A, b: gather(this.store.values, rows).map((value) => 0 - value) };
   }
 
-  /** The entries of the observed matrices, one matrix after the other, and each row by row. */
-  observed(x: Float64Array): Float64Array {
-    return gather(this.valuesAt(x, "observed"), this.observedRows);
-  }
-
-  /** With a row for each of those entries. */
-  observedJacobian(x: Float64Array): SparseRows {
-    this.tape.findPatterns(this.programs.observed.steps);
-    return this.rowJacobian(x, "observed", this.observedRows);
+  private normConstraint({ node, bound, ...rest }: SystemNorm, slot: Slot, unknowns: Unknowns): NormConstraint {
+    const { store, tape } = this;
+    const program = tape.program([slot]);
+    const system = (x: Float64Array): Float64Array => {
+      tape.evaluate(program, x);
+      return partOf(store.values, slot);
+    };
+    return {
+      ...rest,
+      inputs: node.columns - rest.states,
+      outputs: node.rows - rest.states,
+      bound: (unknowns.indices.get(bound) as Int32Array)[0],
+      system,
+      pullBack(x, rank, left, right, out) {
+        system(x);
+        store.algebra.multiply(node.rows, node.columns, rank, left, right, partOf(tape.seeds(), slot), true);
+        tape.gradient(program, out);
+      },
+    };
   }
 
   /** Of weight·f + ⟨M, G⟩ + λᵀh, like the Hessians. */

@@ -8,6 +8,9 @@ import type { Requirement } from "./prepared";
 
 /** A requirement on the tape. A "row" is an entry of the tape that must be ≤ 0 or = 0, or is part of a matrix ⪯ 0. */
 export interface Output extends Requirement {
+  readonly relation: Exclude<Requirement["relation"], "second-order">;
+  /** Its relation ≤ is the order of the second-order cone. */
+  readonly isSecondOrder: boolean;
   readonly step: LinearStep;
   /** For each entry of the requirement, its row. Both triangles of a symmetric one have the same rows. */
   readonly rows: Int32Array;
@@ -15,7 +18,7 @@ export interface Output extends Requirement {
 }
 
 export function addOutput(lowering: Lowering, requirement: Requirement, isSymmetric: boolean): Output {
-  const { node } = requirement;
+  const { node, relation } = requirement;
   const entries = range(entryCount(node)).filter((e) => !isSymmetric || e % node.columns <= e / node.columns);
   const step = lowering.output(node, entries);
   const rows = new Int32Array(entryCount(node));
@@ -23,7 +26,8 @@ export function addOutput(lowering: Lowering, requirement: Requirement, isSymmet
     rows[e] = step.out.offset + r;
     if (isSymmetric) rows[(e % node.columns) * node.columns + Math.floor(e / node.columns)] = rows[e];
   }
-  return { ...requirement, step, rows, isSymmetric };
+  const isSecondOrder = relation === "second-order";
+  return { ...requirement, relation: isSecondOrder ? "<=" : relation, isSecondOrder, step, rows, isSymmetric };
 }
 
 export type Part = Omit<ConicBlock, "offset"> & { name: string; affine: boolean; rows: ArrayLike<number> };
@@ -123,7 +127,7 @@ export class Layout {
     const { relation, node, name, step, role } = output;
     const { derivatives, canBeNonzero } = store;
     const affine = node.degree <= 1;
-    if (relation === "second-order") {
+    if (output.isSecondOrder) {
       for (let at = 0; at < output.rows.length; at += node.columns) {
         const part = vectorPart(name, affine, output.rows.subarray(at, at + node.columns), role);
         this.inequalities.push(node.columns === 1 ? part : { ...part, kind: "second-order" });

@@ -1,4 +1,5 @@
 import { NlsdpError } from "../../core/errors";
+import type { NormConstraint } from "../../program/norms";
 import type { ConstraintBlock } from "../../program/program";
 import type { ModelConstraint } from "../constraint";
 import { constraintNames, type Definition } from "../definition";
@@ -20,11 +21,16 @@ export interface Requirement {
   readonly role?: ConstraintBlock["role"];
 }
 
+/** The system [A B; C D] that `node` holds is stable, and its norm is at most the scalar variable `bound`. */
+export interface SystemNorm extends Pick<NormConstraint, "kind" | "isDiscrete" | "states" | "name"> {
+  readonly node: Node;
+  readonly bound: Node;
+}
+
 /** What is compiled: a model's definition, or one that was rewritten from it. */
 export interface Source extends Omit<Definition, "constraints"> {
   readonly constraints: readonly (Omit<Requirement, "name"> & { readonly name?: string })[];
-  /** Matrices whose values and first derivatives a method wants for itself. */
-  readonly observed?: readonly Node[];
+  readonly norms?: readonly SystemNorm[];
 }
 
 /** What one set of parameter values makes of a model. */
@@ -61,7 +67,7 @@ export class Prepared {
   readonly objective: Node;
   /** The user's constraints, and then the domains. */
   readonly requirements: readonly Requirement[];
-  readonly observed: readonly Node[];
+  readonly norms: readonly SystemNorm[];
   readonly domains: readonly Domain[];
   private readonly constants: readonly Node[];
   private readonly evaluator: Evaluator;
@@ -71,16 +77,30 @@ export class Prepared {
   private readonly tests = new Map<Node, SymmetryTest>();
 
   constructor(definition: Source) {
-    const { objective = numberNode(0), maximize, constraints, observed = [] } = definition;
-    const roots = share([maximize ? negate(objective) : objective, ...constraints.map(({ node }) => node), ...observed]);
-    this.observed = roots.slice(1 + constraints.length);
+    const { objective = numberNode(0), maximize, constraints, norms = [] } = definition;
+    const roots = share([
+      maximize ? negate(objective) : objective,
+      ...constraints.map(({ node }) => node),
+      ...norms.map(({ node }) => node),
+    ]);
+    this.norms = norms.map((norm, k) => ({ ...norm, node: roots[1 + constraints.length + k] }));
     const names = constraintNames(definition as Definition);
     this.objective = roots[0];
     const nodes = inOrder(roots, ({ degree }) => degree === 0);
     this.domains = impliedDomains(nodes);
     this.requirements = [
-      ...constraints.map(({ relation, role, name }, c) => ({ relation, node: roots[c + 1], name: name ?? names[c], role })),
-      ...this.domains.map(({ relation, node, of }) => ({ relation, node, name: `the domain of ${of}`, role: "domain" as const })),
+      ...constraints.map(({ relation, role, name }, c) => ({
+        relation,
+        node: roots[c + 1],
+        name: name ?? names[c],
+        role,
+      })),
+      ...this.domains.map(({ relation, node, of }) => ({
+        relation,
+        node,
+        name: `the domain of ${of}`,
+        role: "domain" as const,
+      })),
     ];
     this.constants = nodes.filter(({ degree, op, infinite }) => degree === 0 && (op !== "constant" || infinite));
     this.evaluator = new Evaluator(this.constants);

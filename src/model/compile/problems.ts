@@ -38,6 +38,7 @@ export function toProgram(compiled: Compiled): Program {
     equalities: (x, out) => void gather(compiled.valuesAt(x, "equalities"), equalities.rows, out),
     equalityJacobian: (x) => compiled.equalityJacobian(x),
     hessian: (x, weight, M, lambda, out) => compiled.hessian(x, weight, M, lambda, out),
+    ...(compiled.norms.length > 0 && { norms: compiled.norms }),
     structure: {
       couplings: () => compiled.couplings(),
       lagrangianGradient: (...at) => compiled.lagrangianGradient(...at),
@@ -62,7 +63,8 @@ export function toSmoothProblem(compiled: Compiled, x0: Float64Array): SmoothPro
 /** The model as one conic program, if its constraints are affine and its objective is linear or convex quadratic. */
 export function toConicProgram(kernel: Kernel, compiled: Compiled): ConicProgram | undefined {
   const { objective, requirements } = compiled.prepared;
-  if (objective.degree > 2 || requirements.some(({ node }) => node.degree > 1)) return undefined;
+  if (objective.degree > 2 || compiled.norms.length > 0 || requirements.some(({ node }) => node.degree > 1))
+    return undefined;
   const origin = new Float64Array(compiled.store.x.length);
   const none = new Float64Array(0);
   const curvature = objective.degree === 2 ? compiled.sparseHessian(origin, 1, none, none) : null;

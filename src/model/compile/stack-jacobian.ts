@@ -1,7 +1,7 @@
 import type { Coefficients } from "../../core/blocks";
 import type { SparseRows } from "../../core/sparse";
-import { gather, pickAll, sortedBy } from "../tape/sorting";
 import type { Derivatives } from "../tape/derivatives";
+import { gather, pickAll, sortedBy } from "../tape/sorting";
 import type { Stack } from "./layout";
 
 /** The derivatives of a stack, by variable. The pattern is found once; `refresh` copies the values from the tape. */

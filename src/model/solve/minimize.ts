@@ -32,7 +32,8 @@ export function minimizeModel(kernel: Kernel, model: Model, options: Options): R
       const broken = brokenConstant(kernel, compiled, x0);
       if (broken) return inUserTerms(solve, earlyResult(kernel, compiled, x0, ["infeasible", broken]), false);
       const sdp = variant === "paper" ? undefined : toConicProgram(kernel, compiled);
-      if (!sdp) checkQsdpFits(kernel, x0.length, compiled.layout.linearEqualities.length, true, compiled.inequalities.blocks);
+      if (!sdp)
+        checkQsdpFits(kernel, x0.length, compiled.layout.linearEqualities.length, true, compiled.inequalities.blocks);
       const inSolverTerms = { ...options, warmStart: warmStart && solverStart(solve, warmStart, sdp !== undefined) };
       const result = sdp
         ? solveConic(kernel, sdp, inSolverTerms, monitor)

@@ -1,7 +1,7 @@
-import type { HalfHessian } from "./sparse-hessian";
 import { BINARY } from "../graph/evaluate";
 import { entryCount, type Op } from "../graph/node";
 import { OuterProducts } from "./row-products";
+import type { HalfHessian } from "./sparse-hessian";
 import { type Coupling, type Slot, Step, type Store } from "./store";
 
 type Formula = (a: number, b: number, value: number) => number;

@@ -1,11 +1,12 @@
 // The operations whose derivatives go through A⁻¹.
-import type { HalfHessian } from "./sparse-hessian";
+
 import { seededRandom } from "../../core/random";
 import { largestMagnitude } from "../../core/vectors";
 import { determinant, identity, logDeterminant } from "../graph/algebra";
 import { entryCount } from "../graph/node";
 import { addAdjoints } from "./product-step";
 import { CrossTerms, MatrixTimesRows, OuterProducts, variablesOf } from "./row-products";
+import type { HalfHessian } from "./sparse-hessian";
 import {
   type Coupling,
   entriesOf,

@@ -1,6 +1,6 @@
-import type { HalfHessian } from "./sparse-hessian";
 import { entryCount } from "../graph/node";
 import { CrossTerms, columnOf, MatrixTimesRows, type OuterProducts, variablesOf } from "./row-products";
+import type { HalfHessian } from "./sparse-hessian";
 import { type Coupling, entryAt, partOf, type Slot, Step, type Store, transposed } from "./store";
 
 /** The adjoints of `slot` += factor·`change` */

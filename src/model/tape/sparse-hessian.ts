@@ -57,7 +57,8 @@ function throughDense(order: number, sums: readonly OuterProducts[]): [SparseRow
   }
   const starts = new Int32Array(order + 1);
   const indices = new Int32Array(count);
-  for (let i = 0, k = 0; i < order; starts[++i] = k) for (let j = 0; j <= i; j++) if (C[i * order + j]) indices[k++] = j;
+  for (let i = 0, k = 0; i < order; starts[++i] = k)
+    for (let j = 0; j <= i; j++) if (C[i * order + j]) indices[k++] = j;
   return [
     { columns: order, starts, indices, values: new Float64Array(count) },
     { values: C, order },

@@ -1,8 +1,8 @@
-import type { HalfHessian } from "./sparse-hessian";
-import type { OuterProducts } from "./row-products";
 import { type Algebra, plainAlgebra } from "../graph/algebra";
 import { entryCount, type Size, tooLarge } from "../graph/node";
 import { Derivatives, withRoom } from "./derivatives";
+import type { OuterProducts } from "./row-products";
+import type { HalfHessian } from "./sparse-hessian";
 
 /** At 25 bytes each, 800 MiB. */
 const MAX_TAPE_ENTRIES = 2 ** 25;
@@ -128,8 +128,8 @@ export abstract class Step {
   abstract backward(leastDegree: number): void;
   /** Finds the patterns that `addCurvature` needs, and gives the sums that it adds. */
   planCurvature(): OuterProducts[] {
- return [];
-}
+    return [];
+  }
   /** Adds C to `half`, where C + Cᵀ is this operation's own share of the Hessian. */
   addCurvature(_half: HalfHessian): void {}
   couplings(): Coupling[] {

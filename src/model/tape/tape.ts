@@ -1,6 +1,6 @@
 import { VariableStep } from "./linear-steps";
-import type { HalfHessian } from "./sparse-hessian";
 import type { OuterProducts } from "./row-products";
+import type { HalfHessian } from "./sparse-hessian";
 import type { Coupling, Slot, Step, Store } from "./store";
 
 /** The steps that some outputs need, in order, and what has been planned for them. */
