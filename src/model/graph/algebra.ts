@@ -17,6 +17,8 @@ export interface Algebra {
   solve(n: number, A: Float64Array, B: Float64Array, columns: number): boolean;
   /** L·Lᵀ = A. False unless A is positive definite. */
   cholesky(n: number, A: Float64Array, L: Float64Array): boolean;
+  /** Of a symmetric matrix, ascending. Without it, Jacobi's method serves. */
+  eigenvalues?(n: number, A: Float64Array): Float64Array;
 }
 
 export function identity(n: number, out: Float64Array = new Float64Array(n * n)): Float64Array {
@@ -136,14 +138,14 @@ export function leastSquares(m: number, n: number, A: Float64Array, B: Float64Ar
 /** Jacobi's method converges quadratically: ten sweeps are usual. */
 const MOST_SWEEPS = 50;
 
-/** The eigenvalues of a symmetric matrix, ascending, by Jacobi's rotations. */
-export function eigenvalues(n: number, matrix: Float64Array): Float64Array {
+/** The eigenvalues of a symmetric matrix, in no order, by Jacobi's rotations. They turn the rows of `basis` too. */
+function diagonalise(n: number, matrix: Float64Array, basis?: Float64Array): Float64Array {
   const A = matrix.slice();
-  const rotate = (p: number, q: number, stride: number, cos: number, sin: number): void => {
+  const rotate = (M: Float64Array, p: number, q: number, stride: number, cos: number, sin: number): void => {
     for (let k = 0; k < n * stride; k += stride) {
-      const first = A[p + k];
-      A[p + k] = cos * first - sin * A[q + k];
-      A[q + k] = sin * first + cos * A[q + k];
+      const first = M[p + k];
+      M[p + k] = cos * first - sin * M[q + k];
+      M[q + k] = sin * first + cos * M[q + k];
     }
   };
   for (let sweep = 0, rotated = true; rotated && sweep < MOST_SWEEPS; sweep++) {
@@ -153,11 +155,27 @@ export function eigenvalues(n: number, matrix: Float64Array): Float64Array {
         const [a, b, d] = [A[p * n + p], A[p * n + q], A[q * n + q]];
         if (Math.abs(b) <= Number.EPSILON * (Math.abs(a) + Math.abs(d))) continue;
         const angle = Math.atan((2 * b) / (d - a)) / 2;
-        rotate(p, q, n, Math.cos(angle), Math.sin(angle));
-        rotate(p * n, q * n, 1, Math.cos(angle), Math.sin(angle));
+        const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+        rotate(A, p, q, n, cos, sin);
+        rotate(A, p * n, q * n, 1, cos, sin);
+        if (basis) rotate(basis, p * n, q * n, 1, cos, sin);
         rotated = true;
       }
     }
   }
-  return Float64Array.from({ length: n }, (_, i) => A[i * n + i]).sort();
+  return Float64Array.from({ length: n }, (_, i) => A[i * n + i]);
+}
+
+/** Of a symmetric matrix, ascending. */
+export const eigenvalues = (n: number, matrix: Float64Array): Float64Array =>
+  matrix.includes(NaN) ? new Float64Array(n).fill(NaN) : diagonalise(n, matrix).sort();
+
+/** Q·f(Λ)·Qᵀ, for the symmetric matrix Q·Λ·Qᵀ. */
+export function spectralMap(n: number, matrix: Float64Array, f: (eigenvalue: number) => number): Float64Array {
+  const basis = identity(n);
+  const mapped = diagonalise(n, matrix, basis).map(f);
+  const scaled = basis.map((entry, e) => entry * mapped[Math.floor(e / n)]);
+  const out = new Float64Array(n * n);
+  plainAlgebra.multiply(n, n, n, basis, scaled, out, true);
+  return out;
 }

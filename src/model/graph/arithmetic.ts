@@ -20,7 +20,7 @@ import { SymmetryTest } from "./symmetry";
 
 // The operations that compute, with their rules on sizes. Each means what it means in Octave.
 
-const SCALAR: Size = { rows: 1, columns: 1 };
+export const SCALAR: Size = { rows: 1, columns: 1 };
 
 /** The size of an entry-by-entry result. Only a number broadcasts. */
 export function commonSize(verb: string, a: Node, b: Node): Size {
@@ -46,7 +46,8 @@ export const negate = (a: Node): Node => entrywise("multiply", numberNode(-1), a
 
 /** Whether it is a sum of even powers and of constants that are not negative. */
 function isSumOfSquares(a: Node): boolean {
-  const isSum = ({ op }: Node): boolean => op === "add" || op === "sum";
+  const isSum = ({ op, args }: Node): boolean =>
+    op === "add" || op === "sum" || (op === "product" && args.some((arg) => uniformValue(arg) === 1));
   return inOrder([a], (node) => !isSum(node)).every((node) => {
     if (node.op === "constant") return node.value?.every((entry) => entry >= 0);
     return isSum(node) || (node.op === "power" && (uniformValue(node.args[1]) ?? 1) % 2 === 0);
@@ -73,6 +74,7 @@ export function entrywisePower(a: Node, b: Node): Node {
   if (p === 0.5) return unary("sqrt", a);
   // A squared norm is the sum of squares itself, which is smooth at zero.
   if (p !== undefined && p % 2 === 0 && a.op === "root") return entrywisePower(a.args[0], numberNode(p / 2));
+  if (p !== undefined && p % 2 === 0 && a.op === "abs") return entrywisePower(a.args[0], exponent);
   return makeNode("power", size, [a, exponent]);
 }
 
@@ -145,6 +147,9 @@ export function power(a: Node, b: Node): Node {
 }
 
 export const total = (a: Node): Node => (isScalar(a) ? a : makeNode("sum", SCALAR, [a]));
+
+/** The product of all entries. */
+export const prod = (a: Node): Node => (isScalar(a) ? a : makeNode("prod", SCALAR, [a]));
 
 /** Dimension 1 adds down the columns, and 2 along the rows. */
 export function sumAlong(a: Node, dimension: 1 | 2): Node {

@@ -8,6 +8,9 @@ const UNARY: Record<UnaryOp, (a: number) => number> = {
   root: Math.sqrt,
   sin: Math.sin,
   cos: Math.cos,
+  tan: Math.tan,
+  atan: Math.atan,
+  tanh: Math.tanh,
   abs: Math.abs,
 };
 
@@ -52,6 +55,10 @@ export function apply(node: Node, values: readonly Float64Array[], algebra: Alge
   const { op, rows, columns, args } = node;
   const [a, b] = values;
   const out = new Float64Array(rows * columns);
+  if (node.compute) {
+    const value = node.compute(values, node, algebra);
+    return typeof value === "number" ? out.fill(value) : value;
+  }
   if (op in BINARY) {
     const f = BINARY[op as BinaryOp];
     const [strideA, strideB] = [a.length === 1 ? 0 : 1, b.length === 1 ? 0 : 1];
@@ -65,9 +72,10 @@ export function apply(node: Node, values: readonly Float64Array[], algebra: Alge
     out.set(b);
     if (!algebra.solve(rows, a, out, columns)) out.fill(NaN);
   } else if (op === "sum") for (const entry of a) out[0] += entry;
+  else if (op === "prod") out[0] = a.reduce((product, entry) => product * entry, 1);
   else if (op === "det") out[0] = determinant(args[0].rows, a);
   else if (op === "logdet") out[0] = logDeterminant(algebra, args[0].rows, a, new Float64Array(a.length));
-  else if (op === "eig") out.set(eigenvalues(rows, a));
+  else if (op === "eig") out.set(algebra.eigenvalues?.(rows, a) ?? eigenvalues(rows, a));
   else {
     forEachMove(node, (to, argument, from) => {
       out[to] = values[argument][from];

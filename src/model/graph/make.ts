@@ -1,8 +1,9 @@
 import { NlsdpError } from "../../core/errors";
-import { MAX_ORDER } from "../../core/limits";
 import { identity } from "./algebra";
 import { apply } from "./evaluate";
 import {
+  type AtomOp,
+  type Compute,
   checkSize,
   entryCount,
   inOrder,
@@ -52,9 +53,7 @@ export function variableNode(size: Size, symmetric: boolean): Node {
   if (symmetric && rows !== columns) {
     throw new NlsdpError("wrong-size", `A symmetric variable must be square, but this one is ${rows}×${columns}.`);
   }
-  const node: Node = { op: "variable", rows, columns, args: [], degree: 1, symmetric };
-  if (unknownCount(node) > MAX_ORDER) throw tooLarge("unknowns in one variable", unknownCount(node), MAX_ORDER);
-  return node;
+  return { op: "variable", rows, columns, args: [], degree: 1, symmetric };
 }
 
 function degreeOf(op: Op, args: readonly Node[]): number {
@@ -84,6 +83,9 @@ const WHY_NOT_FINITE: Partial<Record<Op, string>> = {
   log: "The argument of log must be positive",
   sqrt: "The argument of sqrt must not be negative",
   logdet: "The argument of logdet must be positive definite",
+  geomean: "The argument of geomean must not be negative",
+  det_rootn: "The argument of det_rootn must be positive semidefinite",
+  matrix_frac: "The matrix of matrix_frac or trace_inv must be positive definite",
   power: "This power is not a finite real number",
 };
 
@@ -94,17 +96,24 @@ function constantWork({ op, columns, args: [a] }: Node): number {
   if (op === "product")
     return (a.value as Float64Array).reduce((count, entry) => count + Number(entry !== 0), 0) * columns;
   if (op === "solve" || op === "det" || op === "logdet") return entryCount(a) * (a.columns + columns);
+  if (op === "norm_nuc") return 40 * (a.rows + a.columns) ** 3;
   return op === "eig" ? 40 * a.rows ** 3 : 0;
 }
 
 /** An operation on arguments whose sizes fit. A constant one is worked out at once. */
-export function makeNode(op: Op, size: Size, args: readonly Node[], indices?: Node["indices"]): Node {
+export function makeNode(
+  op: Op,
+  size: Size,
+  args: readonly Node[],
+  indices?: Node["indices"],
+  compute?: Compute,
+): Node {
   checkSize(size);
   const degree = Math.min(degreeOf(op, args), NONLINEAR);
   const infinite = args.some((arg) => arg.infinite);
   const keepsLimit = op === "subtract" || (degree === 0 && (isMove(op) || op === "multiply"));
   if (infinite && (!keepsLimit || args.some((arg) => arg.infinite && arg.degree > 0))) throw misplacedInfinity();
-  const node: Node = { op, rows: size.rows, columns: size.columns, args, degree, indices, infinite };
+  const node: Node = { op, rows: size.rows, columns: size.columns, args, degree, indices, infinite, compute };
   if (degree > 0) return node;
   const work = constantWork(node);
   if (work > MAX_CONSTANT_WORK) throw tooLarge("multiplications to work out one constant", work, MAX_CONSTANT_WORK);
@@ -117,6 +126,15 @@ export function makeNode(op: Op, size: Size, args: readonly Node[], indices?: No
   return args.every((arg) => arg.op === "constant")
     ? constantNode(size, value)
     : { ...node, value, infinite: hasInfinity(value) };
+}
+
+export const computedNode = (op: AtomOp, size: Size, args: readonly Node[], compute: Compute): Node =>
+  makeNode(op, size, args, undefined, compute);
+
+/** The same operation on other arguments, of the same sizes. */
+export function withArguments(node: Node, args: readonly Node[]): Node {
+  if (args.every((arg, a) => arg === node.args[a])) return node;
+  return { ...node, args, degree: Math.min(degreeOf(node.op, args), NONLINEAR) };
 }
 
 /**

@@ -1,14 +1,38 @@
 import { NlsdpError } from "../../core/errors";
+import type { Algebra } from "./algebra";
 
 /** Functions of one entry. `root` is the square root of what cannot be negative, so it implies no domain. */
-export type UnaryOp = "exp" | "log" | "sqrt" | "root" | "sin" | "cos" | "abs";
+export type UnaryOp = "exp" | "log" | "sqrt" | "root" | "sin" | "cos" | "tan" | "atan" | "tanh" | "abs";
 /** Functions of two entries. A 1×1 argument applies to every entry. */
 export type BinaryOp = "add" | "subtract" | "multiply" | "divide" | "power" | "max" | "min";
 /** Operations that only move entries about. */
 const MOVES = ["transpose", "select", "reshape", "diag", "horzcat", "vertcat"] as const;
 type MoveOp = (typeof MOVES)[number];
-type MatrixOp = "sum" | "product" | "solve" | "det" | "logdet" | "eig";
-export type Op = "constant" | "parameter" | "variable" | UnaryOp | BinaryOp | MoveOp | MatrixOp;
+type MatrixOp = "sum" | "prod" | "product" | "solve" | "det" | "logdet" | "eig";
+/** Functions whose nodes bring their own `compute`. They are defined in ../atoms, and never reach the tape. */
+export type AtomOp =
+  | "column_max"
+  | "column_min"
+  | "column_max_abs"
+  | "row_norms"
+  | "norm_spectral"
+  | "norm_nuc"
+  | "lambda_max"
+  | "lambda_min"
+  | "geomean"
+  | "det_rootn"
+  | "matrix_frac"
+  | "quad_over_lin"
+  | "log_sum_exp"
+  | "rel_entr"
+  | "hinfnorm"
+  | "h2norm"
+  | "matrix_abs"
+  | "gram_factor";
+export type Op = "constant" | "parameter" | "variable" | UnaryOp | BinaryOp | MoveOp | MatrixOp | AtomOp;
+
+/** The value of a node, from those of its arguments. A single number fills every entry. */
+export type Compute = (values: readonly Float64Array[], node: Node, algebra: Algebra) => Float64Array | number;
 
 export interface Size {
   readonly rows: number;
@@ -31,6 +55,9 @@ export interface Node extends Size {
   readonly symmetric?: boolean;
   /** Of a constant whose value has shaped the graph, as a size, an index or an exponent. */
   fixed?: boolean;
+  readonly compute?: Compute;
+  /** Of a function that is not smooth: where a text calls it. */
+  line?: number;
 }
 
 export const NONLINEAR = 3;

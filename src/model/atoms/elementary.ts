@@ -1,0 +1,70 @@
+import { filledNode } from "../graph/make";
+import { vec } from "../graph/rearrange";
+import type { Atom, Monotonicity } from "./atom";
+import { MINUS, PLUS, type Sign } from "./signs";
+
+// Smooth functions. They are never refused, and the tape takes them as they are.
+
+const INCREASING = ["increasing"] as const;
+
+export const EXP: Atom = {
+  name: "exp",
+  curvature: "convex",
+  monotonicity: INCREASING,
+  isEntrywise: true,
+  sign: () => PLUS,
+};
+
+export const LOG: Atom = {
+  name: "log",
+  curvature: "concave",
+  monotonicity: INCREASING,
+  isEntrywise: true,
+  hasDomain: true,
+};
+
+export const SQRT: Atom = {
+  name: "sqrt",
+  curvature: "concave",
+  monotonicity: INCREASING,
+  isEntrywise: true,
+  hasDomain: true,
+  sign: () => PLUS,
+  epigraph: ([a], t, cones) => cones.hyperbolic(vec(t), vec(a), vec(filledNode(a, 1))),
+};
+
+/** atan and tanh */
+export const SIGMOID: Atom = { name: "atan", monotonicity: INCREASING, isEntrywise: true, sign: (a) => a };
+
+export const LOGDET: Atom = { name: "logdet", curvature: "concave", monotonicity: ["diagonal"] };
+
+/** log Σ exp(uₖ), as a function of the uₖ. */
+export const LOG_SUM_EXP: Atom = { name: "log_sum_exp", curvature: "convex", monotonicity: INCREASING };
+
+/** a·log(a/b), entry by entry. */
+export const REL_ENTR: Atom = {
+  name: "rel_entr",
+  curvature: "convex",
+  monotonicity: ["none", "decreasing"],
+  isEntrywise: true,
+};
+
+/** aᵖ, for a base of this sign. A fractional p implies a ≥ 0. */
+export function powerAtom(p: number, base: Sign): Atom {
+  const hasDomain = !Number.isInteger(p);
+  const isEven = p % 2 === 0;
+  const describe = (curvature: Atom["curvature"], slope: Monotonicity): Atom => ({
+    name: "A power",
+    curvature,
+    monotonicity: [slope],
+    isEntrywise: true,
+    hasDomain,
+    sign: (a) => (hasDomain || isEven ? PLUS : a),
+  });
+  if (isEven && p > 0) return describe("convex", "magnitude");
+  if (hasDomain || !(base & MINUS)) {
+    return describe(p > 0 && p < 1 ? "concave" : "convex", p > 0 ? "increasing" : "decreasing");
+  }
+  if (!(base & PLUS)) return describe(isEven ? "convex" : "concave", isEven || p > 0 ? "increasing" : "decreasing");
+  return describe(undefined, p > 0 ? "increasing" : "none");
+}

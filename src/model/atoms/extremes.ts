@@ -1,0 +1,108 @@
+import { NlsdpError } from "../../core/errors";
+import { entrywise, negate } from "../graph/arithmetic";
+import { computedNode } from "../graph/make";
+import { entryCount, isVector, type Node, range } from "../graph/node";
+import { select, vec } from "../graph/rearrange";
+import type { Atom } from "./atom";
+import { lambdaMax, lambdaMin } from "./eigenvalues";
+import { MINUS, PLUS } from "./signs";
+
+/** With one argument, of a vector or down the columns of a matrix; with two, entry by entry. */
+export function extreme(op: "max" | "min", a: Node, b?: Node): Node {
+  return b ? entrywise(op, a, b) : columnExtremes(op, isVector(a) ? vec(a) : a);
+}
+
+/** A row, with the largest or the smallest entry of each column. */
+export function columnExtremes(op: "max" | "min", a: Node): Node {
+  if (entryCount(a) === 0) throw new NlsdpError("wrong-size", `The argument of ${op} is empty.`);
+  if (a.degree === 0 || a.rows === 1) return byHalving(op, a);
+  if (a.op === "eig") return (op === "max" ? lambdaMax : lambdaMin)(a.args[0]);
+  if (op === "max" && a.op === "abs") return columnMaxAbs(a.args[0]);
+  return downColumns(`column_${op}`, a, Math[op]);
+}
+
+export const columnMaxAbs = (a: Node): Node =>
+  downColumns("column_max_abs", a, (most, entry) => Math.max(Math.abs(most), Math.abs(entry)));
+
+/** In the operations of the stored form's first version. */
+function byHalving(op: "max" | "min", a: Node): Node {
+  let rest = a;
+  while (rest.rows > 1) {
+    const half = range(Math.ceil(rest.rows / 2));
+    const otherHalf = half.map((i) => rest.rows - 1 - i);
+    rest = entrywise(op, select(rest, half, range(rest.columns)), select(rest, otherHalf, range(rest.columns)));
+  }
+  return rest;
+}
+
+function downColumns(
+  op: "column_max" | "column_min" | "column_max_abs",
+  a: Node,
+  combine: (sofar: number, entry: number) => number,
+): Node {
+  const { columns } = a;
+  return computedNode(op, { rows: 1, columns }, [a], ([entries]) => {
+    const out = entries.slice(0, columns);
+    for (let e = 0; e < entries.length; e++) out[e % columns] = combine(out[e % columns], entries[e]);
+    return out;
+  });
+}
+
+/** The row t, once for each row of a. */
+const repeated = (t: Node, a: Node): Node =>
+  t.columns === 1 ? t : select(t, new Array(a.rows).fill(0), range(t.columns));
+
+const ONE_CASE_EACH = "Solve once for each of its arguments, and take the best.";
+
+export const MAX: Atom = {
+  name: "max",
+  curvature: "convex",
+  monotonicity: ["increasing", "increasing"],
+  isEntrywise: true,
+  sign: (a, b) => ((a | b) & PLUS) | (a & b & MINUS),
+  advice: ONE_CASE_EACH,
+  epigraph(args, t, cones) {
+    for (const arg of args) cones.atMost(arg, t);
+  },
+};
+
+export const MIN: Atom = {
+  name: "min",
+  curvature: "concave",
+  monotonicity: ["increasing", "increasing"],
+  isEntrywise: true,
+  sign: (a, b) => ((a | b) & MINUS) | (a & b & PLUS),
+  advice: ONE_CASE_EACH,
+  epigraph(args, t, cones) {
+    for (const arg of args) cones.atMost(t, arg);
+  },
+};
+
+export const COLUMN_MAX: Atom = {
+  name: "max",
+  curvature: "convex",
+  monotonicity: ["increasing"],
+  sign: (a) => a,
+  advice: ONE_CASE_EACH,
+  epigraph: ([a], t, cones) => cones.atMost(a, repeated(t, a)),
+};
+
+export const COLUMN_MIN: Atom = {
+  name: "min",
+  curvature: "concave",
+  monotonicity: ["increasing"],
+  sign: (a) => a,
+  advice: ONE_CASE_EACH,
+  epigraph: ([a], t, cones) => cones.atMost(repeated(t, a), a),
+};
+
+export const COLUMN_MAX_ABS: Atom = {
+  name: "The ∞-norm, max(abs(v)),",
+  curvature: "convex",
+  monotonicity: ["magnitude"],
+  sign: () => PLUS,
+  advice: "The 2-norm may stand anywhere.",
+  epigraph([a], t, cones) {
+    for (const side of [a, negate(a)]) cones.atMost(side, repeated(t, a));
+  },
+};

@@ -1,0 +1,72 @@
+// The functions that the rules of curvature know. Each file holds the constructors of a family, which take real nodes
+// and work out constants at once, and an `Atom` for each operation.
+import { prod, unary } from "../graph/arithmetic";
+import type { Node, Op } from "../graph/node";
+import { ABS } from "./abs";
+import type { Atom } from "./atom";
+import { EIG, LAMBDA_MAX, LAMBDA_MIN, lambdaMax, lambdaMin } from "./eigenvalues";
+import { EXP, LOG, LOG_SUM_EXP, LOGDET, REL_ENTR, SIGMOID, SQRT } from "./elementary";
+import { COLUMN_MAX, COLUMN_MAX_ABS, COLUMN_MIN, columnExtremes, columnMaxAbs, MAX, MIN } from "./extremes";
+import { DET_ROOTN, detRootn, GEOMEAN, geomean } from "./geomean";
+import { NUCLEAR_NORM, nuclearNorm, SPECTRAL_NORM, twoNorm } from "./matrix-norms";
+import { ROW_NORMS } from "./norms";
+import { MATRIX_FRAC, matrixFrac, QUAD_OVER_LIN } from "./quadratics";
+
+export { prod } from "../graph/arithmetic";
+export { abs } from "./abs";
+export { eig, lambdaMax, lambdaMin } from "./eigenvalues";
+export { columnExtremes, extreme } from "./extremes";
+export { detRootn, geomean } from "./geomean";
+export { nuclearNorm, twoNorm } from "./matrix-norms";
+export { columnNorms, hypot } from "./norms";
+export { matrixFrac, quadForm, traceInv } from "./quadratics";
+
+/** By operation. Powers are described by `powerAtom`. */
+export const ATOMS: Partial<Record<Op, Atom>> = {
+  abs: ABS,
+  max: MAX,
+  min: MIN,
+  column_max: COLUMN_MAX,
+  column_min: COLUMN_MIN,
+  column_max_abs: COLUMN_MAX_ABS,
+  row_norms: ROW_NORMS,
+  norm_spectral: SPECTRAL_NORM,
+  norm_nuc: NUCLEAR_NORM,
+  eig: EIG,
+  lambda_max: LAMBDA_MAX,
+  lambda_min: LAMBDA_MIN,
+  geomean: GEOMEAN,
+  det_rootn: DET_ROOTN,
+  matrix_frac: MATRIX_FRAC,
+  quad_over_lin: QUAD_OVER_LIN,
+  exp: EXP,
+  log: LOG,
+  sqrt: SQRT,
+  root: SQRT,
+  atan: SIGMOID,
+  tanh: SIGMOID,
+  logdet: LOGDET,
+  log_sum_exp: LOG_SUM_EXP,
+  rel_entr: REL_ENTR,
+};
+
+/** The operations that version 2 of the stored form adds, each with its checked constructor. */
+export const OPERATIONS: Partial<Record<Op, (...args: Node[]) => Node>> = {
+  tan: (a) => unary("tan", a),
+  atan: (a) => unary("atan", a),
+  tanh: (a) => unary("tanh", a),
+  prod,
+  column_max: (a) => columnExtremes("max", a),
+  column_min: (a) => columnExtremes("min", a),
+  column_max_abs: columnMaxAbs,
+  norm_spectral: twoNorm,
+  norm_nuc: nuclearNorm,
+  lambda_max: lambdaMax,
+  lambda_min: lambdaMin,
+  geomean,
+  det_rootn: detRootn,
+  matrix_frac: matrixFrac,
+};
+
+/** Whether it is a function of variables that is refused on the wrong side of its curvature. */
+export const isNonsmooth = ({ op, degree }: Node): boolean => degree > 0 && ATOMS[op]?.advice !== undefined;
