@@ -16,7 +16,7 @@ const COLUMNS: [title: string, width: number, cell: (info: IterationInfo) => str
 export class IterationTable {
   private hasHeader = false;
 
-  constructor(private readonly print: (line: string) => void) {}
+  constructor(readonly print: (line: string) => void) {}
 
   add(info: IterationInfo): void {
     if (!this.hasHeader) this.print(COLUMNS.map(([title, width]) => title.padStart(width)).join("  "));

@@ -45,17 +45,24 @@ export class Monitor {
     return this.outOfTime() ? "time-limit" : undefined;
   }
 
+  /** A line between the steps, for `verbose`. */
+  note(line: string): void {
+    this.table?.print(line);
+  }
+
   /** Counts steps that nobody watched. */
   count(stage: Stage, steps: number): void {
     this.iterations += steps;
     this.stages[stage] = (this.stages[stage] ?? 0) + steps;
   }
 
-  /** Counts a step. `report` is called only if someone is watching. */
-  step(stage: Stage, report: () => StepReport): void {
+  /** Counts a step. `report` is called only if someone is watching, and may hide the step. */
+  step(stage: Stage, report: () => StepReport | undefined): void {
     this.count(stage, 1);
     if (!this.table && !this.onIteration) return;
-    const info = { iteration: this.iterations, stage, ...report() };
+    const shown = report();
+    if (!shown) return;
+    const info = { iteration: this.iterations, stage, ...shown };
     this.table?.add(info);
     if (this.onIteration?.(info) === false) this.stopped = true;
   }
@@ -67,3 +74,46 @@ export const INTERRUPTIONS: Record<Interruption, string> = {
   "time-limit": "The time limit was reached",
   stopped: "onIteration stopped the solve",
 };
+
+/** Changes the report of a step, or hides it by returning nothing. */
+type Translation = (report: StepReport) => StepReport | undefined;
+
+/** Part of a solve: it spends the whole's budget, but its steps are shown in other terms, or under another stage. */
+export class PartMonitor extends Monitor {
+  constructor(
+    private readonly whole: Monitor,
+    private readonly translate: Translation,
+    private readonly stage?: Stage,
+  ) {
+    super({}, Infinity);
+  }
+
+  override get iterationsLeft(): number {
+    return this.whole.iterationsLeft;
+  }
+
+  override get needsEveryStep(): boolean {
+    return this.whole.needsEveryStep;
+  }
+
+  override outOfTime(): boolean {
+    return this.whole.outOfTime();
+  }
+
+  override interruption(): Interruption | undefined {
+    return this.whole.interruption();
+  }
+
+  override count(stage: Stage, steps: number): void {
+    super.count(this.stage ?? stage, steps);
+    this.whole.count(this.stage ?? stage, steps);
+  }
+
+  override step(stage: Stage, report: () => StepReport | undefined): void {
+    super.count(this.stage ?? stage, 1);
+    this.whole.step(this.stage ?? stage, () => {
+      const own = report();
+      return own && this.translate(own);
+    });
+  }
+}

@@ -34,6 +34,10 @@ export interface Context {
   /** The one budget, of steps and of time. */
   readonly monitor: Monitor;
   readonly tolerance: number;
+  /** The driver's verdict, for a method that believes it has converged. It costs about as much as a step. */
+  readonly isOptimal?: (estimate: Estimate) => boolean;
+  /** Of phase one: asked after each step, and ends the run as `converged`. */
+  readonly isDone?: (x: Float64Array) => boolean;
 }
 
 /** A method never restarts itself, and never chooses a status. */

@@ -1,5 +1,6 @@
 import type { Block, Coefficients } from "../core/blocks";
 import type { SparseRows, SparseSystem } from "../core/sparse";
+import type { NormConstraint } from "./norms";
 import type { Structure } from "./structure";
 
 export interface ConstraintBlock extends Block {
@@ -45,4 +46,6 @@ export interface Program {
   hessian?(x: Float64Array, weight: number, M: Float64Array, lambda: Float64Array, out: Float64Array): void;
   /** What only a model knows. With it, all derivatives are exact and keep their patterns, and `hessian` takes any weight. */
   readonly structure?: Structure;
+  /** Bounds on the norms of systems. Only the method of peaks takes them. */
+  readonly norms?: readonly NormConstraint[];
 }
