@@ -1,0 +1,112 @@
+// The program of phase one. Its further variable s comes after x, and before the intermediates of factored derivatives.
+import { type Coefficients, diagonalPosition } from "../../core/blocks";
+import type { SparseRows } from "../../core/sparse";
+import type { Program } from "../../program/program";
+import type { Factored, Structure } from "../../program/structure";
+
+export function extended(vector: Float64Array, last: number): Float64Array {
+  const longer = new Float64Array(vector.length + 1).fill(last);
+  longer.set(vector);
+  return longer;
+}
+
+function spliced<T extends Int32Array | Float64Array>(out: T, list: T, end: number, at: number, added: T): T {
+  out.set(list.subarray(0, at));
+  out.set(added, at);
+  out.set(list.subarray(at, end), at + added.length);
+  return out;
+}
+
+/** The starts of compressed rows, with a row of `count` entries put in before row n. */
+function withRow(starts: Int32Array, n: number, count: number): Int32Array {
+  return new Int32Array(starts.length + 1).map((_, r) => (r <= n ? starts[r] : starts[r - 1] + count));
+}
+
+function withZeroColumn(A: SparseRows, n: number): SparseRows {
+  const indices = A.columns > n ? A.indices.map((j) => (j < n ? j : j + 1)) : A.indices;
+  return { columns: A.columns + 1, starts: A.starts, indices, values: A.values };
+}
+
+const withZeroCross = (H: SparseRows, n: number): SparseRows => ({
+  ...withZeroColumn(H, n),
+  starts: withRow(H.starts, n, 0),
+});
+
+/**
+ * Minimise s subject to G(x) + diag(margins) ⪯ s·diag(weights) and s ≥ floor. Both lists go by row of G, and a weight of
+ * zero keeps its row as it is, like the bounds and the equalities. f is never called: `hessian` must take a weight of 0.
+ */
+export function relaxedProgram(
+  program: Program,
+  weights: Float64Array,
+  floor: number,
+  margins?: Float64Array,
+): Program {
+  const { blocks, linearEqualities: linear, structure } = program;
+  const n = program.lower.length;
+  const own = (x: Float64Array): Float64Array => x.subarray(0, n);
+  const diagonal = blocks.flatMap((block) => Array.from({ length: block.order }, (_, i) => diagonalPosition(block, i)));
+  const relaxed = Int32Array.from(diagonal.filter((_, row) => weights[row] !== 0));
+  const slopes = weights.filter((weight) => weight !== 0).map((weight) => -weight);
+
+  function withSlopes({ starts, positions, values }: Coefficients): Coefficients {
+    const end = starts[starts.length - 1];
+    return {
+      starts: withRow(starts, n, slopes.length),
+      positions: spliced(new Int32Array(end + slopes.length), positions, end, starts[n], relaxed),
+      values: spliced(new Float64Array(end + slopes.length), values, end, starts[n], slopes),
+    };
+  }
+
+  const relaxFactored = (factored: Factored): Factored => ({
+    count: factored.count,
+    chain: (x) => withZeroColumn(factored.chain(own(x)), n),
+    jacobian: (x) => withSlopes(factored.jacobian(own(x))),
+    equalityJacobian: (x) => withZeroColumn(factored.equalityJacobian(own(x)), n),
+    hessian: (x, _, M, lambda) => withZeroCross(factored.hessian(own(x), 0, M, lambda), n),
+  });
+
+  const relaxStructure = (structure: Structure): Structure => ({
+    couplings: () => structure.couplings(),
+    lagrangianGradient(x, weight, M, lambda) {
+      const inS = relaxed.reduce((sum, at, k) => sum + slopes[k] * M[at], weight);
+      return extended(structure.lagrangianGradient(own(x), 0, M, lambda), inS);
+    },
+    sparseHessian: (x, _, M, lambda) => withZeroCross(structure.sparseHessian(own(x), 0, M, lambda), n),
+    splitHessian(x, _, M, lambda) {
+      const { sparse, kronecker } = structure.splitHessian(own(x), 0, M, lambda);
+      return { sparse: withZeroCross(sparse, n), kronecker };
+    },
+    get factored() {
+      return structure.factored && relaxFactored(structure.factored);
+    },
+  });
+
+  const hessian: Program["hessian"] = (x, _, M, lambda, out) => {
+    program.hessian?.(own(x), 0, M, lambda, out.subarray(0, n * n));
+    for (let i = n - 1; i >= 0; i--) out.copyWithin(i * (n + 1), i * n, (i + 1) * n)[i * (n + 1) + n] = 0;
+    out.fill(0, n * (n + 1));
+  };
+
+  return {
+    lower: extended(program.lower, floor),
+    upper: extended(program.upper, Infinity),
+    linearEqualities: linear && { A: withZeroColumn(linear.A, n), b: linear.b },
+    blocks,
+    equalityBlocks: program.equalityBlocks,
+    objective: (x) => x[n],
+    gradient(_, out) {
+      out.fill(0)[n] = 1;
+    },
+    constraints(x, out) {
+      program.constraints(own(x), out);
+      for (let row = 0; row < diagonal.length; row++) out[diagonal[row]] += (margins?.[row] ?? 0) - x[n] * weights[row];
+    },
+    jacobian: (x, units) => withSlopes(program.jacobian(own(x), units && own(units))),
+    equalities: (x, out) => program.equalities(own(x), out),
+    equalityJacobian: (x, units) => withZeroColumn(program.equalityJacobian(own(x), units && own(units)), n),
+    hessian: program.hessian && hessian,
+    structure: structure && relaxStructure(structure),
+    norms: program.norms,
+  };
+}
