@@ -114,7 +114,7 @@ test("the Jacobian of a bilinear block is sparse, and keeps its pattern", () => 
     expect(problem.jacobian(problem.x0.map(() => random.normal()))).toMatchObject({ starts, positions });
     const isGain = (set) => set.every((i) => i >= 21);
     const isLyapunov = (set) => set.every((i) => i < 21);
-    for (const [a, b] of problem.couplings())
+    for (const [a, b] of problem.structure.couplings())
       expect((isGain(a) && isLyapunov(b)) || (isGain(b) && isLyapunov(a))).toBe(true);
   });
 });

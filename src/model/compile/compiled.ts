@@ -2,77 +2,68 @@ import type { Coefficients } from "../../core/blocks";
 import type { SparseRows, SparseSystem } from "../../core/sparse";
 import type { NormConstraint } from "../../program/norms";
 import type { Algebra } from "../graph/algebra";
-import { entryCount, type Node, range } from "../graph/node";
+import type { Node } from "../graph/node";
+import type { Places } from "../tape/forms";
 import { Lowering } from "../tape/lower";
 import { gather } from "../tape/sorting";
-import { SparseHessian } from "../tape/sparse-hessian";
-import { type Coupling, markOf, partOf, type Slot, Store } from "../tape/store";
-import { type Program, Tape } from "../tape/tape";
+import { markOf, Store, ZERO } from "../tape/store";
+import { Tape } from "../tape/tape";
 import type { Unknowns } from "../unknowns";
-import { addOutput, asArrow, boundSign, Layout, type Output, type Stack, stack, vectorPart } from "./layout";
-import type { Instance, Prepared, SystemNorm } from "./prepared";
-import { RowJacobian, StackJacobian } from "./stack-jacobian";
-
-/** The parts of a model that are evaluated apart. */
-type Part = "objective" | "inequalities" | "equalities" | "affine" | "constraints" | "all";
+import { byRow, byVariable, jacobianOf, lowerRows } from "./jacobians";
+import { Lagrangian } from "./lagrangian";
+import { addOutput, asArrow, Layout, type Output, type Stack, stack, vectorPart } from "./layout";
+import { normConstraint } from "./norms";
+import { PARTS, type Part, partsOf, systemPart } from "./parts";
+import type { Instance, Prepared } from "./prepared";
 
 /** A model as a tape. It serves for all parameter values that have their zeros in the same places. */
 export class Compiled {
   readonly store: Store;
+  readonly tape: Tape;
   readonly outputs: readonly Output[];
-  readonly layout = new Layout();
+  readonly layout: Layout;
   readonly equalities: Stack;
   readonly norms: readonly NormConstraint[];
-  private readonly tape: Tape;
-  private readonly objectiveRow: number;
-  private readonly constants: ReadonlyMap<Node, Slot>;
-  private readonly programs: Record<Part, Program>;
-  private readonly jacobians = new Map<Stack, StackJacobian>();
-  private readonly rowJacobians = new Map<Part, RowJacobian>();
+  readonly objectiveRow: number;
+  readonly lagrangian: Lagrangian;
+  /** Of `inequalities`, of `withBounds`, and of `equalities`. */
+  readonly jacobian: (x: Float64Array) => Coefficients;
+  readonly conicJacobian: (x: Float64Array) => Coefficients;
+  readonly equalityJacobian: (x: Float64Array) => SparseRows;
+  private readonly linearJacobian: (x: Float64Array) => SparseRows;
+  private readonly constants: ReadonlyMap<Node, Places>;
   private readonly stacks: { smooth?: Stack; conic?: Stack } = {};
-  private sparse: SparseHessian | undefined;
-  private knownCouplings: Coupling[] | undefined;
 
   constructor(
     readonly prepared: Prepared,
     unknowns: Unknowns,
     instance: Instance,
   ) {
-    const { objective, requirements, norms } = prepared;
+    const { objective, requirements, norms, hasUnsignedBase } = prepared;
     const constantValue = (node: Node): Float64Array => instance.constants.get(node) ?? (node.value as Float64Array);
     this.store = new Store(unknowns.count);
     const lowering = new Lowering(
       this.store,
       [objective, ...requirements.map(({ node }) => node), ...norms.map(({ node }) => node)],
-      unknowns.indices,
-      constantValue,
+      [PARTS.objective, ...requirements.map(partsOf), ...norms.map((_, k) => systemPart(k))],
+      { variables: unknowns.indices, constantValue, hasUnsignedBase, curvedParts: PARTS.all },
     );
-    const objectiveSlot = lowering.output(objective, [0]).out;
-    this.objectiveRow = objectiveSlot.offset;
+    this.objectiveRow = lowering.output(objective, PARTS.objective).offset;
     this.outputs = requirements.map((requirement, r) => addOutput(lowering, requirement, instance.isSymmetric[r]));
-    const systems = norms.map(({ node }) => lowering.output(node, range(entryCount(node))).out);
+    const systems = norms.map(({ node }, k) => lowering.output(node, systemPart(k)).offset);
     this.constants = lowering.constants;
-    this.tape = new Tape(this.store, lowering.steps);
-    for (const [node, { offset }] of this.constants) this.store.values.set(constantValue(node), offset);
+    const tape = new Tape(this.store, lowering.batches.steps(), PARTS.constraints);
+    this.tape = tape;
+    for (const node of this.constants.keys()) this.write(node, constantValue(node));
 
-    const programOf = (isWanted: (output: Output) => boolean, ...more: Slot[]): Program =>
-      this.tape.program([...this.outputs.filter(isWanted).map(({ step }) => step.out), ...more]);
-    this.programs = {
-      objective: programOf(() => false, objectiveSlot),
-      inequalities: programOf(({ relation }) => relation !== "=="),
-      equalities: programOf(({ relation, node }) => relation === "==" && node.degree > 1),
-      affine: programOf(({ node }) => node.degree <= 1),
-      constraints: programOf(() => true),
-      all: programOf(() => true, objectiveSlot),
-    };
-    this.tape.findPatterns(this.programs.constraints.steps);
-    for (const output of this.outputs) {
-      // A domain is never a bound, since an iterate may lie on a bound.
-      const isDomain = output.role === "domain";
-      this.layout.add(output, this.store, (row) => (isDomain ? 0 : boundSign(output.step, row, lowering)));
-    }
-    this.norms = norms.map((norm, k) => this.normConstraint(norm, systems[k], unknowns));
+    this.layout = new Layout(this.store, (entry) => lowering.batches.isComputed(entry), this.outputs);
     this.equalities = stack(this.layout.equalities);
+    this.norms = norms.map((norm, k) => normConstraint(tape, norm, systemPart(k), systems[k], unknowns));
+    this.lagrangian = new Lagrangian(this);
+    this.jacobian = jacobianOf(tape, PARTS.inequalities, () => lowerRows(this.inequalities), byVariable);
+    this.conicJacobian = jacobianOf(tape, PARTS.inequalities, () => lowerRows(this.withBounds), byVariable);
+    this.equalityJacobian = jacobianOf(tape, PARTS.equalities, () => this.equalities.rows, byRow);
+    this.linearJacobian = jacobianOf(tape, PARTS.affine, () => new Int32Array(this.layout.linearEqualities), byRow);
   }
 
   /** With an arrow matrix for each second-order cone. */
@@ -93,34 +84,29 @@ export class Compiled {
 
   /** The name of the requirement that a row belongs to. */
   nameOf(row: number): string {
-    return (this.outputs.find(({ rows }) => rows.includes(row)) as Output).name;
+    return (this.outputs.findLast(({ offset }) => offset <= row) as Output).name;
   }
 
   /** Whether this tape is the one that these values would compile to. */
   fits({ constants, isSymmetric }: Instance): boolean {
     const { canBeNonzero } = this.store;
     for (const [node, value] of constants) {
-      const offset = this.constants.get(node)?.offset;
-      if (offset === undefined) continue;
-      for (let e = 0; e < value.length; e++) if (markOf(value[e]) !== canBeNonzero[offset + e]) return false;
+      const places = this.constants.get(node) ?? [];
+      for (let e = 0; e < places.length; e++) if (markOf(value[e]) !== canBeNonzero[places[e]]) return false;
     }
     return this.outputs.every((output, r) => output.isSymmetric === isSymmetric[r]);
   }
 
   /** Begins a solve. */
   load({ constants }: Instance, algebra: Algebra): void {
-    for (const [node, value] of constants) {
-      const slot = this.constants.get(node);
-      if (slot) this.store.values.set(value, slot.offset);
-    }
+    for (const [node, value] of constants) this.write(node, value);
     this.store.algebra = algebra;
     this.tape.reset();
   }
 
   /** Evaluates part of the model, and gives the tape's values, to be read by row. */
   valuesAt(x: Float64Array, part: Part): Float64Array {
-    this.tape.evaluate(this.programs[part], x);
-    return this.store.values;
+    return this.tape.evaluate(PARTS[part], x);
   }
 
   objective(x: Float64Array): number {
@@ -130,93 +116,30 @@ export class Compiled {
   gradient(x: Float64Array, out: Float64Array): void {
     this.valuesAt(x, "objective");
     this.tape.seeds()[this.objectiveRow] = 1;
-    this.tape.gradient(this.programs.objective, out);
-  }
-
-  /** Of `inequalities` or `withBounds`. */
-  jacobian(x: Float64Array, of: Stack): Coefficients {
-    this.differentiate(x, "inequalities");
-    const jacobian = this.jacobians.get(of) ?? new StackJacobian(of, this.store.derivatives);
-    this.jacobians.set(of, jacobian);
-    return jacobian.refresh();
-  }
-
-  equalityJacobian(x: Float64Array): SparseRows {
-    return this.rowJacobian(x, "equalities", this.equalities.rows);
+    this.tape.gradient(PARTS.objective, out);
   }
 
   linearEqualities(): SparseSystem | null {
     const rows = this.layout.linearEqualities;
     if (rows.length === 0) return null;
-    const A = this.rowJacobian(new Float64Array(this.store.x.length), "affine", rows);
+    const A = this.linearJacobian(new Float64Array(this.store.unknowns));
     return { A, b: gather(this.store.values, rows).map((value) => 0 - value) };
   }
 
-  private normConstraint({ node, bound, ...rest }: SystemNorm, slot: Slot, unknowns: Unknowns): NormConstraint {
-    const { store, tape } = this;
-    const program = tape.program([slot]);
-    const system = (x: Float64Array): Float64Array => {
-      tape.evaluate(program, x);
-      return partOf(store.values, slot);
-    };
-    return {
-      ...rest,
-      inputs: node.columns - rest.states,
-      outputs: node.rows - rest.states,
-      bound: (unknowns.indices.get(bound) as Int32Array)[0],
-      system,
-      pullBack(x, rank, left, right, out) {
-        system(x);
-        store.algebra.multiply(node.rows, node.columns, rank, left, right, partOf(tape.seeds(), slot), true);
-        tape.gradient(program, out);
-      },
-    };
-  }
-
-  /** Of weight·f + ⟨M, G⟩ + λᵀh, like the Hessians. */
-  lagrangianGradient(x: Float64Array, weight: number, M: Float64Array, lambda: Float64Array): Float64Array {
-    const out = new Float64Array(x.length);
-    this.tape.gradient(this.seed(x, weight, M, lambda), out);
-    return out;
-  }
-
-  hessian(x: Float64Array, weight: number, M: Float64Array, lambda: Float64Array, out: Float64Array): void {
-    this.tape.hessian(this.seed(x, weight, M, lambda), out);
-  }
-
-  sparseHessian(x: Float64Array, weight: number, M: Float64Array, lambda: Float64Array): SparseRows {
-    this.sparse ??= new SparseHessian(x.length, this.tape.sumsOf(this.programs.all));
-    return this.sparse.refresh((half) => this.tape.addCurvature(this.seed(x, weight, M, lambda), half));
-  }
-
-  couplings(): Coupling[] {
-    this.knownCouplings ??= this.tape.couplings(this.programs.all);
-    return this.knownCouplings;
+  couplings() {
+    return this.lagrangian.couplings();
   }
 
   /** Computes the values and the rows of derivatives of part of the constraints. */
   differentiate(x: Float64Array, part: Exclude<Part, "objective" | "all">): void {
     this.valuesAt(x, part);
-    this.tape.differentiate(this.programs[part].steps);
+    this.tape.differentiate(this.tape.stepsOf(PARTS[part]));
   }
 
-  private rowJacobian(x: Float64Array, part: Exclude<Part, "objective" | "all">, rows: ArrayLike<number>): SparseRows {
-    this.differentiate(x, part);
-    const jacobian = this.rowJacobians.get(part) ?? new RowJacobian(rows, this.store.derivatives);
-    this.rowJacobians.set(part, jacobian);
-    return jacobian.refresh();
-  }
-
-  /** Evaluates what the Lagrangian needs, and seeds its adjoints. An empty M or λ stands for zero. */
-  private seed(x: Float64Array, weight: number, M: Float64Array, lambda: Float64Array): Program {
-    const part = weight === 0 ? "constraints" : "all";
-    this.valuesAt(x, part);
-    const seeds = this.tape.seeds();
-    seeds[this.objectiveRow] = weight;
-    const rows = M.length > 0 ? this.inequalities.rows : [];
-    for (let position = 0; position < rows.length; position++) seeds[rows[position]] += M[position];
-    for (let k = 0; k < this.equalities.rows.length; k++) seeds[this.equalities.rows[k]] = lambda[k] ?? 0;
-    return this.programs[part];
+  private write(node: Node, value: Float64Array): void {
+    const places = this.constants.get(node) ?? [];
+    const { values } = this.store;
+    for (let e = 0; e < places.length; e++) if (places[e] !== ZERO) values[places[e]] = value[e];
   }
 }
 

@@ -1,5 +1,5 @@
 import { negate } from "../graph/arithmetic";
-import { entryCount, isScalar, type Node, range } from "../graph/node";
+import { entryCount, isMove, isScalar, type Node, range } from "../graph/node";
 import { pick, transpose } from "../graph/rearrange";
 
 /** What a function needs of its argument: `node` must be negative, or negative definite. */
@@ -12,32 +12,102 @@ export interface Domain {
   readonly depth: number;
 }
 
-/** The entries that must be positive, if any. */
-function restrictedPart({ op, args }: Node): Node | undefined {
-  const [base, exponent] = args;
-  if (op !== "log" && op !== "sqrt" && op !== "logdet" && op !== "power") return undefined;
-  if (base.op === "exp" || (base.op === "root" && op !== "log")) return undefined;
-  if (op !== "power") return base;
-  const powers = exponent.value as Float64Array;
-  const fractional = range(entryCount(exponent)).filter((e) => !Number.isInteger(powers[e]));
-  if (fractional.length === 0) return undefined;
-  return isScalar(exponent) || isScalar(base) ? base : pick(transpose(base), fractional);
+// What the form of a node says of all its entries, whatever the variables and the parameters are.
+const UNKNOWN = 0;
+const NONNEGATIVE = 1;
+const POSITIVE = 2;
+
+const isRestricted = ({ op, degree }: Node): boolean =>
+  degree > 0 && (op === "log" || op === "sqrt" || op === "logdet" || op === "power");
+
+const isTransposeOf = (a: Node, b: Node): boolean => a.op === "transpose" && a.args[0] === b;
+
+function signOf(node: Node, signs: readonly number[]): number {
+  const { op, args, value } = node;
+  const [a, b] = signs;
+  if (op === "constant" && value) {
+    return value.every((entry) => entry > 0) ? POSITIVE : Number(value.every((entry) => entry >= 0));
+  }
+  if (isMove(op)) return signs.reduce((least, sign) => Math.min(least, sign), op === "diag" ? NONNEGATIVE : POSITIVE);
+  switch (op) {
+    case "exp":
+      return POSITIVE;
+    case "sqrt":
+    case "root":
+    case "abs":
+      return Math.max(a, NONNEGATIVE);
+    case "power":
+      return args[1].op === "constant" && args[1].value?.every((p) => p % 2 === 0) ? Math.max(a, NONNEGATIVE) : a;
+    case "add":
+      return a && b && Math.max(a, b);
+    case "sum":
+    case "prod":
+      return entryCount(args[0]) > 0 ? a : NONNEGATIVE;
+    case "divide":
+      return b && a;
+    case "multiply":
+      return Math.max(Math.min(a, b), Number(args[0] === args[1]));
+    case "product": {
+      const isSquare = isScalar(node) && (isTransposeOf(args[0], args[1]) || isTransposeOf(args[1], args[0]));
+      return isSquare ? NONNEGATIVE : Math.min(a, b, NONNEGATIVE);
+    }
+    default:
+      return UNKNOWN;
+  }
 }
 
-/** The domains that log, sqrt, logdet and fractional powers imply, each once. `nodes` come after their arguments. */
-export function impliedDomains(nodes: readonly Node[]): Domain[] {
-  const domains: Domain[] = [];
-  const depths = new Map<Node, number>();
-  const seen = { "<=": new Set<Node>(), "<<": new Set<Node>() };
-  for (const node of nodes) {
-    if (node.degree === 0) continue;
-    const depth = node.args.reduce((most, arg) => Math.max(most, depths.get(arg) ?? 0), 0);
-    const part = restrictedPart(node);
-    depths.set(node, part ? depth + 1 : depth);
-    const relation = node.op === "logdet" ? "<<" : "<=";
-    if (!part || seen[relation].has(part)) continue;
-    seen[relation].add(part);
-    domains.push({ relation, node: negate(part), of: node.op === "power" ? "a fractional power" : node.op, depth });
+/** The domains that log, sqrt, logdet and fractional powers imply, each once. */
+export class Domains {
+  readonly list: Domain[] = [];
+  private signs: Map<Node, number> | undefined;
+
+  /** `nodes` come after their arguments. */
+  constructor(private readonly nodes: readonly Node[]) {
+    const depths = new Map<Node, number>();
+    const seen = { "<=": new Set<Node>(), "<<": new Set<Node>() };
+    for (const node of nodes) {
+      const part = isRestricted(node) ? this.restrictedPart(node) : undefined;
+      const depth = depths.size && node.args.reduce((most, arg) => Math.max(most, depths.get(arg) ?? 0), 0);
+      if (part || depth > 0) depths.set(node, part ? depth + 1 : depth);
+      const relation = node.op === "logdet" ? "<<" : "<=";
+      if (!part || seen[relation].has(part)) continue;
+      seen[relation].add(part);
+      this.list.push({ relation, node: negate(part), of: node.op === "power" ? "a fractional power" : node.op, depth });
+    }
   }
-  return domains;
+
+  /** Whether a root or a power needs no domain, since its base cannot be negative. */
+  hasUnsignedBase({ op, args: [base, exponent] }: Node): boolean {
+    return (op === "sqrt" || (op === "power" && hasFraction(exponent))) && this.sign(base) !== UNKNOWN;
+  }
+
+  private sign(node: Node): number {
+    if (!this.signs) {
+      const signs = new Map<Node, number>();
+      for (const each of this.nodes)
+        signs.set(
+          each,
+          signOf(
+            each,
+            each.args.map((arg) => signs.get(arg) ?? UNKNOWN),
+          ),
+        );
+      this.signs = signs;
+    }
+    return this.signs.get(node) ?? UNKNOWN;
+  }
+
+  /** The entries that must be positive, if any. */
+  private restrictedPart(node: Node): Node | undefined {
+    const { op, args } = node;
+    const [base, exponent] = args;
+    if (op === "logdet") return base;
+    if (op === "log") return this.sign(base) === POSITIVE ? undefined : base;
+    if ((op === "power" && !hasFraction(exponent)) || this.hasUnsignedBase(node)) return undefined;
+    if (op === "sqrt" || isScalar(exponent) || isScalar(base)) return base;
+    const fractional = range(entryCount(exponent)).filter((e) => !Number.isInteger(exponent.value?.[e]));
+    return pick(transpose(base), fractional);
+  }
 }
+
+const hasFraction = ({ value }: Node): boolean => !value?.every(Number.isInteger);

@@ -1,9 +1,10 @@
 import type { Block } from "../../core/blocks";
 import type { ConicBlock } from "../../program/conic";
-import { checkSize, entryCount, range } from "../graph/node";
-import { type LinearStep, VariableStep } from "../tape/linear-steps";
+import { checkSize, entryCount } from "../graph/node";
+import type { Terms } from "../tape/forms";
 import type { Lowering } from "../tape/lower";
 import { INFINITE, type Store, ZERO } from "../tape/store";
+import { partsOf } from "./parts";
 import type { Requirement } from "./prepared";
 
 /** A requirement on the tape. A "row" is an entry of the tape that must be ≤ 0 or = 0, or is part of a matrix ⪯ 0. */
@@ -11,23 +12,26 @@ export interface Output extends Requirement {
   readonly relation: Exclude<Requirement["relation"], "second-order">;
   /** Its relation ≤ is the order of the second-order cone. */
   readonly isSecondOrder: boolean;
-  readonly step: LinearStep;
+  /** Its rows lie from here on, and these are their terms. */
+  readonly offset: number;
+  readonly terms: Terms;
   /** For each entry of the requirement, its row. Both triangles of a symmetric one have the same rows. */
   readonly rows: Int32Array;
   readonly isSymmetric: boolean;
 }
 
 export function addOutput(lowering: Lowering, requirement: Requirement, isSymmetric: boolean): Output {
-  const { node, relation } = requirement;
-  const entries = range(entryCount(node)).filter((e) => !isSymmetric || e % node.columns <= e / node.columns);
-  const step = lowering.output(node, entries);
+  const { node, name, role } = requirement;
+  const n = isSymmetric ? node.rows : 0;
+  const lower = isSymmetric ? new Int32Array((n * (n + 1)) / 2) : undefined;
+  if (lower) for (let i = 0, r = 0; i < n; i++) for (let j = 0; j <= i; j++) lower[r++] = i * n + j;
+  const { terms, offset } = lowering.output(node, partsOf(requirement), lower);
   const rows = new Int32Array(entryCount(node));
-  for (const [r, e] of entries.entries()) {
-    rows[e] = step.out.offset + r;
-    if (isSymmetric) rows[(e % node.columns) * node.columns + Math.floor(e / node.columns)] = rows[e];
-  }
-  const isSecondOrder = relation === "second-order";
-  return { ...requirement, relation: isSecondOrder ? "<=" : relation, isSecondOrder, step, rows, isSymmetric };
+  if (!lower) for (let e = 0; e < rows.length; e++) rows[e] = offset + e;
+  for (let i = 0, row = offset; i < n; i++) for (let j = 0; j <= i; j++) rows[i * n + j] = rows[j * n + i] = row++;
+  const isSecondOrder = requirement.relation === "second-order";
+  const relation = requirement.relation === "second-order" ? "<=" : requirement.relation;
+  return { relation, node, name, role, isSecondOrder, offset, terms, rows, isSymmetric };
 }
 
 export type Part = Omit<ConicBlock, "offset"> & { name: string; affine: boolean; rows: ArrayLike<number> };
@@ -74,24 +78,6 @@ export interface Bound {
   readonly name: string;
 }
 
-export function termsOf({ terms, out }: LinearStep, row: number): number[] {
-  const start = terms.starts[row - out.offset];
-  return range(terms.starts[row - out.offset + 1] - start).map((t) => start + t);
-}
-
-/** The sign of the variable in a row that is ± one entry of a variable, plus constants; otherwise 0. */
-export function boundSign(output: LinearStep, row: number, lowering: Lowering): number {
-  const { terms } = output;
-  let sign = 0;
-  for (const t of termsOf(output, row)) {
-    const { step } = lowering.slotAt(terms.sources[t]);
-    if (!step) continue;
-    if (sign !== 0 || !(step instanceof VariableStep) || Math.abs(terms.factors[t]) !== 1) return 0;
-    sign = terms.factors[t];
-  }
-  return sign;
-}
-
 /** The index sets of the diagonal blocks that a symmetric matrix falls into, in any order of its rows. */
 function diagonalBlocks({ node, rows }: Output, canBeNonzero: Uint8Array): number[][] {
   const n = node.rows;
@@ -122,25 +108,42 @@ export class Layout {
   /** Rows that no variable enters. The solvers never see them. */
   readonly constant: { output: Output; part: Part }[] = [];
 
-  /** `boundSignOf` is 0 for a row that is not a bound. */
-  add(output: Output, store: Store, boundSignOf: (row: number) => number): void {
-    const { relation, node, name, step, role } = output;
-    const { derivatives, canBeNonzero } = store;
-    const affine = node.degree <= 1;
-    if (output.isSecondOrder) {
-      for (let at = 0; at < output.rows.length; at += node.columns) {
-        const part = vectorPart(name, affine, output.rows.subarray(at, at + node.columns), role);
-        this.inequalities.push(node.columns === 1 ? part : { ...part, kind: "second-order" });
-      }
-      return;
+  /** `isComputed` tells the entries that are neither unknowns nor constants. */
+  constructor(
+    private readonly store: Store,
+    private readonly isComputed: (entry: number) => boolean,
+    outputs: readonly Output[],
+  ) {
+    for (const output of outputs) {
+      const { relation, offset, terms } = output;
+      if (output.isSecondOrder) this.addCones(output);
+      else if (relation === "<<") this.addRows(output, this.addMatrices(output));
+      else
+        this.addRows(
+          output,
+          terms.starts.slice(1).map((_, r) => offset + r),
+        );
     }
-    const entries =
-      relation === "<<" ? this.addMatrices(output, store) : range(step.out.rows).map((r) => step.out.offset + r);
-    const [general, constant]: number[][] = [[], []];
-    for (const row of entries) {
-      const hasNoLimit = termsOf(step, row).some((t) => canBeNonzero[step.terms.sources[t]] === INFINITE);
-      if (hasNoLimit) continue;
-      const sign = relation === "<=" ? boundSignOf(row) : 0;
+  }
+
+  private addCones({ node, name, role, rows }: Output): void {
+    const order = node.columns;
+    const kind = order === 1 ? "scalar" : "second-order";
+    for (let at = 0; at < rows.length; at += order) {
+      this.inequalities.push({ kind, order, name, affine: node.degree <= 1, role, rows: rows.slice(at, at + order) });
+    }
+  }
+
+  private addRows(output: Output, rows: readonly number[]): void {
+    const { relation, node, name, role } = output;
+    const { derivatives } = this.store;
+    const affine = node.degree <= 1;
+    const general: number[] = [];
+    const constant: number[] = [];
+    for (const row of rows) {
+      if (this.hasNoLimit(output, row)) continue;
+      // A domain is never a bound, since an iterate may lie on a bound.
+      const sign = relation === "<=" && role !== "domain" ? this.boundSign(output, row) : 0;
       if (derivatives.length(row) === 0) constant.push(row);
       else if (relation === "==" && affine) this.linearEqualities.push(row);
       else if (sign === 0) general.push(row);
@@ -152,19 +155,40 @@ export class Layout {
   }
 
   /** Adds the diagonal blocks of a matrix inequality, and returns the rows of those that are single entries. */
-  private addMatrices(output: Output, { derivatives, canBeNonzero }: Store): number[] {
+  private addMatrices(output: Output): number[] {
+    const { derivatives, canBeNonzero } = this.store;
     const { node, name, role } = output;
     const singles: number[] = [];
     for (const block of diagonalBlocks(output, canBeNonzero)) {
       const order = block.length;
-      const rows = new Int32Array(order * order).map(
-        (_, e) => output.rows[block[Math.floor(e / order)] * node.rows + block[e % order]],
-      );
+      const rows = new Int32Array(order * order);
+      for (let i = 0; i < order; i++) {
+        for (let j = 0; j < order; j++) rows[i * order + j] = output.rows[block[i] * node.rows + block[j]];
+      }
       const part: Part = { kind: "matrix", order, name, affine: node.degree <= 1, role, rows };
       if (order === 1) singles.push(rows[0]);
       else if (rows.some((row) => derivatives.length(row) > 0)) this.inequalities.push(part);
       else this.constant.push({ output, part });
     }
     return singles;
+  }
+
+  private hasNoLimit({ terms: { starts, sources }, offset }: Output, row: number): boolean {
+    for (let t = starts[row - offset]; t < starts[row - offset + 1]; t++) {
+      if (this.store.canBeNonzero[sources[t]] === INFINITE) return true;
+    }
+    return false;
+  }
+
+  /** The sign of the variable in a row that is ± one unknown, plus constants; otherwise 0. */
+  private boundSign({ terms: { starts, sources, factors }, offset }: Output, row: number): number {
+    let sign = 0;
+    for (let t = starts[row - offset]; t < starts[row - offset + 1]; t++) {
+      if (this.isComputed(sources[t])) return 0;
+      if (sources[t] > this.store.unknowns) continue;
+      if (sign !== 0 || Math.abs(factors[t]) !== 1) return 0;
+      sign = factors[t];
+    }
+    return sign;
   }
 }

@@ -10,7 +10,7 @@ import { numberNode } from "../graph/make";
 import { inOrder, type Node } from "../graph/node";
 import { share } from "../graph/share";
 import { SymmetryTest } from "../graph/symmetry";
-import { type Domain, impliedDomains } from "./domains";
+import { type Domain, Domains } from "./domains";
 
 /** One of the user's constraints, an epigraph, or an implied domain. */
 export interface Requirement {
@@ -69,6 +69,7 @@ export class Prepared {
   readonly requirements: readonly Requirement[];
   readonly norms: readonly SystemNorm[];
   readonly domains: readonly Domain[];
+  readonly hasUnsignedBase: (node: Node) => boolean;
   private readonly constants: readonly Node[];
   private readonly evaluator: Evaluator;
   private readonly functionsOfSymmetric: readonly Node[];
@@ -87,7 +88,9 @@ export class Prepared {
     const names = constraintNames(definition as Definition);
     this.objective = roots[0];
     const nodes = inOrder(roots, ({ degree }) => degree === 0);
-    this.domains = impliedDomains(nodes);
+    const domains = new Domains(nodes);
+    this.domains = domains.list;
+    this.hasUnsignedBase = (node) => domains.hasUnsignedBase(node);
     this.requirements = [
       ...constraints.map(({ relation, role, name }, c) => ({
         relation,
@@ -130,8 +133,8 @@ export class Prepared {
       this.testOf(node).check(`With these parameters, ${subject}`, 1, changed, algebra);
     };
     for (const { op, args } of this.functionsOfSymmetric) recheck(args[0], `the argument of ${op}`);
-    const isSymmetric = this.requirements.map(({ relation, node, name }) => {
-      if (relation === "<<") recheck(node, name);
+    const isSymmetric = this.requirements.map(({ relation, node, name, role }) => {
+      if (relation === "<<" && role !== "epigraph") recheck(node, name);
       if (relation !== "==" || node.rows !== node.columns || node.rows < 2) return relation === "<<";
       return this.testOf(node).asymmetry(changed, algebra) === undefined;
     });

@@ -12,14 +12,15 @@ import type { Compiled } from "./compiled";
 
 /** The limit that each of the layout's bounds sets on its variable. */
 export function boundLimits(compiled: Compiled): number[] {
-  const atOrigin = compiled.valuesAt(new Float64Array(compiled.store.x.length), "affine");
+  const atOrigin = compiled.valuesAt(new Float64Array(compiled.store.unknowns), "affine");
   return compiled.layout.bounds.map(({ row, sign }) => 0 - sign * atOrigin[row]);
 }
 
 export function toProgram(compiled: Compiled): Program {
-  const { inequalities, equalities, layout, store } = compiled;
-  const lower = new Float64Array(store.x.length).fill(-Infinity);
-  const upper = new Float64Array(store.x.length).fill(Infinity);
+  const { inequalities, equalities, layout, store, lagrangian } = compiled;
+  const { couplings, lagrangianGradient, sparseHessian, splitHessian, factored } = lagrangian;
+  const lower = new Float64Array(store.unknowns).fill(-Infinity);
+  const upper = new Float64Array(store.unknowns).fill(Infinity);
   const limits = boundLimits(compiled);
   layout.bounds.forEach(({ variable, sign }, b) => {
     if (sign > 0) upper[variable] = Math.min(upper[variable], limits[b]);
@@ -34,17 +35,12 @@ export function toProgram(compiled: Compiled): Program {
     objective: (x) => compiled.objective(x),
     gradient: (x, out) => compiled.gradient(x, out),
     constraints: (x, out) => void gather(compiled.valuesAt(x, "inequalities"), inequalities.rows, out),
-    jacobian: (x) => compiled.jacobian(x, inequalities),
+    jacobian: compiled.jacobian,
     equalities: (x, out) => void gather(compiled.valuesAt(x, "equalities"), equalities.rows, out),
-    equalityJacobian: (x) => compiled.equalityJacobian(x),
-    hessian: (x, weight, M, lambda, out) => compiled.hessian(x, weight, M, lambda, out),
+    equalityJacobian: compiled.equalityJacobian,
+    hessian: (x, weight, M, lambda, out) => lagrangian.denseHessian(x, weight, M, lambda, out),
     ...(compiled.norms.length > 0 && { norms: compiled.norms }),
-    structure: {
-      couplings: () => compiled.couplings(),
-      lagrangianGradient: (...at) => compiled.lagrangianGradient(...at),
-      sparseHessian: (...at) => compiled.sparseHessian(...at),
-      splitHessian: (...at) => ({ sparse: compiled.sparseHessian(...at), kronecker: [] }),
-    },
+    structure: { couplings, lagrangianGradient, sparseHessian, splitHessian, factored },
   };
 }
 
@@ -65,9 +61,9 @@ export function toConicProgram(kernel: Kernel, compiled: Compiled): ConicProgram
   const { objective, requirements } = compiled.prepared;
   if (objective.degree > 2 || compiled.norms.length > 0 || requirements.some(({ node }) => node.degree > 1))
     return undefined;
-  const origin = new Float64Array(compiled.store.x.length);
+  const origin = new Float64Array(compiled.store.unknowns);
   const none = new Float64Array(0);
-  const curvature = objective.degree === 2 ? compiled.sparseHessian(origin, 1, none, none) : null;
+  const curvature = objective.degree === 2 ? compiled.lagrangian.sparseHessian(origin, 1, none, none) : null;
   const H = curvature?.values.some((entry) => entry !== 0) ? curvature : null;
   if (H && !isSemidefinite(kernel, H)) return undefined;
   const { withBounds, layout } = compiled;
@@ -75,7 +71,7 @@ export function toConicProgram(kernel: Kernel, compiled: Compiled): ConicProgram
   compiled.gradient(origin, c);
   const offset = compiled.objective(origin);
   const constant = gather(compiled.valuesAt(origin, "inequalities"), withBounds.rows);
-  const coefficients = compiled.jacobian(origin, withBounds);
+  const coefficients = compiled.conicJacobian(origin);
   const equalities = compiled.linearEqualities();
   const numbers = [c, H?.values, constant, coefficients.values, equalities?.A.values, equalities?.b];
   if (!Number.isFinite(offset) || numbers.some((part) => part && !Number.isFinite(largestMagnitude(part)))) {

@@ -36,7 +36,7 @@ export function minimizeModel(kernel: Kernel, model: Model, options: Options): R
         checkQsdpFits(kernel, x0.length, compiled.layout.linearEqualities.length, true, compiled.inequalities.blocks);
       const inSolverTerms = { ...options, warmStart: warmStart && solverStart(solve, warmStart, sdp !== undefined) };
       const result = sdp
-        ? solveConic(kernel, sdp, inSolverTerms, monitor)
+        ? { ...solveConic(kernel, sdp, inSolverTerms, monitor), convex: true }
         : new NonlinearSolve(kernel, model, compiled, inSolverTerms, minimizeModel).run(x0);
       if (sdp?.H && result.objective !== null) result.objective = asWritten(compiled, result);
       return inUserTerms(solve, result, sdp !== undefined);

@@ -7,7 +7,7 @@ import type { Kernel } from "../../kernel/kernel";
 import { largestEigenvalue } from "../../kernel/linalg";
 import type { SmoothProblem } from "../../program/smooth-problem";
 import { type Compiled, gather } from "../compile/compiled";
-import { type Output, termsOf } from "../compile/layout";
+import type { Output } from "../compile/layout";
 import { ROUNDING } from "../constraint";
 
 /** By how much these values of a requirement's rows break it: negative inside, and NaN where it is not defined. */
@@ -22,9 +22,11 @@ export function excess(kernel: Kernel, relation: Output["relation"], values: Flo
 export function brokenConstant(kernel: Kernel, compiled: Compiled, x: Float64Array): string | undefined {
   for (const { output, part } of compiled.layout.constant) {
     const values = compiled.valuesAt(x, "constraints");
-    const { sources, factors } = output.step.terms;
+    const { starts, sources, factors } = output.terms;
     const beyondRounding = Float64Array.from(part.rows, (row) => {
-      const size = termsOf(output.step, row).reduce((sum, t) => sum + Math.abs(factors[t] * values[sources[t]]), 0);
+      const r = row - output.offset;
+      let size = 0;
+      for (let t = starts[r]; t < starts[r + 1]; t++) size += Math.abs(factors[t] * values[sources[t]]);
       return Math.abs(values[row]) <= ROUNDING * size ? 0 : values[row];
     });
     const isMatrix = part.kind === "matrix";

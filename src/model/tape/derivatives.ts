@@ -13,7 +13,8 @@ export function withRoom<A extends Int32Array | Uint8Array>(array: A, length: nu
 
 /**
  * The gradient of each entry on the tape, as a sparse row. A row's pattern is found once, as the union of other rows'
- * patterns; after that only its values change, as combinations of those rows.
+ * patterns; after that only its values change, as combinations of those rows. The variables of a row are the unknowns,
+ * and after them the intermediates, of which there are never more.
  */
 export class Derivatives {
   /** Row r holds ∂/∂x[variables[p]] in values[p], for p from first[r] up to end[r], in no special order. */
@@ -23,15 +24,53 @@ export class Derivatives {
   values = new Float64Array(0);
   /** Workspace: for each variable, where it lies in the row or the list at hand. */
   readonly place: Int32Array;
+  /** The number of derivatives. */
+  size = 0;
   private readonly includedIn: Int32Array;
   private patterns = 1;
   private rowCount = 0;
   private rowStart = 0;
-  private size = 0;
+  private limit = MAX_DERIVATIVES;
+  /** Where the intermediates have their derivatives of 1. */
+  private units: number[] = [];
 
   constructor(readonly unknowns: number) {
-    this.place = new Int32Array(unknowns);
-    this.includedIn = new Int32Array(unknowns);
+    this.place = new Int32Array(2 * unknowns);
+    this.includedIn = new Int32Array(2 * unknowns);
+  }
+
+  /** Forgets all patterns but those of the unknowns themselves. */
+  restart(): void {
+    this.size = this.rowStart = 0;
+    this.units = [];
+    this.patterns++;
+    this.variables = withRoom(this.variables, 2 * this.unknowns);
+    for (let i = 0; i < this.unknowns; i++) {
+      this.includeVariable(i);
+      this.closePattern(1 + i);
+    }
+  }
+
+  /** Runs `find`, which is refused as too large once there are more derivatives than this. */
+  within<T>(limit: number, find: () => T): T {
+    this.limit = Math.min(limit, MAX_DERIVATIVES);
+    try {
+      return find();
+    } finally {
+      this.limit = MAX_DERIVATIVES;
+    }
+  }
+
+  /** Makes `row` that of an intermediate. */
+  makeUnit(row: number, coordinate: number): void {
+    this.units.push(this.size);
+    this.includeVariable(coordinate);
+    this.closePattern(row);
+  }
+
+  swap(a: number, b: number): void {
+    const { first, end } = this;
+    [first[a], first[b], end[a], end[b]] = [first[b], first[a], end[b], end[a]];
   }
 
   /** Adds empty rows, and returns the index of the first. */
@@ -51,7 +90,7 @@ export class Derivatives {
   }
 
   checkRoom(count: number): void {
-    if (this.size + count > MAX_DERIVATIVES) throw tooLarge("nonzero derivatives", this.size + count, MAX_DERIVATIVES);
+    if (this.size + count > this.limit) throw tooLarge("nonzero derivatives", this.size + count, this.limit);
   }
 
   /** Adds a variable to the pattern being built. */
@@ -87,8 +126,8 @@ export class Derivatives {
   }
 
   /** The variables that any of these rows has. */
-  union(rows: Iterable<number>): Int32Array {
-    for (const row of rows) this.include(row);
+  union(rows: Int32Array, from = 0, to = rows.length): Int32Array {
+    for (let r = from; r < to; r++) this.include(rows[r]);
     return this.takePattern();
   }
 
@@ -97,12 +136,14 @@ export class Derivatives {
     if (this.values.length === this.size) return;
     const values = new Float64Array(this.size);
     values.set(this.values);
+    values.fill(1, 0, this.unknowns);
+    for (const p of this.units) values[p] = 1;
     this.values = values;
   }
 
-  /** Zeroes rows whose patterns were found one after the other. */
-  clear(firstRow: number, count: number): void {
-    if (count > 0) this.values.fill(0, this.first[firstRow], this.end[firstRow + count - 1]);
+  /** Zeroes the rows whose patterns were found from that of one row to that of another. */
+  clear(firstRow: number, lastRow = firstRow): void {
+    if (lastRow >= firstRow) this.values.fill(0, this.first[firstRow], this.end[lastRow]);
   }
 
   /** Makes `row` the one that `add` adds to. */

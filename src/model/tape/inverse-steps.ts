@@ -2,31 +2,25 @@
 
 import { seededRandom } from "../../core/random";
 import { largestMagnitude } from "../../core/vectors";
+import type { KroneckerTerm } from "../../program/structure";
 import { determinant, identity, logDeterminant } from "../graph/algebra";
 import { entryCount } from "../graph/node";
-import { addAdjoints } from "./product-step";
+import { addAdjoints, MatrixStep } from "./product-step";
 import { CrossTerms, MatrixTimesRows, OuterProducts, variablesOf } from "./row-products";
 import type { HalfHessian } from "./sparse-hessian";
-import {
-  type Coupling,
-  entriesOf,
-  entryAt,
-  partOf,
-  type Slot,
-  Step,
-  type Store,
-  transposed,
-  type View,
-  viewAt,
-} from "./store";
+import type { Coupling, Tag } from "./step";
+import { entriesOf, entryAt, lastOf, partOf, type Slot, type Store, transposed, type View, viewAt } from "./store";
 
-abstract class InverseStep extends Step {
+abstract class InverseStep extends MatrixStep {
   protected readonly A: Slot;
   private readonly inverseOfA: Float64Array;
   private invertedAt = -1;
 
-  constructor(store: Store, out: Slot, inputs: readonly Slot[]) {
-    super(store, out, inputs);
+  /** `offset` is where X lies in x, if A = c·X + C for a symmetric variable X. */
+  constructor(store: Store, tag: Tag, out: Slot, inputs: readonly Slot[], offset?: number) {
+    super(store, tag, out, inputs);
+    this.isCurved = true;
+    if (offset !== undefined) this.kronecker = () => this.kroneckerTerm(offset);
     this.A = inputs[0];
     this.inverseOfA = new Float64Array(entryCount(this.A));
   }
@@ -38,6 +32,25 @@ abstract class InverseStep extends Step {
     return this.inverseOfA;
   }
 
+  /** The Q of the curvature tr(A⁻¹·dA·Q·dA), which need not be symmetric. */
+  protected abstract secondFactor(): Float64Array;
+
+  private kroneckerTerm(offset: number): KroneckerTerm {
+    const { A, store } = this;
+    const { derivatives } = store;
+    const order = A.rows;
+    const scale = derivatives.length(A.offset) > 0 ? derivatives.values[derivatives.first[A.offset]] : 0;
+    const [P, Q] = [this.inverse(), this.secondFactor()].map((factor) => {
+      const symmetric = new Float64Array(order * order);
+      for (let i = 0; i < order; i++) {
+        for (let j = 0; j < order; j++)
+          symmetric[i * order + j] = (scale * (factor[i * order + j] + factor[j * order + i])) / 2;
+      }
+      return symmetric;
+    });
+    return { offset, order, P, Q };
+  }
+
   protected invert(matrix: Float64Array, out: Float64Array): void {
     const n = this.A.rows;
     if (!this.store.algebra.solve(n, matrix, identity(n, out), n)) out.fill(NaN);
@@ -47,15 +60,9 @@ abstract class InverseStep extends Step {
 /** X = A⁻¹B for an A that varies, so dX = A⁻¹(dB − dA·X). */
 export class SolveStep extends InverseStep {
   /** A⁻ᵀ times the adjoints of X. */
-  private readonly V: Float64Array;
+  private readonly V = new Float64Array(entryCount(this.out));
   private plan: { residual: View; viaA: MatrixTimesRows; solved: MatrixTimesRows } | undefined;
   private crossTerms: CrossTerms | undefined;
-
-  constructor(store: Store, out: Slot, inputs: readonly Slot[]) {
-    super(store, out, inputs);
-    this.V = new Float64Array(entryCount(out));
-    this.curvatureReads = [this.A, out];
-  }
 
   evaluate(): void {
     const { values, algebra } = this.store;
@@ -83,10 +90,10 @@ export class SolveStep extends InverseStep {
     const { residual, viaA, solved } = this.plan;
     const { derivatives, values } = this.store;
     const count = entryCount(this.out);
-    derivatives.clear(residual.offset, count);
+    derivatives.clear(residual.offset, lastOf(residual));
     for (let e = 0; e < count; e++) derivatives.copy(residual.offset + e, 1, this.inputs[1].offset + e);
     viaA.add(values, -1);
-    derivatives.clear(this.out.offset, count);
+    this.clearRows();
     solved.add(this.inverse(), 1);
   }
 
@@ -111,18 +118,21 @@ export class SolveStep extends InverseStep {
   }
 
   override couplings(): Coupling[] {
-    return [[variablesOf(this.store, this.A), variablesOf(this.store, this.out)]];
+    return [[variablesOf(this.store, this.A), variablesOf(this.store, this.kronecker ? this.A : this.out)]];
+  }
+
+  /** 2·X·Vᵀ */
+  protected secondFactor(): Float64Array {
+    const { A, V, out, store } = this;
+    const Q = new Float64Array(entryCount(A));
+    store.algebra.multiply(A.rows, A.rows, out.columns, partOf(store.values, out), V, Q, false, true);
+    return Q.map((entry) => 2 * entry);
   }
 }
 
 /** log det A, whose differential is tr U, with U = A⁻¹dA. */
 export class LogDetStep extends InverseStep {
   private curvature: { U: View; product: MatrixTimesRows; outer: OuterProducts } | undefined;
-
-  constructor(store: Store, out: Slot, inputs: readonly Slot[]) {
-    super(store, out, inputs);
-    this.curvatureReads = inputs;
-  }
 
   evaluate(): void {
     const { A, store } = this;
@@ -137,7 +147,7 @@ export class LogDetStep extends InverseStep {
 
   differentiate(): void {
     const { derivatives } = this.store;
-    derivatives.clear(this.out.offset, 1);
+    this.clearRows();
     derivatives.open(this.out.offset);
     this.forEachPartial((entry, partial) => derivatives.add(partial, entry));
   }
@@ -162,15 +172,20 @@ export class LogDetStep extends InverseStep {
   override addCurvature(half: HalfHessian): void {
     if (!this.curvature) return;
     const { U, product, outer } = this.curvature;
-    this.store.derivatives.clear(U.offset, entryCount(U));
+    this.store.derivatives.clear(U.offset, lastOf(U));
     product.add(this.inverse(), 1);
     const weight = (-this.store.adjoints[this.out.offset] * this.slope()) / 2;
-    outer.add(half, () => weight);
+    outer.add(half, outer.weights.fill(weight));
   }
 
   override couplings(): Coupling[] {
     const variables = variablesOf(this.store, this.A);
     return [[variables, variables]];
+  }
+
+  protected secondFactor(): Float64Array {
+    const weight = -this.store.adjoints[this.out.offset];
+    return this.inverse().map((entry) => weight * entry);
   }
 
   /** The derivative of the result with respect to log det A, once A⁻¹ is known. */
@@ -197,11 +212,6 @@ export class DetStep extends LogDetStep {
   private invertedDeterminant = 0;
   private square: OuterProducts | undefined;
 
-  constructor(store: Store, out: Slot, inputs: readonly Slot[]) {
-    super(store, out, inputs);
-    this.curvatureReads = [this.A, out];
-  }
-
   override evaluate(): void {
     this.store.values[this.out.offset] = determinant(this.A.rows, partOf(this.store.values, this.A));
   }
@@ -213,7 +223,8 @@ export class DetStep extends LogDetStep {
 
   override addCurvature(half: HalfHessian): void {
     super.addCurvature(half);
-    this.square?.add(half, () => this.slope() && this.store.adjoints[this.out.offset] / (2 * this.slope()));
+    const weight = this.slope() && this.store.adjoints[this.out.offset] / (2 * this.slope());
+    this.square?.add(half, this.square.weights.fill(weight));
   }
 
   protected override slope(): number {

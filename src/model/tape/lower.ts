@@ -1,84 +1,111 @@
-import { forEachMove } from "../graph/evaluate";
-import { countUses, entryCount, inOrder, isMove, isScalar, type Node, type Size, tooLarge } from "../graph/node";
-import { type Argument, EntrywiseStep } from "./entrywise-step";
+import { entryCount, inOrder, isMove, isScalar, type Node, tooLarge } from "../graph/node";
+import { Batches, type Operands, slotAt } from "./batches";
+import type { RuleName } from "./entrywise-step";
+import {
+  append,
+  build,
+  type Flat,
+  type Form,
+  isPlaces,
+  isShort,
+  MAX_TERMS,
+  moved,
+  multipliedOut,
+  type Places,
+  type Terms,
+} from "./forms";
 import { DetStep, LogDetStep, SolveStep } from "./inverse-steps";
-import { LinearStep, type Terms, VariableStep } from "./linear-steps";
-import { ProductStep } from "./product-step";
-import { markOf, type Slot, type Step, type Store } from "./store";
-
-/** Bounds the time and the memory of compiling, to seconds and about a GiB. */
-const MAX_TERMS = 2 ** 26;
+import { isCheaperByTerms, ProductStep } from "./product-step";
+import { CURVATURE, OUTPUT, type Tag, WHOLE_CURVATURE } from "./step";
+import { entriesOf, markOf, type Slot, type Store, ZERO } from "./store";
 
 /** In terms for each entry. */
 const LONGEST_COPIED = 16;
 
-const MATRIX_STEPS: Partial<Record<Node["op"], new (store: Store, out: Slot, inputs: Slot[]) => Step>> = {
-  product: ProductStep,
-  solve: SolveStep,
-  logdet: LogDetStep,
-  det: DetStep,
-};
+const MATRIX_STEPS = { product: ProductStep, solve: SolveStep, logdet: LogDetStep, det: DetStep };
 
-/** A weighted sum that is not yet multiplied out, so that a chain of n additions takes time n, not n². */
-type Sum = (readonly [factor: number, form: Form])[];
+/** What is known of a graph beyond its nodes. */
+export interface Context {
+  /** For each entry of a variable, its index in x. */
+  readonly variables: ReadonlyMap<Node, Int32Array>;
+  /** The present value of a node of degree 0: the steps rely on its zeros. */
+  constantValue(node: Node): Float64Array;
+  /** Whether it is a root or a power that no domain keeps from zero. */
+  hasUnsignedBase(node: Node): boolean;
+  /** The parts whose second derivatives may be asked for. */
+  readonly curvedParts: number;
+}
 
-/** A matrix as a linear function of entries on the tape. It gets a slot of its own only when a step needs that. */
-type Form = Slot | Terms | Sum;
-
-const noTerms = (): Terms => ({ starts: [0], sources: [], factors: [] });
+interface State extends Tag {
+  needs: number;
+  usesLeft: number;
+  form: Form | undefined;
+  slot: Slot | undefined;
+}
 
 /** Turns a graph into steps. Linear operations are fused, and constants are left for the tape to fill in. */
 export class Lowering {
-  readonly steps: Step[] = [];
-  readonly constants = new Map<Node, Slot>();
-  private readonly slots: Slot[] = [];
-  private readonly forms = new Map<Node, Form>();
-  private readonly usesLeft: Map<Node, number>;
-  private termCount = 0;
+  readonly batches: Batches;
+  readonly constants = new Map<Node, Places>();
+  private readonly states = new Map<Node, State>();
+  private entriesLowered = 0;
 
-  /** `constantValue` gives the present value of a node of degree 0: the steps rely on its zeros. */
+  /** `parts` says for each root which parts of the model need it. */
   constructor(
     private readonly store: Store,
     roots: readonly Node[],
-    variables: ReadonlyMap<Node, Int32Array>,
-    private readonly constantValue: (node: Node) => Float64Array,
+    parts: readonly number[],
+    private readonly context: Context,
   ) {
+    this.batches = new Batches(store);
     const nodes = inOrder(roots, ({ degree }) => degree === 0).filter(({ degree }) => degree > 0);
-    this.usesLeft = countUses(nodes, roots);
+    for (let r = 0; r < roots.length; r++) this.use(roots[r], parts[r]);
+    for (let k = nodes.length - 1; k >= 0; k--) this.passNeeds(nodes[k]);
     for (const node of nodes) {
-      const indices = variables.get(node);
-      const form = indices ? this.keep(new VariableStep(store, this.addSlot(node), indices)).out : this.lower(node);
-      this.forms.set(node, form);
-      if ((this.usesLeft.get(node) as number) > 1) this.settle(node);
-      for (const arg of node.args) this.release(arg);
+      const state = this.stateOf(node);
+      state.form = this.lower(node, state);
+      if (state.usesLeft > 1) this.settle(node);
+      for (const arg of node.args) {
+        const used = this.stateOf(arg);
+        if (--used.usesLeft === 0) used.form = undefined;
+      }
     }
   }
 
-  /** A step whose output is a column of these entries of a root. */
-  output(root: Node, entries: readonly number[]): LinearStep {
-    const form = this.formOf(root);
-    const terms = noTerms();
-    for (const entry of entries) {
-      this.append(terms, form, entry, 1);
-      terms.starts.push(terms.sources.length);
-    }
-    return this.linearStep({ rows: entries.length, columns: 1, degree: root.degree }, terms);
+  /** Gives entries of a root, by default all, places of their own from `offset` on. */
+  output(root: Node, needs: number, entries?: Int32Array): { terms: Terms; offset: number } {
+    const terms = multipliedOut(this.formOf(root), entries?.length ?? entryCount(root), entries);
+    return { terms, offset: this.batches.linear(terms, { degree: root.degree, needs: needs | OUTPUT }) };
   }
 
-  /** The slot that holds an entry of the tape. */
-  slotAt(entry: number): Slot {
-    let [low, high] = [0, this.slots.length - 1];
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (this.slots[middle].offset <= entry) low = middle;
-      else high = middle - 1;
-    }
-    return this.slots[low];
+  private stateOf(node: Node): State {
+    return this.states.get(node) as State;
   }
 
-  private lower(node: Node): Form {
+  private use(node: Node, needs: number): void {
+    const state = this.states.get(node);
+    if (!state) this.states.set(node, { degree: node.degree, needs, usesLeft: 1, form: undefined, slot: undefined });
+    else {
+      state.needs |= needs;
+      state.usesLeft++;
+    }
+  }
+
+  private passNeeds(node: Node): void {
+    const state = this.stateOf(node);
+    const isCurved = (state.needs & this.context.curvedParts) !== 0 && !isLinear(node);
+    // These two read their own first derivatives too.
+    if (isCurved && (node.op === "solve" || node.op === "det"))
+      state.needs |= symmetricVariableIn(node) ? WHOLE_CURVATURE : CURVATURE;
+    for (const arg of node.args) this.use(arg, state.needs | (isCurved ? CURVATURE : 0));
+  }
+
+  private lower(node: Node, tag: Tag): Form {
     const { op, args } = node;
     const [a, b] = args;
+    this.entriesLowered += op === "add" || op === "subtract" ? 0 : entryCount(node);
+    if (this.entriesLowered > MAX_TERMS) throw tooLarge("entries in its expressions", this.entriesLowered, MAX_TERMS);
+    if (op === "variable") return placesOfUnknowns(this.context.variables.get(node) as Int32Array);
     if (op === "add" || op === "subtract") {
       return [
         [1, this.summand(a, node)],
@@ -89,178 +116,158 @@ export class Lowering {
     if ((op === "multiply" || op === "divide") && b.op === "constant" && b.value) {
       return this.scaled(node, a, op === "divide" ? b.value.map((entry) => 1 / entry) : b.value);
     }
-    if (op === "sum") return this.total(a);
-    if (isMove(op)) return this.moved(node);
-    const MatrixStep = MATRIX_STEPS[op];
-    if (MatrixStep) {
-      const inputs = args.map((arg) => this.slotOf(arg));
-      return this.keep(new MatrixStep(this.store, this.addSlot(node), inputs)).out;
+    if (op === "sum") {
+      const form = this.shortFormOf(a);
+      return build(1, (terms) => {
+        for (let e = 0, count = entryCount(a); e < count; e++) append(terms, form, e, 1);
+      });
     }
-    const given = args.map((arg) => this.argument(arg));
-    return this.keep(new EntrywiseStep(this.store, this.addSlot(node), op, given)).out;
+    if (isMove(op)) {
+      if (op === "select" && entryCount(node) > entryCount(a)) this.placesOf(a);
+      return moved(
+        node,
+        args.map((arg) => this.shortFormOf(arg)),
+      );
+    }
+    if (op === "prod") return this.productOfEntries(this.placesOf(a), tag);
+    if (op === "solve" || op === "logdet" || op === "det") return this.matrixStep(node, op, tag);
+    const operands = this.operands(a, b ?? a);
+    if (op !== "product") return this.batches.entrywise(this.ruleOf(node), operands, entryCount(node), tag);
+    const isListed = isCheaperByTerms(node, operands.a, operands.b);
+    return isListed ? this.batches.product(node, operands, tag) : this.matrixStep(node, op, tag);
   }
 
-  /** A mere rearrangement is not copied: a repeated row, as in A·diag(w), would repeat its derivatives too. */
-  private argument(node: Node): Argument {
-    const form = this.formOf(node);
-    const { degree } = node;
-    const stride = isScalar(node) ? 0 : 1;
-    if (
-      "starts" in form &&
-      form.starts.every((start, e) => start === e) &&
-      form.factors.every((factor) => factor === 1)
-    ) {
-      return { degree, slots: this.slotsOf(form), place: (e) => form.sources[stride * e] };
+  private operands(a: Node, b: Node): Operands {
+    return { a: this.placesOf(a), b: this.placesOf(b), varying: Number(a.degree > 0) + 2 * Number(b.degree > 0) };
+  }
+
+  private ruleOf(node: Node): RuleName {
+    if (!this.context.hasUnsignedBase(node)) return node.op as RuleName;
+    return node.op === "sqrt" ? "root" : "unsignedPower";
+  }
+
+  private matrixStep(node: Node, op: keyof typeof MATRIX_STEPS, tag: Tag): Places {
+    const inputs = node.args.map((arg) => this.slotOf(arg));
+    const variable = symmetricVariableIn(node);
+    const offset = variable && this.context.variables.get(variable)?.[0];
+    const make = (out: Slot) => new MATRIX_STEPS[op](this.store, tag, out, inputs, offset);
+    const slot = this.batches.matrix(node, inputs, make);
+    this.stateOf(node).slot = slot;
+    return this.placesIn(slot);
+  }
+
+  /** By pairs, which needs no division. */
+  private productOfEntries(places: Places, tag: Tag): Places {
+    const read = { degree: tag.degree, needs: tag.needs | (tag.needs & this.context.curvedParts ? CURVATURE : 0) };
+    let rest = places;
+    while (rest.length > 1) {
+      const half = rest.length >> 1;
+      const pairs = { a: rest.subarray(0, half), b: rest.subarray(half, 2 * half), varying: 3 };
+      const products = this.batches.entrywise("multiply", pairs, half, rest.length > 2 ? read : tag);
+      rest = Int32Array.from([...products, ...rest.subarray(2 * half)]);
     }
-    const slot = this.slotOf(node);
-    return { degree, slots: [slot], place: (e) => slot.offset + stride * e };
+    return rest;
   }
 
   private summand(arg: Node, sum: Node): Form {
     if (isScalar(arg) && !isScalar(sum)) this.settle(arg);
-    return this.forms.get(arg) ?? this.formOf(arg);
+    return this.formOf(arg);
   }
 
   private scaled(node: Node, arg: Node, factors: Float64Array): Form {
     if (factors.length === 1) return [[factors[0], this.summand(arg, node)]];
     if (isScalar(arg)) this.settle(arg);
     const form = this.shortFormOf(arg);
-    return this.build(node, (terms, e) => this.append(terms, form, e, factors[e]));
+    return build(entryCount(node), (terms, e) => append(terms, form, e, factors[e]));
   }
 
-  private total(arg: Node): Terms {
-    const form = this.shortFormOf(arg);
-    return this.build({ rows: 1, columns: 1 }, (terms) => {
-      for (let e = 0; e < entryCount(arg); e++) this.append(terms, form, e, 1);
-    });
+  private formOf(node: Node): Form {
+    return node.degree === 0 ? this.constantPlaces(node) : (this.stateOf(node).form as Form);
   }
 
-  private moved(node: Node): Terms {
-    if (node.op === "select" && entryCount(node) > entryCount(node.args[0])) this.slotOf(node.args[0]);
-    const forms = node.args.map((arg) => this.shortFormOf(arg));
-    const terms = noTerms();
-    const endEntriesBefore = (entry: number): void => {
-      while (terms.starts.length <= entry) terms.starts.push(terms.sources.length);
-    };
-    this.count(entryCount(node));
-    forEachMove(node, (to, argument, from) => {
-      endEntriesBefore(to);
-      this.append(terms, forms[argument], from, 1);
-    });
-    endEntriesBefore(entryCount(node));
-    return terms;
-  }
-
-  private build(size: Size, fill: (terms: Terms, entry: number) => void): Terms {
-    const terms = noTerms();
-    this.count(entryCount(size));
-    for (let e = 0; e < entryCount(size); e++) {
-      fill(terms, e);
-      terms.starts.push(terms.sources.length);
-    }
-    return terms;
-  }
-
-  /** Adds factor·(an entry of a form) to the entry being built. A 1×1 form serves for every entry. */
-  private append(terms: Terms, form: Slot | Terms, entry: number, factor: number): void {
-    if (factor === 0) return;
-    if ("offset" in form) {
-      const source = form.offset + (isScalar(form) ? 0 : entry);
-      if (!this.store.canBeNonzero[source]) return;
-      terms.sources.push(source);
-      terms.factors.push(factor);
-    } else {
-      const e = form.starts.length === 2 ? 0 : entry;
-      for (let t = form.starts[e]; t < form.starts[e + 1]; t++) {
-        terms.sources.push(form.sources[t]);
-        terms.factors.push(factor * form.factors[t]);
-      }
-    }
-    if (terms.sources.length > MAX_TERMS) throw tooLarge("terms", terms.sources.length, MAX_TERMS);
-  }
-
-  /** A node's form, multiplied out. */
-  private formOf(node: Node): Slot | Terms {
-    if (node.degree === 0) return this.constantSlot(node);
-    const form = this.forms.get(node) as Form;
+  private flatFormOf(node: Node): Flat {
+    const form = this.formOf(node);
     if (!Array.isArray(form)) return form;
-    const parts: [number, Slot | Terms][] = [];
-    for (const pending: Sum = [[1, form]]; pending.length > 0; ) {
-      const [factor, part] = pending.pop() as Sum[number];
-      if (!Array.isArray(part)) parts.push([factor, part]);
-      else for (const [inner, child] of part.toReversed()) pending.push([factor * inner, child]);
-    }
-    const terms = this.build(node, (built, e) => {
-      for (const [factor, part] of parts) this.append(built, part, e, factor);
-    });
-    this.forms.set(node, terms);
+    const terms = multipliedOut(form, entryCount(node));
+    this.stateOf(node).form = terms;
     return terms;
   }
 
-  /** A long form gets a slot, so that a chain of operations does not copy ever more terms. */
-  private shortFormOf(node: Node): Slot | Terms {
-    const form = this.formOf(node);
-    return "starts" in form && form.sources.length > LONGEST_COPIED * entryCount(node) ? this.slotOf(node) : form;
+  /** A long form gets entries of its own, so that a chain of operations does not copy ever more terms. */
+  private shortFormOf(node: Node): Flat {
+    const form = this.flatFormOf(node);
+    return !isPlaces(form) && form.sources.length > LONGEST_COPIED * entryCount(node) ? this.placesOf(node) : form;
   }
 
-  /** Gives a slot to a node that is about to be copied, unless a copy is as cheap as a reference. */
+  /** So does a node that is about to be copied, unless a copy is as cheap as a reference. */
   private settle(node: Node): void {
-    const form = this.formOf(node);
-    if ("starts" in form && form.starts.some((start, e) => form.starts[e + 1] > start + 1)) this.slotOf(node);
+    const form = this.flatFormOf(node);
+    if (!isPlaces(form) && !isShort(form)) this.placesOf(node);
   }
 
+  private placesOf(node: Node): Places {
+    const form = this.flatFormOf(node);
+    if (isPlaces(form)) return form;
+    const state = this.stateOf(node);
+    state.slot = slotAt(this.batches.linear(form, state), node);
+    state.form = this.placesIn(state.slot);
+    return state.form;
+  }
+
+  /** The node's entries side by side, as the kernel takes them. */
   private slotOf(node: Node): Slot {
-    const form = this.formOf(node);
-    if ("offset" in form) return form;
-    const { out } = this.linearStep(node, form);
-    this.forms.set(node, out);
-    return out;
+    const places = this.placesOf(node);
+    const state = this.stateOf(node);
+    const isInOrder = (): boolean => places.every((place, e) => place !== ZERO && place === places[0] + e);
+    state.slot ??= slotAt(
+      isInOrder() ? (places[0] ?? ZERO) : this.batches.linear(multipliedOut(places, places.length), state),
+      node,
+    );
+    return state.slot;
   }
 
-  private constantSlot(node: Node): Slot {
+  private placesIn(slot: Slot): Places {
+    const places = entriesOf(slot);
+    for (let e = 0; e < places.length; e++) if (!this.store.canBeNonzero[places[e]]) places[e] = ZERO;
+    return places;
+  }
+
+  private constantPlaces(node: Node): Places {
     const known = this.constants.get(node);
     if (known) return known;
-    const slot = this.addSlot(node);
-    const value = this.constantValue(node);
-    for (let e = 0; e < value.length; e++) this.store.canBeNonzero[slot.offset + e] = markOf(value[e]);
-    this.constants.set(node, slot);
-    return slot;
+    const { store } = this;
+    const value = this.context.constantValue(node);
+    const places = new Int32Array(value.length);
+    let next = store.length;
+    for (let e = 0; e < value.length; e++) if (value[e] !== 0) places[e] = next++;
+    store.addEntries(next - store.length);
+    for (let e = 0; e < value.length; e++) store.canBeNonzero[places[e]] = markOf(value[e]);
+    this.constants.set(node, places);
+    return places;
   }
+}
 
-  private slotsOf({ sources }: Terms): Slot[] {
-    const slots = new Set<Slot>();
-    let last: Slot | undefined;
-    for (const source of sources) {
-      if (last && source >= last.offset && source < last.offset + entryCount(last)) continue;
-      last = this.slotAt(source);
-      slots.add(last);
-    }
-    return [...slots];
-  }
+function placesOfUnknowns(indices: Int32Array): Places {
+  const places = new Int32Array(indices.length);
+  for (let e = 0; e < indices.length; e++) places[e] = 1 + indices[e];
+  return places;
+}
 
-  private linearStep(shape: Size & { degree: number }, terms: Terms): LinearStep {
-    return this.keep(new LinearStep(this.store, this.addSlot(shape), this.slotsOf(terms), terms));
-  }
+function isLinear({ op, args: [a, b] }: Node): boolean {
+  if (op === "multiply" || op === "product") return a.degree === 0 || b.degree === 0;
+  return op === "divide" ? b.degree === 0 : op === "add" || op === "subtract" || op === "sum" || isMove(op);
+}
 
-  private addSlot(shape: Size & { degree: number }): Slot {
-    const slot = this.store.addSlot(shape, shape.degree);
-    this.slots.push(slot);
-    return slot;
+/** X, for log det(c·X + C) or (c·X)⁻¹C with a symmetric variable X. */
+function symmetricVariableIn({ op, args }: Node): Node | undefined {
+  if (op !== "logdet" && (op !== "solve" || args[1].degree > 0)) return undefined;
+  let node = args[0];
+  while (node.degree === 1 && node.args.length === 2) {
+    const [varying, other] = node.args[0].degree > 0 ? node.args : node.args.toReversed();
+    const scales = (node.op === "multiply" || node.op === "divide") && isScalar(other);
+    const shifts = (node.op === "add" || node.op === "subtract") && op === "logdet";
+    if (other.degree > 0 || !(scales || shifts)) return undefined;
+    node = varying;
   }
-
-  private keep<S extends Step>(step: S): S {
-    this.steps.push(step);
-    return step;
-  }
-
-  private release(node: Node): void {
-    const left = (this.usesLeft.get(node) as number) - 1;
-    this.usesLeft.set(node, left);
-    if (left === 0) this.forms.delete(node);
-  }
-
-  private count(entries: number): void {
-    this.termCount += entries;
-    if (this.termCount > MAX_TERMS) throw tooLarge("entries in its expressions", this.termCount, MAX_TERMS);
-  }
+  return node.op === "variable" && node.symmetric && node.rows === args[0].rows ? node : undefined;
 }

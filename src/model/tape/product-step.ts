@@ -1,7 +1,40 @@
-import { entryCount } from "../graph/node";
+import { entryCount, type Node } from "../graph/node";
+import type { Places } from "./forms";
 import { CrossTerms, columnOf, MatrixTimesRows, type OuterProducts, variablesOf } from "./row-products";
 import type { HalfHessian } from "./sparse-hessian";
-import { type Coupling, entryAt, partOf, type Slot, Step, type Store, transposed } from "./store";
+import { type Coupling, Step, type Tag } from "./step";
+import { entriesOf, entryAt, partOf, type Slot, type Store, transposed, ZERO } from "./store";
+
+// A product is listed term by term when it has this few terms, for which a call of the kernel does not pay;
+const FEW_TERMS = 256;
+const FEW_TERMS_WITH_VECTOR = 2500;
+// or when it is this sparse, and the list is not much longer than the matrices.
+const SPARSE_SHARE = 0.1;
+const MOST_TERMS_PER_ENTRY = 8;
+
+export function isCheaperByTerms({ rows, columns, args }: Node, a: Places, b: Places): boolean {
+  const inner = args[0].columns;
+  const inColumn = new Int32Array(inner);
+  for (let i = 0; i < rows; i++) for (let k = 0; k < inner; k++) if (a[i * inner + k] !== ZERO) inColumn[k]++;
+  let terms = 0;
+  for (let k = 0; k < inner; k++)
+    for (let j = 0; j < columns; j++) if (b[k * columns + j] !== ZERO) terms += inColumn[k];
+  if (rows * columns === 1 || terms <= (rows === 1 || columns === 1 ? FEW_TERMS_WITH_VECTOR : FEW_TERMS)) return true;
+  const entries = a.length + b.length + rows * columns;
+  return terms <= Math.min(SPARSE_SHARE * rows * columns * inner, MOST_TERMS_PER_ENTRY * entries);
+}
+
+/** A step on whole matrices. */
+export abstract class MatrixStep extends Step {
+  constructor(
+    store: Store,
+    tag: Tag,
+    protected readonly out: Slot,
+    protected readonly inputs: readonly Slot[],
+  ) {
+    super(store, tag, entriesOf(out));
+  }
+}
 
 /** The adjoints of `slot` += factor·`change` */
 export function addAdjoints({ adjoints }: Store, slot: Slot, change: Float64Array, factor = 1): void {
@@ -9,15 +42,15 @@ export function addAdjoints({ adjoints }: Store, slot: Slot, change: Float64Arra
 }
 
 /** C = A·B, so dC = dA·B + A·dB. */
-export class ProductStep extends Step {
+export class ProductStep extends MatrixStep {
   private parts: MatrixTimesRows[] = [];
   private crossTerms: CrossTerms | undefined;
   private operands: Float64Array[] | undefined;
 
-  constructor(store: Store, out: Slot, inputs: readonly Slot[]) {
-    super(store, out, inputs);
+  constructor(store: Store, tag: Tag, out: Slot, inputs: readonly Slot[]) {
+    super(store, tag, out, inputs);
     const [A, B] = inputs;
-    if (A.degree > 0 && B.degree > 0) this.curvatureReads = inputs;
+    this.isCurved = A.degree > 0 && B.degree > 0;
     const { canBeNonzero } = store;
     for (let i = 0; i < out.rows; i++) {
       const inRow: number[] = [];
@@ -51,7 +84,7 @@ export class ProductStep extends Step {
   }
 
   differentiate(): void {
-    this.store.derivatives.clear(this.out.offset, entryCount(this.out));
+    this.clearRows();
     for (const part of this.parts) part.add(this.store.values, 1);
   }
 

@@ -1,7 +1,7 @@
 // The two products that all matrix derivatives are made of. Each is done sparsely, or as one dense product in the
 // kernel, whichever a count of operations says is cheaper.
 import type { HalfHessian } from "./sparse-hessian";
-import { entriesOf, entryAt, type Store, transposed, type View } from "./store";
+import { entriesOf, entryAt, lastOf, type Store, transposed, type View } from "./store";
 
 // Costs, in units of one sparse multiply-add in JavaScript.
 const KERNEL_MULTIPLY_ADD = 0.06;
@@ -107,7 +107,6 @@ export class MatrixTimesRows {
     const left = store.buffer(0, M.rows * M.columns);
     const right = store.buffer(1, D.rows * width).fill(0, 0, D.rows * width);
     const product = store.buffer(2, M.rows * width);
-    place.fill(-1);
     derivatives.index(active);
     for (let k = 0; k < D.rows; k++) {
       for (let i = 0; i < M.rows; i++) left[i * M.columns + k] = factor * numbers[entryAt(M, i, k)];
@@ -119,7 +118,7 @@ export class MatrixTimesRows {
         const row = entryAt(out, i, j);
         for (let p = first[row], last = end[row]; p < last; p++) {
           const v = place[variables[p]];
-          if (v >= 0) values[p] += product[offset + v];
+          if (v < count && active[v] === variables[p]) values[p] += product[offset + v];
         }
       }
     }
@@ -130,6 +129,8 @@ export class MatrixTimesRows {
 export class OuterProducts {
   /** How many numbers it adds to H. */
   readonly termCount: number;
+  /** Room for the weights. */
+  readonly weights: Float64Array;
   private readonly dense: [Int32Array, Int32Array] | undefined;
 
   constructor(
@@ -138,6 +139,7 @@ export class OuterProducts {
     private readonly b: Int32Array,
   ) {
     const { derivatives } = store;
+    this.weights = new Float64Array(a.length);
     this.termCount = 0;
     for (let e = 0; e < a.length; e++) this.termCount += derivatives.length(a[e]) * derivatives.length(b[e]);
     if (this.termCount < KERNEL_CALL) return;
@@ -161,20 +163,20 @@ export class OuterProducts {
     }
   }
 
-  add(H: HalfHessian, weightOf: (e: number) => number): void {
+  add(H: HalfHessian, weights: Float64Array): void {
     const places = H.places?.get(this);
-    if (this.dense) this.addDense(H, places, weightOf, ...this.dense);
-    else if (places) this.addAt(H.values, places, weightOf);
-    else this.addSparse(H, weightOf);
+    if (this.dense) this.addDense(H, places, weights, ...this.dense);
+    else if (places) this.addAt(H.values, places, weights);
+    else this.addSparse(H, weights);
   }
 
-  private addAt(H: Float64Array, places: Int32Array, weightOf: (e: number) => number): void {
+  private addAt(H: Float64Array, places: Int32Array, weights: Float64Array): void {
     const { first, end, values } = this.store.derivatives;
     const { a, b } = this;
     for (let e = 0, t = 0; e < a.length; e++) {
       const from = first[b[e]];
       const to = end[b[e]];
-      const weight = weightOf(e);
+      const weight = weights[e];
       for (let p = first[a[e]], last = end[a[e]]; p < last; p++) {
         const factor = weight * values[p];
         if (weight === 0) t += to - from;
@@ -183,7 +185,7 @@ export class OuterProducts {
     }
   }
 
-  private addSparse({ values: H, order }: HalfHessian, weightOf: (e: number) => number): void {
+  private addSparse({ values: H, order }: HalfHessian, weights: Float64Array): void {
     const { first, end, variables, values } = this.store.derivatives;
     const { a, b } = this;
     for (let e = 0; e < a.length; e++) {
@@ -191,7 +193,7 @@ export class OuterProducts {
       const swap = end[a[e]] - first[a[e]] > end[b[e]] - first[b[e]];
       const outer = swap ? b[e] : a[e];
       const inner = swap ? a[e] : b[e];
-      const weight = first[outer] === end[outer] ? 0 : weightOf(e);
+      const weight = first[outer] === end[outer] ? 0 : weights[e];
       if (weight === 0) continue;
       for (let p = first[outer]; p < end[outer]; p++) {
         const row = variables[p] * order;
@@ -204,7 +206,7 @@ export class OuterProducts {
   private addDense(
     { values: H, order }: HalfHessian,
     places: Int32Array | undefined,
-    weightOf: (e: number) => number,
+    weights: Float64Array,
     inA: Int32Array,
     inB: Int32Array,
   ): void {
@@ -214,7 +216,7 @@ export class OuterProducts {
     const right = store.buffer(1, a.length * inB.length).fill(0, 0, a.length * inB.length);
     const product = store.buffer(2, inA.length * inB.length);
     derivatives.index(inA);
-    for (let e = 0; e < a.length; e++) derivatives.scatter(a[e], weightOf(e), left, e * inA.length);
+    for (let e = 0; e < a.length; e++) derivatives.scatter(a[e], weights[e], left, e * inA.length);
     derivatives.index(inB);
     for (let e = 0; e < a.length; e++) derivatives.scatter(b[e], 1, right, e * inB.length);
     store.algebra.multiply(inA.length, inB.length, a.length, left, right, product, true);
@@ -262,8 +264,8 @@ export class CrossTerms {
 
   /** `numbers` is the array that W is a view of. */
   add(H: HalfHessian, numbers: Float64Array, factor: number): void {
-    this.store.derivatives.clear(this.rows.offset, this.rows.rows * this.rows.columns);
+    this.store.derivatives.clear(this.rows.offset, lastOf(this.rows));
     this.weighted.add(numbers, factor);
-    this.outer.add(H, () => 1);
+    this.outer.add(H, this.outer.weights.fill(1));
   }
 }

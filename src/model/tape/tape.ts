@@ -1,36 +1,44 @@
-import { VariableStep } from "./linear-steps";
-import type { OuterProducts } from "./row-products";
-import type { HalfHessian } from "./sparse-hessian";
-import type { Coupling, Slot, Step, Store } from "./store";
+import { NlsdpError } from "../../core/errors";
+import { Intermediates } from "./intermediates";
+import { CURVATURE, OUTPUT, type Step } from "./step";
+import type { Store } from "./store";
 
-/** The steps that some outputs need, in order, and what has been planned for them. */
-export interface Program {
+/** Intermediates are kept if the derivatives would be this many times as large without them, and not small anyway. */
+const LEAST_GAIN = 4;
+const SMALL_DERIVATIVES = 50_000;
+
+/** The steps that some parts of a model need, in order, and the tape's clock when they last ran. */
+interface Run {
   readonly steps: readonly Step[];
-  /** The tape's clock when they last ran. */
-  evaluatedAt?: number;
-  /** The steps with curvature, and the steps whose derivatives those read. Found when first needed. */
-  curvature?: { curved: readonly Step[]; reads: readonly Step[] };
+  evaluatedAt: number;
 }
 
-/** Runs steps, each at most once for each x. The derivatives of an affine step are computed once for each solve. */
+/**
+ * Runs steps, each at most once for each x. Constants, and the derivatives of affine steps, are computed once for each
+ * solve. Parts of the model are named by the bits of the steps' `needs`.
+ */
 export class Tape {
+  intermediates: Intermediates;
+  private readonly differentiated: number;
   private clock = 1;
   private constantsSetAt = 1;
-  private readonly planned = new Map<Step, OuterProducts[]>();
+  private readonly runs = new Map<number, Run>();
 
+  /** `parts` are those whose Jacobians may be asked for. */
   constructor(
     readonly store: Store,
     private readonly steps: readonly Step[],
+    parts: number,
   ) {
     store.allocate();
+    this.intermediates = new Intermediates(store);
+    this.differentiated = parts | CURVATURE;
+    this.chooseIntermediates(this.stepsOf(this.differentiated));
+    store.derivatives.allocateValues();
   }
 
-  program(outputs: readonly Slot[]): Program {
-    const needed = new Set(outputs.map(({ step }) => step));
-    for (let s = this.steps.length - 1; s >= 0; s--) {
-      if (needed.has(this.steps[s])) for (const { step } of this.steps[s].inputs) needed.add(step);
-    }
-    return { steps: this.steps.filter((step) => needed.has(step)) };
+  stepsOf(parts: number): readonly Step[] {
+    return this.runOf(parts).steps;
   }
 
   /** Forgets every result, since the constants have new values. */
@@ -38,7 +46,7 @@ export class Tape {
     this.constantsSetAt = ++this.clock;
   }
 
-  evaluate(program: Program, x: Float64Array): void {
+  evaluate(parts: number, x: Float64Array): Float64Array {
     const present = this.store.x;
     let same = 0;
     while (same < x.length && x[same] === present[same]) same++;
@@ -46,15 +54,18 @@ export class Tape {
       present.set(x);
       this.clock++;
     }
-    if (program.evaluatedAt === this.clock) return;
-    program.evaluatedAt = this.clock;
-    for (const step of program.steps) {
-      if (step.evaluatedAt === this.clock) continue;
+    const run = this.runOf(parts);
+    if (run.evaluatedAt === this.clock) return this.store.values;
+    run.evaluatedAt = this.clock;
+    for (const step of run.steps) {
+      if (step.evaluatedAt >= (step.degree === 0 ? this.constantsSetAt : this.clock)) continue;
       step.evaluate();
       step.evaluatedAt = this.clock;
     }
+    return this.store.values;
   }
 
+  /** For steps beyond those whose patterns were found at first. */
   findPatterns(steps: readonly Step[]): void {
     for (const step of steps) {
       if (step.differentiatedAt >= 0) continue;
@@ -66,11 +77,23 @@ export class Tape {
 
   /** Computes the rows of derivatives of steps that are evaluated, and whose patterns are found. */
   differentiate(steps: readonly Step[]): void {
+    const { intermediates } = this;
     for (const step of steps) {
-      if (step.differentiatedAt >= (step.out.degree <= 1 ? this.constantsSetAt : this.clock)) continue;
+      if (step.differentiatedAt >= (step.degree <= 1 ? this.constantsSetAt : this.clock)) continue;
+      if (intermediates.count > 0) intermediates.swap(step);
       step.differentiate();
+      if (intermediates.count > 0) intermediates.swap(step);
       step.differentiatedAt = this.clock;
     }
+  }
+
+  /** Computes the gradients of the intermediates at the present x, and gives their rows. */
+  chain(): Int32Array {
+    const { intermediates } = this;
+    this.evaluate(this.differentiated, this.store.x);
+    this.differentiate(this.stepsOf(this.differentiated));
+    intermediates.refresh();
+    return intermediates.gradients;
   }
 
   /** Makes all adjoints zero, and gives them for the caller to seed. */
@@ -78,62 +101,55 @@ export class Tape {
     return this.store.adjoints.fill(0);
   }
 
-  /** The gradient of Σ seed·entry, for an evaluated program. */
-  gradient(program: Program, out: Float64Array): void {
-    this.backward(program, 1);
-    out.fill(0);
-    for (const step of program.steps) if (step instanceof VariableStep) step.addGradient(out);
+  /** The gradient of Σ seed·entry, for evaluated parts. */
+  gradient(parts: number, out: Float64Array): void {
+    this.backward(parts, 1);
+    const { adjoints } = this.store;
+    for (let i = 0; i < out.length; i++) out[i] = adjoints[1 + i];
   }
 
-  /** The Hessian of Σ seed·entry, for an evaluated program. */
-  hessian(program: Program, out: Float64Array): void {
-    const order = this.store.x.length;
-    this.addCurvature(program, { values: out.fill(0), order });
-    if (this.curvatureOf(program).curved.length > 0) addTranspose(out, order);
+  /** Passes the seeds back to the results of this degree and above. */
+  backward(parts: number, leastDegree: number): void {
+    const steps = this.stepsOf(parts);
+    for (let s = steps.length - 1; s >= 0; s--) if (steps[s].degree >= leastDegree) steps[s].backward(leastDegree);
   }
 
-  /** The sums that make up the Hessians of a program. */
-  sumsOf(program: Program): OuterProducts[] {
-    return this.curvatureOf(program).curved.flatMap((step) => this.plan(step));
+  private runOf(parts: number): Run {
+    let run = this.runs.get(parts);
+    if (!run) {
+      run = { steps: this.steps.filter(({ needs }) => needs & parts), evaluatedAt: 0 };
+      this.runs.set(parts, run);
+    }
+    return run;
   }
 
-  addCurvature(program: Program, half: HalfHessian): void {
-    const { curved, reads } = this.curvatureOf(program);
-    for (const step of curved) this.plan(step);
-    this.store.derivatives.allocateValues();
-    this.differentiate(reads);
-    this.backward(program, 2);
-    for (const step of curved) step.addCurvature(half);
+  /** Finds the patterns with intermediates; and again without, unless those outgrow the first by far. */
+  private chooseIntermediates(steps: readonly Step[]): void {
+    const { derivatives } = this.store;
+    const size = this.findFirstPatterns(steps, true);
+    if (this.intermediates.count === 0) return;
+    const allowed = LEAST_GAIN * size + SMALL_DERIVATIVES;
+    try {
+      if (derivatives.within(allowed, () => this.findFirstPatterns(steps, false)) <= allowed) return;
+    } catch (error) {
+      if (!(error instanceof NlsdpError)) throw error;
+    }
+    this.findFirstPatterns(steps, true);
   }
 
-  private plan(step: Step): OuterProducts[] {
-    const sums = this.planned.get(step) ?? step.planCurvature();
-    this.planned.set(step, sums);
-    return sums;
-  }
-
-  couplings(program: Program): Coupling[] {
-    const all = this.curvatureOf(program).curved.flatMap((step) => step.couplings());
-    return all.filter((pair) => pair.every(({ length }) => length > 0));
-  }
-
-  private backward({ steps }: Program, leastDegree: number): void {
-    for (let s = steps.length - 1; s >= 0; s--) if (steps[s].out.degree >= leastDegree) steps[s].backward(leastDegree);
-  }
-
-  private curvatureOf(program: Program): NonNullable<Program["curvature"]> {
-    if (program.curvature) return program.curvature;
-    const curved = program.steps.filter(({ curvatureReads }) => curvatureReads.length > 0);
-    const reads = this.program(curved.flatMap(({ curvatureReads }) => curvatureReads)).steps;
-    this.findPatterns(reads);
-    program.curvature = { curved, reads };
-    return program.curvature;
-  }
-}
-
-/** H becomes H + Hᵀ. */
-function addTranspose(H: Float64Array, n: number): void {
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j <= i; j++) H[i * n + j] = H[j * n + i] = H[i * n + j] + H[j * n + i];
+  /** Returns the number of first derivatives, plus that of the second ones which the longest curved row may bring. */
+  private findFirstPatterns(steps: readonly Step[], withIntermediates: boolean): number {
+    const { derivatives } = this.store;
+    derivatives.restart();
+    this.intermediates = new Intermediates(this.store);
+    let longest = 0;
+    for (const step of steps) {
+      step.findPattern();
+      step.differentiatedAt = 0;
+      const isRead = (step.needs & CURVATURE) !== 0;
+      if (withIntermediates && (isRead || (step.degree > 1 && !(step.needs & OUTPUT)))) this.intermediates.take(step);
+      if (isRead) for (const row of step.results) longest = Math.max(longest, derivatives.length(row));
+    }
+    return derivatives.size + longest ** 2;
   }
 }

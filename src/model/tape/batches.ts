@@ -1,0 +1,218 @@
+// Gathers like operations into vector steps, so that a loop's thousands of small ones cost no more than one large one.
+// An operation's level is one above the highest of its sources, and those of one level do not depend on each other.
+import { entryCount, type Node } from "../graph/node";
+import { withRoom } from "./derivatives";
+import { EntrywiseStep, type RuleName } from "./entrywise-step";
+import type { Places, Terms } from "./forms";
+import type { Step, Tag } from "./step";
+import { entriesOf, type Slot, type Store, ZERO } from "./store";
+import { BilinearStep, LinearStep, WeightedStep } from "./sum-steps";
+
+/** A larger operation is a step of its own, which may then choose dense products for itself. */
+const LARGEST_MERGED = 64;
+
+type Kind = "linear" | "weighted" | "bilinear" | RuleName;
+
+/** Result e comes from the pairs (a[t], b[t]), for t from starts[e] up to starts[e + 1]. A linear step's b are factors. */
+class Batch {
+  readonly results: number[] = [];
+  readonly starts = [0];
+  readonly a: number[] = [];
+  readonly b: number[] = [];
+  /** For each pair, the coupling that it belongs to. */
+  readonly groups: number[] = [];
+  groupCount = 0;
+
+  /** `varying` has a bit for each argument that depends on x. */
+  constructor(
+    private readonly kind: Kind,
+    private readonly tag: Tag,
+    private readonly varying: number,
+    readonly level: number,
+  ) {}
+
+  /** `group` counts from the first coupling of the operation at hand. */
+  add(a: number, b: number, group: number): void {
+    this.a.push(a);
+    this.b.push(b);
+    if (this.kind !== "weighted") this.groups.push(this.groupCount + group);
+  }
+
+  /** Ends a result, which lies at this entry. */
+  close(entry: number): number {
+    this.results.push(entry);
+    this.starts.push(this.a.length);
+    return entry;
+  }
+
+  toStep(store: Store): Step {
+    const { kind, tag } = this;
+    const [results, starts, a, groups] = [this.results, this.starts, this.a, this.groups].map(typed);
+    if (kind === "linear") return new LinearStep(store, tag, results, starts, a, new Float64Array(this.b));
+    const b = typed(this.b);
+    if (kind === "bilinear") return new BilinearStep(store, tag, results, starts, a, b, groups);
+    if (kind !== "weighted") return new EntrywiseStep(store, tag, results, kind, a, b, this.varying, groups);
+    const [sources, weights] = this.varying === 1 ? [a, b] : [b, a];
+    return new WeightedStep(store, tag, results, starts, sources, weights);
+  }
+}
+
+const typed = (list: number[]): Int32Array => new Int32Array(list);
+
+/** Two matrices on the tape, and a bit for each that depends on x. */
+export interface Operands {
+  readonly a: Places;
+  readonly b: Places;
+  readonly varying: number;
+}
+
+export class Batches {
+  /** For each entry, the level of the step that computes it; 0 for the unknowns and the constants. */
+  private levels = new Int32Array(0);
+  private readonly all: { level: number; toStep(store: Store): Step }[] = [];
+  private readonly shared = new Map<string, Batch>();
+
+  constructor(private readonly store: Store) {}
+
+  /** The steps, each after those that it reads. */
+  steps(): Step[] {
+    return this.all.sort((a, b) => a.level - b.level).map((batch) => batch.toStep(this.store));
+  }
+
+  /** Whether an entry is neither an unknown nor a constant. */
+  isComputed(entry: number): boolean {
+    return this.levelOf(entry) > 0;
+  }
+
+  /** Gives these terms entries of their own, one after the other, and returns the first. */
+  linear({ starts, sources, factors }: Terms, tag: Tag): number {
+    const count = starts.length - 1;
+    const batch = this.batchOf("linear", tag, 0, this.above(sources), count);
+    const offset = this.store.addEntries(count);
+    const before = batch.a.length;
+    for (let t = 0; t < sources.length; t++) {
+      batch.a.push(sources[t]);
+      batch.b.push(factors[t]);
+    }
+    for (let e = 0; e < count; e++) {
+      if (starts[e] === starts[e + 1]) this.store.canBeNonzero[offset + e] = 0;
+      else {
+        batch.results.push(offset + e);
+        batch.starts.push(before + starts[e + 1]);
+      }
+    }
+    this.setLevel(offset, batch.level);
+    return offset;
+  }
+
+  /** A function entry by entry. Only the results that can be nonzero get entries. */
+  entrywise(op: RuleName | "multiply", { a, b, varying }: Operands, count: number, tag: Tag): Places {
+    const kind = op !== "multiply" ? op : varying === 3 ? "bilinear" : "weighted";
+    const batch = this.batchOf(kind, tag, varying, Math.max(this.above(a), this.above(b)), count);
+    const keepsZero = op === "multiply" || op === "sqrt" || (op === "divide" && varying === 1);
+    // Where one entry meets all the others, one coupling says it all.
+    const isShared = kind === "bilinear" && (isUniform(a) || isUniform(b));
+    const out = new Int32Array(count);
+    const offset = this.store.length;
+    let kept = 0;
+    for (let e = 0; e < count; e++) {
+      const left = a[a.length === 1 ? 0 : e];
+      const right = b[b.length === 1 ? 0 : e];
+      if (left === ZERO ? keepsZero : right === ZERO && op === "multiply") continue;
+      batch.add(left, right, isShared ? 0 : kept);
+      out[e] = batch.close(offset + kept++);
+    }
+    this.end(batch, kept, isShared ? 1 : kept);
+    return out;
+  }
+
+  /** A matrix product term by term, for small or sparse factors. Column k of A is coupled with row k of B. */
+  product({ rows, columns, args }: Node, { a, b, varying }: Operands, tag: Tag): Places {
+    const inner = args[0].columns;
+    const level = Math.max(this.above(a), this.above(b));
+    const batch = this.batchOf(varying === 3 ? "bilinear" : "weighted", tag, varying, level, rows * columns);
+    const inRow = nonzerosByRow(b, inner, columns);
+    const out = new Int32Array(rows * columns);
+    const offset = this.store.length;
+    const inners = Array.from({ length: columns }, (): number[] => []);
+    let kept = 0;
+    for (let i = 0; i < rows; i++) {
+      for (let k = 0; k < inner; k++) {
+        if (a[i * inner + k] === ZERO) continue;
+        for (let t = inRow.starts[k]; t < inRow.starts[k + 1]; t++) inners[inRow.columns[t]].push(k);
+      }
+      for (let j = 0; j < columns; j++) {
+        if (inners[j].length === 0) continue;
+        for (const k of inners[j]) batch.add(a[i * inner + k], b[k * columns + j], k);
+        out[i * columns + j] = batch.close(offset + kept++);
+        inners[j] = [];
+      }
+    }
+    this.end(batch, kept, inner);
+    return out;
+  }
+
+  /** Adds a step on whole matrices, which `make` builds for its result's slot. */
+  matrix(node: Node, inputs: readonly Slot[], make: (out: Slot) => Step): Slot {
+    const level = Math.max(...inputs.map((slot) => this.above(entriesOf(slot))));
+    const out = slotAt(this.store.addEntries(entryCount(node)), node);
+    const step = make(out);
+    this.all.push({ level, toStep: () => step });
+    this.setLevel(out.offset, level);
+    return out;
+  }
+
+  private batchOf(kind: Kind, tag: Tag, varying: number, level: number, count: number): Batch {
+    const key = count > LARGEST_MERGED ? "" : `${kind} ${level} ${tag.needs} ${tag.degree} ${varying}`;
+    let batch = this.shared.get(key);
+    if (batch) return batch;
+    batch = new Batch(kind, tag, varying, level);
+    this.all.push(batch);
+    if (key) this.shared.set(key, batch);
+    return batch;
+  }
+
+  private end(batch: Batch, entries: number, groups: number): void {
+    this.setLevel(this.store.addEntries(entries), batch.level);
+    batch.groupCount += groups;
+  }
+
+  private levelOf(entry: number): number {
+    return entry < this.levels.length ? this.levels[entry] : 0;
+  }
+
+  private above(sources: ArrayLike<number>): number {
+    let highest = 0;
+    for (let t = 0; t < sources.length; t++) highest = Math.max(highest, this.levelOf(sources[t]));
+    return highest + 1;
+  }
+
+  /** Of the entries from `offset` to the last. */
+  private setLevel(offset: number, level: number): void {
+    this.levels = withRoom(this.levels, this.store.length);
+    for (let entry = offset; entry < this.store.length; entry++) this.levels[entry] = level;
+  }
+}
+
+export const slotAt = (offset: number, { rows, columns, degree }: Node): Slot => ({
+  rows,
+  columns,
+  offset,
+  down: columns,
+  across: 1,
+  degree,
+});
+
+function isUniform(places: Places): boolean {
+  for (let e = 1; e < places.length; e++) if (places[e] !== places[0]) return false;
+  return true;
+}
+
+function nonzerosByRow(places: Places, rows: number, width: number): { starts: number[]; columns: number[] } {
+  const [starts, columns] = [[0], [] as number[]];
+  for (let k = 0; k < rows; k++) {
+    for (let j = 0; j < width; j++) if (places[k * width + j] !== ZERO) columns.push(j);
+    starts.push(columns.length);
+  }
+  return { starts, columns };
+}

@@ -1,0 +1,116 @@
+import type { SparseRows } from "../../core/sparse";
+import type { KroneckerTerm } from "../../program/structure";
+import { Reduction } from "./intermediates";
+import type { OuterProducts } from "./row-products";
+import { type HalfHessian, SparseHessian } from "./sparse-hessian";
+import { type Coupling, CURVATURE, type Step, WHOLE_CURVATURE } from "./step";
+import type { Tape } from "./tape";
+
+/**
+ * The Hessian of Σ seed·entry: each curved step adds its own second derivatives, weighted by its adjoints, between the
+ * first derivatives of its arguments. A call names the parts that are evaluated and seeded.
+ */
+export class Curvature {
+  private readonly curved: readonly Step[];
+  private readonly reads: readonly Step[];
+  private inAll: SparseHessian | undefined;
+  private inVariables: SparseHessian | undefined;
+  private reduction: Reduction | undefined;
+
+  /** `isSplit` leaves the Kronecker terms out. `plans` are shared by all the Hessians of a tape. */
+  constructor(
+    private readonly tape: Tape,
+    private readonly parts: number,
+    isSplit: boolean,
+    private readonly plans: Map<Step, OuterProducts[]>,
+  ) {
+    this.curved = tape.stepsOf(parts).filter((step) => step.isCurved && !(isSplit && step.kronecker));
+    this.reads = tape.stepsOf(isSplit ? CURVATURE : CURVATURE | WHOLE_CURVATURE);
+    tape.findPatterns(this.reads);
+  }
+
+  /** With both triangles. */
+  dense(parts: number, out: Float64Array): void {
+    const order = this.tape.store.unknowns;
+    this.addInVariables(parts, { values: out.fill(0), order });
+    if (this.curved.length > 0) addTranspose(out, order);
+  }
+
+  sparse(parts: number): SparseRows {
+    if (this.tape.intermediates.count === 0) return this.factored(parts);
+    this.inVariables ??= new SparseHessian(this.tape.store.unknowns, this.reduced().sums);
+    return this.inVariables.refresh((half) => this.addInVariables(parts, half));
+  }
+
+  /** In the variables and the intermediates. */
+  factored(parts: number): SparseRows {
+    return this.pattern().refresh((half) => this.add(parts, half));
+  }
+
+  /** After the rest of a split Hessian. */
+  kroneckerTerms(parts: number): KroneckerTerm[] {
+    return this.tape.stepsOf(parts).flatMap(({ kronecker }) => kronecker?.() ?? []);
+  }
+
+  couplings(): Coupling[] {
+    const { intermediates } = this.tape;
+    const all = this.tape
+      .stepsOf(this.parts)
+      .flatMap((step) => (step.isCurved ? step.couplings() : []))
+      .filter(([a, b]) => a.length > 0 && b.length > 0);
+    return intermediates.count > 0 ? all.map((pair) => intermediates.inVariables(pair)) : all;
+  }
+
+  private pattern(): SparseHessian {
+    const { store, intermediates } = this.tape;
+    this.inAll ??= new SparseHessian(
+      store.unknowns + intermediates.count,
+      this.curved.flatMap((step) => this.plan(step)),
+    );
+    return this.inAll;
+  }
+
+  private reduced(): Reduction {
+    this.reduction ??= new Reduction(this.tape.store, this.tape.intermediates.gradients, this.pattern().lower);
+    return this.reduction;
+  }
+
+  private plan(step: Step): OuterProducts[] {
+    const sums = this.plans.get(step) ?? step.planCurvature();
+    this.plans.set(step, sums);
+    return sums;
+  }
+
+  private addInVariables(parts: number, half: HalfHessian): void {
+    if (this.tape.intermediates.count === 0) this.add(parts, half);
+    else {
+      const reduction = this.reduced();
+      this.factored(parts);
+      this.tape.chain();
+      reduction.addTo(half);
+    }
+  }
+
+  private add(parts: number, half: HalfHessian): void {
+    const { tape } = this;
+    const isNeeded = ({ needs }: Step): boolean => (needs & parts) !== 0;
+    const [curved, reads] = [this.curved, this.reads].map((all) => (parts === this.parts ? all : all.filter(isNeeded)));
+    for (const step of curved) this.plan(step);
+    tape.store.derivatives.allocateValues();
+    tape.differentiate(reads);
+    tape.backward(parts, 2);
+    for (const step of curved) step.addCurvature(half);
+  }
+}
+
+/** H becomes H + Hᵀ, tile by tile to stay in the cache. */
+function addTranspose(H: Float64Array, n: number): void {
+  const TILE = 32;
+  for (let from = 0; from < n; from += TILE) {
+    for (let i = from; i < n; i++) {
+      for (let j = from, end = Math.min(from + TILE, i + 1); j < end; j++) {
+        H[i * n + j] = H[j * n + i] = H[i * n + j] + H[j * n + i];
+      }
+    }
+  }
+}

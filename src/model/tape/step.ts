@@ -1,0 +1,85 @@
+import type { KroneckerTerm } from "../../program/structure";
+import type { Derivatives } from "./derivatives";
+import type { OuterProducts } from "./row-products";
+import { pickAll, runStarts, sortedBy } from "./sorting";
+import type { HalfHessian } from "./sparse-hessian";
+import type { Store } from "./store";
+
+// What a result is needed for, as bits.
+/** Second derivatives read its first ones. */
+export const CURVATURE = 1;
+/** Only a Hessian with no Kronecker terms left out does. */
+export const WHOLE_CURVATURE = 2;
+/** It is a row of the program, which no step reads. */
+export const OUTPUT = 4;
+/** Each higher bit is a part of the model that can be evaluated alone. */
+export const FIRST_PART = 8;
+
+export interface Tag {
+  /** In the variables. */
+  readonly degree: number;
+  readonly needs: number;
+}
+
+/** Two sets of variables that share second derivatives. */
+export type Coupling = readonly [Int32Array, Int32Array];
+
+/** One operation of a tape, or many like ones, with their derivatives. */
+export abstract class Step {
+  readonly degree: number;
+  readonly needs: number;
+  /** The tape's clock when the value and the rows of derivatives were last computed; −1 before there is a pattern. */
+  evaluatedAt = 0;
+  differentiatedAt = -1;
+  isCurved = false;
+  /** For a step whose curvature is one Kronecker term: that term, once the adjoints are known. */
+  kronecker: (() => KroneckerTerm) | undefined;
+
+  /** `results` are the entries that it computes. */
+  constructor(
+    protected readonly store: Store,
+    { degree, needs }: Tag,
+    readonly results: Int32Array,
+  ) {
+    this.degree = degree;
+    this.needs = needs;
+  }
+
+  abstract evaluate(): void;
+  /** Finds the patterns of the results' rows of derivatives, in their order. */
+  abstract findPattern(): void;
+  /** Computes those rows from the inputs' rows. */
+  abstract differentiate(): void;
+  /** Passes the results' adjoints on, at least to the inputs of this degree and above. */
+  abstract backward(leastDegree: number): void;
+  /** Finds the patterns that `addCurvature` needs, and gives the sums that it adds. */
+  planCurvature(): OuterProducts[] {
+    return [];
+  }
+  /** Adds C to `half`, where C + Cᵀ is this operation's own share of the Hessian. */
+  addCurvature(_half: HalfHessian): void {}
+  couplings(): Coupling[] {
+    return [];
+  }
+
+  protected clearRows(): void {
+    const { results } = this;
+    if (results.length > 0) this.store.derivatives.clear(results[0], results[results.length - 1]);
+  }
+}
+
+/** A coupling for each group of pairs of rows: all the variables on its left with all those on its right. */
+export function groupedCouplings(
+  derivatives: Derivatives,
+  left: Int32Array,
+  right: Int32Array,
+  groups: Int32Array,
+): Coupling[] {
+  const count = groups.reduce((most, group) => Math.max(most, group + 1), 0);
+  const [starts, order] = [runStarts(groups, count), sortedBy(groups, count)];
+  const [a, b] = [pickAll(left, order), pickAll(right, order)];
+  return Array.from({ length: count }, (_, g) => [
+    derivatives.union(a, starts[g], starts[g + 1]),
+    derivatives.union(b, starts[g], starts[g + 1]),
+  ]);
+}
