@@ -1,13 +1,19 @@
 import { execFileSync } from "node:child_process";
-import { type Model, type ModelResult, solveModel } from "../../src/index";
+import { type Model, type ModelResult, parseModel, solveModel } from "../../src/index";
 import { wasmKernel } from "../../src/kernel/wasm";
-import { Compiled } from "../../src/model/compile/compiled";
+import { withCompiled } from "../../src/model/compile/compile";
+import { toProgram } from "../../src/model/compile/problems";
+import { Curvature } from "../../src/model/tape/curvature";
+import { Tape } from "../../src/model/tape/tape";
 import { boundedReal, experimentDesign, nearestCorrelation, truss, verifyModel } from "../generated-models";
 import { time } from "../measure";
 import type { Suite, Table } from "../suite";
 
-/** Where Algorithm A and the bilinear stage ask for values and derivatives, and where their subproblems are solved. */
-const EVALUATIONS = ["valuesAt", "gradient", "jacobian", "equalityJacobian", "hessian"];
+/** Where values and derivatives are computed, and where the methods' subproblems are solved. */
+const EVALUATIONS = [
+  [Tape.prototype, ["evaluate", "differentiate", "seeds", "gradient", "chain"]],
+  [Curvature.prototype, ["dense", "sparse", "factored"]],
+] as const;
 const SUBPROBLEMS = /qsdp|barrier|centre|eliminate/i;
 const RUNS = 5;
 
@@ -16,7 +22,7 @@ class Stopwatch {
   seconds = 0;
   private running = false;
 
-  wrap(functions: object, names: string[]): object {
+  wrap(functions: object, names: readonly string[]): object {
     const watch = this;
     const wrapped = names.map((name) => {
       const original = Reflect.get(functions, name);
@@ -37,7 +43,7 @@ class Stopwatch {
 
 function splitOfOneSolve(model: Model): { evaluating: number; subproblems: number; result: ModelResult } {
   const [evaluating, subproblems] = [new Stopwatch(), new Stopwatch()];
-  const originals = Object.getOwnPropertyDescriptors(Compiled.prototype);
+  const originals = EVALUATIONS.map(([methods]) => Object.getOwnPropertyDescriptors(methods));
   return wasmKernel.scope(() => {
     const { exports } = wasmKernel;
     const names = Object.keys(exports).filter((name) => SUBPROBLEMS.test(name));
@@ -45,13 +51,13 @@ function splitOfOneSolve(model: Model): { evaluating: number; subproblems: numbe
       value: { ...exports, ...subproblems.wrap(exports, names) },
       configurable: true,
     });
-    Object.assign(Compiled.prototype, evaluating.wrap(Compiled.prototype, EVALUATIONS));
+    for (const [methods, own] of EVALUATIONS) Object.assign(methods, evaluating.wrap(methods, own));
     try {
       const result = solveModel(model);
       return { evaluating: evaluating.seconds, subproblems: subproblems.seconds, result };
     } finally {
       Reflect.deleteProperty(wasmKernel, "exports");
-      Object.defineProperties(Compiled.prototype, originals);
+      for (const [k, [methods]] of EVALUATIONS.entries()) Object.defineProperties(methods, originals[k]);
     }
   });
 }
@@ -112,6 +118,48 @@ function warmAgainstCold(): Table {
   return { title: "Solving again after a 1% change of data", rows, notes };
 }
 
+/** Texts whose unrolled length is in proportion to n, each with the number of rows that it must compile to. */
+const UNROLLED = [
+  {
+    name: "a loop of constraints",
+    text: "variable x(n + 1)\nfor i = 1:n\n x(i)^2 + c(i)*x(i + 1) <= 1\nend",
+    rows: (n: number) => n,
+  },
+  {
+    name: "a loop of matrix inequalities",
+    text: "variables a(n) b(n)\nfor i = 1:n\n [a(i)*b(i), c(i); c(i), a(i)] >> 0\nend",
+    rows: (n: number) => 2 * n,
+  },
+  {
+    name: "a matrix assembled by entries",
+    text: `m = round(sqrt(n))\nvariable x(2*m)\nM = zeros(m, m)
+      for i = 1:m\n for j = 1:m\n M(i, j) = x(i + j) + x(i)*x(j)\n end\nend\nM >> 0`,
+    rows: (n: number) => Math.round(Math.sqrt(n)),
+  },
+];
+
+function parsingAndCompiling(): Table {
+  const rows = UNROLLED.map(({ name, text, rows }) => {
+    const [small, large] = [1000, 10_000].map((n) => {
+      const data = { n, c: Array.from({ length: n }, (_, i) => 1 + i / n) };
+      const compile = (): number =>
+        withCompiled(wasmKernel, parseModel(text, data), (compiled) =>
+          toProgram(compiled).blocks.reduce((sum, { order }) => sum + order, 0),
+        );
+      return time(compile, (found) => {
+        if (found !== rows(n)) throw new Error(`${name} has ${found} rows, not ${rows(n)}.`);
+      });
+    });
+    return {
+      text: name,
+      "1,000": small,
+      "10,000": large,
+      growth: { ratio: large.seconds / small.seconds, atMost: 20 },
+    };
+  });
+  return { title: "From a text to its program, by the number of constraints or entries", rows };
+}
+
 function peakMemory(): Table {
   const { name, build } = nearestCorrelation(50);
   const model = build();
@@ -133,9 +181,10 @@ function peakMemory(): Table {
 
 export const models: Suite = {
   name: "models",
-  description: "the cost of a model's derivatives, warm starts, and memory",
+  description: "the cost of compiling a model and of its derivatives, warm starts, and memory",
   *run() {
     yield whereTimeGoes();
+    yield parsingAndCompiling();
     yield warmAgainstCold();
     yield peakMemory();
   },

@@ -2,8 +2,11 @@ import { describe, expect, test } from "vitest";
 import { blocks, constant, eye, Model, parameter, variable } from "../../src/api";
 import { seededRandom } from "../../src/core/random";
 import { wasmKernel } from "../../src/kernel/wasm";
+import { prod } from "../../src/model/atoms";
 import { withCompiled } from "../../src/model/compile/compile";
 import { toConicProgram } from "../../src/model/compile/problems";
+import { Expression } from "../../src/model/expression";
+import { unary } from "../../src/model/graph/arithmetic";
 import { kernels } from "../support/kernels";
 import { expectExactDerivatives, withProblem } from "./support";
 
@@ -207,4 +210,38 @@ test("what cannot be negative by its form has no domain, and finite derivatives 
       expect(problem.blocks).toMatchObject([{ role: "domain" }]),
     );
   }
+});
+
+test("‖A·X − B‖² has a block of second derivatives for each column of X", () => {
+  const random = seededRandom(6);
+  const [X, A] = [variable(12, 30), constant(list(15, () => list(12, () => random.normal())))];
+  const minimize = A.times(X)
+    .sin()
+    .minus(1)
+    .norm()
+    .pow(2)
+    .plus(X.at(0, 0).times(X.at(1, 1)));
+  withProblem(new Model({ variables: { X }, minimize, start: { X: 0.1 } }), (problem) => {
+    expect(problem.structure.sparseHessian(problem.x0, 1, NONE, NONE).values).toHaveLength(30 * 78 + 1);
+    expectExactDerivatives(problem);
+  });
+});
+
+test("a large determinant, and a product with a zero in it, have their derivatives", () => {
+  const random = seededRandom(7);
+  const x = variable(27);
+  const A = constant(list(27, (i) => list(27, (j) => Number(i === j) + random.normal() / 20))).plus(x.diag());
+  const start = { x: list(27, (i) => i / 100) };
+  withProblem(new Model({ variables: { x }, minimize: A.det(), start }), expectExactDerivatives);
+  const y = variable(7);
+  const product = new Expression(prod(y.node)).plus(
+    new Expression(unary("tan", unary("atan", unary("tanh", y.node)))).sum(),
+  );
+  withProblem(
+    new Model({ variables: { y }, minimize: product, start: { y: list(7, (i) => i / 2 - 1) } }),
+    (problem) => {
+      expect(problem.objective(problem.x0.map(() => 2))).toBeCloseTo(128 + 7 * Math.tanh(2), 10);
+      expectExactDerivatives(problem);
+    },
+  );
 });

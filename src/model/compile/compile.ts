@@ -1,14 +1,17 @@
 import type { Kernel } from "../../kernel/kernel";
-import { cholesky, multiply, solveLinear } from "../../kernel/linalg";
-import { type Algebra, plainAlgebra } from "../graph/algebra";
+import { cholesky, invert, multiply, solveLinear } from "../../kernel/linalg";
+import { determinant, plainAlgebra } from "../graph/algebra";
 import type { Model } from "../model";
+import type { TapeAlgebra } from "../tape/store";
 import { Compiled } from "./compiled";
 import { Prepared, type Source } from "./prepared";
 
 /** Below this many multiply-adds, copying to the kernel and back costs more than it saves. */
 const LEAST_KERNEL_WORK = 200;
+/** The kernel gives a determinant only with the inverse, at four times the work. */
+const LARGEST_PLAIN_DETERMINANT = 24;
 
-function kernelAlgebra(kernel: Kernel): Algebra {
+export function kernelAlgebra(kernel: Kernel): TapeAlgebra {
   return {
     multiply: (m, n, k, A, B, out, transposeA, transposeB) =>
       m * n * k < LEAST_KERNEL_WORK
@@ -16,6 +19,11 @@ function kernelAlgebra(kernel: Kernel): Algebra {
         : multiply(kernel, m, n, k, A, B, out, transposeA, transposeB),
     solve: (n, A, B, columns) => n * columns === 0 || solveLinear(kernel, n, A, B, columns),
     cholesky: (n, A, L) => (n ** 3 < LEAST_KERNEL_WORK ? plainAlgebra.cholesky(n, A, L) : cholesky(kernel, n, A, L)),
+    determinant(n, A) {
+      if (n <= LARGEST_PLAIN_DETERMINANT) return determinant(n, A);
+      const { sign, logAbsDet } = invert(kernel, n, A, new Float64Array(n * n));
+      return sign * Math.exp(logAbsDet);
+    },
   };
 }
 

@@ -1,12 +1,11 @@
 import type { Coefficients } from "../../core/blocks";
 import type { SparseRows, SparseSystem } from "../../core/sparse";
 import type { NormConstraint } from "../../program/norms";
-import type { Algebra } from "../graph/algebra";
 import type { Node } from "../graph/node";
 import type { Places } from "../tape/forms";
 import { Lowering } from "../tape/lower";
 import { gather } from "../tape/sorting";
-import { markOf, Store, ZERO } from "../tape/store";
+import { markOf, Store, type TapeAlgebra, ZERO } from "../tape/store";
 import { Tape } from "../tape/tape";
 import type { Unknowns } from "../unknowns";
 import { byRow, byVariable, jacobianOf, lowerRows } from "./jacobians";
@@ -98,7 +97,7 @@ export class Compiled {
   }
 
   /** Begins a solve. */
-  load({ constants }: Instance, algebra: Algebra): void {
+  load({ constants }: Instance, algebra: TapeAlgebra): void {
     for (const [node, value] of constants) this.write(node, value);
     this.store.algebra = algebra;
     this.tape.reset();

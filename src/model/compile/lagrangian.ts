@@ -1,7 +1,7 @@
 import type { SparseRows } from "../../core/sparse";
 import type { Factored, Structure } from "../../program/structure";
 import { Curvature } from "../tape/curvature";
-import type { OuterProducts } from "../tape/row-products";
+import type { OuterProducts } from "../tape/outer-products";
 import type { Coupling, Step } from "../tape/step";
 import type { Compiled } from "./compiled";
 import { byRow, byVariable, jacobianOf, lowerRows } from "./jacobians";

@@ -1,7 +1,7 @@
 import type { SparseRows } from "../../core/sparse";
 import type { KroneckerTerm } from "../../program/structure";
 import { Reduction } from "./intermediates";
-import type { OuterProducts } from "./row-products";
+import type { OuterProducts } from "./outer-products";
 import { type HalfHessian, SparseHessian } from "./sparse-hessian";
 import { type Coupling, CURVATURE, type Step, WHOLE_CURVATURE } from "./step";
 import type { Tape } from "./tape";

@@ -1,5 +1,5 @@
 import { BINARY } from "../graph/evaluate";
-import { OuterProducts } from "./row-products";
+import { OuterProducts } from "./outer-products";
 import type { HalfHessian } from "./sparse-hessian";
 import { type Coupling, groupedCouplings, Step, type Tag } from "./step";
 import type { Store } from "./store";

@@ -2,7 +2,7 @@
 // a result becomes a coordinate of its own, an intermediate, and the chain rule is applied once, at the end.
 import type { SparseRows } from "../../core/sparse";
 import type { Derivatives } from "./derivatives";
-import { OuterProducts } from "./row-products";
+import { OuterProducts } from "./outer-products";
 import type { HalfHessian } from "./sparse-hessian";
 import type { Coupling, Step } from "./step";
 import type { Store } from "./store";

@@ -3,10 +3,11 @@
 import { seededRandom } from "../../core/random";
 import { largestMagnitude } from "../../core/vectors";
 import type { KroneckerTerm } from "../../program/structure";
-import { determinant, identity, logDeterminant } from "../graph/algebra";
+import { identity, logDeterminant } from "../graph/algebra";
 import { entryCount } from "../graph/node";
+import { OuterProducts } from "./outer-products";
 import { addAdjoints, MatrixStep } from "./product-step";
-import { CrossTerms, MatrixTimesRows, OuterProducts, variablesOf } from "./row-products";
+import { CrossTerms, MatrixTimesRows, variablesOf } from "./row-products";
 import type { HalfHessian } from "./sparse-hessian";
 import type { Coupling, Tag } from "./step";
 import { entriesOf, entryAt, lastOf, partOf, type Slot, type Store, transposed, type View, viewAt } from "./store";
@@ -213,7 +214,7 @@ export class DetStep extends LogDetStep {
   private square: OuterProducts | undefined;
 
   override evaluate(): void {
-    this.store.values[this.out.offset] = determinant(this.A.rows, partOf(this.store.values, this.A));
+    this.store.values[this.out.offset] = this.store.algebra.determinant(this.A.rows, partOf(this.store.values, this.A));
   }
 
   override planCurvature(): OuterProducts[] {
@@ -241,6 +242,6 @@ export class DetStep extends LogDetStep {
     const random = seededRandom(1);
     const shifted = matrix.map((entry) => entry + shift * random.normal());
     super.invert(shifted, out);
-    this.invertedDeterminant = determinant(n, shifted);
+    this.invertedDeterminant = this.store.algebra.determinant(n, shifted);
   }
 }

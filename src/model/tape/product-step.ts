@@ -1,6 +1,7 @@
 import { entryCount, type Node } from "../graph/node";
 import type { Places } from "./forms";
-import { CrossTerms, columnOf, MatrixTimesRows, type OuterProducts, variablesOf } from "./row-products";
+import type { OuterProducts } from "./outer-products";
+import { CrossTerms, columnOf, MatrixTimesRows, variablesOf } from "./row-products";
 import type { HalfHessian } from "./sparse-hessian";
 import { type Coupling, Step, type Tag } from "./step";
 import { entriesOf, entryAt, partOf, type Slot, type Store, transposed, ZERO } from "./store";

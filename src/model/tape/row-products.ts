@@ -1,15 +1,9 @@
-// The two products that all matrix derivatives are made of. Each is done sparsely, or as one dense product in the
+// The products that matrix derivatives are made of. Each is done sparsely, or as one dense product in the
 // kernel, whichever a count of operations says is cheaper.
+import { denseCost } from "./costs";
+import { OuterProducts } from "./outer-products";
 import type { HalfHessian } from "./sparse-hessian";
 import { entriesOf, entryAt, lastOf, type Store, transposed, type View } from "./store";
-
-// Costs, in units of one sparse multiply-add in JavaScript.
-const KERNEL_MULTIPLY_ADD = 0.06;
-const DENSE_ENTRY = 0.7;
-const KERNEL_CALL = 400;
-
-const denseCost = (m: number, n: number, k: number): number =>
-  KERNEL_CALL + KERNEL_MULTIPLY_ADD * m * n * k + DENSE_ENTRY * (m * k + k * n + m * n);
 
 export const columnOf = (view: View, j: number): View => ({ ...view, columns: 1, offset: entryAt(view, 0, j) });
 
@@ -120,111 +114,6 @@ export class MatrixTimesRows {
           const v = place[variables[p]];
           if (v < count && active[v] === variables[p]) values[p] += product[offset + v];
         }
-      }
-    }
-  }
-}
-
-/** H += Σ wₑ·aₑ·bₑᵀ, for two lists of rows of derivatives. */
-export class OuterProducts {
-  /** How many numbers it adds to H. */
-  readonly termCount: number;
-  /** Room for the weights. */
-  readonly weights: Float64Array;
-  private readonly dense: [Int32Array, Int32Array] | undefined;
-
-  constructor(
-    private readonly store: Store,
-    private readonly a: Int32Array,
-    private readonly b: Int32Array,
-  ) {
-    const { derivatives } = store;
-    this.weights = new Float64Array(a.length);
-    this.termCount = 0;
-    for (let e = 0; e < a.length; e++) this.termCount += derivatives.length(a[e]) * derivatives.length(b[e]);
-    if (this.termCount < KERNEL_CALL) return;
-    const [inA, inB] = [derivatives.union(a), derivatives.union(b)];
-    if (denseCost(inA.length, inB.length, a.length) + inA.length * inB.length >= this.termCount) return;
-    this.dense = [inA, inB];
-    this.termCount = inA.length * inB.length;
-  }
-
-  /** The row and the column of each term, in the order in which `add` adds them. */
-  forEachTerm(visit: (i: number, j: number) => void): void {
-    const { a, b, dense } = this;
-    const { first, end, variables } = this.store.derivatives;
-    if (dense) for (const i of dense[0]) for (const j of dense[1]) visit(i, j);
-    else {
-      for (let e = 0; e < a.length; e++) {
-        for (let p = first[a[e]]; p < end[a[e]]; p++) {
-          for (let q = first[b[e]]; q < end[b[e]]; q++) visit(variables[p], variables[q]);
-        }
-      }
-    }
-  }
-
-  add(H: HalfHessian, weights: Float64Array): void {
-    const places = H.places?.get(this);
-    if (this.dense) this.addDense(H, places, weights, ...this.dense);
-    else if (places) this.addAt(H.values, places, weights);
-    else this.addSparse(H, weights);
-  }
-
-  private addAt(H: Float64Array, places: Int32Array, weights: Float64Array): void {
-    const { first, end, values } = this.store.derivatives;
-    const { a, b } = this;
-    for (let e = 0, t = 0; e < a.length; e++) {
-      const from = first[b[e]];
-      const to = end[b[e]];
-      const weight = weights[e];
-      for (let p = first[a[e]], last = end[a[e]]; p < last; p++) {
-        const factor = weight * values[p];
-        if (weight === 0) t += to - from;
-        else for (let q = from; q < to; q++) H[places[t++]] += factor * values[q];
-      }
-    }
-  }
-
-  private addSparse({ values: H, order }: HalfHessian, weights: Float64Array): void {
-    const { first, end, variables, values } = this.store.derivatives;
-    const { a, b } = this;
-    for (let e = 0; e < a.length; e++) {
-      // Only H + Hᵀ counts, so the longer row may always be the inner loop.
-      const swap = end[a[e]] - first[a[e]] > end[b[e]] - first[b[e]];
-      const outer = swap ? b[e] : a[e];
-      const inner = swap ? a[e] : b[e];
-      const weight = first[outer] === end[outer] ? 0 : weights[e];
-      if (weight === 0) continue;
-      for (let p = first[outer]; p < end[outer]; p++) {
-        const row = variables[p] * order;
-        const factor = weight * values[p];
-        for (let q = first[inner], last = end[inner]; q < last; q++) H[row + variables[q]] += factor * values[q];
-      }
-    }
-  }
-
-  private addDense(
-    { values: H, order }: HalfHessian,
-    places: Int32Array | undefined,
-    weights: Float64Array,
-    inA: Int32Array,
-    inB: Int32Array,
-  ): void {
-    const { a, b, store } = this;
-    const { derivatives } = store;
-    const left = store.buffer(0, a.length * inA.length).fill(0, 0, a.length * inA.length);
-    const right = store.buffer(1, a.length * inB.length).fill(0, 0, a.length * inB.length);
-    const product = store.buffer(2, inA.length * inB.length);
-    derivatives.index(inA);
-    for (let e = 0; e < a.length; e++) derivatives.scatter(a[e], weights[e], left, e * inA.length);
-    derivatives.index(inB);
-    for (let e = 0; e < a.length; e++) derivatives.scatter(b[e], 1, right, e * inB.length);
-    store.algebra.multiply(inA.length, inB.length, a.length, left, right, product, true);
-    if (places) for (let t = 0; t < places.length; t++) H[places[t]] += product[t];
-    else {
-      for (let i = 0, at = 0; i < inA.length; i++) {
-        const row = inA[i] * order;
-        for (let j = 0; j < inB.length; j++) H[row + inB[j]] += product[at++];
       }
     }
   }

@@ -1,6 +1,6 @@
 import type { SparseRows } from "../../core/sparse";
 import { tooLarge } from "../graph/node";
-import type { OuterProducts } from "./row-products";
+import type { OuterProducts } from "./outer-products";
 import { pickAll, runStarts, sortedBy } from "./sorting";
 
 /** About 1 GiB while the pattern is found. */

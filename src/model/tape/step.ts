@@ -1,6 +1,6 @@
 import type { KroneckerTerm } from "../../program/structure";
 import type { Derivatives } from "./derivatives";
-import type { OuterProducts } from "./row-products";
+import type { OuterProducts } from "./outer-products";
 import { pickAll, runStarts, sortedBy } from "./sorting";
 import type { HalfHessian } from "./sparse-hessian";
 import type { Store } from "./store";

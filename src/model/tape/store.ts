@@ -1,4 +1,4 @@
-import { type Algebra, plainAlgebra } from "../graph/algebra";
+import { type Algebra, determinant, plainAlgebra } from "../graph/algebra";
 import { entryCount, type Size, tooLarge } from "../graph/node";
 import { Derivatives, withRoom } from "./derivatives";
 
@@ -55,6 +55,10 @@ export const partOf = (all: Float64Array, slot: View): Float64Array =>
 export const markOf = (constant: number): number => (constant === 0 ? 0 : Number.isFinite(constant) ? 1 : INFINITE);
 export const INFINITE = 2;
 
+export interface TapeAlgebra extends Algebra {
+  determinant: typeof determinant;
+}
+
 /** All that the steps of a tape read and write. One index gives an entry's value, adjoint and row of derivatives. */
 export class Store {
   values = new Float64Array(0);
@@ -65,7 +69,7 @@ export class Store {
   /** 0 for an entry that is zero at every x; for a constant, its `markOf`. */
   canBeNonzero = new Uint8Array(0);
   readonly derivatives: Derivatives;
-  algebra: Algebra = plainAlgebra;
+  algebra: TapeAlgebra = { ...plainAlgebra, determinant };
   /** The number of entries. */
   length = 0;
   private readonly buffers: Float64Array[] = [];

@@ -1,5 +1,5 @@
 // Steps whose results are sums of terms.
-import { OuterProducts } from "./row-products";
+import { OuterProducts } from "./outer-products";
 import { gather } from "./sorting";
 import type { HalfHessian } from "./sparse-hessian";
 import { type Coupling, groupedCouplings, Step, type Tag } from "./step";

@@ -1,0 +1,165 @@
+import { denseCost, KERNEL_CALL } from "./costs";
+import { pickAll } from "./sorting";
+import type { HalfHessian } from "./sparse-hessian";
+import type { Store } from "./store";
+
+/** Pairs of rows whose outer products are summed by one dense product, and the variables of each side. */
+interface DenseGroup {
+  readonly pairs: Int32Array;
+  readonly inA: Int32Array;
+  readonly inB: Int32Array;
+  readonly cost: number;
+}
+
+/** A pair with fewer terms gains nothing from a group. */
+const LEAST_GROUPED_TERMS = 32;
+
+/**
+ * H += Σ wₑ·aₑ·bₑᵀ, for two lists of rows of derivatives. By a count of operations, that is one dense product; or one
+ * for each group of pairs with like patterns, such as the columns of A·X, and a sparse sum of the rest.
+ */
+export class OuterProducts {
+  /** How many numbers it adds to H. */
+  readonly termCount: number;
+  /** Room for the weights. */
+  readonly weights: Float64Array;
+  private groups: DenseGroup[] = [];
+  private rest: Int32Array;
+
+  constructor(
+    private readonly store: Store,
+    private readonly a: Int32Array,
+    private readonly b: Int32Array,
+  ) {
+    this.weights = new Float64Array(a.length);
+    const all = new Int32Array(a.length);
+    for (let e = 0; e < a.length; e++) all[e] = e;
+    this.rest = all;
+    if (this.termsOf(all) > KERNEL_CALL) {
+      const whole = this.denseGroup(all);
+      this.findGroups();
+      const cost = this.groups.reduce((sum, group) => sum + group.cost, this.termsOf(this.rest));
+      if (whole.cost < cost) [this.groups, this.rest] = [[whole], new Int32Array(0)];
+    }
+    this.termCount = this.groups.reduce((sum, { inA, inB }) => sum + inA.length * inB.length, this.termsOf(this.rest));
+  }
+
+  /** The row and the column of each term, in the order in which `add` adds them. */
+  forEachTerm(visit: (i: number, j: number) => void): void {
+    const { a, b, rest } = this;
+    const { first, end, variables } = this.store.derivatives;
+    for (let k = 0; k < rest.length; k++) {
+      const e = rest[k];
+      for (let p = first[a[e]]; p < end[a[e]]; p++) {
+        for (let q = first[b[e]]; q < end[b[e]]; q++) visit(variables[p], variables[q]);
+      }
+    }
+    for (const { inA, inB } of this.groups) for (const i of inA) for (const j of inB) visit(i, j);
+  }
+
+  add(half: HalfHessian, weights: Float64Array): void {
+    const { values: H, order } = half;
+    const places = half.places?.get(this);
+    let t = 0;
+    if (places) t = this.addAt(H, places, weights);
+    else this.addSparse(H, order, weights);
+    for (const group of this.groups) {
+      const { inA, inB } = group;
+      const product = this.multiply(group, weights);
+      if (places) for (let at = 0; at < inA.length * inB.length; at++) H[places[t++]] += product[at];
+      else {
+        for (let i = 0, at = 0; i < inA.length; i++) {
+          const row = inA[i] * order;
+          for (let j = 0; j < inB.length; j++) H[row + inB[j]] += product[at++];
+        }
+      }
+    }
+  }
+
+  private termsOf(pairs: Int32Array): number {
+    const { derivatives } = this.store;
+    let count = 0;
+    for (let k = 0; k < pairs.length; k++)
+      count += derivatives.length(this.a[pairs[k]]) * derivatives.length(this.b[pairs[k]]);
+    return count;
+  }
+
+  private denseGroup(pairs: Int32Array): DenseGroup {
+    const [inA, inB] = [this.a, this.b].map((rows) => this.store.derivatives.union(pickAll(rows, pairs)));
+    return { pairs, inA, inB, cost: denseCost(inA.length, inB.length, pairs.length) + inA.length * inB.length };
+  }
+
+  /** Patterns are taken to be alike if their lengths and their first and last variables are. */
+  private findGroups(): void {
+    const { a, b } = this;
+    const { derivatives } = this.store;
+    const { first, end, variables } = derivatives;
+    const keyOf = (row: number): string =>
+      `${end[row] - first[row]} ${variables[first[row]]} ${variables[end[row] - 1]}`;
+    const alike = new Map<string, number[]>();
+    for (let e = 0; e < a.length; e++) {
+      if (derivatives.length(a[e]) * derivatives.length(b[e]) < LEAST_GROUPED_TERMS) continue;
+      const key = `${keyOf(a[e])} ${keyOf(b[e])}`;
+      if (!alike.get(key)?.push(e)) alike.set(key, [e]);
+    }
+    const isGrouped = new Uint8Array(a.length);
+    for (const pairs of alike.values()) {
+      const group = pairs.length > 1 && this.denseGroup(new Int32Array(pairs));
+      if (!group || group.cost >= this.termsOf(group.pairs)) continue;
+      this.groups.push(group);
+      for (const e of pairs) isGrouped[e] = 1;
+    }
+    if (this.groups.length > 0) this.rest = this.rest.filter((e) => !isGrouped[e]);
+  }
+
+  /** Returns the number of terms. */
+  private addAt(H: Float64Array, places: Int32Array, weights: Float64Array): number {
+    const { first, end, values } = this.store.derivatives;
+    const { a, b, rest } = this;
+    let t = 0;
+    for (let k = 0; k < rest.length; k++) {
+      const e = rest[k];
+      const from = first[b[e]];
+      const to = end[b[e]];
+      for (let p = first[a[e]], last = end[a[e]]; p < last; p++) {
+        const factor = weights[e] * values[p];
+        if (weights[e] === 0) t += to - from;
+        else for (let q = from; q < to; q++) H[places[t++]] += factor * values[q];
+      }
+    }
+    return t;
+  }
+
+  private addSparse(H: Float64Array, order: number, weights: Float64Array): void {
+    const { first, end, variables, values } = this.store.derivatives;
+    const { a, b, rest } = this;
+    for (let k = 0; k < rest.length; k++) {
+      const e = rest[k];
+      if (weights[e] === 0) continue;
+      // Only H + Hᵀ counts, so the longer row may always be the inner loop.
+      const swap = end[a[e]] - first[a[e]] > end[b[e]] - first[b[e]];
+      const outer = swap ? b[e] : a[e];
+      const inner = swap ? a[e] : b[e];
+      for (let p = first[outer]; p < end[outer]; p++) {
+        const row = variables[p] * order;
+        const factor = weights[e] * values[p];
+        for (let q = first[inner], last = end[inner]; q < last; q++) H[row + variables[q]] += factor * values[q];
+      }
+    }
+  }
+
+  private multiply({ pairs, inA, inB }: DenseGroup, weights: Float64Array): Float64Array {
+    const { a, b, store } = this;
+    const { derivatives } = store;
+    const count = pairs.length;
+    const left = store.buffer(0, count * inA.length).fill(0, 0, count * inA.length);
+    const right = store.buffer(1, count * inB.length).fill(0, 0, count * inB.length);
+    const product = store.buffer(2, inA.length * inB.length);
+    derivatives.index(inA);
+    for (let k = 0; k < count; k++) derivatives.scatter(a[pairs[k]], weights[pairs[k]], left, k * inA.length);
+    derivatives.index(inB);
+    for (let k = 0; k < count; k++) derivatives.scatter(b[pairs[k]], 1, right, k * inB.length);
+    store.algebra.multiply(inA.length, inB.length, count, left, right, product, true);
+    return product;
+  }
+}
