@@ -33,6 +33,11 @@ export class Ints {
   [key: number]: i32;
 
   @inline
+  from(index: i32): Ints {
+    return changetype<Ints>(changetype<usize>(this) + ((index as usize) << 2));
+  }
+
+  @inline
   @operator("[]")
   read(index: i32): i32 {
     return load<i32>(changetype<usize>(this) + ((index as usize) << 2));

@@ -1,13 +1,16 @@
 // Lays a workspace out before its memory exists, so that the host can refuse or allocate it in one piece. Records go in
 // a small header that the host has already allocated. Arrays follow it, and are only given addresses here.
+// Where a size depends on an analysis of the data, the kernel opens a layout itself, and claims it in stages.
 import { Doubles, Ints, Records } from "./arrays";
+import { allocate } from "./host";
 
-const HEADER_BYTES: usize = 1024;
+const HEADER_BYTES: usize = 2048;
 
 let nextRecord: usize = 0;
 let arraysStart: usize = 0;
 /** A double, since a size that is refused may pass 2³². */
 let arrayBytes: f64 = 0;
+let claimedBytes: f64 = 0;
 
 export function headerBytes(): usize {
   return HEADER_BYTES;
@@ -21,7 +24,22 @@ export function workspaceBytes(): f64 {
 export function beginLayout(header: usize): void {
   nextRecord = header;
   arraysStart = header + HEADER_BYTES;
-  arrayBytes = 0;
+  arrayBytes = claimedBytes = 0;
+}
+
+export function openLayout(): void {
+  beginLayout(allocate(HEADER_BYTES as f64));
+}
+
+/** Allocates what has been laid out since the last claim. Nothing else may have been allocated since `openLayout`. */
+export function claimLayout(): void {
+  if (arrayBytes > claimedBytes) allocate(arrayBytes - claimedBytes);
+  claimedBytes = max(claimedBytes, arrayBytes);
+}
+
+/** Gives up the arrays laid out since `workspaceBytes` returned `bytes`, so that later ones take their place. */
+export function rewindLayout(bytes: f64): void {
+  arrayBytes = bytes;
 }
 
 export function newRecord<T>(): T {

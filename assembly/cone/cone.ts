@@ -1,27 +1,69 @@
-// The product of the cones of all blocks. A point of it is one flat array: a matrix block takes order² entries, and a
-// run of scalar constraints, a cone of its own, takes one entry each.
+// The product of the cones of all blocks. A point of it is one flat array: a semidefinite block takes order² entries, and
+// any other takes `order`. Each kind of cone has a file with the same operations on one block. They are called from here,
+// and from step-length.ts, scaling.ts and spectrum.ts.
 import { copy, Doubles, Ints, Records } from "../arrays";
 import { newDoubles, newRecord, newRecords } from "../layout";
-import { cholesky, choleskyInverse } from "../linalg";
+import * as nonnegative from "./nonnegative";
+import * as secondOrder from "./second-order";
+import * as semidefinite from "./semidefinite";
+
+/** As `KINDS` in src/kernel/cone.ts. */
+export enum Kind {
+  Nonnegative,
+  SecondOrder,
+  Semidefinite,
+}
 
 @unmanaged
 export class Block {
+  kind: Kind;
   order: i32;
   /** Where its entries start in a flat array. */
   offset: i32;
   /** The number of its first row, with the rows of all blocks counted through. */
   firstRow: i32;
-  isMatrix: bool;
   /** Its terms and its cells in the linear map. */
   firstTerm: i32;
   endTerm: i32;
   firstCell: i32;
   endCell: i32;
 
-  /** The position of a diagonal entry in a flat array. */
+  @inline
+  get isMatrix(): bool {
+    return this.kind === Kind.Semidefinite;
+  }
+
+  /** ⟨X, X⁻¹⟩. The cone's identity has ones in the first so many diagonal entries. */
+  @inline
+  get degree(): i32 {
+    return this.kind === Kind.SecondOrder ? 1 : this.order;
+  }
+
+  @inline
+  get length(): i32 {
+    return this.isMatrix ? this.order * this.order : this.order;
+  }
+
+  /** The position of a diagonal entry in a flat array. A block that is no matrix has no other entries. */
   @inline
   diagonal(row: i32): i32 {
     return this.offset + (this.isMatrix ? row * (this.order + 1) : row);
+  }
+
+  @inline
+  firstColumn(row: i32): i32 {
+    return this.isMatrix ? 0 : row;
+  }
+
+  @inline
+  endColumn(row: i32): i32 {
+    return this.isMatrix ? this.order : row + 1;
+  }
+
+  /** The row whose unit this row has: a second-order cone is kept only by scaling all of its rows alike. */
+  @inline
+  unitRow(row: i32): i32 {
+    return this.firstRow + (this.kind === Kind.SecondOrder ? 0 : row);
   }
 }
 
@@ -31,10 +73,12 @@ export class Cone {
   blockCount: i32;
   /** The entries of a flat array. */
   length: i32;
-  /** The order of the whole matrix. */
+  /** The sums of the blocks' orders, and of their degrees. */
   rows: i32;
+  degree: i32;
   /** The largest order of a matrix block. */
   maxOrder: i32;
+  hasSecondOrder: bool;
   /** Room for one matrix block, free between calls. */
   scratch: Doubles;
 }
@@ -50,44 +94,49 @@ export function layOutCone(blockCount: i32, length: i32, rows: i32, maxOrder: i3
   return cone;
 }
 
-/** `orders` has one entry per block: its order, or minus the number of its scalar constraints. */
-export function loadCone(cone: Cone, orders: Ints): void {
-  let offset = 0;
-  let row = 0;
-  for (let b = 0; b < cone.blockCount; b++) {
+/** `shapes` has two entries for each block: its kind and its order. */
+export function loadCone(cone: Cone, shapes: Ints): void {
+  cone.degree = 0;
+  cone.hasSecondOrder = false;
+  for (let b = 0, offset = 0, row = 0; b < cone.blockCount; b++) {
     const block = cone.blocks.at(b);
-    const order = abs(orders[b]);
-    block.order = order;
-    block.isMatrix = orders[b] > 0;
+    block.kind = shapes[2 * b];
+    block.order = shapes[2 * b + 1];
     block.offset = offset;
     block.firstRow = row;
-    offset += block.isMatrix ? order * order : order;
-    row += order;
+    offset += block.length;
+    row += block.order;
+    cone.degree += block.degree;
+    if (block.kind === Kind.SecondOrder) cone.hasSecondOrder = true;
   }
 }
 
-/** L ← the Cholesky factor of each matrix block, and a copy of the scalars. False unless X is inside the cone. */
+/** X ← its factor. False unless it is inside the block's cone. */
+export function factorBlock(block: Block, X: Doubles): bool {
+  if (block.kind === Kind.Semidefinite) return semidefinite.factor(block.order, X);
+  return block.kind === Kind.SecondOrder ? secondOrder.factor(block.order, X) : nonnegative.factor(block.order, X);
+}
+
+/** L ← the factor of each block, in the form that its cone works from. False unless X is inside the cone. */
 export function factor(cone: Cone, X: Doubles, L: Doubles): bool {
   copy(cone.length, X, L);
   for (let b = 0; b < cone.blockCount; b++) {
     const block = cone.blocks.at(b);
-    const part = L.from(block.offset);
-    if (block.isMatrix) {
-      if (!cholesky(block.order, part.ptr, block.order)) return false;
-    } else {
-      for (let i = 0; i < block.order; i++) if (!(part[i] > 0)) return false;
-    }
+    if (!factorBlock(block, L.from(block.offset))) return false;
   }
   return true;
+}
+
+export function invertBlock(block: Block, L: Doubles, inverse: Doubles): void {
+  if (block.kind === Kind.Semidefinite) semidefinite.invert(block.order, L, inverse);
+  else if (block.kind === Kind.SecondOrder) secondOrder.invert(block.order, L, inverse);
+  else nonnegative.invert(block.order, L, inverse);
 }
 
 /** inverse ← X⁻¹, from what `factor` gave. */
 export function invert(cone: Cone, L: Doubles, inverse: Doubles): void {
   for (let b = 0; b < cone.blockCount; b++) {
     const block = cone.blocks.at(b);
-    const source = L.from(block.offset);
-    const target = inverse.from(block.offset);
-    if (block.isMatrix) choleskyInverse(block.order, source.ptr, block.order, target.ptr, block.order);
-    else for (let i = 0; i < block.order; i++) target[i] = 1 / source[i];
+    invertBlock(block, L.from(block.offset), inverse.from(block.offset));
   }
 }

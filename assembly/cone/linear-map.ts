@@ -37,6 +37,8 @@ export class LinearMap {
   column: Ints;
   /** Its cell, counted within its block. */
   cell: Ints;
+  /** Its place among the host's entries, or the null pointer in a map whose values stay, and which keeps no zeros. */
+  source: Ints;
   /** Where the entries of a scalar constraint start, by its row; and those of a matrix block, by its first row. */
   rowStarts: Ints;
   /** In each matrix block, roughly from the densest to the sparsest. */
@@ -46,7 +48,7 @@ export class LinearMap {
   cellValues: Doubles;
 }
 
-export function layOutLinearMap(cone: Cone, variables: i32, entries: i32): LinearMap {
+export function layOutLinearMap(cone: Cone, variables: i32, entries: i32, isRenewable: bool = false): LinearMap {
   const map = newRecord<LinearMap>();
   map.cone = cone;
   map.variables = variables;
@@ -55,6 +57,7 @@ export function layOutLinearMap(cone: Cone, variables: i32, entries: i32): Linea
   map.row = newInts(entries);
   map.column = newInts(entries);
   map.cell = newInts(entries);
+  map.source = isRenewable ? newInts(entries) : changetype<Ints>(0);
   map.rowStarts = newInts(cone.rows + 2);
   map.terms = newRecords<Term>(min(entries as f64, (variables as f64) * (cone.blockCount as f64)) as i32);
   map.cells = newRecords<Cell>(min(entries, cone.length));

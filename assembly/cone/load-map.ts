@@ -17,8 +17,9 @@ function blockAt(cone: Cone, position: i32): Block {
 function sortEntries(map: LinearMap, variable: i32, starts: Ints, positions: Ints, values: Doubles, place: bool): void {
   let block = map.cone.blocks.at(0);
   let blockEnd = -1;
+  const isRenewable = changetype<usize>(map.source) !== 0;
   for (let k = starts[variable]; k < starts[variable + 1]; k++) {
-    if (values[k] === 0) continue;
+    if (values[k] === 0 && !isRenewable) continue;
     if (positions[k] >= blockEnd) {
       block = blockAt(map.cone, positions[k]);
       blockEnd = block.diagonal(block.order - 1) + 1;
@@ -37,6 +38,7 @@ function sortEntries(map: LinearMap, variable: i32, starts: Ints, positions: Int
     map.row[e] = row;
     map.column[e] = column;
     map.value[e] = row === column ? values[k] / 2 : values[k];
+    if (isRenewable) map.source[e] = k;
   }
 }
 
@@ -103,5 +105,12 @@ export function loadLinearMap(map: LinearMap, starts: Ints, positions: Ints, val
     findCells(map, block);
     terms = block.endTerm;
     cells = block.endCell;
+  }
+}
+
+/** Takes new values for the host's entries. */
+export function renewLinearMap(map: LinearMap, values: Doubles): void {
+  for (let e = 0, end = map.rowStarts[map.cone.rows]; e < end; e++) {
+    map.value[e] = map.row[e] === map.column[e] ? values[map.source[e]] / 2 : values[map.source[e]];
   }
 }

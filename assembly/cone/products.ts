@@ -2,6 +2,7 @@
 import { clear, Doubles } from "../arrays";
 import { axpy, gemm, scale } from "../linalg";
 import { Cone } from "./cone";
+import * as nonnegative from "./nonnegative";
 
 /** Below this order a dense product costs no more than a search for zeros. */
 const SMALLEST_SPARSE_ORDER = 12;
@@ -22,6 +23,10 @@ function isSparse(n: i32, A: Doubles): bool {
 
 /** C ← A·B + beta·C, with beta 0 or 1, using the zeros of A. */
 export function multiplyMatrices(n: i32, A: Doubles, B: Doubles, beta: f64, C: Doubles): void {
+  if (n === 2) {
+    for (let i = 0; i < 4; i++) C[i] = A[i & 2] * B[i & 1] + A[i | 1] * B[i | 2] + (beta === 0 ? 0 : C[i]);
+    return;
+  }
   if (!isSparse(n, A)) {
     gemm(false, false, n, n, n, 1, A.ptr, n, B.ptr, n, beta, C.ptr, n);
     return;
@@ -33,15 +38,13 @@ export function multiplyMatrices(n: i32, A: Doubles, B: Doubles, beta: f64, C: D
   }
 }
 
-/** C ← A·B + beta·C, with beta 0 or 1. */
+/** C ← A·B + beta·C, with beta 0 or 1. Blocks that are no matrices are multiplied entry by entry. */
 export function multiply(cone: Cone, A: Doubles, B: Doubles, beta: f64, C: Doubles): void {
   for (let b = 0; b < cone.blockCount; b++) {
     const block = cone.blocks.at(b);
     const start = block.offset;
-    const end = start + block.order;
     if (block.isMatrix) multiplyMatrices(block.order, A.from(start), B.from(start), beta, C.from(start));
-    else if (beta === 0) for (let i = start; i < end; i++) C[i] = A[i] * B[i];
-    else for (let i = start; i < end; i++) C[i] += A[i] * B[i];
+    else nonnegative.multiply(block.order, A.from(start), B.from(start), beta, C.from(start));
   }
 }
 

@@ -1,12 +1,15 @@
-// The Schur complement B = [⟨Gᵢ, M·Gⱼ·S⁻¹⟩]. Each term meets itself and the terms after it, and adds to its own row of B
-// alone, in whichever triangle that falls. Adding Bᵀ at the end completes the matrix, so a diagonal entry is added halved.
-import { clear, copy, Doubles, Ints } from "../arrays";
+// The Schur complement B = [⟨Gᵢ, left·Gⱼ·right⟩] of a scaling, as a dense matrix. Each pair of variables adds to one of
+// its two entries, whichever is at hand. Adding Bᵀ at the end completes the matrix, so a diagonal entry is added halved.
+import { clear, Doubles, Ints } from "../arrays";
 import { newDoubles, newInts, newRecord } from "../layout";
-import { axpy, gemm } from "../linalg";
-import { Block } from "./cone";
-import { gatherCells, innerProduct, LinearMap, Term } from "./linear-map";
+import { axpy, syrk } from "../linalg";
+import { Block, Kind } from "./cone";
+import { LinearMap } from "./linear-map";
 import { addTranspose } from "./products";
-import { ENTRY_PAIRS, WHOLE_PRODUCT } from "./schur-plan";
+import { addTermRow } from "./schur-terms";
+
+/** So many dense rows are added in one product, if there are at least as many variables. */
+const BATCH = 32;
 
 @unmanaged
 export class Schur {
@@ -16,183 +19,161 @@ export class Schur {
   V: Doubles;
   /** For each row of the block, its row in the factors, or −1. */
   slot: Ints;
-  /** One scalar constraint's coefficients, dense. */
-  denseRow: Doubles;
+  /** What `combineRows` gives, and each variable's place in it. */
+  support: Ints;
+  combination: Doubles;
+  place: Ints;
+  /** Dense rows that wait to be added. */
+  batch: Doubles;
 }
 
-export function layOutSchur(map: LinearMap): Schur {
+/** Without `isDense`, it cannot serve `buildSchur`. */
+export function layOutSchur(map: LinearMap, isDense: bool = true): Schur {
   const schur = newRecord<Schur>();
   const order = map.cone.maxOrder;
+  const n = map.variables;
   schur.map = map;
   schur.U = newDoubles(order, order);
   schur.V = newDoubles(order, order);
   schur.slot = newInts(order);
-  schur.denseRow = newDoubles(map.variables);
+  schur.support = newInts(n);
+  schur.combination = newDoubles(n);
+  schur.place = newInts(n);
+  schur.batch = newDoubles(isDense ? (n < BATCH ? 1 : BATCH) : 0, n);
   return schur;
 }
 
-/** Gives `row` the next rows of the factors, unless it has some, and returns the new rank. */
-function claimRows(schur: Schur, n: i32, row: i32, rank: i32, usesCover: bool, M: Doubles, inverse: Doubles): i32 {
-  if (schur.slot[row] >= 0) return rank;
-  schur.slot[row] = rank;
-  copy(n, M.from(row * n), schur.U.from(rank * n));
-  clear(n, schur.V.from(rank * n));
-  if (!usesCover) return rank + 1;
-  clear(n, schur.U.from((rank + 1) * n));
-  copy(n, inverse.from(row * n), schur.V.from((rank + 1) * n));
-  return rank + 2;
-}
-
-/** Builds U and V by a row operation per entry, and returns their number of rows. */
-function sparseFactors(schur: Schur, term: Term, n: i32, M: Doubles, inverse: Doubles): i32 {
+/** Σ weightᵣ·(row r) of a block that is no matrix, halved as in the map. Returns the number of its variables. */
+export function combineRows(schur: Schur, block: Block, weights: Doubles): i32 {
   const map = schur.map;
-  const slot = schur.slot;
-  const usesCover = term.usesCover !== 0;
-  let rank = 0;
-  for (let e = term.first; e < term.end; e++) {
-    const i = map.row[e];
-    const j = map.column[e];
-    rank = claimRows(schur, n, i, rank, usesCover, M, inverse);
-    axpy(n, map.value[e], inverse.from(j * n).ptr, schur.V.from(slot[i] * n).ptr);
-    if (usesCover) {
-      axpy(n, map.value[e], M.from(j * n).ptr, schur.U.from((slot[i] + 1) * n).ptr);
-    } else {
-      rank = claimRows(schur, n, j, rank, false, M, inverse);
-      axpy(n, map.value[e], inverse.from(i * n).ptr, schur.V.from(slot[j] * n).ptr);
+  let count = 0;
+  for (let e = map.rowStarts[block.firstRow], end = map.rowStarts[block.firstRow + block.order]; e < end; e++) {
+    const variable = map.variable[e];
+    // A place that is left from before does not point back to its variable.
+    let k = schur.place[variable];
+    if ((k as u32) >= (count as u32) || schur.support[k] !== variable) {
+      schur.place[variable] = k = count++;
+      schur.support[k] = variable;
+      schur.combination[k] = 0;
     }
+    schur.combination[k] += weights[map.row[e]] * map.value[e];
   }
-  for (let e = term.first; e < term.end; e++) {
-    slot[map.row[e]] = -1;
-    slot[map.column[e]] = -1;
-  }
-  return rank;
+  return count;
 }
 
-/** V ← Gⱼ·S⁻¹ by a dense product. Its partner U is M itself. */
-function denseFactor(schur: Schur, term: Term, n: i32, inverse: Doubles): void {
-  const map = schur.map;
-  const G = schur.U;
-  clear(n * n, G);
-  for (let e = term.first; e < term.end; e++) {
-    G[map.row[e] * n + map.column[e]] = map.value[e];
-    G[map.column[e] * n + map.row[e]] += map.value[e];
-  }
-  gemm(false, false, n, n, n, 1, G.ptr, n, inverse.ptr, n, 0, schur.V.ptr, n);
+/** The weight of the square of a row of the map. A second-order cone has −ηJ, and 2η for the rows combined by w. */
+export function rowWeight(block: Block, r: i32, right: Doubles, left: Doubles): f64 {
+  const at = block.offset + r;
+  return 4 * left[at] * (block.kind === Kind.Nonnegative ? right[at] : r === 0 ? -1 : 1);
 }
 
-/** The map's `cellValues` ← UᵀV + VᵀU */
-function fillCells(schur: Schur, block: Block, term: Term, M: Doubles, inverse: Doubles): void {
-  const n = block.order;
-  const isDense = term.usesCover === 0 && 6 * (term.end - term.first) > n * n;
-  if (isDense) denseFactor(schur, term, n, inverse);
-  const rank = isDense ? n : sparseFactors(schur, term, n, M, inverse);
-  const U = isDense ? M : schur.U;
-  const V = schur.V;
-  const cells = schur.map.cells;
-  const cellValues = schur.map.cellValues.from(-block.firstCell);
-  if (term.formula === WHOLE_PRODUCT) {
-    const W = schur.map.cone.scratch;
-    gemm(true, false, n, n, rank, 1, U.ptr, n, V.ptr, n, 0, W.ptr, n);
-    gatherCells(schur.map, block, W);
-    return;
-  }
-  for (let k = block.firstCell; k < block.endCell; k++) {
-    const i = cells.at(k).row;
-    const j = cells.at(k).column;
-    let sum: f64 = 0;
-    for (let at = 0; at < rank * n; at += n) sum += U[at + i] * V[at + j] + U[at + j] * V[at + i];
-    cellValues[k] = sum;
-  }
+function isDenseRow(count: i32, n: i32): bool {
+  return count > 8 && 3 * count > n;
 }
 
-function addEntryPairs(map: LinearMap, block: Block, term: Term, M: Doubles, inverse: Doubles, out: Doubles): void {
-  const n = block.order;
-  const value = map.value;
-  const variable = map.variable;
-  const row = map.row;
-  const column = map.column;
-  const end = map.rowStarts[block.firstRow + 1];
-  for (let own = term.first; own < term.end; own++) {
-    const weight = value[own];
-    const Ma = M.from(row[own] * n);
-    const Mb = M.from(column[own] * n);
-    const Sa = inverse.from(row[own] * n);
-    const Sb = inverse.from(column[own] * n);
-    for (let e = term.first; e < end; e++) {
-      const i = row[e];
-      const j = column[e];
-      out[variable[e]] += weight * value[e] * (Ma[i] * Sb[j] + Ma[j] * Sb[i] + (Mb[i] * Sa[j] + Mb[j] * Sa[i]));
-    }
-  }
+function scatter(count: i32, variable: Ints, value: Doubles, weight: f64, n: i32, out: Doubles): void {
+  clear(n, out);
+  for (let e = 0; e < count; e++) out[variable[e]] = weight * value[e];
 }
 
-function addMatrixBlock(schur: Schur, block: Block, M: Doubles, inverse: Doubles, B: Doubles): void {
-  const map = schur.map;
-  for (let t = block.firstTerm; t < block.endTerm; t++) {
-    const term = map.terms.at(t);
-    const out = B.from(term.variable * map.variables);
-    const diagonal = out[term.variable];
-    out[term.variable] = 0;
-    if (term.formula === ENTRY_PAIRS) {
-      addEntryPairs(map, block, term, M, inverse, out);
-    } else {
-      fillCells(schur, block, term, M, inverse);
-      for (let other = t; other < block.endTerm; other++) {
-        out[map.terms.at(other).variable] += innerProduct(map, block, map.terms.at(other));
-      }
-    }
-    out[term.variable] = diagonal + out[term.variable] / 2;
-  }
-}
-
-/** Adds ratio·ggᵀ, where g holds the coefficients of the scalar constraint in `row`. */
-function addScalarRow(schur: Schur, row: i32, ratio: f64, B: Doubles): void {
-  const map = schur.map;
-  const value = map.value;
-  const variable = map.variable;
-  const first = map.rowStarts[row];
-  const end = map.rowStarts[row + 1];
-  const isDense = end - first > 8 && 3 * (end - first) > map.variables;
-  if (isDense) {
-    clear(map.variables, schur.denseRow);
-    for (let e = first; e < end; e++) schur.denseRow[variable[e]] = value[e];
-  }
-  for (let own = first; own < end; own++) {
-    const out = B.from(variable[own] * map.variables);
-    const weight = 4 * ratio * value[own];
-    out[variable[own]] += 0.5 * weight * value[own];
-    if (isDense) axpy(variable[own], weight, schur.denseRow.ptr, out.ptr);
-    else for (let e = first; e < own; e++) out[variable[e]] += weight * value[e];
-  }
-}
-
-/** B ← [⟨Gᵢ, M·Gⱼ·S⁻¹⟩], in both triangles. `inverse` is S⁻¹, and `planSchur` has seen the map. */
-export function buildSchur(schur: Schur, M: Doubles, inverse: Doubles, B: Doubles): void {
-  const cone = schur.map.cone;
+/** Adds weight·ggᵀ, for the sparse vector g. */
+function addSquare(schur: Schur, count: i32, variable: Ints, value: Doubles, weight: f64, B: Doubles): void {
   const n = schur.map.variables;
+  const isDense = isDenseRow(count, n);
+  if (isDense) scatter(count, variable, value, 1, n, schur.batch);
+  for (let own = 0; own < count; own++) {
+    const out = B.from(variable[own] * n);
+    const factor = weight * value[own];
+    out[variable[own]] += 0.5 * factor * value[own];
+    if (isDense) axpy(variable[own], factor, schur.batch.ptr, out.ptr);
+    else for (let e = 0; e < own; e++) out[variable[e]] += factor * value[e];
+  }
+}
+
+function isBatched(count: i32, n: i32, weight: f64): bool {
+  return n >= BATCH && weight > 0 && isDenseRow(count, n);
+}
+
+/** B ← the squares of the dense rows. */
+function startWithDenseRows(schur: Schur, right: Doubles, left: Doubles, B: Doubles): void {
+  const map = schur.map;
+  const n = map.variables;
+  let rows = 0;
   clear(n * n, B);
-  for (let i = 0; i < cone.maxOrder; i++) schur.slot[i] = -1;
+  for (let b = 0; b < map.cone.blockCount && n >= BATCH; b++) {
+    const block = map.cone.blocks.at(b);
+    for (let r = 0; r < block.order && !block.isMatrix; r++) {
+      const first = map.rowStarts[block.firstRow + r];
+      const count = map.rowStarts[block.firstRow + r + 1] - first;
+      const weight = rowWeight(block, r, right, left);
+      if (!isBatched(count, n, weight)) continue;
+      scatter(
+        count,
+        map.variable.from(first),
+        map.value.from(first),
+        sqrt(weight),
+        n,
+        schur.batch.from((rows % BATCH) * n),
+      );
+      if (++rows % BATCH === 0) syrk(true, n, BATCH, 1, schur.batch.ptr, n, 1, B.ptr, n);
+    }
+  }
+  if (rows === 0) return;
+  syrk(true, n, rows % BATCH, 1, schur.batch.ptr, n, 1, B.ptr, n);
+  for (let i = 0; i < n; i++) {
+    B[i * n + i] /= 2;
+    clear(n - i - 1, B.from(i * n + i + 1));
+  }
+}
+
+function addRows(schur: Schur, block: Block, right: Doubles, left: Doubles, B: Doubles): void {
+  const map = schur.map;
+  for (let r = 0; r < block.order; r++) {
+    const first = map.rowStarts[block.firstRow + r];
+    const count = map.rowStarts[block.firstRow + r + 1] - first;
+    const weight = rowWeight(block, r, right, left);
+    if (!isBatched(count, map.variables, weight))
+      addSquare(schur, count, map.variable.from(first), map.value.from(first), weight, B);
+  }
+  if (block.kind !== Kind.SecondOrder) return;
+  const count = combineRows(schur, block, right.from(block.offset));
+  addSquare(schur, count, schur.support, schur.combination, 8 * left[block.offset], B);
+}
+
+function addTerms(schur: Schur, block: Block, right: Doubles, left: Doubles, B: Doubles): void {
+  for (let t = block.firstTerm; t < block.endTerm; t++) {
+    const variable = schur.map.terms.at(t).variable;
+    const out = B.from(variable * schur.map.variables);
+    const diagonal = out[variable];
+    out[variable] = 0;
+    addTermRow(schur, block, t, right.from(block.offset), left.from(block.offset), out);
+    out[variable] = diagonal + out[variable] / 2;
+  }
+}
+
+/** B ← the Schur complement, in both triangles. For the HKM direction pass M and S⁻¹. `planSchur` has seen the map. */
+export function buildSchur(schur: Schur, right: Doubles, left: Doubles, B: Doubles): void {
+  const cone = schur.map.cone;
+  startWithDenseRows(schur, right, left, B);
   for (let b = 0; b < cone.blockCount; b++) {
     const block = cone.blocks.at(b);
-    const start = block.offset;
-    if (block.isMatrix) addMatrixBlock(schur, block, M.from(start), inverse.from(start), B);
-    else
-      for (let i = 0; i < block.order; i++)
-        addScalarRow(schur, block.firstRow + i, M[start + i] * inverse[start + i], B);
+    if (block.isMatrix) addTerms(schur, block, right, left, B);
+    else addRows(schur, block, right, left, B);
   }
-  addTranspose(n, 1, B);
+  addTranspose(schur.map.variables, 1, B);
 }
 
-/** out ← what the diagonal of B would be if M and S⁻¹ were diagonal. Nothing cancels in it, so it sizes B's rounding. */
-export function schurMagnitudes(map: LinearMap, M: Doubles, inverse: Doubles, out: Doubles): void {
+/** out ← the size of those terms of B's diagonal that may cancel, which sizes its rounding. */
+export function schurMagnitudes(map: LinearMap, right: Doubles, left: Doubles, out: Doubles): void {
   clear(map.variables, out);
   for (let b = 0; b < map.cone.blockCount; b++) {
     const block = map.cone.blocks.at(b);
-    if (!block.isMatrix) continue;
-    for (let e = map.rowStarts[block.firstRow], end = map.rowStarts[block.firstRow + 1]; e < end; e++) {
+    if (block.kind === Kind.Nonnegative) continue;
+    for (let e = map.rowStarts[block.firstRow], end = map.rowStarts[block.firstRow + block.order]; e < end; e++) {
       const i = block.diagonal(map.row[e]);
       const j = block.diagonal(map.column[e]);
-      out[map.variable[e]] += map.value[e] * map.value[e] * (M[i] * inverse[j] + M[j] * inverse[i]);
+      const weight = block.isMatrix ? abs(right[i] * left[j] + right[j] * left[i]) : 4 * left[i];
+      out[map.variable[e]] += map.value[e] * map.value[e] * weight;
     }
   }
 }

@@ -1,5 +1,6 @@
 // Dense linear algebra on row-major matrices. Pointers are byte addresses, aligned to 8; `ld*` count elements.
 // A routine on a lower triangle ignores the strict upper triangle of its input, and may overwrite that of its output.
+export { extendBasis } from "./basis";
 export { cholesky, choleskyDropping, choleskySolve } from "./cholesky";
 export { eigenWorkspace, symmetricEigen } from "./eigen";
 export { choleskyInverse } from "./inverse";

@@ -3,6 +3,7 @@
 import { clear, copy, Doubles, Ints } from "../arrays";
 import { newDoubles, newInts, newRecord } from "../layout";
 import { cholesky, trsm } from "../linalg";
+import { copyRow, Rows } from "../linalg/rows";
 
 /** With more variables than this, the rotations lose to the interior-point method's blocked factorisations. */
 export const LARGEST_ACTIVE_SET = 300;
@@ -38,11 +39,11 @@ export function layOutActiveSet(variables: i32): ActiveSet {
 }
 
 /** Empties the set. False unless H is positive definite. */
-export function resetActiveSet(set: ActiveSet, H: Doubles): bool {
+export function resetActiveSet(set: ActiveSet, H: Rows): bool {
   const n = set.n;
   const L = set.R;
   set.count = 0;
-  copy(n * n, H, L);
+  for (let i = 0; i < n; i++) copyRow(H, i, L.from(i * n));
   if (!cholesky(n, L.ptr, n)) return false;
   clear(n * n, set.J);
   for (let i = 0; i < n; i++) set.J[i * n + i] = 1;

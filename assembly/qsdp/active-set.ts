@@ -3,6 +3,7 @@
 // violated constraint at a time, and lets go of any whose multiplier reaches zero.
 import { clear, copy, Doubles, Ints, larger } from "../arrays";
 import { axpy, dot, gemv, maxAbs } from "../linalg";
+import { copyRow } from "../linalg/rows";
 import { ActiveSet, addActive, dropActive, LARGEST_ACTIVE_SET, resetActiveSet } from "./active-factors";
 import { Iterate } from "./iterate";
 import { Problem } from "./problem";
@@ -15,7 +16,12 @@ const CORNER_CONDITION: f64 = 1e3;
 const DEPENDENT: f64 = 1e-22;
 
 export function isQuadraticProgram(problem: Problem): bool {
-  return problem.isQuadratic && problem.cone.maxOrder === 0 && problem.n <= LARGEST_ACTIVE_SET;
+  return (
+    problem.isQuadratic &&
+    problem.cone.maxOrder === 0 &&
+    !problem.cone.hasSecondOrder &&
+    problem.n <= LARGEST_ACTIVE_SET
+  );
 }
 
 /** The inequality with the largest violation for its size, or −1. `reach` is the largest entry that x has had. */
@@ -41,7 +47,7 @@ function mostViolated(problem: Problem, x: Doubles, reach: f64): i32 {
 function loadConstraint(problem: Problem, set: ActiveSet, row: i32): f64 {
   const map = problem.map;
   if (row >= problem.cone.rows) {
-    copy(problem.n, problem.A.from((row - problem.cone.rows) * problem.n), set.normal);
+    copyRow(problem.A, row - problem.cone.rows, set.normal);
     return -problem.b[row - problem.cone.rows];
   }
   clear(problem.n, set.normal);

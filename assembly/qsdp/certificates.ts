@@ -15,7 +15,7 @@ function multiplierWeight(w: Workspace): f64 {
   let sum: f64 = 0;
   for (let b = 0; b < cone.blockCount; b++) {
     const block = cone.blocks.at(b);
-    for (let r = 0; r < block.order; r++) {
+    for (let r = 0; r < block.degree; r++) {
       sum += w.iterate.M[block.diagonal(r)] * unit[block.firstRow + r] * unit[block.firstRow + r];
     }
   }

@@ -1,10 +1,11 @@
-// The HKM direction, by Mehrotra's predictor and corrector:
-//   dS = −θR − Σ dxᵢGᵢ,   dM = target·S⁻¹ − M − sym(S⁻¹·(dS·M + Q)),
-// where Q is the predictor's dS·dM, and dx makes the dual residual vanish.
+// Newton's direction, by Mehrotra's predictor and corrector:
+//   dS = −θR − Σ dxᵢGᵢ,   dM = target·S⁻¹ − M − sym(left·(dS·right + Q)),
+// where left, right and the predictor's term Q are those of cone/scaling.ts, and dx makes the dual residual vanish.
 import { clear, copy, Doubles, larger } from "../arrays";
 import { addAdjoint, addAdjointOfProduct, addCombination } from "../cone/linear-map";
-import { multiply, negateSymmetricPart } from "../cone/products";
-import { axpy, dot, gemv } from "../linalg";
+import { multiplyLeft, multiplyRight, secondOrderTerm } from "../cone/scaling";
+import { axpy, dot } from "../linalg";
+import { addRowsProduct, addSymmetricRowsProduct, addTransposedRowsProduct } from "../linalg/rows";
 import { Point } from "./iterate";
 import { solveNewton } from "./newton";
 import { Problem } from "./problem";
@@ -18,15 +19,14 @@ const MOST_REFINEMENTS = 4;
 /** A round that leaves more than this share of the defect is the last. */
 const SLOW_REFINEMENT: f64 = 0.7;
 
-/** From dx: dS = −theta·R − Σ dxᵢGᵢ and dM = −sym(S⁻¹·(dS·M + Q)). With `keep` 1, `product` holds Q. */
+/** From dx: dS = −theta·R − Σ dxᵢGᵢ and dM = −sym(left·(dS·right + Q)). With `keep` 1, `product` holds Q. */
 function expand(w: Workspace, direction: Point, theta: f64, keep: f64): void {
   const cone = w.problem.cone;
   clear(cone.length, direction.S);
   if (theta > 0) axpy(cone.length, -theta, w.iterate.R.ptr, direction.S.ptr);
   addCombination(w.problem.map, -1, direction.x, direction.S);
-  multiply(cone, direction.S, w.iterate.M, keep, w.product);
-  multiply(cone, w.iterate.inverseS, w.product, 0, direction.M);
-  negateSymmetricPart(cone, direction.M);
+  multiplyRight(cone, direction.S, w.scaling.right, keep, w.product);
+  multiplyLeft(w.scaling, w.product, direction.M);
 }
 
 /** Solves with the right-hand side that is in direction.x, and completes the direction. */
@@ -34,7 +34,7 @@ function finish(w: Workspace, target: f64, keep: f64): void {
   const direction = w.direction;
   const length = w.problem.cone.length;
   for (let k = 0; k < w.problem.p; k++) direction.lambda[k] = -w.residuals.equality[k];
-  solveNewton(w.problem, w.newton, direction);
+  solveNewton(w, direction);
   expand(w, direction, w.iterate.theta, keep);
   axpy(length, -1, w.iterate.M.ptr, direction.M.ptr);
   if (target > 0) axpy(length, target, w.iterate.inverseS.ptr, direction.M.ptr);
@@ -47,8 +47,8 @@ export function predict(w: Workspace): void {
   const right = w.predictorRight;
   clear(problem.n, right);
   if (iterate.theta > 0) {
-    multiply(problem.cone, iterate.R, iterate.M, 0, w.product);
-    addAdjointOfProduct(problem.map, iterate.inverseS, w.product, w.direction.M, right);
+    multiplyRight(problem.cone, iterate.R, w.scaling.right, 0, w.product);
+    addAdjointOfProduct(problem.map, w.scaling.left, w.product, w.direction.M, right);
   }
   for (let i = 0; i < problem.n; i++) right[i] = -iterate.theta * right[i] - w.residuals.gradient[i];
   copy(problem.n, right, w.direction.x);
@@ -60,11 +60,11 @@ export function predict(w: Workspace): void {
 export function correct(w: Workspace, target: f64, withSecondOrder: bool): void {
   const problem = w.problem;
   const direction = w.direction;
-  if (withSecondOrder) multiply(problem.cone, direction.S, direction.M, 0, w.product);
+  if (withSecondOrder) secondOrderTerm(w.scaling, direction.S, direction.M, w.product);
   else clear(problem.cone.length, w.product);
   copy(problem.n, w.predictorRight, direction.x);
   addAdjoint(problem.map, -target, w.iterate.inverseS, direction.x);
-  addAdjointOfProduct(problem.map, w.iterate.inverseS, w.product, direction.M, direction.x);
+  addAdjointOfProduct(problem.map, w.scaling.left, w.product, direction.M, direction.x);
   finish(w, target, 1);
 }
 
@@ -72,10 +72,9 @@ export function correct(w: Workspace, target: f64, withSecondOrder: bool): void 
 function addEffect(problem: Problem, direction: Point, out: Doubles): void {
   const n = problem.n;
   addAdjoint(problem.map, 1, direction.M, out);
-  if (problem.isQuadratic) gemv(false, n, n, 1, problem.H.ptr, n, direction.x.ptr, 1, out.ptr);
-  if (problem.p === 0) return;
-  gemv(true, problem.p, n, 1, problem.A.ptr, n, direction.lambda.ptr, 1, out.ptr);
-  gemv(false, problem.p, n, 1, problem.A.ptr, n, direction.x.ptr, 1, out.from(n).ptr);
+  addSymmetricRowsProduct(problem.H, direction.x, out);
+  addTransposedRowsProduct(problem.A, direction.lambda, out);
+  addRowsProduct(problem.A, direction.x, out.from(n));
 }
 
 /** A defect spoils stationarity, the equalities, and through xᵀ·defect the gap. */
@@ -104,7 +103,7 @@ export function refine(w: Workspace): void {
   for (let round = 0; round < MOST_REFINEMENTS && error > harmless; round++) {
     for (let i = 0; i < n; i++) correction.x[i] = -w.defect[i];
     for (let k = 0; k < p; k++) correction.lambda[k] = -w.defect[n + k];
-    solveNewton(problem, w.newton, correction);
+    solveNewton(w, correction);
     expand(w, correction, 0, 0);
     addEffect(problem, correction, w.defect);
     const refined = defectError(w, w.defect);

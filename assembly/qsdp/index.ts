@@ -3,6 +3,8 @@ import { Doubles, Ints } from "../arrays";
 import { loadCone } from "../cone/cone";
 import { loadLinearMap } from "../cone/load-map";
 import { planSchur } from "../cone/schur-plan";
+import { Kkt } from "../kkt/kkt";
+import { Rows } from "../linalg/rows";
 import { writeReport } from "./loop";
 import { Status } from "./problem";
 import { solve } from "./solve";
@@ -10,29 +12,29 @@ import { Workspace } from "./workspace";
 
 export { layOutQsdp } from "./workspace";
 
-/** H is the null pointer for a linear objective. */
-export function loadQsdpObjective(w: Workspace, c: Doubles, H: Doubles, offset: f64): void {
+/** H has no rows for a linear objective. */
+export function loadQsdpObjective(w: Workspace, c: Doubles, H: Rows, offset: f64): void {
   w.problem.c = c;
   w.problem.H = H;
-  w.problem.isQuadratic = H.ptr !== 0;
+  w.problem.isQuadratic = H.count > 0;
   w.problem.offset = offset;
 }
 
 export function loadQsdpConstraints(
   w: Workspace,
-  orders: Ints,
+  shapes: Ints,
   C: Doubles,
   starts: Ints,
   positions: Ints,
   values: Doubles,
-  A: Doubles,
+  A: Rows,
   b: Doubles,
 ): void {
   const problem = w.problem;
   problem.C = C;
   problem.A = A;
   problem.b = b;
-  loadCone(problem.cone, orders);
+  loadCone(problem.cone, shapes);
   loadLinearMap(problem.map, starts, positions, values);
   planSchur(problem.map);
 }
@@ -62,7 +64,8 @@ export function setQsdpSettings(
 }
 
 /** x, M and lambda hold the warm start, if there is one, and receive the answer. */
-export function solveQsdp(w: Workspace, x: Doubles, M: Doubles, lambda: Doubles, report: Doubles): Status {
+export function solveQsdp(w: Workspace, kkt: Kkt, x: Doubles, M: Doubles, lambda: Doubles, report: Doubles): Status {
+  w.kkt = kkt;
   w.best.x = x;
   w.best.M = M;
   w.best.lambda = lambda;

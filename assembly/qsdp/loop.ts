@@ -19,6 +19,8 @@ export function writeReport(w: Workspace, step: f64): void {
   report[7] = w.iterate.x.ptr as f64;
   report[8] = w.predictorX.ptr as f64;
   report[9] = w.direction.x.ptr as f64;
+  report[10] = w.iterate.M.ptr as f64;
+  report[11] = w.iterate.lambda.ptr as f64;
 }
 
 function hostStops(w: Workspace, step: f64): bool {

@@ -1,6 +1,7 @@
 import { Doubles } from "../arrays";
 import { Cone } from "../cone/cone";
 import { LinearMap } from "../cone/linear-map";
+import { Rows } from "../linalg/rows";
 
 /** Minimise cᵀx + ½xᵀHx + offset subject to C + Σ xᵢGᵢ ⪯ 0 and Ax = b. */
 @unmanaged
@@ -12,9 +13,9 @@ export class Problem {
   map: LinearMap;
   c: Doubles;
   isQuadratic: bool;
-  H: Doubles;
+  H: Rows;
   C: Doubles;
-  A: Doubles;
+  A: Rows;
   b: Doubles;
   offset: f64;
 }

@@ -1,9 +1,10 @@
 // How far an iterate is from a solution. An error is a residual over its tolerance, so 1 is just good enough. Each is the
 // worse of two: the DIMACS measure, in the user's units, and the same in the natural units, which tiny data cannot fool.
-import { copy, Doubles, larger, smaller } from "../arrays";
+import { clear, copy, Doubles, larger, smaller } from "../arrays";
 import { addAdjoint } from "../cone/linear-map";
 import { newDoubles, newRecord } from "../layout";
-import { axpy, dot, gemv, maxAbs } from "../linalg";
+import { axpy, dot, maxAbs } from "../linalg";
+import { addRowsProduct, addSymmetricRowsProduct, addTransposedRowsProduct } from "../linalg/rows";
 import { Iterate } from "./iterate";
 import { Problem, Settings } from "./problem";
 import { Units } from "./units";
@@ -63,7 +64,8 @@ export function naturalSize(problem: Problem, units: Units, X: Doubles): f64 {
     const unit = units.row.from(block.firstRow);
     for (let r = 0; r < block.order; r++) {
       const row = X.from(block.diagonal(r) - r);
-      for (let c = block.isMatrix ? 0 : r; c <= r; c++) largest = larger(largest, abs(row[c]) / (unit[r] * unit[c]));
+      for (let c = block.firstColumn(r); c <= r; c++)
+        if (row[c] !== 0) largest = larger(largest, abs(row[c]) / (unit[r] * unit[c]));
     }
   }
   return largest;
@@ -107,14 +109,13 @@ export function computeResiduals(problem: Problem, iterate: Iterate, out: Residu
   const n = problem.n;
   copy(n, problem.c, out.gradient);
   if (problem.isQuadratic) {
-    gemv(false, n, n, 1, problem.H.ptr, n, iterate.x.ptr, 0, out.Hx.ptr);
+    clear(n, out.Hx);
+    addSymmetricRowsProduct(problem.H, iterate.x, out.Hx);
     axpy(n, 1, out.Hx.ptr, out.gradient.ptr);
   }
-  if (problem.p > 0) {
-    gemv(true, problem.p, n, 1, problem.A.ptr, n, iterate.lambda.ptr, 1, out.gradient.ptr);
-    copy(problem.p, problem.b, out.equality);
-    gemv(false, problem.p, n, 1, problem.A.ptr, n, iterate.x.ptr, -1, out.equality.ptr);
-  }
+  addTransposedRowsProduct(problem.A, iterate.lambda, out.gradient);
+  for (let k = 0; k < problem.p; k++) out.equality[k] = -problem.b[k];
+  addRowsProduct(problem.A, iterate.x, out.equality);
   copy(n, out.gradient, out.dual);
   addAdjoint(problem.map, 1, iterate.M, out.dual);
 }

@@ -1,11 +1,13 @@
 // One QSDP, whole: the quickest method that fits it, and then the others for as long as they stall. The best point of all
 // attempts is kept.
 import { clear, copy } from "../arrays";
+import { layOutScaling } from "../cone/scaling";
+import { analyseKkt, Solver } from "../kkt/kkt";
+import { claimLayout } from "../layout";
 import { isQuadraticProgram, solveByActiveSet } from "./active-set";
 import { iterateFromStart } from "./loop";
-import { resetNewton } from "./newton";
+import { prepareNewton, resetNewton } from "./newton";
 import { Status } from "./problem";
-import { findRedundantEqualities } from "./redundancy";
 import { computeResiduals, largestEffect, measure } from "./residuals";
 import { startCold } from "./start";
 import { beginSolve, keep } from "./termination";
@@ -18,13 +20,13 @@ const SHORT_WARM_STEP: f64 = 0.1;
 /** The relative errors above which a stalled solve is worth another start, and a third. */
 const FAIR_ERROR: f64 = 1e-6;
 const POOR_ERROR: f64 = 1e-4;
-/** Keeps the second start from drifting as the first did; see `Newton.damping`. */
+/** Keeps the second start from drifting as the first did; see `Workspace.damping`. */
 const NEAR_START_DAMPING: f64 = 1e-6;
 
 /** Its answer is complementary by construction, so only the residuals are judged. */
 function tryActiveSet(w: Workspace): Status {
   const residuals = w.residuals;
-  if (!solveByActiveSet(w.problem, w.activeSet, w.newton.isRedundant, w.iterate)) return Status.Stalled;
+  if (!solveByActiveSet(w.problem, w.activeSet, w.kkt.dense.isRedundant, w.iterate)) return Status.Stalled;
   w.iterate.theta = 0;
   residuals.startError = 0;
   clear(w.problem.cone.length, w.iterate.S);
@@ -43,7 +45,7 @@ function tryWarm(w: Workspace): Status {
   computeResiduals(problem, w.iterate, w.residuals);
   const distance = largestEffect(problem, w.units, w.residuals.dual) / w.units.objective;
   if (!startWarm(problem, w.units, w.iterate, distance, w.direction, w.work)) return Status.Stalled;
-  resetNewton(w.newton, 0);
+  resetNewton(w, 0);
   return iterateFromStart(w, SHORT_WARM_STEP);
 }
 
@@ -51,7 +53,7 @@ function tryWarm(w: Workspace): Status {
 function tryCold(w: Workspace, slack: f64, multiplier: f64, damping: f64 = 0): Status {
   const isNear = !w.settings.equilibrate;
   if (!startCold(w.problem, w.units, w.iterate, slack * w.settings.reach, multiplier, isNear)) return Status.Stalled;
-  resetNewton(w.newton, damping);
+  resetNewton(w, damping);
   return iterateFromStart(w, 0);
 }
 
@@ -77,11 +79,17 @@ function tryColdStarts(w: Workspace): Status {
 }
 
 export function solve(w: Workspace): Status {
+  const problem = w.problem;
+  // The active-set method ends on the boundary, where rounding may leave x just outside. It works with dense matrices.
+  const triesActiveSet = isQuadraticProgram(problem) && !w.settings.endInside && w.kkt.solver <= Solver.Dense;
+  if (triesActiveSet) w.kkt.solver = Solver.Dense;
+  analyseKkt(w.kkt, problem.map, problem.H, problem.A, false);
+  w.scaling = layOutScaling(problem.cone, w.kkt.solver === Solver.MatrixVariable, w.iterate.inverseS);
+  claimLayout();
   beginSolve(w.progress);
   chooseUnits(w.problem, w.units, w.settings.equilibrate);
-  findRedundantEqualities(w.problem, w.units, w.newton.Y, w.newton.weights, w.newton.isRedundant);
-  // The active-set method ends on the boundary, where rounding may leave x just outside.
-  let status = isQuadraticProgram(w.problem) && !w.settings.endInside ? tryActiveSet(w) : Status.Stalled;
+  prepareNewton(w);
+  let status = triesActiveSet ? tryActiveSet(w) : Status.Stalled;
   if (status === Status.Stalled && w.settings.warm) status = tryWarm(w);
   return status === Status.Stalled && !w.progress.isAtRounding ? tryColdStarts(w) : status;
 }

@@ -1,6 +1,5 @@
 // One predictor-corrector iteration.
 import { larger, smaller } from "../arrays";
-import { invert } from "../cone/cone";
 import { longestStep } from "../cone/step-length";
 import { dot } from "../linalg";
 import { correct, predict, refine } from "./direction";
@@ -52,24 +51,23 @@ function centringTarget(w: Workspace, reach: f64): f64 {
 
 /** Finds the direction, and returns the share of the way to the boundary that is safe along it. */
 function chooseDirection(w: Workspace): f64 {
-  const rows = w.problem.cone.rows as f64;
+  const degree = w.problem.cone.degree as f64;
   predict(w);
-  if (rows === 0) return 1;
+  if (degree === 0) return 1;
   if (w.progress.centringSteps > 0) {
-    correct(w, w.residuals.complementarity / rows, false);
+    correct(w, w.residuals.complementarity / degree, false);
     return CAUTIOUS_FRACTION;
   }
   measureSteps(w, 1);
   const reach = smaller(primalStep, dualStep);
-  correct(w, centringTarget(w, reach) / rows, true);
+  correct(w, centringTarget(w, reach) / degree, true);
   return smaller(larger(CAUTIOUS_FRACTION + FRACTION_GROWTH * reach, reach), BOLD_FRACTION);
 }
 
 /** Returns the length of the step in x, or 0 if rounding allows none. */
 export function takeStep(w: Workspace): f64 {
   const problem = w.problem;
-  invert(problem.cone, w.iterate.factorS, w.iterate.inverseS);
-  if (!factorNewton(problem, w.units, w.iterate, w.residuals.complementarity, w.newton)) return 0;
+  if (!factorNewton(w)) return 0;
   const fraction = chooseDirection(w);
   refine(w);
   const limit = 1 / fraction;

@@ -2,6 +2,7 @@
 // units, so the data are never rescaled: only the start and the measures of error use these sizes.
 import { clear, Doubles, larger } from "../arrays";
 import { newDoubles, newRecord } from "../layout";
+import { diagonalEntry } from "../linalg/rows";
 import { Problem } from "./problem";
 
 /**
@@ -70,27 +71,37 @@ function tallyEntry(units: Units, value: f64, column: i32, r: i32, c: i32, ofRow
 
 function tallyData(problem: Problem, units: Units, ofRows: bool, byMean: bool): void {
   const map = problem.map;
+  const A = problem.A;
   const n = problem.n;
+  const first = n + 1;
   for (let b = 0; b < problem.cone.blockCount; b++) {
     const block = problem.cone.blocks.at(b);
-    const first = n + 1 + block.firstRow;
     for (let e = map.rowStarts[block.firstRow]; e < map.rowStarts[block.firstRow + block.order]; e++) {
       const value = map.row[e] === map.column[e] ? 2 * map.value[e] : map.value[e];
-      tallyEntry(units, value, map.variable[e], first + map.row[e], first + map.column[e], ofRows, byMean);
+      tallyEntry(
+        units,
+        value,
+        map.variable[e],
+        first + block.unitRow(map.row[e]),
+        first + block.unitRow(map.column[e]),
+        ofRows,
+        byMean,
+      );
     }
     for (let r = 0; r < block.order; r++) {
       const row = problem.C.from(block.diagonal(r) - r);
-      for (let c = block.isMatrix ? 0 : r; c <= r; c++) {
-        if (row[c] !== 0) tallyEntry(units, row[c], n, first + r, first + c, ofRows, byMean);
+      for (let c = block.firstColumn(r); c <= r; c++) {
+        if (row[c] !== 0)
+          tallyEntry(units, row[c], n, first + block.unitRow(r), first + block.unitRow(c), ofRows, byMean);
       }
     }
   }
   for (let k = 0; k < problem.p; k++) {
-    const line = n + 1 + problem.cone.rows + k;
-    for (let i = 0; i <= n; i++) {
-      const value = i < n ? problem.A[k * n + i] : problem.b[k];
-      if (value !== 0) tallyEntry(units, value, i, line, line, ofRows, byMean);
+    const line = first + problem.cone.rows + k;
+    for (let e = A.first(k), end = A.end(k); e < end; e++) {
+      if (A.values[e] !== 0) tallyEntry(units, A.values[e], A.column(k, e), line, line, ofRows, byMean);
     }
+    if (problem.b[k] !== 0) tallyEntry(units, problem.b[k], n, line, line, ofRows, byMean);
   }
 }
 
@@ -120,6 +131,10 @@ function equilibrate(problem: Problem, units: Units): void {
   const constant = units.variable[n];
   for (let i = 0; i < n; i++) units.variable[i] = units.count[i] > 0 ? roughExp(units.variable[i] - constant) : 0;
   for (let r = 0; r < rows; r++) units.row[r] = roughExp(units.row[r] - constant / 2);
+  for (let b = 0; b < problem.cone.blockCount; b++) {
+    const block = problem.cone.blocks.at(b);
+    for (let r = 0; r < block.order; r++) units.row[block.firstRow + r] = units.row[block.unitRow(r)];
+  }
 }
 
 function objectiveUnit(problem: Problem, units: Units): f64 {
@@ -128,7 +143,7 @@ function objectiveUnit(problem: Problem, units: Units): f64 {
   for (let i = 0; i < problem.n; i++) {
     const size = units.variable[i];
     linear = larger(linear, abs(problem.c[i]) * size);
-    if (problem.isQuadratic) quadratic = larger(quadratic, problem.H[i * problem.n + i] * size * size);
+    quadratic = larger(quadratic, diagonalEntry(problem.H, i) * size * size);
   }
   return linear > 0 ? linear : quadratic > 0 ? quadratic : 1;
 }
@@ -145,7 +160,7 @@ export function chooseUnits(problem: Problem, units: Units, fromData: bool): voi
   // A variable in no constraint is measured by what it does to the objective.
   for (let i = 0; i < problem.n; i++) {
     if (units.variable[i] > 0) continue;
-    const curvature = problem.isQuadratic ? problem.H[i * problem.n + i] : 0;
+    const curvature = diagonalEntry(problem.H, i);
     const effect = larger(abs(problem.c[i]) / units.objective, sqrt(curvature / units.objective));
     units.variable[i] = effect > 0 ? 1 / effect : 1;
   }

@@ -1,7 +1,8 @@
 // A first iterate from the solution of a nearby problem.
 import { clear, copy, Doubles, larger, smaller } from "../arrays";
 import { addCombination } from "../cone/linear-map";
-import { axpy, gemm, maxAbs, mirrorLower, symmetricEigen } from "../linalg";
+import { compose, decompose } from "../cone/spectrum";
+import { axpy, maxAbs } from "../linalg";
 import { factorIterate, Iterate, Point, slack } from "./iterate";
 import { Problem } from "./problem";
 import { Units } from "./units";
@@ -24,31 +25,18 @@ function convert(problem: Problem, units: Units, X: Doubles, weight: f64, divide
     const unit = units.row.from(block.firstRow);
     for (let r = 0; r < block.order; r++) {
       const row = X.from(block.diagonal(r) - r);
-      const end = block.isMatrix ? block.order : r + 1;
-      for (let c = block.isMatrix ? 0 : r; c < end; c++) {
+      for (let c = block.firstColumn(r), end = block.endColumn(r); c < end; c++) {
         row[c] *= divide ? weight / (unit[r] * unit[c]) : weight * (unit[r] * unit[c]);
       }
     }
   }
 }
 
-/** X ← positivePart(sign·Z), where the rows of Q and the values are the eigendecomposition of Z. */
-function assemble(problem: Problem, Q: Doubles, values: Doubles, sign: f64, mu: f64, X: Doubles): void {
-  const scaled = problem.cone.scratch;
-  for (let b = 0; b < problem.cone.blockCount; b++) {
-    const block = problem.cone.blocks.at(b);
-    const n = block.order;
-    const vectors = Q.from(block.offset);
-    const part = X.from(block.offset);
-    for (let k = 0; k < n; k++) {
-      const value = positivePart(sign * values[block.firstRow + k], mu);
-      if (!block.isMatrix) part[k] = value;
-      else for (let i = k * n; i < (k + 1) * n; i++) scaled[i] = value * vectors[i];
-    }
-    if (!block.isMatrix) continue;
-    gemm(true, false, n, n, n, 1, vectors.ptr, n, scaled.ptr, n, 0, part.ptr, n);
-    mirrorLower(n, part.ptr, n);
-  }
+/** X ← positivePart(sign·Z), from the frame and the eigenvalues of Z. There is room for as many values after them. */
+function assemble(problem: Problem, frame: Doubles, values: Doubles, sign: f64, mu: f64, X: Doubles): void {
+  const parts = values.from(problem.cone.rows);
+  for (let r = 0; r < problem.cone.rows; r++) parts[r] = positivePart(sign * values[r], mu);
+  compose(problem.cone, frame, parts, X);
 }
 
 /**
@@ -74,13 +62,7 @@ export function startWarm(
   copy(length, iterate.M, given);
   convert(problem, units, given, 1 / units.objective, false);
   axpy(length, -1, given.ptr, Z.ptr);
-  for (let b = 0; b < cone.blockCount; b++) {
-    const block = cone.blocks.at(b);
-    const part = Z.from(block.offset);
-    const own = values.from(block.firstRow);
-    if (!block.isMatrix) copy(block.order, part, own);
-    else if (!symmetricEigen(block.order, part.ptr, block.order, own.ptr, true, work.from(cone.rows).ptr)) return false;
-  }
+  if (!decompose(cone, Z, values, work.from(cone.rows))) return false;
   assemble(problem, Z, values, -1, 1e-300, iterate.M);
   axpy(length, -1, iterate.M.ptr, given.ptr);
   const miss = larger(distance, maxAbs(length, given.ptr));

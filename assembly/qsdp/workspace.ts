@@ -2,11 +2,12 @@ import { Doubles } from "../arrays";
 import { layOutCone } from "../cone/cone";
 import { lanczosVectors } from "../cone/lanczos";
 import { layOutLinearMap } from "../cone/linear-map";
+import { Scaling } from "../cone/scaling";
+import { Kkt } from "../kkt/kkt";
 import { beginLayout, newDoubles, newRecord } from "../layout";
 import { eigenWorkspace } from "../linalg";
 import { ActiveSet, layOutActiveSet } from "./active-factors";
 import { Iterate, layOutIterate, layOutPoint, Point } from "./iterate";
-import { layOutNewton, Newton } from "./newton";
 import { Problem, Settings } from "./problem";
 import { layOutResiduals, Residuals } from "./residuals";
 import { Progress } from "./termination";
@@ -15,12 +16,15 @@ import { layOutUnits, Units } from "./units";
 /** Everything that one solve uses. It holds all the state, so the host may start another solve between iterations. */
 @unmanaged
 export class Workspace {
+  /** Times ⟨S, M⟩, a curvature in the natural units that holds back steps which nothing else limits. */
+  damping: f64;
   problem: Problem;
   settings: Settings;
   units: Units;
   iterate: Iterate;
   residuals: Residuals;
-  newton: Newton;
+  kkt: Kkt;
+  scaling: Scaling;
   activeSet: ActiveSet;
   progress: Progress;
   direction: Point;
@@ -62,7 +66,6 @@ export function layOutQsdp(
   workspace.units = layOutUnits(problem);
   workspace.iterate = layOutIterate(problem);
   workspace.residuals = layOutResiduals(problem);
-  workspace.newton = layOutNewton(problem);
   workspace.activeSet = layOutActiveSet(n);
   workspace.progress = newRecord<Progress>();
   workspace.direction = layOutPoint<Point>(problem);
@@ -71,6 +74,8 @@ export function layOutQsdp(
   workspace.predictorRight = newDoubles(n);
   workspace.predictorX = newDoubles(n);
   workspace.product = newDoubles(length);
-  workspace.work = newDoubles(max(n + p, max(lanczosVectors(maxOrder) * maxOrder, rows + eigenWorkspace(maxOrder))));
+  workspace.work = newDoubles(
+    max(n + p, max(lanczosVectors(maxOrder) * maxOrder, 2 * rows + eigenWorkspace(maxOrder))),
+  );
   workspace.best = newRecord<Point>();
 }

@@ -8,7 +8,7 @@ export type Pointer = number;
 
 /** What the compiled code may call. */
 export interface KernelImports {
-  host: { onIteration(): number };
+  host: { onIteration(): number; allocate(bytes: number): Pointer };
 }
 
 const PAGE_BYTES = 65_536;
@@ -112,7 +112,9 @@ export class Kernel {
 
   private live(): Instance {
     if (this.instance) return this.instance;
-    const exports = this.instantiate({ host: { onIteration: () => Number(this.onIteration?.() ?? true) } });
+    const exports = this.instantiate({
+      host: { onIteration: () => Number(this.onIteration?.() ?? true), allocate: (bytes) => this.allocate(bytes) },
+    });
     this.instance = withViews(exports);
     this.top = 0;
     this.allocate(exports.heapBase());

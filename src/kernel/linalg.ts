@@ -8,6 +8,7 @@ type Flag = number;
 /** The routines of assembly/linalg that TypeScript calls. */
 // biome-ignore format: one routine a line
 export interface LinalgExports {
+  extendBasis(n: number, count: number, Q: Pointer, first: number, threshold: number, T: Pointer): number;
   gemm(transA: Flag, transB: Flag, m: number, n: number, k: number, alpha: number, A: Pointer, lda: number,
     B: Pointer, ldb: number, beta: number, C: Pointer, ldc: number): void;
   cholesky(n: number, A: Pointer, lda: number): Flag;
@@ -164,4 +165,28 @@ export function largestOverBlocks(kernel: Kernel, blocks: readonly Block[], flat
     else for (let i = offset; i < offset + order; i++) largest = Math.max(largest, flat[i]);
   }
   return largest;
+}
+
+/**
+ * An orthonormal basis Q (rank×n) of the rows (count×n), with Q = T·rows. The `first` rows are orthonormal already, and
+ * stay in front. A row adds to the basis if what is left of it is longer than `threshold`.
+ */
+export function extendBasis(
+  kernel: Kernel,
+  n: number,
+  count: number,
+  rows: Float64Array,
+  first: number,
+  threshold: number,
+): { rank: number; Q: Float64Array; T: Float64Array } {
+  return kernel.scope(() => {
+    const Q = kernel.copyIn(rows, count * n);
+    const T = kernel.allocate(8 * count * count);
+    const rank = kernel.exports.extendBasis(n, count, Q, first, threshold, T);
+    return {
+      rank,
+      Q: kernel.copyOut(Q, new Float64Array(rank * n)),
+      T: kernel.copyOut(T, new Float64Array(rank * count)),
+    };
+  });
 }

@@ -1,4 +1,6 @@
 import type { Block, Coefficients, LinearSystem } from "../core/blocks";
+import type { SparseRows, SparseSystem } from "../core/sparse";
+import type { KktSolver } from "./kkt";
 
 /** Minimise cᵀx + ½xᵀHx + offset subject to constant + Σ xᵢGᵢ ⪯ 0 and Ax = b. */
 export interface Qsdp {
@@ -11,6 +13,12 @@ export interface Qsdp {
   coefficients: Coefficients;
   /** Rows may be dependent. */
   equalities: LinearSystem | null;
+}
+
+/** The same, where H may be a sparse lower triangle, and A may be sparse. A conic program is one. */
+export interface SparseQsdp extends Omit<Qsdp, "H" | "equalities"> {
+  H: Float64Array | SparseRows | null;
+  equalities: LinearSystem | SparseSystem | null;
 }
 
 /** At a solution, c + Hx + [⟨Gᵢ, M⟩] + Aᵀλ = 0 and M ⪰ 0. */
@@ -36,6 +44,8 @@ export interface QsdpSettings {
   reach?: number;
   /** Spend a few more iterations, if need be, to end at a point that leaves no block with a positive eigenvalue. */
   endInside?: boolean;
+  /** The solver of the Newton systems; by default the cheapest. */
+  kkt?: KktSolver;
   /** Called after each iteration. Returning `false` stops the solve. */
   onIteration?: (progress: QsdpProgress) => boolean;
 }
@@ -44,6 +54,8 @@ export interface QsdpSettings {
 export interface QsdpProgress {
   /** Copies of the iterate, of the predictor's direction and of the corrected one. */
   vectors(): { x: number[]; d0: number[]; d: number[] };
+  /** Copies of the iterate's multipliers. */
+  multipliers(): Omit<QsdpPoint, "x">;
   objective: number;
   step: number;
   /** The relative residuals of the constraints and of stationarity. */
@@ -62,4 +74,5 @@ export interface QsdpOutcome {
   error: number;
   /** The same ratio for the constraints alone. */
   primalError: number;
+  kkt?: KktSolver;
 }

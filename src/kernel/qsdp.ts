@@ -1,7 +1,9 @@
 import { toList } from "../core/blocks";
 import { type ConeSizes, coneSizes, copyInOrders } from "./cone";
 import { checkFits, type Kernel, type Pointer } from "./kernel";
-import type { Qsdp, QsdpOutcome, QsdpPoint, QsdpProgress, QsdpSettings } from "./qsdp-types";
+import { largeCone, largeSystem, newKkt, solverOf, withCause } from "./kkt";
+import type { Qsdp, QsdpOutcome, QsdpPoint, QsdpProgress, QsdpSettings, SparseQsdp } from "./qsdp-types";
+import { copyInRows } from "./rows";
 
 type Flag = number;
 
@@ -20,7 +22,7 @@ export interface QsdpExports {
   loadQsdpObjective(workspace: Pointer, c: Pointer, H: Pointer, offset: number): void;
   loadQsdpConstraints(
     workspace: Pointer,
-    orders: Pointer,
+    shapes: Pointer,
     C: Pointer,
     starts: Pointer,
     positions: Pointer,
@@ -40,7 +42,7 @@ export interface QsdpExports {
     endInside: Flag,
     reports: Flag,
   ): void;
-  solveQsdp(workspace: Pointer, x: Pointer, M: Pointer, lambda: Pointer, report: Pointer): number;
+  solveQsdp(workspace: Pointer, kkt: Pointer, x: Pointer, M: Pointer, lambda: Pointer, report: Pointer): number;
 }
 
 const STATUSES = ["optimal", "infeasible", "unbounded", "stalled", "iteration-limit", "stopped"] as const;
@@ -56,23 +58,32 @@ const REPORT = {
   x: 7,
   d0: 8,
   d: 9,
-  length: 10,
+  M: 10,
+  lambda: 11,
+  length: 12,
 };
 const LARGEST_INT = 2 ** 31 - 1;
 
-/** Lays out a workspace without allocating it, and returns its header. Throws if the solve could not fit in memory. */
-function layOut(kernel: Kernel, n: number, p: number, isQuadratic: boolean, cone: ConeSizes, entries: number): Pointer {
+/** Lays out a workspace without allocating it, and returns its header. Throws if it could not fit in memory. */
+function layOut(kernel: Kernel, n: number, p: number, cone: ConeSizes, entries: number): Pointer {
   const { exports } = kernel;
-  const inputBytes = 8 * (2 * cone.length + (isQuadratic ? n * n : 0) + p * n) + 12 * entries;
-  // Sizes this large would overflow the kernel's own count.
-  if (Math.max(cone.length, entries, n, p) > LARGEST_INT) checkFits(inputBytes + 8 * (n * n + p * p));
-  const header = kernel.allocate(exports.headerBytes());
-  exports.layOutQsdp(header, n, p, cone.blocks, cone.length, cone.rows, cone.maxOrder, entries);
-  checkFits(inputBytes + exports.workspaceBytes());
-  return header;
+  const inputBytes = 16 * (cone.length + n + p) + 12 * entries;
+  try {
+    // Larger sizes would overflow the kernel's own count.
+    if (Math.max(cone.length, entries, n, p) > LARGEST_INT) checkFits(inputBytes);
+    const header = kernel.allocate(exports.headerBytes());
+    exports.layOutQsdp(header, n, p, cone.blocks, cone.length, cone.rows, cone.maxOrder, entries);
+    checkFits(inputBytes + exports.workspaceBytes());
+    return header;
+  } catch (error) {
+    throw withCause(error, () => largeCone(cone, n));
+  }
 }
 
-/** Refuses a problem of these sizes if it cannot fit in memory, before its data have been gathered. */
+/**
+ * Refuses a problem of these sizes if it cannot fit in memory, before its data have been gathered. That is with a dense A,
+ * and with a dense H if it is quadratic.
+ */
 export function checkQsdpFits(
   kernel: Kernel,
   n: number,
@@ -80,16 +91,18 @@ export function checkQsdpFits(
   isQuadratic: boolean,
   blocks: Qsdp["blocks"],
 ): void {
-  kernel.scope(() => layOut(kernel, n, p, isQuadratic, coneSizes(blocks), 0));
+  kernel.scope(() => layOut(kernel, n, p, coneSizes(blocks), 0));
+  checkFits(16 * n * (p + (isQuadratic ? n : 0)));
 }
 
-function load(kernel: Kernel, { c, H, offset = 0, blocks, constant, coefficients, equalities }: Qsdp): Pointer {
+function load(kernel: Kernel, { c, H, offset = 0, blocks, constant, coefficients, equalities }: SparseQsdp): Pointer {
   const { exports } = kernel;
-  const cone = coneSizes(blocks);
-  const entries = coefficients.starts[c.length];
-  const workspace = layOut(kernel, c.length, equalities?.b.length ?? 0, H !== null, cone, entries);
+  const n = c.length;
+  const p = equalities?.b.length ?? 0;
+  const entries = coefficients.starts[n];
+  const workspace = layOut(kernel, n, p, coneSizes(blocks), entries);
   kernel.allocate(exports.workspaceBytes());
-  exports.loadQsdpObjective(workspace, kernel.copyIn(c), H ? kernel.copyIn(H) : 0, offset);
+  exports.loadQsdpObjective(workspace, kernel.copyIn(c), copyInRows(kernel, H, n), offset);
   exports.loadQsdpConstraints(
     workspace,
     copyInOrders(kernel, blocks),
@@ -97,17 +110,19 @@ function load(kernel: Kernel, { c, H, offset = 0, blocks, constant, coefficients
     kernel.copyIn(coefficients.starts),
     kernel.copyIn(coefficients.positions, entries),
     kernel.copyIn(coefficients.values, entries),
-    equalities ? kernel.copyIn(equalities.A) : 0,
+    copyInRows(kernel, equalities?.A ?? null, n, p),
     equalities ? kernel.copyIn(equalities.b) : 0,
   );
   return workspace;
 }
 
-function readProgress(kernel: Kernel, report: Pointer, n: number): QsdpProgress {
+function readProgress(kernel: Kernel, report: Pointer, { x, M, lambda }: QsdpPoint): QsdpProgress {
   const read = (field: number): number => kernel.f64[report / 8 + field];
-  const vector = (field: number): number[] => toList(kernel.f64, read(field) / 8, n);
+  const vector = (field: number): number[] => toList(kernel.f64, read(field) / 8, x.length);
+  const flat = (field: number, length: number) => kernel.copyOut(read(field), new Float64Array(length));
   return {
     vectors: () => ({ x: vector(REPORT.x), d0: vector(REPORT.d0), d: vector(REPORT.d) }),
+    multipliers: () => ({ M: flat(REPORT.M, M.length), lambda: flat(REPORT.lambda, lambda.length) }),
     objective: read(REPORT.objective),
     step: read(REPORT.step),
     primalResidual: read(REPORT.primal),
@@ -116,7 +131,7 @@ function readProgress(kernel: Kernel, report: Pointer, n: number): QsdpProgress 
 }
 
 /** Solves a QSDP in one call into the kernel. `point` holds the warm start, if there is one, and receives the answer. */
-export function solveQsdp(kernel: Kernel, problem: Qsdp, settings: QsdpSettings, point: QsdpPoint): QsdpOutcome {
+export function solveQsdp(kernel: Kernel, problem: SparseQsdp, settings: QsdpSettings, point: QsdpPoint): QsdpOutcome {
   return kernel.scope(() => {
     const { exports } = kernel;
     const { onIteration } = settings;
@@ -137,10 +152,11 @@ export function solveQsdp(kernel: Kernel, problem: Qsdp, settings: QsdpSettings,
     const M = kernel.copyIn(point.M);
     const lambda = kernel.copyIn(point.lambda);
     const report = kernel.allocate(8 * REPORT.length);
+    const kkt = newKkt(kernel, settings.kkt);
     const outer = kernel.onIteration;
-    kernel.onIteration = onIteration && (() => onIteration(readProgress(kernel, report, problem.c.length)));
+    kernel.onIteration = onIteration && (() => onIteration(readProgress(kernel, report, point)));
     try {
-      const status = STATUSES[exports.solveQsdp(workspace, x, M, lambda, report)];
+      const status = STATUSES[exports.solveQsdp(workspace, kkt, x, M, lambda, report)];
       kernel.copyOut(x, point.x);
       kernel.copyOut(M, point.M);
       kernel.copyOut(lambda, point.lambda);
@@ -150,7 +166,10 @@ export function solveQsdp(kernel: Kernel, problem: Qsdp, settings: QsdpSettings,
         iterations: f64[report / 8 + REPORT.iterations],
         error: f64[report / 8 + REPORT.error],
         primalError: f64[report / 8 + REPORT.primalError],
+        kkt: solverOf(kernel, kkt),
       };
+    } catch (error) {
+      throw withCause(error, () => largeSystem(solverOf(kernel, kkt), problem.c.length, point.lambda.length));
     } finally {
       kernel.onIteration = outer;
     }

@@ -1,0 +1,125 @@
+// The linearised condition of centrality, dM = target·S⁻¹ − M − sym(left·(dS·right + Q)), where Q is Mehrotra's
+// second-order term. For scalars and for the HKM direction, left = S⁻¹ and right = M. For a matrix scaled after Nesterov
+// and Todd, both are W. For a second-order cone, left is η, and right holds w, which acts as 2wwᵀ − J.
+import { copy, Doubles } from "../arrays";
+import { newDoubles, newRecord } from "../layout";
+import { Cone, invert, Kind } from "./cone";
+import * as nonnegative from "./nonnegative";
+import { multiply, multiplyMatrices, negateSymmetricPart } from "./products";
+import * as secondOrder from "./second-order";
+import * as semidefinite from "./semidefinite";
+
+@unmanaged
+export class Scaling {
+  cone: Cone;
+  /** Whether matrices are scaled after Nesterov and Todd, which costs an eigendecomposition. */
+  isSymmetric: bool;
+  factorS: Doubles;
+  inverse: Doubles;
+  left: Doubles;
+  right: Doubles;
+  /** See `scaleSymmetrically`. */
+  vectors: Doubles;
+  values: Doubles;
+
+  /** Whether left and right are S⁻¹ and M throughout, and need no room of their own. */
+  @inline
+  get isPlain(): bool {
+    return !this.isSymmetric && !this.cone.hasSecondOrder;
+  }
+}
+
+/** The cone is loaded. `inverse` is a flat array. */
+export function layOutScaling(cone: Cone, isSymmetric: bool, inverse: Doubles): Scaling {
+  const scaling = newRecord<Scaling>();
+  scaling.cone = cone;
+  scaling.isSymmetric = isSymmetric;
+  scaling.inverse = scaling.left = inverse;
+  if (scaling.isPlain) return scaling;
+  scaling.left = newDoubles(cone.length);
+  scaling.right = newDoubles(cone.length);
+  scaling.vectors = newDoubles(isSymmetric ? cone.length : 0);
+  scaling.values = newDoubles(isSymmetric ? cone.rows : 0);
+  return scaling;
+}
+
+/** False if rounding leaves no scaling. `work` has room for `eigenWorkspace`. */
+export function scaleAt(scaling: Scaling, factorS: Doubles, M: Doubles, factorM: Doubles, work: Doubles): bool {
+  const cone = scaling.cone;
+  scaling.factorS = factorS;
+  invert(cone, factorS, scaling.inverse);
+  if (scaling.isPlain) {
+    scaling.right = M;
+    return true;
+  }
+  for (let b = 0; b < cone.blockCount; b++) {
+    const block = cone.blocks.at(b);
+    const at = block.offset;
+    const left = scaling.left.from(at);
+    const right = scaling.right.from(at);
+    if (block.kind === Kind.SecondOrder) {
+      secondOrder.scale(block.order, factorS.from(at), factorM.from(at), left, right);
+    } else if (block.kind === Kind.Semidefinite && scaling.isSymmetric) {
+      const vectors = scaling.vectors.from(at);
+      const values = scaling.values.from(block.firstRow);
+      if (
+        !semidefinite.scaleSymmetrically(
+          block.order,
+          factorS.from(at),
+          M.from(at),
+          vectors,
+          values,
+          left,
+          cone.scratch,
+          work,
+        )
+      )
+        return false;
+      copy(block.length, left, right);
+    } else {
+      copy(block.length, scaling.inverse.from(at), left);
+      copy(block.length, M.from(at), right);
+    }
+  }
+  return true;
+}
+
+/** product ← D·right + keep·product, with `keep` 0 or 1. */
+export function multiplyRight(cone: Cone, D: Doubles, right: Doubles, keep: f64, product: Doubles): void {
+  for (let b = 0; b < cone.blockCount; b++) {
+    const block = cone.blocks.at(b);
+    const n = block.order;
+    const at = block.offset;
+    if (block.kind === Kind.Nonnegative) nonnegative.multiply(n, D.from(at), right.from(at), keep, product.from(at));
+    else if (block.kind === Kind.SecondOrder)
+      secondOrder.multiply(n, D.from(at), right.from(at), keep, product.from(at));
+    else multiplyMatrices(n, D.from(at), right.from(at), keep, product.from(at));
+  }
+}
+
+/** dM ← −sym(left·product) */
+export function multiplyLeft(scaling: Scaling, product: Doubles, dM: Doubles): void {
+  multiply(scaling.cone, scaling.left, product, 0, dM);
+  negateSymmetricPart(scaling.cone, dM);
+}
+
+/** Q ← the second-order term of the direction (dS, dM), which it overwrites. */
+export function secondOrderTerm(scaling: Scaling, dS: Doubles, dM: Doubles, Q: Doubles): void {
+  const cone = scaling.cone;
+  for (let b = 0; b < cone.blockCount; b++) {
+    const block = cone.blocks.at(b);
+    const n = block.order;
+    const at = block.offset;
+    const L = scaling.factorS.from(at);
+    if (block.kind === Kind.Nonnegative) {
+      nonnegative.multiply(n, dS.from(at), dM.from(at), 0, Q.from(at));
+    } else if (block.kind === Kind.SecondOrder) {
+      secondOrder.secondOrderTerm(n, L, scaling.left[at], scaling.right.from(at), dS.from(at), dM.from(at), Q.from(at));
+    } else {
+      multiplyMatrices(n, dS.from(at), dM.from(at), 0, Q.from(at));
+      if (!scaling.isSymmetric) continue;
+      const values = scaling.values.from(block.firstRow);
+      semidefinite.symmetricSecondOrderTerm(n, L, scaling.vectors.from(at), values, Q.from(at), cone.scratch);
+    }
+  }
+}

@@ -1,0 +1,120 @@
+// The interface to the solvers of the Newton system: analyse once, then for each scaling factorise, and solve.
+import { clear, Doubles } from "../arrays";
+import { LinearMap } from "../cone/linear-map";
+import { schurMagnitudes } from "../cone/schur";
+import { claimLayout, newDoubles, newRecord, openLayout, rewindLayout, workspaceBytes } from "../layout";
+import { Rows } from "../linalg/rows";
+import { Dense, denseOperations, factorDense, findRedundantEqualities, layOutDense, solveDense } from "./dense";
+import { layOutRefinement, Refinement, solveRefined } from "./refinement";
+import {
+  analyseSparse,
+  countSparse,
+  factorSparse,
+  leastSparseOperations,
+  loadSparse,
+  Sparse,
+  solveSparse,
+} from "./sparse";
+import { LEAST_REGULARISATION, System } from "./system";
+
+/** As `KKT_SOLVERS` in src/kernel/kkt.ts. */
+export enum Solver {
+  Cheapest = -1,
+  Dense,
+  Sparse,
+  MatrixVariable,
+}
+
+/** A dense factorisation of fewer multiply-adds costs less than the search for a better one. */
+const LEAST_ANALYSED: f64 = 1e6;
+/** The steps of refinement after a factorisation. */
+const MOST_DIRECT_STEPS = 8;
+
+/** The host writes the first field, and reads the solver from it: also when that has been refused its memory. */
+@unmanaged
+export class Kkt {
+  solver: Solver;
+  system: System;
+  dense: Dense;
+  sparse: Sparse;
+  refinement: Refinement;
+}
+
+/** Leaves the chosen solver laid out, unless it is the dense one. */
+function chooseSolver(kkt: Kkt): void {
+  const system = kkt.system;
+  const isFree = kkt.solver === Solver.Cheapest;
+  const bytes = workspaceBytes();
+  const least = isFree ? denseOperations(system) : Infinity;
+  if (kkt.solver !== Solver.Dense && least > LEAST_ANALYSED) {
+    kkt.solver = Solver.Sparse;
+    kkt.sparse = countSparse(system);
+    // Entries that fill half of the triangle leave nothing to gain.
+    const isFull =
+      isFree && 4 * kkt.sparse.list.count > (system.n as f64) * (system.n as f64) && system.p < system.n / 4;
+    if (!isFull && leastSparseOperations(kkt.sparse) < least && analyseSparse(system, kkt.sparse) < least) return;
+  }
+  rewindLayout(bytes);
+  kkt.solver = Solver.Dense;
+}
+
+/**
+ * Chooses a solver by its count of operations, unless one is asked for, and allocates it. The map is loaded and planned.
+ * The layout stays open. Every `curvature` is 1, and every shift 0, until the caller sets them.
+ */
+export function analyseKkt(kkt: Kkt, map: LinearMap, H: Rows, A: Rows, isNonlinear: bool): void {
+  openLayout();
+  const system = newRecord<System>();
+  const n = map.variables;
+  kkt.system = system;
+  system.n = n;
+  system.p = A.count;
+  system.map = map;
+  system.H = H;
+  system.A = A;
+  system.isNonlinear = isNonlinear;
+  system.regularisation = LEAST_REGULARISATION;
+  system.curvature = newDoubles(n);
+  system.shifts = newDoubles(n);
+  system.magnitudes = newDoubles(n);
+  chooseSolver(kkt);
+  if (kkt.solver === Solver.Dense) kkt.dense = layOutDense(system);
+  else loadSparse(kkt.sparse);
+  // Cholesky's factors need no refinement here, and the interior-point method has its own for rounding.
+  const isExact = kkt.solver === Solver.Dense ? !isNonlinear || system.p === 0 : kkt.sparse.negatives === 0;
+  kkt.refinement = layOutRefinement(system, isExact ? 0 : MOST_DIRECT_STEPS);
+  claimLayout();
+  clear(n, system.shifts);
+  for (let i = 0; i < n; i++) system.curvature[i] = 1;
+  for (let k = 0; k < system.p && kkt.solver === Solver.Dense; k++) kkt.dense.isRedundant[k] = 0;
+}
+
+/** Tells the right-hand side of Ax = b. The dense solver drops the rows that others imply; the others regularise them. */
+export function expectEqualities(kkt: Kkt, b: Doubles): void {
+  if (kkt.solver === Solver.Dense) findRedundantEqualities(kkt.system, kkt.dense, b);
+}
+
+/** The two flat arrays are those of a scaling, such as M and S⁻¹. They stay as they are until the last solve. */
+export function assembleKkt(kkt: Kkt, right: Doubles, left: Doubles): void {
+  const system = kkt.system;
+  system.right = right;
+  system.left = left;
+  schurMagnitudes(system.map, right, left, system.magnitudes);
+}
+
+/** False unless K, with the system's shifts and regularisation, is positive definite where Ax = 0. */
+export function factorKkt(kkt: Kkt): bool {
+  return kkt.solver === Solver.Dense ? factorDense(kkt.system, kkt.dense) : factorSparse(kkt.system, kkt.sparse);
+}
+
+/** Solves the system that was factorised. */
+export function solveNearby(kkt: Kkt, x: Doubles, y: Doubles): void {
+  if (kkt.solver === Solver.Dense) solveDense(kkt.system, kkt.dense, x, y);
+  else solveSparse(kkt.system, kkt.sparse, x, y);
+}
+
+/** On entry x holds r, and y holds e. A solver that is not exact aims at a relative residual of `accuracy`. */
+export function solveKkt(kkt: Kkt, x: Doubles, y: Doubles, accuracy: f64): void {
+  if (kkt.refinement.mostSteps === 0) solveNearby(kkt, x, y);
+  else solveRefined(kkt, x, y, accuracy);
+}

@@ -1,0 +1,66 @@
+// What every solver of the Newton system K·x + Aᵀy = r, A·x = e knows of it. K = H + B + diag(shifts), where B is the
+// Schur complement of a scaling.
+import { Doubles, larger } from "../arrays";
+import { LinearMap } from "../cone/linear-map";
+import { Rows } from "../linalg/rows";
+
+/**
+ * Each diagonal entry grows by a share of itself: at first hardly more than rounding, and more after each failure.
+ * Along a direction that K does not see, a slope of the objective then gives a huge step, which is the ray.
+ */
+export const LEAST_REGULARISATION: f64 = 3e-16;
+export const REGULARISATION_GROWTH: f64 = 20;
+export const MOST_REGULARISATION: f64 = 1e-5;
+/** Where the terms of a diagonal entry cancel, their rounding is left: so this share of their magnitude counts too. */
+const CANCELLED_SHARE: f64 = 0.2;
+/** The curvature, in the natural units, given to a variable or an equality that has none at all. */
+export const LEAST_CURVATURE: f64 = 1e-30;
+
+@unmanaged
+export class System {
+  regularisation: f64;
+  /** The numbers of variables and of equalities. */
+  n: i32;
+  p: i32;
+  map: LinearMap;
+  /** It has no rows if it is zero. */
+  H: Rows;
+  A: Rows;
+  /** Whether H may be indefinite, and the values may change, zeros included. */
+  isNonlinear: bool;
+  /** The natural size of each diagonal entry of K: the objective's unit over the square of the variable's. */
+  curvature: Doubles;
+  right: Doubles;
+  left: Doubles;
+  shifts: Doubles;
+  /** From `schurMagnitudes`. */
+  magnitudes: Doubles;
+}
+
+/** What is added to the diagonal entry of variable i. */
+export function diagonalShift(system: System, i: i32, entry: f64): f64 {
+  const rounding = system.regularisation * (abs(entry) + CANCELLED_SHARE * system.magnitudes[i]);
+  return larger(rounding + system.shifts[i], LEAST_CURVATURE * system.curvature[i] - abs(entry));
+}
+
+/**
+ * K alone is singular where only the equalities hold a variable, so K + AᵀWA is factorised, which has the same solution.
+ * The weight of equality k lies between the softest and the stiffest response of K's diagonal, so that neither drowns.
+ */
+export function equalityWeight(system: System, k: i32, diagonal: Doubles, stride: i32): f64 {
+  const A = system.A;
+  let compliance: f64 = 0;
+  let stiffness: f64 = 0;
+  let length: f64 = 0;
+  for (let e = A.first(k), end = A.end(k); e < end; e++) {
+    const a = A.values[e];
+    const i = A.column(k, e);
+    const curvature = abs(diagonal[i * stride] + system.shifts[i]);
+    const along = a / system.curvature[i];
+    length += a * along;
+    stiffness += curvature * along * along;
+    if (curvature > 0) compliance += (a * a) / curvature;
+  }
+  if (length === 0) return 0;
+  return (compliance > 0 ? sqrt(stiffness / compliance) : 1) / length;
+}
