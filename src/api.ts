@@ -7,6 +7,7 @@ export { parseSdpa, type SdpaOptions } from "./formats/sdpa/parse";
 export { blkdiag, blocks, constant, eye, ones, parameter, variable, zeros } from "./model/builders";
 export type { ModelConstraint } from "./model/constraint";
 export type { Expression, Operand } from "./model/expression";
+export type { ComplexValue } from "./model/kinds";
 export { parseModel } from "./model/language/parse-model";
 export { Model, type ModelDefinition, type ModelResult } from "./model/model";
 export type { ModelData } from "./model/stored/write";

@@ -1,24 +1,35 @@
 import { NlsdpError } from "../core/errors";
+import { abs } from "./atoms";
+import { type ComplexForm, complexEquality } from "./complex-constraint";
 import type { Expression } from "./expression";
+import { type Complex, imaginaryPart, sum } from "./functions/complex";
+import { hermitianValue, realValue } from "./functions/real";
 import { checkSquare, commonSize, entrywise, negate } from "./graph/arithmetic";
 import { misplacedInfinity, numberNode } from "./graph/make";
 import { isScalar, type Node, sameSize, sizeText, uniformValue } from "./graph/node";
-import { abs } from "./graph/nonsmooth";
 import { SymmetryTest } from "./graph/symmetry";
 import { broadcastKind, type Kind } from "./kinds";
 
 export type Relation = "<=" | ">=" | "==" | "<<" | ">>";
 
 /** A constraint of a model, made by `le`, `ge`, `eq`, `precedes` or `succeeds`. */
-export interface ModelConstraint<K extends Kind = Kind> {
+export interface ModelConstraint<K extends Kind = Kind, F = unknown> {
   /** How its multiplier is read back. */
   readonly kind: K;
   /** It says that the difference of its sides is ≤ 0, = 0 or ⪯ 0. */
   readonly relation: "<=" | "==" | "<<";
-  /** @internal That difference. */
+  /** Only its type matters: it tells whether a side is complex. */
+  readonly field?: F;
+  /** @internal That difference, or its real form. */
   readonly node: Node;
+  /** @internal */
+  readonly complex?: ComplexForm;
   /** @internal Its line, if it comes from a text. */
   readonly line?: number;
+  /** @internal The indices of the loops round it, as "i = 2, j = 1". */
+  readonly pass?: string;
+  /** @internal For one that an attribute implies, how messages name it. */
+  readonly implied?: string;
 }
 
 /** A constraint between constants holds if it fails by less than this share of its terms. */
@@ -70,21 +81,41 @@ function difference(low: Node, high: Node): Node {
   return entrywise("subtract", exact, entrywise("max", negate(slack), entrywise("min", exact, slack)));
 }
 
+type RealForm = Pick<ModelConstraint, "node" | "complex">;
+
+/** The real form of D ⪯ 0. Entries are shown counted from `base`. */
+export function semidefiniteForm(D: Complex, subject: string, base: number): RealForm {
+  if (D.re.infinite || D.im?.infinite) throw misplacedInfinity();
+  if (D.im && !isScalar(D.re)) return { node: hermitianValue(D, subject, base), complex: { difference: D } };
+  const node = realValue(D, subject);
+  checkSquare(subject, node);
+  new SymmetryTest(node).check(subject, base);
+  return { node };
+}
+
+function equalityForm(left: Complex, right: Complex): RealForm {
+  commonSize("compare", left.re, right.re);
+  const re = difference(left.re, right.re);
+  const im = left.im || right.im ? difference(imaginaryPart(left), imaginaryPart(right)) : undefined;
+  if (re.infinite || im?.infinite) throw misplacedInfinity();
+  return im ? complexEquality(re, im) : { node: re };
+}
+
 /** A constraint, checked where it is written. Give `line` for one that comes from a text. */
 export function relate(left: Expression, relation: Relation, right: Expression, line?: number): ModelConstraint {
   const words = line === undefined ? IN_CODE : IN_TEXT;
-  const [low, high] = relation[0] === ">" ? [right.node, left.node] : [left.node, right.node];
+  const kind = broadcastKind(left.kind, right.kind);
+  if (relation === "==") return { kind, relation, line, ...equalityForm(left.parts, right.parts) };
+  const ascending = <T>(a: T, b: T): T[] => (relation[0] === ">" ? [b, a] : [a, b]);
   if (relation === "<<" || relation === ">>") {
     checkSemidefinite(left, right, words);
-    const node = entrywise("subtract", low, high);
-    if (node.infinite) throw misplacedInfinity();
-    new SymmetryTest(node).check("The difference of the two sides", words.base);
-    return { kind: "matrix", relation: "<<", node, line };
+    const [low, high] = ascending(left.parts, right.parts);
+    const form = semidefiniteForm(sum("subtract", low, high), "The difference of the two sides", words.base);
+    return { kind: "matrix", relation: "<<", line, ...form };
   }
-  if (relation === "==") commonSize("compare", low, high);
-  else checkEntrywise(left.node, relation, right.node, words);
+  checkEntrywise(left.node, relation, right.node, words);
+  const [low, high] = ascending(left, right).map(({ parts }) => realValue(parts, `A side of ${words[relation]}`));
   const node = difference(low, high);
-  const binds = relation === "==" || low.value?.includes(Infinity) || high.value?.includes(-Infinity);
-  if (node.infinite && binds) throw misplacedInfinity();
-  return { kind: broadcastKind(left.kind, right.kind), relation: relation === "==" ? "==" : "<=", node, line };
+  if (node.infinite && (low.value?.includes(Infinity) || high.value?.includes(-Infinity))) throw misplacedInfinity();
+  return { kind, relation: "<=", line, node };
 }

@@ -10,16 +10,33 @@ export type Kind = "scalar" | "vector" | "matrix" | "any";
 
 export type ValueOf<K extends Kind> = { scalar: number; vector: number[]; matrix: number[][]; any: PlainValue }[K];
 
+/** A complex number, list or matrix, by its two parts. */
+export interface ComplexValue<V = PlainValue> {
+  re: V;
+  im: V;
+}
+
+/** `"complex"` for what is known to be complex, and otherwise `unknown`: so `&` gives the field of a result. */
+export type FieldOf<T> = T extends { readonly field?: infer F; readonly kind: Kind }
+  ? F
+  : T extends { readonly im: unknown }
+    ? "complex"
+    : unknown;
+
+export type ValueIn<K extends Kind, F> = F extends "complex" ? ComplexValue<ValueOf<K>> : ValueOf<K>;
+
 /** The kind of an expression, or of plain data in its place. */
 export type KindOf<T> = T extends { readonly kind: infer K extends Kind }
   ? K
-  : T extends number
-    ? "scalar"
-    : T extends Vector
-      ? "vector"
-      : T extends Value
-        ? "matrix"
-        : "any";
+  : T extends { readonly re: infer Part }
+    ? KindOf<Part>
+    : T extends number
+      ? "scalar"
+      : T extends Vector
+        ? "vector"
+        : T extends Value
+          ? "matrix"
+          : "any";
 
 /** The kind of an entry-by-entry result. */
 export type Broadcast<A extends Kind, B extends Kind> = {
@@ -49,4 +66,9 @@ export type Diagonal<K extends Kind> = { scalar: "any"; vector: "matrix"; matrix
 export function toPlain(entries: Float64Array, size: Size, kind: Kind): PlainValue {
   if (kind === "matrix" || size.columns !== 1) return toRows(entries, size.rows, size.columns);
   return kind !== "vector" && isScalar(size) ? entries[0] : toList(entries);
+}
+
+/** The same for one part, or for a real and an imaginary one. */
+export function toPlainParts([re, im]: readonly Float64Array[], size: Size, kind: Kind): PlainValue | ComplexValue {
+  return im ? { re: toPlain(re, size, kind), im: toPlain(im, size, kind) } : toPlain(re, size, kind);
 }

@@ -1,46 +1,59 @@
 import { NlsdpError } from "../core/errors";
-import { describe, invalid, readFields, readVector, suggest } from "../core/input";
-import type { PlainValue, Result, Value } from "../core/types";
+import { describe, invalid, isList, readFields, readVector, suggest } from "../core/input";
+import type { PlainValue, Result } from "../core/types";
 import type { Compiled } from "./compile/compiled";
 import type { Prepared } from "./compile/prepared";
 import type { ModelConstraint } from "./constraint";
-import { checkLeaves, type Definition, readDefinition, readRecord, rootsOf } from "./definition";
-import { type Expression, type Operand, toExpression } from "./expression";
+import { type Declared, leafStarts, mapDeclared, pairItems, parameterValues } from "./declared";
+import { checkLeaves, type Definition, readDefinition, readRecord } from "./definition";
+import { type Data, type Expression, type Operand, toExpression } from "./expression";
+import { partsOf } from "./functions/complex";
+import { holds } from "./functions/real";
 import { Evaluator, type Leaves } from "./graph/evaluate";
-import { type Node, sameSize, sizeText } from "./graph/node";
-import { type Kind, toPlain, type ValueOf } from "./kinds";
+import type { Node } from "./graph/node";
+import { type Kind, toPlainParts, type ValueIn, type ValueOf } from "./kinds";
 import { readModel } from "./stored/read";
 import { type ModelData, writeModel } from "./stored/write";
-import { checkStart, Unknowns } from "./unknowns";
+import { Unknowns } from "./unknowns";
 
 type Named = Record<string, Expression>;
+/** Each name has an expression, or a list of them. */
+export type Declarations = Record<string, Declared>;
+type Starts<V> = { [Name in keyof V]?: Operand | readonly Operand[] };
 type Labelled = Record<string, ModelConstraint | readonly ModelConstraint[]>;
 /** Constraints by label, or a list of constraints, in which any item may be such a record. */
 type Constraints = Labelled | readonly (ModelConstraint | Labelled)[];
 
 /** What `new Model` takes. */
-export interface ModelDefinition<V extends Named = Named, C extends Constraints = Constraints> {
+export interface ModelDefinition<V extends Declarations = Named, C extends Constraints = Constraints> {
   /** Every variable, by its name. */
   variables: V;
   /** Every parameter, by its name. */
-  parameters?: Named;
+  parameters?: Declarations;
   /** At most one of the two. With neither, any feasible point is the answer. */
   minimize?: Operand;
   maximize?: Operand;
   subjectTo?: C;
   /** Starting values. A number fills every entry, and the default is zero. */
-  start?: { [Name in keyof NoInfer<V>]?: Operand };
+  start?: Starts<NoInfer<V>>;
 }
 
-type Values<V extends Named> = { [Name in keyof V]: ValueOf<V[Name]["kind"]> };
+type ValueOfDeclared<D> = D extends readonly (infer Item)[]
+  ? ValueOfDeclared<Item>[]
+  : D extends { readonly kind: infer K extends Kind; readonly field?: infer F }
+    ? ValueIn<K, F>
+    : never;
+type Values<V> = { [Name in keyof V]: ValueOfDeclared<V[Name]> };
+/** A constraint between complex sides has a real multiplier if their difference is real by its algebra. */
+type MultiplierIn<K extends Kind, F> = ValueOf<K> | ValueIn<K, F>;
 type Multiplier<C> = C extends readonly (infer Item)[]
   ? Multiplier<Item>[]
-  : C extends ModelConstraint<infer K>
-    ? ValueOf<K>
+  : C extends ModelConstraint<infer K, infer F>
+    ? MultiplierIn<K, F>
     : never;
 
 /** A {@link Result} with the variables and the labelled constraints' multipliers by name. */
-export type ModelResult<M extends Model = Model> =
+export type ModelResult<M extends Model<Declarations> = Model> =
   M extends Model<infer V, infer C>
     ? Result & {
         values: Values<V>;
@@ -50,15 +63,21 @@ export type ModelResult<M extends Model = Model> =
       }
     : never;
 
-function lookUp(known: ReadonlyMap<string, Expression>, name: string, what: string): Node {
-  const leaf = known.get(name);
-  if (leaf) return leaf.node;
+function unknownName(known: ReadonlyMap<string, Declared>, name: string, what: string): never {
   const advice = known.size > 0 ? suggest(name, [...known.keys()]) : "It has none.";
   throw new NlsdpError("unknown-name", `The model has no ${what} ${describe(name)}. ${advice}`);
 }
 
+/** Takes from `values` as many as the expression has parts, and makes plain data of them. */
+const takePlain = (values: Iterator<Float64Array>, { parts, kind }: Pick<Expression, "parts" | "kind">): unknown =>
+  toPlainParts(
+    partsOf(parts).map(() => values.next().value),
+    parts.re,
+    kind,
+  );
+
 /** An optimisation problem over matrix expressions. It never changes, and is compiled when it is first solved. */
-export class Model<V extends Named = Named, C extends Constraints = Constraints> {
+export class Model<V extends Declarations = Named, C extends Constraints = Constraints> {
   /** The variables by name, in the order in which they lie in a result's `x`. */
   readonly variables: V;
   /** Only its type matters: it lets a result know the labels. */
@@ -72,17 +91,17 @@ export class Model<V extends Named = Named, C extends Constraints = Constraints>
   /** @internal */
   readonly starts: ReadonlyMap<Node, Node> = new Map();
   /** @internal Shared with the models that `with` makes. A solve takes the compiled form out while it uses it. */
-  readonly cache: { prepared?: Prepared; compiled?: Compiled; evaluator?: Evaluator } = {};
+  readonly cache: { prepared?: Prepared; compiled?: Compiled; evaluator?: Evaluator; variables?: Evaluator } = {};
 
   constructor(definition: ModelDefinition<V, C>) {
     this.definition = readDefinition(definition);
-    this.variables = Object.fromEntries(this.definition.variables) as V;
+    this.variables = Object.fromEntries(this.definition.declared.variables) as V;
     this.unknowns = new Unknowns(Array.from(this.definition.variables.values(), ({ node }) => node));
     this.starts = this.readStarts(definition.start);
   }
 
   /** The same model with new values of some parameters, or new starts. The two share their compiled form. */
-  with(changes: { parameters?: Record<string, Value>; start?: { [Name in keyof V]?: Operand } }): Model<V, C> {
+  with(changes: { parameters?: Record<string, Data | readonly Data[]>; start?: Starts<V> }): Model<V, C> {
     const { parameters, start } = readFields(changes, "The argument of with", ["parameters", "start"]);
     const fields = { changed: this.readParameters(parameters), starts: this.readStarts(start) };
     return Object.assign(Object.create(Object.getPrototypeOf(this)), this, fields);
@@ -90,44 +109,52 @@ export class Model<V extends Named = Named, C extends Constraints = Constraints>
 
   /** The variables by name, at a result or at the iterate that `onIteration` is given. */
   values(point: { x: ArrayLike<number> }): Values<V> {
-    const x = this.readPoint(point);
-    const entries = Array.from(this.definition.variables, ([name, { node, kind }]) => [
-      name,
-      toPlain(this.unknowns.read(node, x) as Float64Array, node, kind),
-    ]);
+    const declared = [...this.definition.declared.variables];
+    this.cache.variables ??= new Evaluator(
+      declared.flatMap(([, items]) => [items].flat().flatMap(({ parts }) => partsOf(parts))),
+    );
+    const values = this.cache.variables.run(this.leavesAt(point)).values();
+    const entries = declared.map(([name, items]) => [name, mapDeclared(items, (item) => takePlain(values, item))]);
     return Object.fromEntries(entries);
   }
 
   /** The value of a variable, or of any expression in the model's variables, at a result or an iterate. */
-  value<K extends Kind>(expression: Expression<K>, point: { x: ArrayLike<number> }): ValueOf<K> {
-    const { node, kind } = toExpression(expression, "The expression");
-    checkLeaves(this.definition, [node]);
-    const [value] = new Evaluator([node]).run(this.leavesAt(point));
-    return toPlain(value, node, kind) as ValueOf<K>;
+  value<K extends Kind, F>(expression: Expression<K, F>, point: { x: ArrayLike<number> }): ValueIn<K, F> {
+    const checked = toExpression(expression, "The expression");
+    const roots = partsOf(checked.parts);
+    checkLeaves(this.definition, roots);
+    return takePlain(new Evaluator(roots).run(this.leavesAt(point)).values(), checked) as ValueIn<K, F>;
   }
 
   /**
    * The objective and the constraints at any point. A constraint holds when its value is `<=` 0, `==` 0 or `<<` 0.
-   * Values are NaN outside a function's domain.
+   * Those that attributes imply come last. Values are NaN outside a function's domain.
    */
   evaluate(point: { x: ArrayLike<number> }): {
     objective: number | null;
     constraints: { relation: "<=" | "==" | "<<"; value: PlainValue }[];
   } {
     const { objective, constraints } = this.definition;
-    this.cache.evaluator ??= new Evaluator(rootsOf(this.definition));
-    const values = this.cache.evaluator.run(this.leavesAt(point));
+    const sides = constraints.map(({ node, complex, kind }) => ({ parts: complex?.difference ?? { re: node }, kind }));
+    this.cache.evaluator ??= new Evaluator([
+      ...(objective ? [objective] : []),
+      ...sides.flatMap(({ parts }) => partsOf(parts)),
+    ]);
+    const values = this.cache.evaluator.run(this.leavesAt(point)).values();
     return {
-      objective: objective ? (values.shift() as Float64Array)[0] : null,
-      constraints: constraints.map(({ relation, node, kind }, c) => ({
+      objective: objective ? (values.next().value as Float64Array)[0] : null,
+      constraints: constraints.map(({ relation }, c) => ({
         relation,
-        value: toPlain(values[c], node, kind),
+        value: takePlain(values, sides[c]) as PlainValue,
       })),
     };
   }
 
   /** The multiplier of one of the model's constraints. */
-  multiplier<K extends Kind>(constraint: ModelConstraint<K>, result: Pick<Result, "multipliers">): ValueOf<K> {
+  multiplier<K extends Kind, F>(
+    constraint: ModelConstraint<K, F>,
+    result: Pick<Result, "multipliers">,
+  ): MultiplierIn<K, F> {
     const index = this.definition.constraints.indexOf(constraint);
     if (index < 0) throw invalid("The constraint", constraint, "one of this model's");
     return result.multipliers[index] as ValueOf<K>;
@@ -140,7 +167,12 @@ export class Model<V extends Named = Named, C extends Constraints = Constraints>
 
   /** The model that `toJSON` gave this data for. It is checked like a model written in code. */
   static fromJSON(data: unknown): Model {
-    return new Model(readModel(data));
+    return new Model(readModel(data)) as Model;
+  }
+
+  /** @internal The names that `with` takes. */
+  get parameterNames(): string[] {
+    return [...this.definition.declared.parameters.keys()];
   }
 
   /** @internal The start, as x. */
@@ -160,35 +192,36 @@ export class Model<V extends Named = Named, C extends Constraints = Constraints>
     return readVector(point?.x, "The point's x", this.unknowns.count);
   }
 
+  /** A stored model and a text give the starts of leaves, by their own names. */
   private readStarts(given: unknown): Map<Node, Node> {
+    const { declared, variables: leaves } = this.definition;
     const starts = new Map(this.starts);
     for (const [name, value] of readRecord(given, "start")) {
-      const variable = lookUp(this.definition.variables, name, "variable");
+      const variables =
+        declared.variables.get(name) ?? leaves.get(name) ?? unknownName(declared.variables, name, "variable");
       if (value === undefined) continue;
-      const { node } = toExpression(value, `start.${name}`);
-      checkStart(name, variable, node);
-      if (node.op !== "constant") checkLeaves(this.definition, [node]);
-      starts.set(variable, node);
+      const each = Array.isArray(variables) && !isList(value) ? variables.map(() => value) : value;
+      for (const [variable, start, place] of pairItems(variables, each, `start.${name}`)) {
+        for (const [leaf, node] of leafStarts(name, variable, toExpression(start, place))) starts.set(leaf, node);
+      }
     }
+    const withParameters = [...starts.values()].filter(({ op }) => op !== "constant");
+    if (withParameters.length > 0) checkLeaves(this.definition, withParameters);
     return starts;
   }
 
   private readParameters(given: unknown): Map<Node, Float64Array> {
+    const { declared, assumptions } = this.definition;
     const changed = new Map(this.changed);
-    for (const [name, data] of readRecord(given, "parameters")) {
-      const parameter = lookUp(this.definition.parameters, name, "parameter");
-      const place = `parameters.${name}`;
-      const { node } = toExpression(data, place);
-      if (node.op !== "constant" || !node.value) throw invalid(place, data, "plain data");
-      if (!sameSize(node, parameter)) {
-        throw new NlsdpError("wrong-size", `${place} is ${sizeText(node)}, but must be ${sizeText(parameter)}.`);
+    const entries = readRecord(given, "parameters");
+    for (const [name, data] of entries) {
+      const parameters = declared.parameters.get(name) ?? unknownName(declared.parameters, name, "parameter");
+      for (const item of pairItems(parameters, data, `parameters.${name}`)) {
+        for (const [leaf, value] of parameterValues(...item)) changed.set(leaf, value);
       }
-      if (parameter.fixed && node.value.some((entry, e) => entry !== parameter.value?.[e])) {
-        const reason = "it sets a size, an index or an exponent. Build the model again";
-        throw new NlsdpError("invalid-input", `${place} cannot change: ${reason}.`);
-      }
-      changed.set(parameter, node.value);
     }
-    return changed;
+    if (entries.length === 0 || assumptions.every((assumption) => holds(assumption, changed))) return changed;
+    const cause = "an expression that was real, or an equality that was Hermitian, no longer is";
+    throw new NlsdpError("invalid-input", `With these parameters, ${cause}. Build the model again.`);
   }
 }

@@ -3,7 +3,8 @@ import { IterationTable } from "../core/iteration-table";
 import { checkOptions, type Options, RULES } from "../core/options";
 import type { Result } from "../core/types";
 import type { Kernel } from "../kernel/kernel";
-import type { Model, ModelResult } from "./model";
+import type { Declarations, Model, ModelResult } from "./model";
+import { realOptions, userResult } from "./results";
 import { minimizeModel } from "./solve/minimize";
 
 /** By its fields, since each entry of the package may hold its own copy of the class. */
@@ -41,20 +42,10 @@ function asMaximum(result: Result): Result {
   };
 }
 
-export function solveModel<M extends Model>(kernel: Kernel, model: M, given?: Options): ModelResult<M> {
+export function solveModel<M extends Model<Declarations>>(kernel: Kernel, model: M, given?: Options): ModelResult<M> {
   if (!isModel(model)) throw invalid("model", model, "a Model, from new Model, parseModel or Model.fromJSON");
-  const options = checkOptions(given, RULES);
-  const { maximize, labels } = model.definition;
-  const found = minimizeModel(kernel, model, maximize ? watchingMaximum(options) : options);
-  const result = maximize ? asMaximum(found) : found;
-  const { multipliers } = result;
-  const labelled = Array.from(labels, ([label, c]) => [
-    label,
-    Array.isArray(c) ? c.map((k) => multipliers[k]) : multipliers[c],
-  ]);
-  return {
-    ...result,
-    values: model.values(result),
-    multipliersByLabel: Object.fromEntries(labelled),
-  } as ModelResult<M>;
+  const options = realOptions(model, checkOptions(given, RULES));
+  const { maximize } = model.definition;
+  const found = minimizeModel(kernel, model as Model, maximize ? watchingMaximum(options) : options);
+  return userResult(model, maximize ? asMaximum(found) : found);
 }

@@ -1,7 +1,5 @@
-import { NlsdpError } from "../core/errors";
-import { symmetrize } from "../core/input";
 import { unknownCount } from "./graph/make";
-import { entryCount, isScalar, isVector, type Node, sameSize, sizeText } from "./graph/node";
+import { entryCount, type Node } from "./graph/node";
 
 /** Where the variables lie in x: one after the other, each row by row, and a symmetric one by its lower triangle. */
 export class Unknowns {
@@ -38,16 +36,4 @@ export class Unknowns {
     const indices = this.indices.get(variable) as Int32Array;
     for (let e = 0; e < indices.length; e++) x[indices[e]] = value[value.length === 1 ? 0 : e];
   }
-}
-
-/** Refuses a start that does not fit its variable. A row may start a column, and a number fills every entry. */
-export function checkStart(name: string, variable: Node, start: Node): void {
-  const subject = `The start of ${name}`;
-  if (!start.value) throw new NlsdpError("invalid-input", `${subject} must not depend on a variable.`);
-  if (start.infinite) throw new NlsdpError("not-finite", `${subject} must be finite.`);
-  if (isScalar(start) || (isVector(start) && isVector(variable) && entryCount(start) === entryCount(variable))) return;
-  if (!sameSize(start, variable)) {
-    throw new NlsdpError("wrong-size", `${subject} is ${sizeText(start)}, but ${name} is ${sizeText(variable)}.`);
-  }
-  if (variable.symmetric) symmetrize(start.value.slice(), 0, start.rows, subject);
 }

@@ -35,7 +35,15 @@ export function reshape(a: Node, rows: number, columns: number): Node {
   return sameSize(a, size) ? a : makeNode("reshape", size, [a]);
 }
 
-export const vec = (a: Node): Node => reshape(a, entryCount(a), 1);
+/** A loop may pick from one large matrix thousands of times, so each matrix is made a column only once. */
+const columnForms = /* @__PURE__ */ new WeakMap<Node, Node>();
+
+export function vec(a: Node): Node {
+  if (a.columns === 1) return a;
+  const column = columnForms.get(a) ?? reshape(a, entryCount(a), 1);
+  columnForms.set(a, column);
+  return column;
+}
 
 /** A column of the entries at these indices, which count down the columns. */
 export function pick(a: Node, indices: readonly number[]): Node {

@@ -1,5 +1,6 @@
 // What to tell people who write what MATLAB, YALMIP, CVX or Python would take.
 import { nearestName } from "../../core/nearest-name";
+import { ATTRIBUTES } from "../attributes";
 import type { Syntax } from "./syntax";
 
 /** A lookup from rows of "some words" and what to say about any of them. */
@@ -7,7 +8,8 @@ const byWord = (rows: Record<string, string>): ((word: string) => string | undef
   return (word) => Object.entries(rows).find(([words]) => words.split(" ").includes(word))?.[1];
 };
 
-const DECLARE = 'Declare one variable a line, as in "variable x" or "variable P(n, n) symmetric".';
+const DECLARE = 'Variables are declared as in "variables x y(3)" or "variable P(n, n) symmetric".';
+export const OWN_LINE = "A constraint stands on a line of its own, without brackets round it.";
 const NO_SOLVER_CALLS = "A model only states the problem: leave this line out.";
 
 const SYMBOLS: [RegExp, string][] = [
@@ -15,37 +17,39 @@ const SYMBOLS: [RegExp, string][] = [
   [/^\*\*/, "A power is written with ^."],
   [/^=</, "Write <=."],
   [/^=>/, "Write >=."],
-  [/^[~!]=|^≠/, 'There is no "not equal" constraint.'],
+  [/^@\(/, "There are no functions of your own: use a definition, or a loop."],
   [/^[@×·⋅]/, "A product is written with *."],
   [/^÷/, "A quotient is written with /."],
   [/^[ᵀ⊤`´‘]|^\.T/, "A transpose is written A'."],
   [/^[⁰¹²³⁴-⁹⁻]/, "A power is written with ^, as in x^2."],
-  [/^[&|]/, "Write one constraint a line; all of them must hold."],
-  [/^[{}]/, "Group with ( ), and build matrices with [ ]."],
   [/^\.t\./i, 'For "s.t.", write "subject to" or nothing.'],
   [/^\.[a-z]/i, "There are no fields: give each matrix a name of its own."],
   [/^\./, 'A line is continued with "...", and the operators with a point are .* ./ and .^'],
-  [/^["“”]/, "The only text in a model is the 'fro' of norm(X, 'fro')."],
+  [/^["“”]/, "The only text in a model is an option, as in norm(X, 'fro')."],
   [/^\uFFFD/, "The file may be in another encoding: save it as UTF-8."],
 ];
 
 /** For a text that starts with a character of no use in the language. */
 export function adviceOnSymbol(text: string): string {
-  const [character] = /^(?:\*\*|=[<>]|[~!]=|.)/su.exec(text) ?? [text];
+  const [character] = /^(?:\*\*|=[<>]|.)/su.exec(text) ?? [text];
   const code = (character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, "0");
   const shown = /[\p{C}\p{M}]/u.test(character) ? `The invisible character U+${code}` : `"${character}"`;
   return `${shown} has no meaning here. ${SYMBOLS.find(([pattern]) => pattern.test(text))?.[1] ?? ""}`.trimEnd();
 }
 
 const FIRST_WORDS = /* @__PURE__ */ byWord({
-  "variables var sdpvar syms": DECLARE,
+  "var sdpvar syms": DECLARE,
   "min minimum": 'Write "minimize".',
   "max maximum": 'Write "maximize".',
   "subject such st constraints": 'Write "subject to", or nothing.',
-  "for while if else elseif switch function": "There are no loops, branches or functions: use vectors and matrices.",
-  "parameter param const let expression expressions": 'A definition is "name = value", and data needs no declaration.',
+  "while do repeat parfor": 'The only loop is "for i = 1:n", closed by "end".',
+  "switch case": 'Write "if", "elseif" and "else".',
+  function: "There are no functions of your own: use a definition, or a loop.",
+  "parameter param const let load": 'A definition is "name = value", and data needs no declaration.',
+  "expression expressions": "Leave this line out: M(i, j) = e defines a matrix in parts.",
   dual: 'Label a constraint, as in "name: x >= 0", and its multiplier is in the result.',
-  "cvx_begin cvx_end cvx_solver cvx_quiet cvx_precision optimize solvesdp solve clear clc close end": NO_SOLVER_CALLS,
+  "cvx_begin cvx_end cvx_solver cvx_quiet cvx_precision optimize solvesdp solve clear clc close format":
+    NO_SOLVER_CALLS,
   "assign init initial": 'A starting value is given as "start x = 1".',
 });
 
@@ -59,15 +63,18 @@ export function adviceOnFirstWord(word: string): string | undefined {
 /** For a `word`, in lower case, after the declaration of the variable `name`. */
 export function adviceOnAttribute(word: string, name: string): string {
   const advice = byWord({
-    "semidefinite psd": `Declare it symmetric, and add the constraint ${name} >> 0.`,
-    "nonnegative nonneg positive >= >> <= << > <": `A bound is a constraint on a line of its own: ${name} >= 0.`,
-    diagonal: `Declare a vector, and use diag(${name}).`,
-    "integer binary complex hermitian": "Variables are real and continuous.",
+    "psd sdp": 'Write "semidefinite".',
+    "nonneg positive": 'Write "nonnegative".',
+    "skew_symmetric antisymmetric": 'Write "skew".',
+    "nonpositive >= >> <= << > <": `A bound is a constraint on a line of its own: ${name} >= 0.`,
+    "upper_triangular lower_triangular banded tridiagonal": `Use triu(${name}) or tril(${name}) in its place.`,
+    "integer binary": "Variables are continuous.",
     full: "A matrix is full unless it is declared symmetric.",
     "[": `Sizes are written ${name}(m, n).`,
     "=": `A starting value has a line of its own: start ${name} = 1.`,
   })(word);
-  return advice ?? (nearestName(word, ["symmetric"]) ? 'Did you mean "symmetric"?' : DECLARE);
+  const nearest = word.length > 3 && nearestName(word, ATTRIBUTES);
+  return advice ?? (nearest ? `Did you mean "${nearest}"?` : DECLARE);
 }
 
 /** For entries of a matrix that do not fit together. */
@@ -82,7 +89,7 @@ export function adviceOnBlocks(entries: readonly Syntax[]): string | undefined {
 export const adviceOnText = (text: string): string =>
   text === "all" ? "All the entries of X are X(:)." : "A transpose follows its matrix without a space.";
 
-/** For a name that is neither the user's nor built in. */
+/** For a name that is neither the user's nor built in. What is offered in its place has the same meaning. */
 export const adviceOnName = /* @__PURE__ */ byWord({
   "sdpvar Variable": DECLARE,
   "I speye": "The identity matrix is eye(n).",
@@ -90,24 +97,35 @@ export const adviceOnName = /* @__PURE__ */ byWord({
   e: "Euler's number is exp(1).",
   "transpose ctranspose T": "A transpose is written A'.",
   "tr Tr": "Write trace(A).",
-  "sqrtm expm logm chol svd pinv": "Work it out beforehand and pass it as data: sqrt, exp and log go entry by entry.",
+  "logm svd orth qr rank cond lyap dlyap care dare fft": "Work it out beforehand, and pass it as data.",
   ln: "The natural logarithm is log(x).",
   "log10 log2": "Write log(x)/log(10) or log(x)/log(2).",
-  tan: "Write sin(x)./cos(x).",
-  "length numel rows columns": "Write size(A, 1) for the rows, and size(A, 2) for the columns.",
-  vec: "Write X(:).",
-  dot: "Write a'*b.",
-  mean: "Write sum(x)/size(x, 1).",
-  repmat: "Write kron(ones(m, n), A).",
-  linspace: "Write a range, a:step:b.",
-  "horzcat vertcat bmat hstack vstack": "Write [A, B; C, D].",
-  "square power pow_p": "Write x.^2.",
-  "sum_square sum_squares sumsq": "Write norm(x)^2.",
-  quad_form: "Write x'*P*x.",
-  matrix_frac: "Write x'*(P\\x).",
+  eps: "Write the margin that you mean, such as 1e-6.",
+  "rows columns": "Write size(A, 1) for the rows, and size(A, 2) for the columns.",
+  "horzcat vertcat cat bmat hstack vstack": "Write [A, B; C, D].",
+  "sparse full double value": "Leave it out: there is one kind of matrix.",
+  "power pow_p": "Write x.^p.",
+  "square square_abs": "Write abs(x).^2.",
+  "pos square_pos": "The positive part of x is max(x, 0).",
+  "sum_squares sumsq sumsqr sum_square_abs": "Write sum_square(x(:)).",
+  quad_over_lin: "For quad_over_lin(x, y), write matrix_frac(x(:)', y).",
   inv_pos: "Write 1./x, and bound x from below.",
-  semidefinite: "Write X >> 0.",
-  lambda_max: "Bound the largest eigenvalue by a variable t: X << t*eye(n).",
-  lambda_min: "Bound the smallest eigenvalue by a variable t: X >> t*eye(n).",
+  "entr entropy": "The entropy of each entry is -x.*log(x).",
+  "rel_entr kl_div": "Write x.*log(x./y) for rel_entr, and add y - x for kl_div.",
+  "log_sum_exp logsumexp": "Write log(sum(exp(x))).",
+  det_inv: "Write exp(-logdet(X)).",
+  det_root2n: "Write sqrt(det_rootn(X)).",
+  "rootdet root_det": "Write det_rootn(X).",
+  "sigma_max opnorm": "The largest singular value is norm(X).",
+  "nuclearnorm TraceNorm": "Write norm(X, 'nuc').",
+  "eigmax eigmin": "Write lambda_max(X) or lambda_min(X).",
+  "sum_largest sumk": "For the k largest of x, declare a variable s and write k*s + sum(max(x - s, 0)).",
+  lambda_sum_largest: "Declare s and a semidefinite Z, add X << Z + s*eye(n), and write k*s + trace(Z).",
+  huber: "Declare w of the size of x, and write w.^2 + 2*M*abs(x - w).",
+  "cone lorentz": "Write norm(x) <= t.",
+  "semidefinite hermitian_semidefinite": "Write X >> 0.",
+  "Tensor tensor": "Write kron(A, B).",
+  complex: "Write a + 1i*b.",
+  nnz: "Of a constant, write numel(find(A)).",
   "rand randn": "A model has no random numbers: pass them as data.",
 });

@@ -10,12 +10,12 @@ export interface Token extends Span {
 
 const BLANK = /[^\S\n]+|%.*/y;
 const CONTINUATION = /(?:\.\.\.|…).*\n?/y;
-/** The point in `2.^x` belongs to the operator. */
-const NUMBER = /(?:\d+(?:\.(?![*/\\^']|\.\.)\d*)?|\.\d+)(?:[eEdD][-+−–]?\d+)?/y;
+/** The point in `2.^x` belongs to the operator. An i or a j makes the number imaginary. */
+const NUMBER = /(?:\d+(?:\.(?![*/\\^']|\.\.)\d*)?|\.\d+)(?:[eEdD][-+−–]?\d+)?(?:[ij](?![\p{L}\d_]))?/uy;
 /** Modifier letters are left out, so that `Aᵀ` is not one name. */
 const NAME = /[\p{Lu}\p{Ll}\p{Lo}_][\p{Lu}\p{Ll}\p{Lo}\p{Mn}\d_]*/uy;
 const STRING = /['‘’′][^'‘’′\n]*['‘’′]|["“”][^"“”\n]*["“”]/y;
-const SYMBOL = /<<|>>|<=|>=|==|\.[*/\\^']|\*(?!\*)|=(?![<>])|[-+/\\^'()[\],;:<>−–‐‑∗’′≤≥⩽⩾⪯⪰≼≽≺≻]/y;
+const SYMBOL = /<<|>>|[<>=~!]=|&&|\|\||\.[*/\\^']|\*(?!\*)|=(?![<>])|[-+/\\^'()[\]{},;:<>~!&|≠−–‐‑∗’′≤≥⩽⩾⪯⪰≼≽≺≻]/y;
 const BLOCK_COMMENT_MARK = /^[^\S\n]*%([{}])[^\S\n]*$/gm;
 
 /** What word processors and papers make of the plain symbols. */
@@ -23,26 +23,28 @@ const SPELLINGS = new Map(
   Object.entries({
     "-": ["−", "–", "‐", "‑"],
     "*": ["∗"],
-    "'": [".'", "’", "′"],
+    "'": ["’", "′"],
+    "~": ["!"],
+    "~=": ["!=", "≠"],
     "<=": ["≤", "⩽"],
     ">=": ["≥", "⩾"],
     "<<": ["⪯", "≼"],
     ">>": ["⪰", "≽"],
   }).flatMap(([plain, others]) => others.map((other) => [other, plain])),
 );
-const CLOSERS: Record<string, string> = { "(": ")", "[": "]" };
+const CLOSERS: Record<string, string> = { "(": ")", "[": "]", "{": "}" };
 
 export const isSymbol = (token: Token, ...texts: string[]): boolean =>
   token.kind === "symbol" && texts.includes(token.text);
 
 const isOperand = ({ kind }: Token): boolean => kind === "number" || kind === "name" || kind === "string";
 const endsValue = (token: Token | undefined): boolean =>
-  !!token && (isOperand(token) || isSymbol(token, ")", "]", "'"));
+  !!token && (isOperand(token) || isSymbol(token, ")", "]", "}", "'", ".'"));
 
 /** An exponent may be written with Fortran's d, and with a typographic minus. */
 export function numberValue({ text }: Token): number {
   const value = Number(text);
-  return Number.isNaN(value) ? Number(text.replace(/d/i, "e").replace(/[−–]/, "-")) : value;
+  return Number.isNaN(value) ? Number.parseFloat(text.replace(/d/i, "e").replace(/[−–]/, "-")) : value;
 }
 
 /** Splits a text into tokens, whose brackets match. Comments and continuations are dropped. */
@@ -50,7 +52,8 @@ export const tokenize = (source: Source): Token[] => new Lexer(source).run();
 
 class Lexer {
   private readonly tokens: Token[] = [];
-  private readonly openBrackets: Token[] = [];
+  /** In one that `listsEntries`, a space parts entries and a line end parts rows. */
+  private readonly openBrackets: (Token & { listsEntries: boolean })[] = [];
   private position = 0;
 
   constructor(private readonly source: Source) {}
@@ -58,11 +61,12 @@ class Lexer {
   run(): Token[] {
     for (this.skipBlanks(); this.position < this.source.text.length; this.skipBlanks()) {
       const previous = this.tokens.at(-1);
-      const mayStartEntry = this.isInside("[") && endsValue(previous) && this.position > (previous?.end ?? 0);
+      const mayStartEntry =
+        !!this.openBrackets.at(-1)?.listsEntries && endsValue(previous) && this.position > (previous?.end ?? 0);
       const token = this.read(endsValue(previous) && !mayStartEntry);
       if (mayStartEntry && this.startsEntry(token)) this.tokens.push(this.separatorBefore(token));
       if (token.kind === "symbol") this.matchBrackets(token);
-      if (token.kind !== "newline" || !this.isInside("(")) this.tokens.push(token);
+      if (token.kind !== "newline" || this.openBrackets.at(-1)?.listsEntries !== false) this.tokens.push(token);
     }
     if (this.openBrackets.length > 0) throw this.unclosed(this.openBrackets[this.openBrackets.length - 1]);
     const end = this.tokens.at(-1)?.end ?? 0;
@@ -70,14 +74,10 @@ class Lexer {
     return this.tokens;
   }
 
-  private isInside(bracket: string): boolean {
-    return this.openBrackets.at(-1)?.text === bracket;
-  }
-
   /** After a space, a sign starts an entry only if no space follows it: `[a -b]` has two entries, `[a - b]` one. */
   private startsEntry(token: Token): boolean {
     if (isSymbol(token, "+", "-")) return !/\s/.test(this.source.text.charAt(token.end));
-    return isOperand(token) || isSymbol(token, "(", "[");
+    return isOperand(token) || isSymbol(token, "(", "[", "{", "~");
   }
 
   private separatorBefore({ start, end }: Token): Token {
@@ -135,8 +135,11 @@ class Lexer {
   }
 
   private matchBrackets(token: Token): void {
-    if (isSymbol(token, "(", "[")) this.openBrackets.push(token);
-    if (!isSymbol(token, ")", "]")) return;
+    if (isSymbol(token, "(", "[", "{")) {
+      const isList = token.text === "{" && !endsValue(this.tokens.at(-1));
+      this.openBrackets.push({ ...token, listsEntries: isList || token.text === "[" });
+    }
+    if (!isSymbol(token, ")", "]", "}")) return;
     const opener = this.openBrackets.pop();
     if (!opener) throw this.source.error(token, `This "${token.text}" closes nothing.`);
     if (CLOSERS[opener.text] === token.text) return;

@@ -1,14 +1,30 @@
+import { NlsdpError } from "../../core/errors";
+import { isNonsmooth } from "../atoms";
+import { joined } from "../builders";
+import { MAX_NODES } from "../definition";
 import { Expression } from "../expression";
+import { adjoint, type Complex, linear, partsOf } from "../functions/complex";
 import { constantNode, numberNode } from "../graph/make";
-import { checkSize, type Node, tooLarge } from "../graph/node";
-import { concatenate, transpose } from "../graph/rearrange";
+import { checkSize, inOrder, type Node, type Size, tooLarge } from "../graph/node";
+import { transpose } from "../graph/rearrange";
 import { adviceOnBlocks, adviceOnText } from "./advice";
-import { constantNumber, rangeNode } from "./constants";
+import { Assembly } from "./assembly";
+import { applyCondition, Mask, maskIfFrom, not } from "./conditions";
+import {
+  blank,
+  constantNumber,
+  type Progression,
+  progression,
+  rangeNode,
+  scalarOf,
+  sizeFrom,
+  wholeNumber,
+} from "./constants";
 import type { Builtin } from "./functions";
 import { extentOf, indexed, type Subscript, subscript, wholeExtent } from "./indexing";
-import type { Scope } from "./scope";
+import { type Matrix, type Scope, type Value, whole } from "./scope";
 import { type Source, type Span, spanning } from "./source";
-import type { Application, Chain, Name, Operator, Range, Syntax } from "./syntax";
+import type { Application, Chain, Condition, Item, Name, Operator, Range, Syntax } from "./syntax";
 
 /** The most numbers that the constants of one text may come to, on the way included: 1 GiB. */
 const MAX_COMPUTED = 2 ** 27;
@@ -26,35 +42,56 @@ const OPERATIONS: Record<Operator, (a: Expression, b: Expression) => Expression>
   ".^": (a, b) => a.dotPow(b),
 };
 
+const isBuiltin = (meaning: Value | Builtin): meaning is Builtin => "usage" in meaning;
+
 /** Turns syntax into the expressions of the typed API, and gives their errors a place. */
 export class ExpressionLowering {
   /** What `end` stands for, inside an index. */
   private end: number | undefined;
   private computed = 0;
+  private operations = 0;
 
   constructor(
     private readonly source: Source,
     private readonly scope: Scope,
   ) {}
 
+  /** One matrix. */
   lower(syntax: Syntax): Expression {
+    const value = this.value(syntax);
+    if (!Array.isArray(value)) return whole(value);
+    const shown = syntax.kind === "name" ? this.source.quote(syntax) : "A";
+    throw this.source.error(syntax, `This is a list, but a matrix is needed: write ${shown}{i}.`, "invalid-input");
+  }
+
+  /** A matrix or a list. It may be a definition's own, and change with it. */
+  value(syntax: Syntax): Value {
     switch (syntax.kind) {
       case "number":
-        return new Expression(numberNode(syntax.value), "scalar");
+        return scalarOf(syntax.value);
+      case "imaginary":
+        return new Expression({ re: numberNode(0), im: numberNode(syntax.value) }, "scalar");
       case "name":
         return this.name(syntax);
       case "chain":
         return this.chain(syntax);
       case "negation":
         return this.make(syntax, () => this.lower(syntax.operand).neg());
+      case "not":
+        return this.make(syntax, () => not(this.lower(syntax.operand)));
       case "transpose":
-        return this.make(syntax, () => this.transposed(this.lower(syntax.operand)));
+      case "adjoint":
+        return this.make(syntax, () => this.transposed(this.lower(syntax.operand), syntax.kind === "adjoint"));
       case "application":
-        return this.make(syntax, () => new Expression(this.application(syntax)));
+        return this.application(syntax);
+      case "item":
+        return this.item(syntax);
       case "range":
-        return this.make(syntax, () => new Expression(this.range(syntax)));
+        return this.make(syntax, () => new Expression(rangeNode(this.range(syntax))));
       case "matrix":
-        return this.make(syntax, () => new Expression(this.matrix(syntax.rows)));
+        return this.make(syntax, () => this.matrix(syntax.rows));
+      case "list":
+        return this.spread(syntax.items);
       case "colon":
         throw this.source.error(syntax, 'A ":" by itself has a meaning only as an index, as in X(:, 1).');
       case "string":
@@ -62,101 +99,217 @@ export class ExpressionLowering {
     }
   }
 
-  node(syntax: Syntax): Node {
-    return this.lower(syntax).node;
+  range({ from, step, to }: Range): Progression {
+    const limit = (part: Syntax): number =>
+      this.source.at(part, () => constantNumber(this.lower(part), "Each part of a range"));
+    return progression(limit(from), step ? limit(step) : 1, limit(to));
   }
 
-  private make(at: Span, operation: () => Expression): Expression {
+  /** The indices of `matrix`, which was written as `name`. */
+  subscripts(matrix: Size, name: string, args: Syntax[], mayGrow = false): Subscript[] {
+    if (args.length > 2) throw this.source.error(args[2], "A matrix takes one index or two.", "wrong-size");
+    const hides = this.scope.has(name) && this.scope.isBuiltin(name);
+    const advice = hides ? `Here your own ${name} hides the built-in function.` : undefined;
+    return args.map((arg, position): Subscript => {
+      const extent = extentOf(matrix, position, args.length);
+      if (arg.kind === "colon") return wholeExtent(extent);
+      const index = this.withEnd(extent, arg);
+      return this.source.at(arg, () => subscript(index, extent, matrix, name, mayGrow), advice);
+    });
+  }
+
+  /** The place in a list of `length`, counted from 0. */
+  position(index: Syntax, length: number, most = length): number {
+    return this.source.at(index, () => {
+      const k = wholeNumber(this.withEnd(length, index), "The index of a list", 1);
+      if (k > most)
+        throw new NlsdpError("wrong-size", `The index ${k} is out of range: the list has length ${length}.`);
+      return k - 1;
+    });
+  }
+
+  /** What a function gives for [a, b] = f(...). */
+  outputs(syntax: Syntax, count: number): Expression[] {
+    const meaning = syntax.kind === "application" && syntax.target.kind === "name" && this.scope.resolve(syntax.target);
+    const results = meaning && isBuiltin(meaning) ? this.call(meaning, syntax, syntax.args, count) : [];
+    if (results.length === count) return results;
+    throw this.source.error(syntax, "Only size and find give two values: define one name at a time.", "invalid-input");
+  }
+
+  /** Counts the work, so that a loop is refused before it fills the memory. */
+  make(at: Span, operation: () => Expression): Expression {
     return this.source.at(at, () => {
       const result = operation();
       this.computed += result.node.value?.length ?? 0;
       if (this.computed > MAX_COMPUTED) throw tooLarge("numbers in its constants", this.computed, MAX_COMPUTED);
+      if (result.node.degree > 0) this.countOperation();
       return result;
     });
   }
 
-  private transposed({ node, hasNumberTerm }: Expression): Expression {
-    return new Expression(transpose(node), "any", hasNumberTerm);
+  countOperation(): void {
+    if (this.source.loops.length > 0 && ++this.operations > MAX_NODES)
+      throw tooLarge("operations", this.operations, MAX_NODES);
+  }
+
+  private withEnd(extent: number, index: Syntax): Expression {
+    const outer = this.end;
+    this.end = extent;
+    try {
+      return this.lower(index);
+    } finally {
+      this.end = outer;
+    }
+  }
+
+  private transposed(a: Expression, conjugates: boolean): Expression {
+    return maskIfFrom(
+      a,
+      new Expression(conjugates ? adjoint(a.parts) : linear(a.parts, transpose), "any", a.hasNumberTerm),
+    );
   }
 
   private isEnd({ name }: Name): boolean {
     return name === "end" || (name.toLowerCase() === "end" && !this.scope.has(name));
   }
 
-  private name(name: Name): Expression {
-    if (this.end !== undefined && this.isEnd(name)) return new Expression(numberNode(this.end), "scalar");
+  private name(name: Name): Value {
+    if (this.end !== undefined && this.isEnd(name)) return scalarOf(this.end);
     const meaning = this.scope.resolve(name);
-    return meaning instanceof Expression ? meaning : new Expression(this.call(meaning, name, []));
+    return isBuiltin(meaning) ? this.call(meaning, name, [])[0] : meaning;
   }
 
   private chain({ first, links }: Chain): Expression {
     let result = this.lower(first);
     for (const { operator, at, operand } of links) {
-      result = this.make(at, () => OPERATIONS[operator](result, this.lower(operand)));
+      const operation = OPERATIONS[operator as Operator];
+      const right = (): Expression => this.lower(operand);
+      result = this.make(at, () =>
+        operation ? operation(result, right()) : applyCondition(operator as Condition, result, right),
+      );
     }
     return result;
   }
 
-  private range({ from, step, to }: Range): Node {
-    const limit = (part: Syntax): number =>
-      this.source.at(part, () => constantNumber(this.node(part), "Each part of a range"));
-    return rangeNode(limit(from), step ? limit(step) : 1, limit(to));
+  /** The matrices, where A{:} stands for all of a list. */
+  private spread(entries: readonly Syntax[]): Expression[] {
+    return entries.flatMap((entry) =>
+      entry.kind === "item" && entry.index.kind === "colon" ? this.list(entry.target).map(whole) : this.lower(entry),
+    );
   }
 
-  private matrix(rows: Syntax[][]): Node {
+  private matrix(rows: Syntax[][]): Expression {
     const strips = rows.map((row) => this.row(row));
     return this.concatenated("vertcat", strips, rows);
   }
 
-  private row(entries: Syntax[]): Node {
+  private row(entries: Syntax[]): Expression {
     if (entries.every((entry) => entry.kind === "number")) {
       const size = { rows: 1, columns: entries.length };
       checkSize(size);
-      return constantNode(size, new Float64Array(entries.map(({ value }) => value)));
+      return new Expression(
+        constantNode(
+          size,
+          Float64Array.from(entries as { value: number }[], ({ value }) => value),
+        ),
+      );
     }
-    const parts = entries.map((entry) => this.node(entry));
     const written = entries.map((entry) => [entry]);
-    return this.concatenated("horzcat", parts, written);
+    return this.concatenated("horzcat", this.spread(entries), written);
   }
 
   /** Each part was `written` as a list of entries. An error points at the first part that does not fit. */
-  private concatenated(op: "horzcat" | "vertcat", parts: Node[], written: Syntax[][]): Node {
+  private concatenated(op: "horzcat" | "vertcat", parts: Expression[], written: Syntax[][]): Expression {
     const side = op === "horzcat" ? "rows" : "columns";
-    const misfit = parts.findIndex((part) => part[side] !== parts[0][side]);
-    if (misfit < 0) return concatenate(op, parts);
-    const entries = written[misfit];
+    const Class = parts.length > 0 && parts.every((part) => part instanceof Mask) ? Mask : Expression;
+    const all: Complex[] = parts.map((part) => part.parts);
+    const entries = written[parts.findIndex((part) => part[side] !== parts[0][side])];
+    if (!entries) return new Class(joined(op, all));
     const advice = adviceOnBlocks([...written[0], ...entries]);
-    return this.source.at(spanning(entries[0], entries[entries.length - 1]), () => concatenate(op, parts), advice);
+    return this.source.at(spanning(entries[0], entries[entries.length - 1]), () => new Class(joined(op, all)), advice);
   }
 
-  private application(syntax: Application): Node {
+  private list(syntax: Syntax): Matrix[] {
+    const value = this.value(syntax);
+    if (Array.isArray(value)) return value;
+    const shown = this.source.quote(syntax);
+    throw this.source.error(syntax, `"${shown}" is not a list. An entry of a matrix is ${shown}(i).`, "invalid-input");
+  }
+
+  private item({ target, index }: Item): Matrix {
+    const list = this.list(target);
+    return list[this.position(index, list.length)];
+  }
+
+  private application(syntax: Application): Value {
     const { target, args } = syntax;
-    const meaning = target.kind === "name" ? this.scope.resolve(target) : this.lower(target);
-    if (!(meaning instanceof Expression)) return this.call(meaning, syntax, args);
-    const matrix = meaning.node;
+    if (target.kind === "name" && target.name === "cell" && !this.scope.has("cell")) return this.cell(syntax);
+    const meaning = target.kind === "name" ? this.scope.resolve(target) : this.value(target);
+    if (isBuiltin(meaning)) return this.call(meaning, syntax, args)[0];
     const name = this.source.quote(target);
-    if (args.length > 2) throw this.source.error(args[2], "A matrix takes one index or two.", "wrong-size");
-    const advice = this.scope.hidesBuiltin(name) ? `Here your own ${name} hides the built-in function.` : undefined;
-    const outerEnd = this.end;
-    const subscripts = args.map((arg, position): Subscript => {
-      const extent = extentOf(matrix, position, args.length);
-      if (arg.kind === "colon") return wholeExtent(extent);
-      this.end = extent;
-      const index = this.node(arg);
-      return this.source.at(arg, () => subscript(index, extent, matrix, name), advice);
-    });
-    this.end = outerEnd;
-    return indexed(matrix, subscripts);
+    if (Array.isArray(meaning)) {
+      // An array with three sizes is read as a list.
+      if (args.length !== 3) throw this.source.error(syntax, `"${name}" is a list: write ${name}{i}.`, "invalid-input");
+      const page = meaning[this.position(args[2], meaning.length)];
+      return this.indexed(syntax, page, name, args.slice(0, 2));
+    }
+    return this.indexed(syntax, meaning, name, args);
   }
 
-  private call({ usage, arity, apply, takesOption }: Builtin, at: Span, args: Syntax[]): Node {
-    if (args.length < arity[0] || args.length > arity[1]) {
-      const given = `${args.length} argument${args.length === 1 ? "" : "s"}`;
-      throw this.source.error(at, `This function is given ${given}, but is written ${usage}.`, "invalid-input");
-    }
-    const last = takesOption ? args[arity[1] - 1] : undefined;
-    const option = last?.kind === "string" ? last.text : undefined;
-    const values = (option === undefined ? args : args.slice(0, -1)).map((arg) => this.node(arg));
-    return apply(values, option);
+  private indexed(at: Span, matrix: Matrix, name: string, args: Syntax[]): Expression {
+    return this.make(at, () => {
+      if (args.length === 0) return whole(matrix);
+      const subscripts = this.subscripts(matrix, name, args);
+      return matrix instanceof Assembly ? matrix.read(subscripts) : maskIfFrom(matrix, indexed(matrix, subscripts));
+    });
+  }
+
+  /** cell(1, n) is a list of n empty matrices. */
+  private cell({ args, ...at }: Application): Expression[] {
+    return this.source.at(at, () => {
+      const { rows, columns } = sizeFrom(this.spread(args.slice(0, 2)));
+      if (args.length > 2 || Math.min(rows, columns) > 1)
+        throw new NlsdpError("wrong-size", "A list has one index: write cell(1, n).");
+      if (rows * columns > MAX_NODES) throw tooLarge("matrices in a list", rows * columns, MAX_NODES);
+      return new Array(rows * columns).fill(blank());
+    });
+  }
+
+  private call(
+    { usage, arity, options, apply, ofSize }: Builtin,
+    at: Span,
+    written: Syntax[],
+    outputs = 1,
+  ): Expression[] {
+    const last = written.at(-1);
+    const option = last?.kind === "string" && options?.length ? last.text.toLowerCase() : undefined;
+    const misuse = (place: Span, given: string): Error =>
+      this.source.error(place, `This function is given ${given}, but is written ${usage}.`, "invalid-input");
+    if (last && option !== undefined && !options?.includes(option)) throw misuse(last, this.source.quote(last));
+    const sized = ofSize && last && this.value(written[0]);
+    const args = this.spread(written.slice(sized ? 1 : 0, option ? -1 : undefined));
+    const count = args.length + Number(!!sized) + Number(!!option);
+    if (count < arity[0] + Number(!!option) || count > arity[1])
+      throw misuse(at, `${count} argument${count === 1 ? "" : "s"}`);
+    const given = this.source.at(at, () =>
+      sized
+        ? ofSize(Array.isArray(sized) ? { count: sized.length } : sized, args, outputs)
+        : apply(args, option, outputs),
+    );
+    const results = [given]
+      .flat()
+      .map((result) => this.make(at, () => (result instanceof Expression ? result : new Expression(result))));
+    if (results[0].node.degree > 1) this.markLine(results[0], args, at);
+    return results.map((result) => (result instanceof Mask ? result : new Expression(result.parts)));
+  }
+
+  /** A function that is not smooth keeps the line of its call, for the day that it is refused. */
+  private markLine(result: Expression, args: readonly Expression[], at: Span): void {
+    const given = new Set(
+      args.flatMap(({ parts }) => partsOf(parts)).flatMap((part) => [part, ...part.args.slice(0, 2)]),
+    );
+    const isOld = (node: Node): boolean => given.has(node) || node.line !== undefined || node.degree < 2;
+    const { line } = this.source.locate(at);
+    for (const node of inOrder([result.node], isOld)) if (isNonsmooth(node)) node.line ??= line;
   }
 }

@@ -1,23 +1,55 @@
+import { OWN_LINE } from "./advice";
 import { isSymbol, numberValue, type Token } from "./lexer";
 import { type Span, spanning } from "./source";
-import type { Chain, Name, Operator, Syntax } from "./syntax";
+import type { Chain, Condition, Name, Operator, Syntax } from "./syntax";
 import { endsLine, type TokenStream } from "./token-stream";
 
 /** Far above what people write, and far below what the call stack holds. */
-const MAX_NESTING = 200;
+export const MAX_NESTING = 200;
 
 export const RELATIONS = ["<<", ">>", "<=", ">=", "=="];
 export const STRICT_RELATIONS = ["<", ">", "≺", "≻"];
 
+/** How tightly each binds. */
+const CONDITIONS: Record<Condition, number> = {
+  "||": 1,
+  "&&": 2,
+  "|": 3,
+  "&": 4,
+  "==": 5,
+  "~=": 5,
+  "<": 5,
+  "<=": 5,
+  ">": 5,
+  ">=": 5,
+};
+
 export const nameOf = ({ text, start, end }: Token): Name => ({ kind: "name", name: text, start, end });
 
-/** Recursive descent with Octave's precedence. From the loosest: `:`, `+ -`, `* / \`, a sign, then `^ ' ( )`. */
+/** Recursive descent with Octave's precedence. From the loosest: conditions, `:`, `+ -`, `* / \`, a sign, then `^ ' ( )`. */
 export class ExpressionParser {
+  /** The names that are written with braces somewhere, as in A{i}. */
+  readonly lists = new Set<string>();
   private depth = 0;
   /** The deepest level in the operand being read. A postfix operator pushes all of it one further down. */
   private deepest = 0;
 
   constructor(private readonly tokens: TokenStream) {}
+
+  /** An expression that may have comparisons and logic, where those cannot be a constraint. */
+  condition(loosest = 1): Syntax {
+    const { tokens } = this;
+    const first = this.expression();
+    const links: Chain["links"] = [];
+    while (tokens.peek().kind === "symbol" && CONDITIONS[tokens.peek().text as Condition] >= loosest) {
+      const at = tokens.next();
+      const operator = at.text as Condition;
+      this.descend(at);
+      links.push({ operator, at, operand: this.condition(CONDITIONS[operator] + 1) });
+      this.depth--;
+    }
+    return links.length === 0 ? first : { kind: "chain", first, links, ...this.since(first) };
+  }
 
   expression(): Syntax {
     const from = this.sum();
@@ -36,10 +68,19 @@ export class ExpressionParser {
     const args: Syntax[] = [];
     do {
       const isColon = tokens.sees(":") && isSymbol(tokens.peek(1), ",", ")");
-      args.push(isColon ? { ...tokens.next(), kind: "colon" } : this.expression());
+      args.push(isColon ? { ...tokens.next(), kind: "colon" } : this.condition());
     } while (tokens.accept(","));
     if (!tokens.accept(")")) throw this.unexpected('"," or ")"');
     return args;
+  }
+
+  /** What follows a "{", up to and with its "}". */
+  itemIndex(): Syntax {
+    const { tokens } = this;
+    const index: Syntax = tokens.sees(":") ? { ...tokens.next(), kind: "colon" } : this.expression();
+    if (tokens.sees(",")) throw tokens.expected('"}"', "A list has one index: for two, write A{(i - 1)*n + j}.");
+    if (!tokens.accept("}")) throw this.unexpected('"}"');
+    return index;
   }
 
   /** The error for what follows a complete expression, where `wanted` should. */
@@ -48,8 +89,11 @@ export class ExpressionParser {
     const [previous, token] = [tokens.previous, tokens.peek()];
     if (tokens.sees("[")) return tokens.expected(wanted, "An index is written X(i, j), and a product needs its *.");
     if (tokens.sees(...RELATIONS, ...STRICT_RELATIONS)) {
-      return tokens.expected(wanted, "A constraint stands on a line of its own, without brackets round it.");
+      return tokens.expected(wanted, OWN_LINE);
     }
+    if (tokens.sees("&", "&&", "|", "||"))
+      return tokens.expected(wanted, "Write one constraint a line; all of them must hold.");
+    if (tokens.sees("=")) return tokens.expected(wanted, "A comparison is written with ==.");
     if (token.kind !== "name" && token.kind !== "number") return tokens.expected(wanted);
     if (previous.kind === "number" && previous.end === token.start && /^(\.|e$)/i.test(token.text)) {
       return tokens.expected(wanted, "A number is written like 1.5 or 1.5e-3.");
@@ -77,12 +121,13 @@ export class ExpressionParser {
   }
 
   private signed(unsigned: () => Syntax): Syntax {
-    const sign = this.tokens.accept("+", "-");
+    const sign = this.tokens.accept("+", "-", "~");
     if (!sign) return unsigned();
     this.descend(sign);
     const operand = this.signed(unsigned);
     this.depth--;
     if (sign.text === "+") return operand;
+    if (sign.text === "~") return { kind: "not", operand, ...this.since(sign) };
     if (operand.kind === "number") return { kind: "number", value: -operand.value, ...this.since(sign) };
     return { kind: "negation", operand, ...this.since(sign) };
   }
@@ -93,13 +138,17 @@ export class ExpressionParser {
     this.deepest = this.depth;
     let node = this.primary();
     for (;;) {
-      const at = withPowers ? tokens.accept("(", "'", "^", ".^") : tokens.accept("(");
+      const at = withPowers ? tokens.accept("(", "{", "'", ".'", "^", ".^") : tokens.accept("(", "{");
       if (!at) break;
       this.deepest++;
       this.descend(at);
       if (at.text === "(") node = { kind: "application", target: node, args: this.argumentList(), ...this.since(node) };
-      else if (at.text === "'") node = { kind: "transpose", operand: node, ...this.since(node) };
-      else {
+      else if (at.text === "{") {
+        if (node.kind === "name") this.lists.add(node.name);
+        node = { kind: "item", target: node, index: this.itemIndex(), ...this.since(node) };
+      } else if (at.text.endsWith("'")) {
+        node = { kind: at.text === "'" ? "adjoint" : "transpose", operand: node, ...this.since(node) };
+      } else {
         const link = { operator: at.text as Operator, at, operand: this.signed(() => this.postfix(false)) };
         node = { kind: "chain", first: node, links: [link], ...this.since(node) };
       }
@@ -115,7 +164,7 @@ export class ExpressionParser {
     if (token.kind === "number") return this.number(tokens.next());
     if (token.kind === "name") return nameOf(tokens.next());
     if (token.kind === "string") return { ...tokens.next(), kind: "string" };
-    if (!tokens.accept("(", "[")) throw tokens.expected("a value", this.adviceOnMissingValue());
+    if (!tokens.accept("(", "[", "{")) throw tokens.expected("a value", this.adviceOnMissingValue());
     this.descend(token);
     const node = token.text === "(" ? this.parenthesized() : this.matrix(token);
     this.depth--;
@@ -136,28 +185,34 @@ export class ExpressionParser {
   private number(token: Token): Syntax {
     const value = numberValue(token);
     if (!Number.isFinite(value)) throw this.tokens.source.error(token, "This number is too large.", "not-finite");
-    return { kind: "number", value, start: token.start, end: token.end };
+    return { kind: /[ij]$/.test(token.text) ? "imaginary" : "number", value, start: token.start, end: token.end };
   }
 
   private parenthesized(): Syntax {
-    const inner = this.expression();
+    const inner = this.condition();
     if (!this.tokens.accept(")")) throw this.unexpected('")"');
     return inner;
   }
 
   private matrix(opener: Token): Syntax {
     const { tokens } = this;
-    const endsRow = (): boolean => tokens.sees(";", "]") || tokens.peek().kind === "newline";
+    const closer = opener.text === "[" ? "]" : "}";
+    const endsRow = (): boolean => tokens.sees(";", closer) || tokens.peek().kind === "newline";
     const rows: Syntax[][] = [];
     do {
       const row: Syntax[] = [];
       while (!endsRow()) {
-        row.push(this.expression());
+        row.push(this.condition());
         if (tokens.sees(",") || tokens.peek().kind === "separator") tokens.next();
-        else if (!endsRow()) throw this.unexpected('",", ";" or "]"');
+        else if (!endsRow()) throw this.unexpected(`",", ";" or "${closer}"`);
       }
       if (row.length > 0) rows.push(row);
-    } while (!isSymbol(tokens.next(), "]"));
+    } while (!isSymbol(tokens.next(), closer));
+    if (closer === "}") {
+      if (rows.length > 1 && rows.some((row) => row.length > 1))
+        throw tokens.source.error(opener, "A list is one row, or one column.");
+      return { kind: "list", items: rows.flat(), ...this.since(opener) };
+    }
     return { kind: "matrix", rows, ...this.since(opener) };
   }
 

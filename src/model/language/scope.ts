@@ -1,85 +1,146 @@
+import { isList } from "../../core/input";
 import { nearestName } from "../../core/nearest-name";
-import { readParameter } from "../builders";
+import { isListData, isMaskData } from "../data";
+import { type Declared, declareParameter } from "../declared";
 import type { Expression } from "../expression";
+import { transpose } from "../graph/rearrange";
 import { adviceOnName } from "./advice";
+import { Assembly } from "./assembly";
+import { Mask } from "./conditions";
 import { type Builtin, builtins } from "./functions";
+import type { ParsedText } from "./parse-statements";
 import type { Source } from "./source";
-import type { Name, Statement } from "./syntax";
+import { flatten, type Name, namesDefinedBy } from "./syntax";
+
+/** A matrix, which may still be in parts. */
+export type Matrix = Expression | Assembly;
+/** What a name of the model stands for. */
+export type Value = Matrix | Matrix[];
+
+export const whole = (matrix: Matrix): Expression => (matrix instanceof Assembly ? matrix.whole : matrix);
+
+export interface ModelData {
+  readonly entries: Record<string, unknown>;
+  /** A flat list that is to be read as a row. */
+  readonly asRow?: string;
+}
 
 /** What each name means: the model's own names first, then the data's, then the built-in ones. */
 export class Scope {
+  readonly variables = new Map<string, Declared>();
   /** The entries of the data that the model has named. */
-  readonly parameters = new Map<string, Expression>();
-  private readonly own = new Map<string, Expression>();
+  readonly parameters = new Map<string, Declared>();
+  private readonly values = new Map<string, Value>();
   /** Where each name is first declared or defined, even further down. */
   private readonly places = new Map<string, Name>();
   private readonly builtins = builtins();
 
   constructor(
     private readonly source: Source,
-    statements: readonly Statement[],
-    private readonly data: Record<string, unknown>,
+    private readonly text: ParsedText,
+    private readonly data: ModelData,
   ) {
-    for (const statement of [...statements].reverse()) {
-      const { kind } = statement;
-      if (kind === "variable" || kind === "definition") this.places.set(statement.name.name, statement.name);
-    }
+    for (const name of flatten(text.statements).flatMap(namesDefinedBy).reverse()) this.places.set(name.name, name);
   }
 
-  /** Gives `name` the value that `evaluate` makes, unless the name is taken. */
-  define(name: Name, evaluate: () => Expression): Expression {
-    const objection = this.objectionTo(name);
-    if (objection) throw this.source.error(name, `"${this.source.quote(name)}" ${objection}`, "invalid-input");
-    const value = evaluate();
-    this.own.set(name.name, value);
-    return value;
+  /** Gives `name` the variable that `make` makes, unless the name is taken. */
+  declare(name: Name, make: () => Expression | Expression[]): void {
+    this.checkFree(name, true);
+    const variable = make();
+    this.variables.set(name.name, variable);
+    this.values.set(name.name, variable);
+  }
+
+  /** Gives `name` what `update` makes of its present value, unless it is a variable or data. */
+  define(name: Name, update: (present: Value | undefined) => Value): void {
+    this.checkFree(name, false);
+    this.values.set(name.name, update(this.values.get(name.name)));
+  }
+
+  /** Runs `action` as if these names had no meaning, and then gives them back the one that they had. */
+  without<T>(names: Iterable<string>, action: () => T): T {
+    const kept = Array.from(names, (name) => [name, this.values.get(name)] as const);
+    for (const [name] of kept) this.values.delete(name);
+    try {
+      return action();
+    } finally {
+      for (const [name, value] of kept) value ? this.values.set(name, value) : this.values.delete(name);
+    }
   }
 
   /** Whether the model or its data has this name. */
   has(name: string): boolean {
-    return this.own.has(name) || Object.hasOwn(this.data, name);
+    return this.values.has(name) || Object.hasOwn(this.data.entries, name);
   }
 
-  hidesBuiltin(name: string): boolean {
-    return this.has(name) && this.builtins.has(name);
+  isBuiltin(name: string): boolean {
+    return this.builtins.has(name);
   }
 
-  resolve(at: Name): Expression | Builtin {
+  resolve(at: Name): Value | Builtin {
     const { name } = at;
-    const known = this.own.get(name) ?? this.parameters.get(name);
+    const known = this.values.get(name);
     if (known) return known;
-    if (this.has(name)) {
-      const parameter = this.source.at(at, () => readParameter(this.data[name], `data.${name}`));
-      this.parameters.set(name, parameter);
-      return parameter;
-    }
+    if (this.has(name)) return this.source.at(at, () => this.readEntry(name));
     const builtin = this.builtins.get(name);
     if (builtin) return builtin;
     throw this.source.error(at, `"${this.source.quote(at)}" ${this.whyUnknown(at)}`, "unknown-name");
   }
 
-  private objectionTo(at: Name): string | undefined {
+  /** A list of numbers, or of flat lists, is a list of matrices only where the text gives it braces. */
+  private readEntry(name: string): Value {
+    const data = this.data.entries[name];
+    const place = `data.${name}`;
+    const read = (item: unknown, at: string): Expression => {
+      const parameter = declareParameter(item, at);
+      return isMaskData(item) ? new Mask(parameter.parts, parameter.kind) : parameter;
+    };
+    const isMany = isListData(data) || (this.text.lists.has(name) && isList(data));
+    const parameter = isMany
+      ? Array.from(data as ArrayLike<unknown>, (item, k) => read(item, `${place}[${k}]`))
+      : read(data, place);
+    const value = name === this.data.asRow ? (parameter as Expression).map(transpose) : parameter;
+    this.parameters.set(name, parameter);
+    this.values.set(name, value);
+    return value;
+  }
+
+  private checkFree(at: Name, isDeclaration: boolean): void {
+    const objection = this.objectionTo(at, isDeclaration);
+    if (objection) throw this.source.error(at, `"${this.source.quote(at)}" ${objection}`, "invalid-input");
+  }
+
+  private objectionTo(at: Name, isDeclaration: boolean): string | undefined {
     const { name } = at;
     if (name === "end") return "stands for the last index, and cannot be a name.";
-    if (Object.hasOwn(this.data, name)) return "is also in the data. Remove one of the two.";
-    const earlier = this.own.get(name);
-    if (!earlier) return undefined;
-    const { line } = this.source.locate(this.places.get(name) ?? at);
-    if (earlier.node.op !== "variable") return `is already defined, on line ${line}. A name has one meaning.`;
+    if (Object.hasOwn(this.data.entries, name))
+      return "is also in the data, which cannot be defined again. Use another name.";
+    if (!(isDeclaration ? this.values : this.variables).has(name)) return undefined;
+    const first = this.places.get(name) ?? at;
+    const { line } = this.source.locate(first);
     const shown = this.source.quote(at);
+    if (first === at) return `is declared in each pass. Declare a list above the loop: variable ${shown}{n}(...).`;
+    if (!this.variables.has(name)) return `is already defined, on line ${line}. A variable needs a name of its own.`;
     return `is already declared, on line ${line}. To fix it, write ${shown} == ...; to start it, start ${shown} = ...`;
   }
 
   private whyUnknown(at: Name): string {
     const { name } = at;
-    const later = this.places.get(name);
-    if (later) return `is used before it is defined, on line ${this.source.locate(later).line}.`;
+    const place = this.places.get(name);
+    if (place) return `is used before it is defined, on line ${this.source.locate(place).line}.`;
     if (name === "end") return "has a meaning only inside an index, as in x(end).";
-    const names = [...this.own.keys(), ...Object.keys(this.data)];
-    const otherCase = names.find((known) => known.toLowerCase() === name.toLowerCase());
-    const advice = otherCase ? undefined : adviceOnName(name);
-    // Any single letter is one step from any other, which says nothing.
-    const nearest = otherCase ?? (name.length > 1 && nearestName(name, [...names, ...this.builtins.keys()]));
+    const own = [...this.values.keys(), ...Object.keys(this.data.entries)];
+    const sameLetters = (known: string): boolean =>
+      known.replaceAll("_", "").toLowerCase() === name.replaceAll("_", "").toLowerCase();
+    const ownSpelling = own.find(sameLetters);
+    const advice = ownSpelling ? undefined : adviceOnName(name);
+    // Any single letter is one step from any other, which says nothing. A function is offered only for a slip of the
+    // fingers: one with a like name, as det for det_inv, states another problem.
+    const isSlip = (known: string): boolean => known.length > 3 && [...known].sort().join() === [...name].sort().join();
+    const functions = [...this.builtins.keys()];
+    const nearest =
+      ownSpelling ??
+      (name.length > 1 && (functions.find(sameLetters) ?? nearestName(name, own) ?? functions.find(isSlip)));
     const fallback = nearest ? `Did you mean "${nearest}"?` : "Declare it, define it, or give it in the data.";
     return `is not defined. ${advice ?? fallback}`;
   }

@@ -15,6 +15,8 @@ export const spanning = (first: Span, last: Span): Span => ({ start: first.start
 /** A model's text, and the errors that point into it. */
 export class Source {
   readonly text: string;
+  /** The indices of the loops that are being unrolled. */
+  readonly loops: { name: string; value: string }[] = [];
   private readonly lineStarts = [0];
 
   /** `text` is as `decodeText` leaves it. Word processors have line ends of their own besides. */
@@ -33,16 +35,29 @@ export class Source {
     return { line: low + 1, column: start - this.lineStarts[low] + 1 };
   }
 
+  /** A whole line. */
+  spanOf(line: number): Span {
+    const start = this.lineStarts[line - 1];
+    const text = this.text.slice(start, (this.lineStarts[line] ?? this.text.length + 1) - 1);
+    return { start: start + Math.max(0, text.search(/\S/)), end: start + text.trimEnd().length };
+  }
+
   /** The text of a span on one short line, for use inside a sentence. */
   quote({ start, end }: Span): string {
     const text = printable(this.text.slice(start, Math.min(end, start + LONGEST_QUOTE)));
     return end - start > LONGEST_QUOTE ? `${text}…` : text;
   }
 
+  /** Such as "i = 2, j = 1". */
+  get pass(): string | undefined {
+    return this.loops.map(({ name, value }) => `${name} = ${value}`).join(", ") || undefined;
+  }
+
   error(span: Span, message: string, code: ErrorCode = "syntax"): NlsdpError {
     const location = this.locate(span);
     const place = `line ${location.line}, column ${location.column}`;
-    return new NlsdpError(code, `${place}: ${message}\n${this.excerpt(span, location.line)}`, location);
+    const pass = this.pass ? ` In the loop, ${this.pass}.` : "";
+    return new NlsdpError(code, `${place}: ${message}${pass}\n${this.excerpt(span, location.line)}`, location);
   }
 
   /** Runs `action`, and points at `span` any mistake that it reports without a place, with `advice` added. */

@@ -2,6 +2,7 @@ import type { Relation } from "../constraint";
 import type { Span } from "./source";
 
 export type Operator = "+" | "-" | "*" | "/" | "\\" | ".*" | "./" | ".\\" | "^" | ".^";
+export type Condition = "==" | "~=" | "<" | "<=" | ">" | ">=" | "&" | "|" | "&&" | "||";
 
 export interface Name extends Span {
   kind: "name";
@@ -12,7 +13,7 @@ export interface Name extends Span {
 export interface Chain extends Span {
   kind: "chain";
   first: Syntax;
-  links: { operator: Operator; at: Span; operand: Syntax }[];
+  links: { operator: Operator | Condition; at: Span; operand: Syntax }[];
 }
 
 /** A call or an index: only the meaning of `target` tells which. */
@@ -20,6 +21,13 @@ export interface Application extends Span {
   kind: "application";
   target: Syntax;
   args: Syntax[];
+}
+
+/** `A{i}` */
+export interface Item extends Span {
+  kind: "item";
+  target: Syntax;
+  index: Syntax;
 }
 
 export interface Range extends Span {
@@ -39,24 +47,52 @@ export type Syntax =
   | Name
   | Chain
   | Application
+  | Item
   | Range
   | MatrixLiteral
-  | (Span & { kind: "number"; value: number })
+  | (Span & { kind: "number" | "imaginary"; value: number })
+  | (Span & { kind: "list"; items: Syntax[] })
   | (Span & { kind: "string"; text: string })
   | (Span & { kind: "colon" })
-  | (Span & { kind: "negation" | "transpose"; operand: Syntax });
+  | (Span & { kind: "negation" | "not" | "transpose" | "adjoint"; operand: Syntax });
 
 export interface Declaration extends Span {
   kind: "variable";
   name: Name;
+  /** Of a list. */
+  count?: Syntax;
   sizes: Syntax[];
-  symmetric: boolean;
+  attributes: string[];
 }
 
+/** `name = value`, `name{item} = value`, `name(indices) = value` or `name{item}(indices) = value`. */
 export interface Assignment<Kind = "definition" | "start"> extends Span {
   kind: Kind;
   name: Name;
+  item?: Syntax;
+  indices?: Syntax[];
   value: Syntax;
+}
+
+/** `[m, n] = size(A)` */
+export interface Outputs extends Span {
+  kind: "outputs";
+  names: Name[];
+  value: Syntax;
+}
+
+/** Its span is that of its first line. */
+export interface Loop extends Span {
+  kind: "for";
+  name: Name;
+  over: Syntax;
+  body: Statement[];
+}
+
+/** `if`, each `elseif`, and `else`, which has no condition. */
+export interface Choice extends Span {
+  kind: "if";
+  branches: { condition?: Syntax; body: Statement[] }[];
 }
 
 export interface Objective extends Span {
@@ -74,4 +110,26 @@ export interface Comparison extends Span {
   signs: Span[];
 }
 
-export type Statement = Declaration | Assignment<"definition"> | Assignment<"start"> | Objective | Comparison;
+export type Statement =
+  | Declaration
+  | Assignment<"definition">
+  | Assignment<"start">
+  | Outputs
+  | Objective
+  | Comparison
+  | Loop
+  | Choice
+  | (Span & { kind: "break" | "continue" });
+
+/** The statements, and all those inside them. */
+export const flatten = (statements: readonly Statement[]): Statement[] =>
+  statements.flatMap((statement) => {
+    if (statement.kind === "if") return [statement, ...statement.branches.flatMap(({ body }) => flatten(body))];
+    return statement.kind === "for" ? [statement, ...flatten(statement.body)] : [statement];
+  });
+
+/** The names that a statement gives a meaning. */
+export function namesDefinedBy(statement: Statement): Name[] {
+  if (statement.kind === "outputs") return statement.names;
+  return "name" in statement && statement.kind !== "start" ? [statement.name] : [];
+}

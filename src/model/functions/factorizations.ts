@@ -1,0 +1,176 @@
+import { NlsdpError } from "../../core/errors";
+import { addScaled, dot, largestMagnitude, norm } from "../../core/vectors";
+import { identity, plainAlgebra } from "../graph/algebra";
+import { checkSquare, entrywise, inverse, product } from "../graph/arithmetic";
+import { constantNode, identityNode, misplacedInfinity, numberNode } from "../graph/make";
+import { type Node, range, tooLarge } from "../graph/node";
+import { select, transpose } from "../graph/rearrange";
+import { SymmetryTest } from "../graph/symmetry";
+import { type Complex, embedded, unstacked } from "./complex";
+import { constantValue } from "./constants";
+import { hermitianValue } from "./real";
+
+// Functions of a constant matrix. A model is built with no kernel at hand, so these are plain loops.
+// A complex matrix goes through its real embedding.
+
+/** A decomposition of this order takes some seconds. */
+const MAX_ORDER = 600;
+/** Jacobi's and Newton's methods converge quadratically in the end: ten steps are usual. */
+const MOST_STEPS = 60;
+/** Past this many terms, the series of exp(A) with ‖A‖ ≤ 1 adds less than rounding. */
+const TAYLOR_TERMS = 18;
+/** A square root must reproduce the matrix to this share of its largest entry. */
+const ROOT_TOLERANCE = 1e-10;
+
+const entriesOf = (a: Node): Float64Array => a.value as Float64Array;
+const scaled = (a: Node, factor: number): Node => entrywise("multiply", a, numberNode(factor));
+const distance = (a: Node, b: Node): number => largestMagnitude(entriesOf(entrywise("subtract", a, b)));
+
+/** A plain copy of the embedding. */
+function constantMatrix(name: string, z: Complex): Node {
+  const a = embedded(z);
+  const value = constantValue(a, `The argument of ${name}`);
+  if (a.infinite) throw misplacedInfinity();
+  const order = Math.cbrt(a.rows * a.columns * (name === "null" ? a.columns : Math.min(a.rows, a.columns)));
+  if (order > MAX_ORDER && name !== "chol")
+    throw tooLarge(`rows in the argument of ${name}`, Math.ceil(order), MAX_ORDER);
+  return constantNode(a, value);
+}
+
+const like = (z: Complex, result: Node): Complex => (z.im ? unstacked(result, result.columns / 2) : { re: result });
+
+function fromColumns(rows: number, columns: readonly Float64Array[]): Node {
+  const entries = new Float64Array(rows * columns.length);
+  for (const [j, column] of columns.entries()) entries.set(column, j * rows);
+  return transpose(constantNode({ rows: columns.length, columns: rows }, entries));
+}
+
+function rotate(p: Float64Array, q: Float64Array, cos: number, sin: number): void {
+  for (let i = 0; i < p.length; i++) {
+    const kept = p[i];
+    p[i] = cos * kept - sin * q[i];
+    q[i] = sin * kept + cos * q[i];
+  }
+}
+
+/** A·v = σ·u for each of n orthonormal v, by one-sided Jacobi rotations. A σ at the level of rounding is 0. */
+function singularTriples(a: Node): { sigma: number; u: Float64Array; v: Float64Array }[] {
+  const { rows: m, columns: n } = a;
+  const unit = largestMagnitude(entriesOf(a)) || 1;
+  const [columns, basis] = [entriesOf(transpose(a)).map((entry) => entry / unit), identity(n)];
+  const pairs = range(n).map((j) => ({ u: columns.subarray(j * m, j * m + m), v: basis.subarray(j * n, j * n + n) }));
+  for (let sweep = 0, isDone = false; !isDone && sweep < MOST_STEPS; sweep++) {
+    isDone = true;
+    for (const [j, p] of pairs.entries()) {
+      for (const q of pairs.slice(j + 1)) {
+        const [pp, qq, pq] = [dot(p.u, p.u), dot(q.u, q.u), dot(p.u, q.u)];
+        const isRounding = Math.min(pp, qq) < Number.EPSILON ** 2;
+        if (isRounding || Math.abs(pq) <= Math.sqrt(m * pp * qq) * Number.EPSILON) continue;
+        const turn = Math.atan((2 * pq) / (qq - pp)) / 2;
+        rotate(p.u, q.u, Math.cos(turn), Math.sin(turn));
+        rotate(p.v, q.v, Math.cos(turn), Math.sin(turn));
+        isDone = false;
+      }
+    }
+  }
+  const least = Math.max(m, n) * Number.EPSILON * pairs.reduce((most, { u }) => Math.max(most, norm(u)), 0);
+  return pairs.map(({ u, v }) => {
+    const length = norm(u);
+    return { sigma: length > least ? length * unit : 0, u: u.map((entry) => entry / length), v };
+  });
+}
+
+/** Σ f(σ)·v·wᵀ over the singular values that are not zero, where w is u or v. */
+function spectralSum(a: Node, f: (sigma: number) => number, side: "u" | "v"): Node {
+  const triples = singularTriples(a).filter(({ sigma }) => sigma > 0);
+  const left = triples.map(({ sigma, v }) => v.map((entry) => entry * f(sigma)));
+  const right = triples.map((triple) => triple[side]);
+  return product(fromColumns(a.columns, left), transpose(fromColumns(side === "u" ? a.rows : a.columns, right)));
+}
+
+export function pinv(z: Complex): Complex {
+  const a = constantMatrix("pinv", z);
+  const ofTall = (tall: Node): Node => spectralSum(tall, (sigma) => 1 / sigma, "u");
+  return like(z, a.rows < a.columns ? transpose(ofTall(transpose(a))) : ofTall(a));
+}
+
+/** An orthonormal basis of the null space. */
+export function nullSpace(z: Complex): Complex {
+  const a = constantMatrix("null", z);
+  const found = singularTriples(a).flatMap(({ sigma, v }) => (sigma === 0 ? [v] : []));
+  if (!z.im) return { re: fromColumns(a.columns, found) };
+  // The embedding has both v and i·v. Gram-Schmidt with pivoting keeps one of each pair.
+  const n = z.re.columns;
+  const basis = range(found.length >> 1).map(() => {
+    const longest = found.reduce((best, v) => (norm(v) > norm(best) ? v : best));
+    const length = norm(longest);
+    const v = longest.map((entry) => entry / length);
+    const turned = v.map((_, i) => (i < n ? -v[i + n] : v[i - n]));
+    for (const other of found) for (const w of [v, turned]) addScaled(other, -dot(other, w), w);
+    return v;
+  });
+  return unstacked(fromColumns(2 * n, basis), basis.length);
+}
+
+/** The upper triangular R with R'·R = A. */
+export function chol(z: Complex): Complex {
+  checkSquare("The argument of chol", z.re);
+  let a = constantMatrix("chol", z);
+  if (z.im) hermitianValue(z, "The argument of chol");
+  else new SymmetryTest(a).check("The argument of chol", 1);
+  // With the two parts of each entry side by side, the embedding of a triangular factor is triangular.
+  const [n, all] = [z.re.rows, range(a.rows)];
+  const interleaved = all.map((i) => (i >> 1) + (i % 2) * n);
+  if (z.im) a = select(a, interleaved, interleaved);
+  const L = new Float64Array(a.rows ** 2);
+  if (!plainAlgebra.cholesky(a.rows, entriesOf(a), L)) {
+    throw new NlsdpError(
+      "not-finite",
+      "The argument of chol must be positive definite. For a singular one, use sqrtm.",
+    );
+  }
+  const R = transpose(constantNode(a, L));
+  const [even, odd] = [0, 1].map((parity) => all.filter((i) => i % 2 === parity));
+  return z.im ? { re: select(R, even, even), im: select(R, odd, even) } : { re: R };
+}
+
+/** The iteration of Denman and Beavers. It breaks down at a negative or zero eigenvalue. */
+function newtonRoot(a: Node): Node | undefined {
+  const unit = largestMagnitude(entriesOf(a));
+  let [Y, Z] = [scaled(a, 1 / unit), identityNode(a.rows)];
+  const halfway = (p: Node, q: Node): Node => scaled(entrywise("add", p, inverse(q)), 0.5);
+  try {
+    for (let step = 0, change = 1; change > ROOT_TOLERANCE && step < MOST_STEPS; step++) {
+      const next = halfway(Y, Z);
+      [change, Y, Z] = [distance(next, Y), next, halfway(Z, Y)];
+    }
+    return scaled(Y, Math.sqrt(unit));
+  } catch (error) {
+    if (error instanceof NlsdpError) return undefined;
+    throw error;
+  }
+}
+
+/** The principal square root. A semidefinite matrix may be singular. */
+export function sqrtm(z: Complex): Complex {
+  checkSquare("The argument of sqrtm", z.re);
+  const a = constantMatrix("sqrtm", z);
+  const root = new SymmetryTest(a).asymmetry() ? newtonRoot(a) : spectralSum(a, Math.sqrt, "v");
+  if (root && distance(product(root, root), a) <= ROOT_TOLERANCE * largestMagnitude(entriesOf(a))) return like(z, root);
+  const rule = "must be positive semidefinite, or have no eigenvalue that is zero or negative";
+  throw new NlsdpError("not-finite", `The argument of sqrtm ${rule}.`);
+}
+
+/** By scaling and squaring. */
+export function expm(z: Complex): Complex {
+  checkSquare("The argument of expm", z.re);
+  const a = constantMatrix("expm", z);
+  const squarings = Math.max(0, Math.ceil(Math.log2(norm(entriesOf(a)))));
+  if (squarings === Infinity) throw new NlsdpError("not-finite", "This overflows.");
+  const [small, one] = [scaled(a, 2 ** -squarings), identityNode(a.rows)];
+  // E is exp(A) − I, which keeps the digits of a slow mode beside a fast one.
+  let E = scaled(small, 1 / TAYLOR_TERMS);
+  for (let k = TAYLOR_TERMS - 1; k > 0; k--) E = scaled(entrywise("add", small, product(small, E)), 1 / k);
+  for (let k = 0; k < squarings; k++) E = entrywise("add", scaled(E, 2), product(E, E));
+  return like(z, entrywise("add", one, E));
+}

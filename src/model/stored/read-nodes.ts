@@ -1,0 +1,161 @@
+import { NlsdpError } from "../../core/errors";
+import { describe, invalid, notANumber, readFields, readList, readVector } from "../../core/input";
+import { abs, eig, extreme, OPERATIONS } from "../atoms";
+import { MAX_NODES } from "../definition";
+import { Expression } from "../expression";
+import * as arithmetic from "../graph/arithmetic";
+import { constantNode, variableNode } from "../graph/make";
+import { checkSize, entryCount, isScalar, type Node, type Op, type Size, tooLarge } from "../graph/node";
+import { concatenate, diagonalMatrix, reshape, select, transpose } from "../graph/rearrange";
+import type { Kind } from "../kinds";
+
+export type Fields = Record<string, unknown>;
+
+/** A few bytes of data can stand for a large constant, so their entries are limited together: 1 GiB. */
+const MAX_CONSTANT_ENTRIES = 2 ** 27;
+
+export function readChoice<const T>(value: unknown, place: string, choices: readonly T[]): T {
+  if (!choices.includes(value as T)) throw invalid(place, value, choices.map(describe).join(" or "));
+  return value as T;
+}
+
+export function readName(value: unknown, place: string): string {
+  if (typeof value !== "string") throw invalid(place, value, "a string");
+  return value;
+}
+
+export function readIndex(value: unknown, place: string, count: number): number {
+  if (typeof value === "number" && Number.isInteger(value) && value >= 0 && value < count) return value;
+  throw invalid(place, value, `a whole number from 0 to ${count - 1}`);
+}
+
+export const readLine = (value: unknown, place: string): number => readIndex(value, place, 2 ** 31);
+
+export function readSize(value: unknown): Size {
+  const [rows, columns] = readVector(value, "size", 2);
+  checkSize({ rows, columns });
+  return { rows, columns };
+}
+
+/** Only the kinds that the size allows. */
+export function readKind(value: unknown, place: string, size: Size): Kind {
+  const narrow: Kind[] = isScalar(size) ? ["scalar", "vector"] : size.columns === 1 ? ["vector"] : [];
+  return readChoice<Kind>(value, place, [...narrow, "matrix", "any"]);
+}
+
+function readConstant({ size, values, at }: Fields): Node {
+  const shape = readSize(size);
+  const value = new Float64Array(entryCount(shape));
+  const places = at === undefined ? undefined : readList(at, "at");
+  const entries = readList(values, "values", places?.length ?? value.length);
+  for (let k = 0; k < entries.length; k++) {
+    const entry = entries[k];
+    if (!Number.isFinite(entry) && entry !== "Infinity" && entry !== "-Infinity")
+      throw notANumber(`values[${k}]`, entry);
+    value[places ? readIndex(places[k], `at[${k}]`, value.length) : k] = Number(entry);
+  }
+  return constantNode(shape, value);
+}
+
+function readOperation(fields: Fields, args: readonly Node[]): Node {
+  const [a, b] = args;
+  const taking = (count: number, make: () => Node): Node => {
+    readList(args, "args", count);
+    return make();
+  };
+  const { op } = fields;
+  switch (op) {
+    case "horzcat":
+    case "vertcat":
+      return concatenate(op, args);
+    case "add":
+    case "subtract":
+    case "multiply":
+    case "divide":
+      return taking(2, () => arithmetic.entrywise(op, a, b));
+    case "max":
+    case "min":
+      return taking(2, () => extreme(op, a, b));
+    case "exp":
+    case "log":
+    case "sqrt":
+    case "sin":
+    case "cos":
+      return taking(1, () => arithmetic.unary(op, a));
+    case "select":
+      return taking(1, () =>
+        select(a, [...readVector(fields.rows, "rows")], [...readVector(fields.columns, "columns")]),
+      );
+    case "reshape":
+      return taking(1, () => reshape(a, readSize(fields.size).rows, readSize(fields.size).columns));
+  }
+  const { entrywisePower: power, product, leftDivide: solve, total: sum, det, logdet } = arithmetic;
+  const others = { ...OPERATIONS, power, product, solve, sum, det, logdet, abs, eig, transpose, diag: diagonalMatrix };
+  if (typeof op !== "string" || !Object.hasOwn(others, op)) throw invalid("op", op, "the name of an operation");
+  const make = others[op as Op] as (...args: Node[]) => Node;
+  return taking(make.length, () => make(...args));
+}
+
+const NODE_FIELDS = [
+  "op",
+  "args",
+  "name",
+  "kind",
+  "size",
+  "symmetric",
+  "values",
+  "at",
+  "fixed",
+  "rows",
+  "columns",
+  "line",
+];
+
+/** Builds the nodes again, through the same checks that code and text go through. */
+export class NodeReader {
+  readonly named = { variable: new Map<string, Expression>(), parameter: new Map<string, Expression>() };
+  private readonly nodes: Node[] = [];
+
+  constructor(data: unknown) {
+    const list = readList(data, "model.nodes");
+    if (list.length > MAX_NODES) throw tooLarge("operations", list.length, MAX_NODES);
+    let entries = 0;
+    for (let i = 0; i < list.length; i++) {
+      const fields = readFields(list[i], `model.nodes[${i}]`, NODE_FIELDS);
+      try {
+        this.nodes.push(this.read(fields));
+      } catch (error) {
+        throw error instanceof NlsdpError
+          ? new NlsdpError(error.code, `In model.nodes[${i}]: ${error.message}`)
+          : error;
+      }
+      entries += this.nodes[i].value?.length ?? 0;
+      if (entries > MAX_CONSTANT_ENTRIES) throw tooLarge("entries in its constants", entries, MAX_CONSTANT_ENTRIES);
+    }
+  }
+
+  /** A node that has been read. */
+  at(index: unknown, place: string): Node {
+    return this.nodes[readIndex(index, place, this.nodes.length)];
+  }
+
+  private read(fields: Fields): Node {
+    const { op } = fields;
+    if (op === "constant") return readConstant(fields);
+    if (op !== "variable" && op !== "parameter") {
+      const args = Array.from(readList(fields.args, "args"), (index, a) => this.at(index, `args[${a}]`));
+      const node = readOperation(fields, args);
+      if (fields.line !== undefined) node.line = readLine(fields.line, "line");
+      return node;
+    }
+    const isSet = (flag: string): boolean => readChoice(fields[flag] ?? false, flag, [true, false]);
+    const node: Node =
+      op === "variable"
+        ? variableNode(readSize(fields.size), isSet("symmetric"))
+        : { ...readConstant(fields), op, fixed: isSet("fixed") };
+    const name = readName(fields.name, "name");
+    if (this.named[op].has(name)) throw invalid("name", name, `different from the other ${op}s' names`);
+    this.named[op].set(name, new Expression(node, readKind(fields.kind, "kind", node)));
+    return node;
+  }
+}
