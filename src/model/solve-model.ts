@@ -1,11 +1,10 @@
 import { invalid } from "../core/input";
-import { IterationTable } from "../core/iteration-table";
 import { checkOptions, type Options, RULES } from "../core/options";
 import type { Result } from "../core/types";
 import type { Kernel } from "../kernel/kernel";
+import { minimizeAsWritten, translated } from "./convex/index";
 import type { Declarations, Model, ModelResult } from "./model";
 import { realOptions, userResult } from "./results";
-import { minimizeModel } from "./solve/minimize";
 
 /** By its fields, since each entry of the package may hold its own copy of the class. */
 const isModel = (value: unknown): boolean =>
@@ -13,23 +12,10 @@ const isModel = (value: unknown): boolean =>
 
 const negated = (value: number | null): number | null => (value === null ? null : 0 - value);
 
-/** The solvers minimise −f. With these options, those who watch see f. */
-function watchingMaximum(options: Options): Options {
-  const { verbose, onIteration } = options;
-  if (!verbose && !onIteration) return options;
-  const table = verbose ? new IterationTable(verbose === true ? console.log : verbose) : undefined;
-  return {
-    ...options,
-    verbose: false,
-    onIteration(info) {
-      const shown = { ...info, objective: negated(info.objective) };
-      table?.add(shown);
-      return onIteration?.(shown);
-    },
-  };
-}
-
-function asMaximum(result: Result): Result {
+/** The solvers minimise −f, and the user sees f. */
+function maximize(kernel: Kernel, model: Model, options: Options): Result {
+  const shown = translated(options, (report) => ({ ...report, objective: negated(report.objective) }));
+  const result = minimizeAsWritten(kernel, model, shown);
   const { objective, localMinima, message, status } = result;
   return {
     ...result,
@@ -45,7 +31,6 @@ function asMaximum(result: Result): Result {
 export function solveModel<M extends Model<Declarations>>(kernel: Kernel, model: M, given?: Options): ModelResult<M> {
   if (!isModel(model)) throw invalid("model", model, "a Model, from new Model, parseModel or Model.fromJSON");
   const options = realOptions(model, checkOptions(given, RULES));
-  const { maximize } = model.definition;
-  const found = minimizeModel(kernel, model as Model, maximize ? watchingMaximum(options) : options);
-  return userResult(model, maximize ? asMaximum(found) : found);
+  const solve = model.definition.maximize ? maximize : minimizeAsWritten;
+  return userResult(model, solve(kernel, model as Model, options));
 }

@@ -23,7 +23,7 @@ export interface Atom {
   readonly monotonicity?: readonly Monotonicity[];
   /** Each entry depends on the same entry of each argument, and on no other. */
   readonly isEntrywise?: boolean;
-  /** Its first argument must not be negative. */
+  /** Its first argument must not be negative, or must be semidefinite. */
   readonly hasDomain?: boolean;
   /** From the signs of the arguments. The default is either sign. */
   sign?(a: Sign, b: Sign): Sign;

@@ -82,6 +82,7 @@ export const DET_ROOTN: Atom = {
   name: "det_rootn",
   curvature: "concave",
   monotonicity: ["diagonal"],
+  hasDomain: true,
   sign: () => PLUS,
   advice: "exp(logdet(X)/n) is smooth, and keeps X positive definite.",
   /** [X L; Lᵀ diag(L)] ⪰ 0 for a lower triangle L, and t ≤ geomean(diag(L)) (Ben-Tal and Nemirovski). */

@@ -33,5 +33,4 @@ export const ROW_NORMS: Atom = {
   monotonicity: ["magnitude"],
   sign: () => PLUS,
   epigraph: ([U], t, cones) => cones.secondOrder(U, t),
-  smooth: ([U]) => unary("root", sumAlong(squared(U), 2)),
 };

@@ -24,17 +24,23 @@ export const BINARY: Record<BinaryOp, (a: number, b: number) => number> = {
   min: Math.min,
 };
 
+/** Whether each entry of the node is an entry of its one argument. */
+export const isPlainMove = ({ op }: Node): boolean => op === "transpose" || op === "select" || op === "reshape";
+
+/** For a plain move: the entry of its argument that lands in row i and column j. */
+export function sourceEntry({ op, rows, args: [a], indices }: Node, i: number, j: number): number {
+  if (indices) return indices[0][i] * a.columns + indices[1][j];
+  const downColumns = j * rows + i;
+  return op === "transpose" ? downColumns : (downColumns % a.rows) * a.columns + Math.floor(downColumns / a.rows);
+}
+
 /** Calls `move` for each entry that a rearrangement takes from an argument, with `to` ascending. The rest are zero. */
 export function forEachMove(node: Node, move: (to: number, argument: number, from: number) => void): void {
-  const { op, rows, columns, args, indices = [[], []] } = node;
-  const each = (from: (i: number, j: number) => number): void => {
-    for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) move(i * columns + j, 0, from(i, j));
-  };
+  const { op, rows, columns, args } = node;
   let to = 0;
-  if (op === "transpose") each((i, j) => j * rows + i);
-  else if (op === "select") each((i, j) => indices[0][i] * args[0].columns + indices[1][j]);
-  else if (op === "reshape") each((i, j) => columnMajorEntry(args[0], j * rows + i));
-  else if (op === "diag") for (let i = 0; i < rows; i++) move(i * rows + i, 0, i);
+  if (isPlainMove(node)) {
+    for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) move(to++, 0, sourceEntry(node, i, j));
+  } else if (op === "diag") for (let i = 0; i < rows; i++) move(i * rows + i, 0, i);
   else if (op === "vertcat") {
     for (let a = 0; a < args.length; a++) for (let e = 0; e < entryCount(args[a]); e++) move(to++, a, e);
   } else if (op === "horzcat") {
@@ -45,10 +51,6 @@ export function forEachMove(node: Node, move: (to: number, argument: number, fro
     }
   }
 }
-
-/** Octave counts entries down the columns. */
-const columnMajorEntry = ({ rows, columns }: Node, index: number): number =>
-  (index % rows) * columns + Math.floor(index / rows);
 
 /** The value of an operation, from those of its arguments. NaN where it is not defined. */
 export function apply(node: Node, values: readonly Float64Array[], algebra: Algebra = plainAlgebra): Float64Array {
@@ -118,11 +120,36 @@ export class Evaluator {
     };
     for (const [place, node] of this.nodes.entries()) {
       const given = this.argumentPlaces[place].map(take);
-      const isUnchanged = node.value && given.every((value, a) => value === node.args[a].value);
-      const known = (given.length === 0 ? leaves(node) : undefined) ?? (isUnchanged ? node.value : undefined);
-      const value = known ?? apply(node, given, algebra);
+      const value = evaluated(node, given, leaves, algebra);
       values.push(alter ? alter(value, node, given) : value);
     }
     return this.rootPlaces.map(take);
   }
+}
+
+/** The values of nodes at one point, each worked out when it is first asked for. */
+export class Values {
+  readonly known = new Map<Node, Float64Array>();
+
+  constructor(
+    private readonly leaves: Leaves,
+    readonly algebra: Algebra = plainAlgebra,
+  ) {}
+
+  of(root: Node): Float64Array {
+    const { known } = this;
+    if (root.op === "constant") return root.value as Float64Array;
+    for (const node of known.has(root) ? [] : inOrder([root], (part) => known.has(part))) {
+      if (known.has(node)) continue;
+      const given = node.args.map((arg) => known.get(arg) as Float64Array);
+      known.set(node, evaluated(node, given, this.leaves, this.algebra));
+    }
+    return known.get(root) as Float64Array;
+  }
+}
+
+function evaluated(node: Node, given: readonly Float64Array[], leaves: Leaves, algebra?: Algebra): Float64Array {
+  const isUnchanged = node.value && given.every((value, a) => value === node.args[a].value);
+  const known = (given.length === 0 ? leaves(node) : undefined) ?? (isUnchanged ? node.value : undefined);
+  return known ?? apply(node, given, algebra);
 }

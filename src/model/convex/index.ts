@@ -1,0 +1,3 @@
+export { checkCurvature } from "./reformulate";
+export { minimizeAsWritten } from "./solve";
+export { translated } from "./way-back";

@@ -1,0 +1,86 @@
+import { NlsdpError } from "../../core/errors";
+import { readList } from "../../core/input";
+import type { PlainValue } from "../../core/types";
+import { readData } from "../data";
+import type { Definition } from "../definition";
+import { forEachMove, type Values } from "../graph/evaluate";
+import { entryCount, inOrder, isMove, type Node, sizeText } from "../graph/node";
+import { toPlain } from "../kinds";
+import type { Rewritten } from "./reformulate";
+
+const flat = (value: PlainValue): Float64Array => Float64Array.from(typeof value === "number" ? [value] : value.flat());
+
+/** ∂(Σ⟨M, G⟩)/∂(each node on the way to `leaves`), by one reverse sweep. G is linear in the leaves. */
+function adjoints(
+  constraints: readonly Node[],
+  M: readonly PlainValue[],
+  leaves: readonly Node[],
+): Map<Node, Float64Array> {
+  const found = new Map(leaves.map((leaf) => [leaf, new Float64Array(entryCount(leaf))]));
+  const nodes = inOrder(constraints).filter((node) => {
+    const depends = node.args.some((arg) => found.has(arg));
+    if (depends) found.set(node, new Float64Array(entryCount(node)));
+    return depends;
+  });
+  for (const [c, node] of constraints.entries()) {
+    const adjoint = found.get(node);
+    if (adjoint) for (const [e, entry] of flat(M[c]).entries()) adjoint[e] += entry;
+  }
+  for (const node of nodes.reverse()) {
+    const adjoint = found.get(node) as Float64Array;
+    const targets = node.args.map((arg) => found.get(arg));
+    if (isMove(node.op)) {
+      forEachMove(node, (to, argument, from) => {
+        const target = targets[argument];
+        if (target) target[from] += adjoint[to];
+      });
+      continue;
+    }
+    for (const [a, target] of targets.entries()) {
+      const factors = node.op === "multiply" ? node.args[1 - a].value : [node.op === "subtract" && a === 1 ? -1 : 1];
+      if (!target || !factors) continue;
+      for (let e = 0; e < adjoint.length; e++) target[e % target.length] += factors[e % factors.length] * adjoint[e];
+    }
+  }
+  return found;
+}
+
+/** The multipliers of the user's constraints, from those of the rewritten ones. `values` are the model's at the result. */
+export function userMultipliers(
+  { constraints }: Definition,
+  { origins, cones, slope }: Rewritten,
+  multipliers: readonly PlainValue[],
+  values: Values,
+): PlainValue[] {
+  const limits = origins.flatMap((origin) => ("limit" in origin ? [origin.limit] : []));
+  const rates =
+    limits.length > 0
+      ? adjoints(
+          cones.constraints.map(({ node }) => node),
+          multipliers,
+          limits,
+        )
+      : undefined;
+  const common = slope ? values.of(slope)[0] : 1;
+  return origins.map((origin, c) => {
+    const [entries, divisor] =
+      "limit" in origin
+        ? [rates?.get(origin.limit) as Float64Array, -1]
+        : [multipliers[origin.index], origin.slope ? values.of(origin.slope)[0] : 1];
+    const factor = Number.isFinite(common / divisor) ? common / divisor : 0;
+    if (factor === 1 && !(entries instanceof Float64Array)) return entries;
+    const scaled = (entries instanceof Float64Array ? entries : flat(entries)).map((entry) => 0 + factor * entry);
+    return toPlain(scaled, constraints[c].node, constraints[c].kind);
+  });
+}
+
+/** Refuses the multipliers of a warm start that is not from a model of this shape. */
+export function checkMultipliers({ constraints }: Definition, given: unknown): void {
+  const list = readList(given, "warmStart.multipliers", constraints.length);
+  for (const [c, { node }] of constraints.entries()) {
+    const place = `warmStart.multipliers[${c}]`;
+    const found = readData(list[c], place).node;
+    if (entryCount(found) === entryCount(node)) continue;
+    throw new NlsdpError("wrong-size", `${place} is ${sizeText(found)}, but must be ${sizeText(node)}.`);
+  }
+}

@@ -1,0 +1,88 @@
+// Which form of a model is solved. The conic form needs no start, and proves what it finds. Where its cones stand for
+// smooth functions, the smooth form is a second problem with the same solution, and a start near that is worth more to it.
+import { NlsdpError } from "../../core/errors";
+import type { Options } from "../../core/options";
+import type { Result, Stage } from "../../core/types";
+import type { Kernel } from "../../kernel/kernel";
+import { symmetricEigen } from "../../kernel/linalg";
+import { kernelAlgebra } from "../compile/compile";
+import type { Algebra } from "../graph/algebra";
+import type { Model } from "../model";
+import { reformulate, type Settings } from "./reformulate";
+import { type Form, solveForm } from "./way-back";
+
+/** Up to this many unknowns, a few steps of Algorithm A from a warm start cost less than one conic program. */
+const MOST_FOR_WARM_SMOOTH = 100;
+
+/** By the cache that a model shares with those that `with` makes of it. */
+const FORMS = new WeakMap<object, Partial<Record<Settings["form"], Form>>>();
+
+function algebraOf(kernel: Kernel): Algebra {
+  const eigenvalues = (n: number, A: Float64Array): Float64Array => {
+    const values = new Float64Array(n);
+    return symmetricEigen(kernel, n, A, values) ? values : values.fill(NaN);
+  };
+  return { ...kernelAlgebra(kernel), eigenvalues };
+}
+
+function formOf({ definition, changed, cache }: Model, settings: Settings, algebra: Algebra): Form {
+  const forms = FORMS.get(cache) ?? {};
+  const known = forms[settings.form];
+  if (known?.margin === settings.margin && known.assumptions.holdFor(changed, algebra)) return known;
+  const form = { ...settings, ...reformulate(definition, changed, settings, algebra), results: new WeakMap() };
+  FORMS.set(cache, { ...forms, [settings.form]: form });
+  return form;
+}
+
+const isInterrupted = ({ status }: Result): boolean =>
+  status === "iteration-limit" || status === "time-limit" || status === "stopped";
+
+/** As `minimizeModel`, for any model that the rules of curvature accept. */
+export function minimizeAsWritten(kernel: Kernel, model: Model, options: Options): Result {
+  const began = performance.now();
+  const algebra = algebraOf(kernel);
+  const { margin = 0, variant, warmStart, timeLimit, maxIterations, onIteration } = options;
+  const formFor = (form: Settings["form"]): Form => formOf(model, { margin, form }, algebra);
+  /** With what is left of the budget after `spent` steps. */
+  const solve = (form: Form, start = warmStart, spent = 0): Result =>
+    solveForm(kernel, algebra, model, form, {
+      ...options,
+      warmStart: start,
+      timeLimit: timeLimit && Math.max(timeLimit - (performance.now() - began) / 1000, Number.MIN_VALUE),
+      maxIterations: maxIterations && maxIterations - spent,
+      onIteration: onIteration && ((info) => onIteration({ ...info, iteration: info.iteration + spent })),
+    });
+
+  const main = formFor(variant === "paper" ? "printed" : "conic");
+  if (!main.rewritten?.hasSmoothForm) return solve(main);
+  const isSmall = model.unknowns.count <= MOST_FOR_WARM_SMOOTH;
+  if (warmStart && isSmall && !formFor("smooth").rewritten?.cones.variables.length) {
+    const warm = whereDefined(() => solve(formFor("smooth")));
+    if (!warm) return solve(main);
+    if (warm.status === "optimal" || isInterrupted(warm)) return warm;
+    const cold = solve(main, warmStart, warm.iterations);
+    return withTotals(cold, warm, cold);
+  }
+  const conic = solve(main);
+  if (conic.status !== "stalled" && conic.status !== "almost-optimal") return conic;
+  const smooth = whereDefined(() => solve(formFor("smooth"), { x: conic.x }, conic.iterations));
+  return smooth ? withTotals(smooth.status === "optimal" ? smooth : conic, conic, smooth) : conic;
+}
+
+/** The smooth form has no value at a pole, and may not fit where the sparse conic form does. */
+function whereDefined(solve: () => Result): Result | undefined {
+  try {
+    return solve();
+  } catch (error) {
+    if (error instanceof NlsdpError && (error.code === "not-finite" || error.code === "too-large")) return undefined;
+    throw error;
+  }
+}
+
+function withTotals(chosen: Result, first: Result, second: Result): Result {
+  const stages = { ...first.stages };
+  for (const [stage, steps] of Object.entries(second.stages) as [Stage, number][])
+    stages[stage] = (stages[stage] ?? 0) + steps;
+  const attempts = [...(first.attempts ?? []), ...(second.attempts ?? [])];
+  return { ...chosen, iterations: first.iterations + second.iterations, stages, attempts };
+}

@@ -1,0 +1,159 @@
+// A solve of the rewritten model, which speaks of the model as it was written.
+import { readVector } from "../../core/input";
+import { IterationTable } from "../../core/iteration-table";
+import type { StepReport } from "../../core/monitor";
+import type { Options } from "../../core/options";
+import type { Result } from "../../core/types";
+import type { Kernel } from "../../kernel/kernel";
+import type { Algebra } from "../graph/algebra";
+import { type Leaves, Values } from "../graph/evaluate";
+import type { Model } from "../model";
+import { minimizeModel } from "../solve/minimize";
+import { excess } from "../solve/violations";
+import { Unknowns } from "../unknowns";
+import { checkMultipliers, userMultipliers } from "./multipliers";
+import type { Reformulation, Rewritten, Settings } from "./reformulate";
+import { liftStart } from "./starts";
+
+/** Options under which those who watch see each step in other terms. */
+export function translated(options: Options, translate: (report: StepReport) => StepReport): Options {
+  const { verbose, onIteration } = options;
+  if (!verbose && !onIteration) return options;
+  const table = verbose ? new IterationTable(verbose === true ? console.log : verbose) : undefined;
+  return {
+    ...options,
+    verbose: false,
+    onIteration(info) {
+      const shown = { ...info, ...translate(info) };
+      table?.add(shown);
+      return onIteration?.(shown);
+    },
+  };
+}
+
+/** A reformulation, with what is kept between its solves. */
+export interface Form extends Reformulation, Settings {
+  /** What the rewritten model has in place of the model's own. */
+  fields?: Pick<Model, "unknowns" | "cache"> & { definition: object };
+  /** By the x of a result, the whole of it, so that a warm start finds the multipliers of the added cones. */
+  readonly results: WeakMap<object, Result>;
+}
+
+export function solveForm(kernel: Kernel, algebra: Algebra, model: Model, form: Form, options: Options): Result {
+  const given = { ...options, isConvex: form.isConvex };
+  const result = form.rewritten
+    ? new RewrittenSolve(kernel, algebra, model, form, form.rewritten).run(given)
+    : minimizeModel(kernel, model, given);
+  return { ...result, convex: form.isConvex || result.convex === true };
+}
+
+class RewrittenSolve {
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly algebra: Algebra,
+    private readonly model: Model,
+    private readonly form: Form,
+    private readonly rewritten: Rewritten,
+  ) {}
+
+  run(options: Options): Result {
+    const { kernel, model, form, rewritten } = this;
+    const { cones, objective, isConic } = rewritten;
+    const { variables, constraints, norms } = cones;
+    form.fields ??= {
+      definition: { ...model.definition, objective, maximize: false, constraints, norms, labels: new Map() },
+      unknowns: new Unknowns([...model.unknowns.indices.keys(), ...variables.map(({ node }) => node)]),
+      cache: {},
+    };
+    const { unknowns } = form.fields;
+    const lift = (x: Float64Array, isWarm: boolean): Float64Array => {
+      if (isWarm || !isConic) return liftStart(x, this.leavesAt(x), cones, unknowns, this.algebra, isWarm);
+      return new Float64Array(unknowns.count).map((_, i) => x[i] ?? 0);
+    };
+    const inner: Model = Object.assign(Object.create(model), form.fields, {
+      starts: new Map([...model.starts, ...variables.map(({ node }) => [node, node] as const)]),
+      startingPoint: () => lift(model.startingPoint(), false),
+    });
+    const { warmStart } = options;
+    const result = minimizeModel(kernel, inner, {
+      ...translated(options, (report) => this.shownStep(report)),
+      warmStart: warmStart && this.warmStart(warmStart, (x) => lift(x, true)),
+    });
+    const shown = this.shownResult(result);
+    form.results.set(shown.x, result);
+    return shown;
+  }
+
+  private warmStart(
+    given: NonNullable<Options["warmStart"]>,
+    lift: (x: Float64Array) => Float64Array,
+  ): Options["warmStart"] {
+    const { definition, unknowns } = this.model;
+    const x = readVector(given.x, "warmStart.x", unknowns.count);
+    if (given.multipliers === undefined) return { x: Array.from(lift(x)) };
+    checkMultipliers(definition, given.multipliers);
+    const whole = this.form.results.get(given.x);
+    if (!whole || x.some((entry, i) => entry !== whole.x[i])) return { x: Array.from(lift(x)) };
+    return { ...whole, x: this.rewritten.isConic ? whole.x : Array.from(lift(x)) };
+  }
+
+  private leavesAt(x: ArrayLike<number>): Leaves {
+    const { unknowns, changed } = this.model;
+    return (leaf) => unknowns.read(leaf, x) ?? changed.get(leaf);
+  }
+
+  private valuesAt(x: ArrayLike<number>): Values {
+    return new Values(this.leavesAt(x), this.algebra);
+  }
+
+  /** The model's own objective, to be minimised. Just outside a domain, by rounding, the solver's value has to serve. */
+  private objective(values: Values, reported: number): number {
+    const { objective, maximize } = this.model.definition;
+    const own = objective ? values.of(objective)[0] : 0;
+    return Number.isFinite(own) ? (maximize ? 0 - own : own) : reported;
+  }
+
+  /** For each constraint that is or is not an equality, by how much it fails; where that is defined. */
+  private excesses(values: Values, withEqualities: boolean): number[] {
+    return this.model.definition.constraints
+      .filter(({ relation }) => withEqualities || relation !== "==")
+      .map(({ relation, node }) => excess(this.kernel, relation, values.of(node)))
+      .filter(Number.isFinite);
+  }
+
+  private shownStep(report: StepReport): StepReport {
+    const own = (list: number[]): number[] => list.slice(0, this.model.unknowns.count);
+    const values = this.valuesAt(report.x);
+    const excesses = this.excesses(values, false);
+    return {
+      ...report,
+      x: own(report.x),
+      d0: own(report.d0),
+      d: own(report.d),
+      objective: report.objective === null ? null : this.objective(values, report.objective),
+      largestEigenvalue: excesses.length > 0 ? excesses.reduce((a, b) => Math.max(a, b)) : null,
+    };
+  }
+
+  private shownResult({ hessian: _, ...result }: Result): Result {
+    const { x, objective, multipliers, residuals, ray, localMinima } = result;
+    const own = (list: number[]): number[] => list.slice(0, this.model.unknowns.count);
+    const values = this.valuesAt(x);
+    const violation = this.excesses(values, true).reduce((a, b) => Math.max(a, b), 0);
+    return {
+      ...result,
+      x: own(x),
+      objective: objective === null ? null : this.objective(values, objective),
+      multipliers: userMultipliers(this.model.definition, this.rewritten, multipliers, values),
+      residuals: { ...residuals, violation },
+      ...(ray && { ray: own(ray) }),
+      ...(localMinima && {
+        localMinima: localMinima.map((found) => ({
+          ...found,
+          x: own(found.x),
+          objective: this.objective(this.valuesAt(found.x), found.objective),
+        })),
+      }),
+    };
+  }
+}
