@@ -5,16 +5,17 @@ import { schurMagnitudes } from "../cone/schur";
 import { claimLayout, newDoubles, newRecord, openLayout, rewindLayout, workspaceBytes } from "../layout";
 import { Rows } from "../linalg/rows";
 import { Dense, denseOperations, factorDense, findRedundantEqualities, layOutDense, solveDense } from "./dense";
-import { layOutRefinement, Refinement, solveRefined } from "./refinement";
 import {
-  analyseSparse,
-  countSparse,
-  factorSparse,
-  leastSparseOperations,
-  loadSparse,
-  Sparse,
-  solveSparse,
-} from "./sparse";
+  analyseMatrixVariable,
+  clearBorder,
+  factorMatrixVariable,
+  loadMatrixVariable,
+  MatrixVariable,
+  precondition,
+  solveMatrixVariable,
+} from "./matrix-variable/solver";
+import { layOutRefinement, Refinement, solveRefined } from "./refinement";
+import { analyseSparse, countSparse, factorSparse, loadSparse, mayBeSparse, Sparse, solveSparse } from "./sparse";
 import { LEAST_REGULARISATION, System } from "./system";
 
 /** As `KKT_SOLVERS` in src/kernel/kkt.ts. */
@@ -27,8 +28,9 @@ export enum Solver {
 
 /** A dense factorisation of fewer multiply-adds costs less than the search for a better one. */
 const LEAST_ANALYSED: f64 = 1e6;
-/** The steps of refinement after a factorisation. */
+/** The steps of refinement: after a factorisation, and where they are the solve. */
 const MOST_DIRECT_STEPS = 8;
+const MOST_ITERATIVE_STEPS = 60;
 
 /** The host writes the first field, and reads the solver from it: also when that has been refused its memory. */
 @unmanaged
@@ -37,25 +39,39 @@ export class Kkt {
   system: System;
   dense: Dense;
   sparse: Sparse;
+  matrixVariable: MatrixVariable;
   refinement: Refinement;
 }
 
-/** Leaves the chosen solver laid out, unless it is the dense one. */
+/** A solver that is asked for is taken, unless it does not apply. Leaves its analysis laid out. */
 function chooseSolver(kkt: Kkt): void {
   const system = kkt.system;
-  const isFree = kkt.solver === Solver.Cheapest;
-  const bytes = workspaceBytes();
-  const least = isFree ? denseOperations(system) : Infinity;
-  if (kkt.solver !== Solver.Dense && least > LEAST_ANALYSED) {
+  const asked = kkt.solver;
+  const isFree = asked === Solver.Cheapest;
+  let least = isFree ? denseOperations(system) : Infinity;
+  let best = Solver.Dense;
+  if (asked === Solver.MatrixVariable || (isFree && least > LEAST_ANALYSED)) {
+    kkt.matrixVariable = newRecord<MatrixVariable>();
+    const operations = analyseMatrixVariable(system, kkt.matrixVariable);
+    if (operations < least) best = Solver.MatrixVariable;
+    least = min(least, operations);
+  }
+  if (asked === Solver.Sparse || (isFree && least > LEAST_ANALYSED)) {
+    const bytes = workspaceBytes();
     kkt.solver = Solver.Sparse;
     kkt.sparse = countSparse(system);
-    // Entries that fill half of the triangle leave nothing to gain.
-    const isFull =
-      isFree && 4 * kkt.sparse.list.count > (system.n as f64) * (system.n as f64) && system.p < system.n / 4;
-    if (!isFull && leastSparseOperations(kkt.sparse) < least && analyseSparse(system, kkt.sparse) < least) return;
+    if (mayBeSparse(system, kkt.sparse, least) && analyseSparse(system, kkt.sparse) < least) return;
+    rewindLayout(bytes);
   }
-  rewindLayout(bytes);
-  kkt.solver = Solver.Dense;
+  kkt.solver = best;
+}
+
+function refinementSteps(kkt: Kkt): i32 {
+  if (kkt.solver === Solver.MatrixVariable) return MOST_ITERATIVE_STEPS;
+  // Cholesky's factors need none, and the interior-point method has its own for rounding.
+  const isExact =
+    kkt.solver === Solver.Dense ? !kkt.system.isNonlinear || kkt.system.p === 0 : kkt.sparse.negatives === 0;
+  return isExact ? 0 : MOST_DIRECT_STEPS;
 }
 
 /**
@@ -79,10 +95,9 @@ export function analyseKkt(kkt: Kkt, map: LinearMap, H: Rows, A: Rows, isNonline
   system.magnitudes = newDoubles(n);
   chooseSolver(kkt);
   if (kkt.solver === Solver.Dense) kkt.dense = layOutDense(system);
-  else loadSparse(kkt.sparse);
-  // Cholesky's factors need no refinement here, and the interior-point method has its own for rounding.
-  const isExact = kkt.solver === Solver.Dense ? !isNonlinear || system.p === 0 : kkt.sparse.negatives === 0;
-  kkt.refinement = layOutRefinement(system, isExact ? 0 : MOST_DIRECT_STEPS);
+  else if (kkt.solver === Solver.Sparse) loadSparse(kkt.sparse);
+  else loadMatrixVariable(system, kkt.matrixVariable);
+  kkt.refinement = layOutRefinement(system, refinementSteps(kkt));
   claimLayout();
   clear(n, system.shifts);
   for (let i = 0; i < n; i++) system.curvature[i] = 1;
@@ -104,17 +119,25 @@ export function assembleKkt(kkt: Kkt, right: Doubles, left: Doubles): void {
 
 /** False unless K, with the system's shifts and regularisation, is positive definite where Ax = 0. */
 export function factorKkt(kkt: Kkt): bool {
+  if (kkt.solver === Solver.MatrixVariable) return factorMatrixVariable(kkt);
   return kkt.solver === Solver.Dense ? factorDense(kkt.system, kkt.dense) : factorSparse(kkt.system, kkt.sparse);
 }
 
 /** Solves the system that was factorised. */
 export function solveNearby(kkt: Kkt, x: Doubles, y: Doubles): void {
   if (kkt.solver === Solver.Dense) solveDense(kkt.system, kkt.dense, x, y);
-  else solveSparse(kkt.system, kkt.sparse, x, y);
+  else if (kkt.solver === Solver.Sparse) solveSparse(kkt.system, kkt.sparse, x, y);
+  else precondition(kkt.system, kkt.matrixVariable, x, y);
+}
+
+/** Clears the entries of a residual that `solveNearby` does not answer for. */
+export function dropUnsolved(kkt: Kkt, residual: Doubles): void {
+  if (kkt.solver === Solver.MatrixVariable) clearBorder(kkt.matrixVariable, residual);
 }
 
 /** On entry x holds r, and y holds e. A solver that is not exact aims at a relative residual of `accuracy`. */
 export function solveKkt(kkt: Kkt, x: Doubles, y: Doubles, accuracy: f64): void {
-  if (kkt.refinement.mostSteps === 0) solveNearby(kkt, x, y);
+  if (kkt.solver === Solver.MatrixVariable) solveMatrixVariable(kkt, x, y, accuracy);
+  else if (kkt.refinement.mostSteps === 0) solveNearby(kkt, x, y);
   else solveRefined(kkt, x, y, accuracy);
 }

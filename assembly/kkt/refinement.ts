@@ -6,7 +6,7 @@ import { multiplyRight } from "../cone/scaling";
 import { newDoubles, newRecord } from "../layout";
 import { axpy, dot, scale } from "../linalg";
 import { addRowsProduct, addSymmetricRowsProduct, addTransposedRowsProduct } from "../linalg/rows";
-import { Kkt, solveNearby } from "./kkt";
+import { dropUnsolved, Kkt, solveNearby } from "./kkt";
 import { System } from "./system";
 
 /** After a step that leaves more than this share of the residual, so many times in a row, rounding has the last word. */
@@ -78,6 +78,7 @@ export function solveRefined(kkt: Kkt, x: Doubles, y: Doubles, accuracy: f64): v
   const weights = refinement.weights;
   findWeights(system, weights);
   for (let i = 0; i < length; i++) residual[i] = weights[i] * (i < n ? x[i] : y[i - n]);
+  dropUnsolved(kkt, residual);
   let size = sqrt(dot(length, residual.ptr, residual.ptr));
   const goal = accuracy * size;
   for (let step = 0, slowSteps = 0; step < refinement.mostSteps && slowSteps < MOST_SLOW_STEPS; step++) {
@@ -86,6 +87,7 @@ export function solveRefined(kkt: Kkt, x: Doubles, y: Doubles, accuracy: f64): v
     for (let i = 0; i < length; i++) direction[i] = residual[i] / weights[i];
     solveNearby(kkt, direction, direction.from(n));
     applySystem(system, refinement, direction, image);
+    dropUnsolved(kkt, image);
     for (let i = 0; i < length; i++) image[i] *= weights[i];
     if (step === 0) {
       // The first solution is taken whole. Where the system is singular it is the ray, which no residual would favour.

@@ -6,15 +6,13 @@ import { addRow } from "../linalg/rows";
 import { Analysis, analyse, layOutAnalysis } from "../sparse/analysis";
 import { factorLdl } from "../sparse/factor";
 import { Ldl, layOutLdl, loadLdl, solveLdl } from "../sparse/ldl";
-import { diagonalShift, LEAST_CURVATURE, System } from "./system";
+import { DEPENDENCE_MARGIN, diagonalShift, LEAST_CURVATURE, System } from "./system";
 import { Pass, Triplets, walk } from "./triplets";
 
 // Measured costs, in multiply-adds of the dense product.
 const OPERATION_COST: f64 = 1.6;
 const TRIPLET_COST: f64 = 60;
 const FACTOR_ENTRY_COST: f64 = 40;
-/** The pivot of a dependent equality is rounding, and δ has to lie this far above that. */
-const DEPENDENCE_MARGIN: f64 = 1e3;
 /** A pivot below this is taken for zero. */
 const LEAST_PIVOT: f64 = 1e-300;
 
@@ -45,9 +43,11 @@ export function countSparse(system: System): Sparse {
   return sparse;
 }
 
-/** What the entries cost before any fill. */
-export function leastSparseOperations(sparse: Sparse): f64 {
-  return (TRIPLET_COST + FACTOR_ENTRY_COST) * sparse.list.count;
+/** Whether an analysis could find fewer operations than these. Entries that fill half of K leave nothing to gain. */
+export function mayBeSparse(system: System, sparse: Sparse, operations: f64): bool {
+  const count = sparse.list.count;
+  const isFull = 4 * count > (system.n as f64) * (system.n as f64) && 4 * system.p < system.n;
+  return operations === Infinity || (!isFull && (TRIPLET_COST + FACTOR_ENTRY_COST) * count < operations);
 }
 
 /** Orders the unknowns, and returns the cost of a factorisation and its solves. */
@@ -105,7 +105,7 @@ function regularise(system: System, sparse: Sparse): void {
     if (isFlat && isEarlier) shifts[i] = larger(shifts[i], sqrt(share) * system.curvature[i]);
     const pivot = isFlat && !isEarlier ? system.curvature[i] : abs(list.values[i]) + shifts[i];
     const square = share * list.values[e] * list.values[e];
-    shifts[row] -= square / pivot + (row < firstEquality ? 0 : (DEPENDENCE_MARGIN * square) / system.curvature[i]);
+    shifts[row] -= ((row < firstEquality ? 1 : DEPENDENCE_MARGIN) * square) / pivot;
   }
 }
 

@@ -11,6 +11,8 @@ import { Rows } from "../linalg/rows";
 export const LEAST_REGULARISATION: f64 = 3e-16;
 export const REGULARISATION_GROWTH: f64 = 20;
 export const MOST_REGULARISATION: f64 = 1e-5;
+/** The pivot of a dependent equality is rounding, so that of an equality grows by this many times the share. */
+export const DEPENDENCE_MARGIN: f64 = 30;
 /** Where the terms of a diagonal entry cancel, their rounding is left: so this share of their magnitude counts too. */
 const CANCELLED_SHARE: f64 = 0.2;
 /** The curvature, in the natural units, given to a variable or an equality that has none at all. */

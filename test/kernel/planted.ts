@@ -133,3 +133,32 @@ export function expectSolved({ program, optimum }, { x, M, lambda }, tolerance =
   expect(Math.max(...[...miss, ...dual].map(Math.abs))).toBeLessThan(tolerance);
   expect(Math.abs(dot(c, x) + dot(x, Hx) / 2 - optimum)).toBeLessThan(tolerance * (1 + Math.abs(optimum)));
 }
+
+/**
+ * A symmetric matrix as the variable, with its diagonal given. It is bounded from below, and with `isBoxed` from above.
+ * `border` more variables enter its blocks, `scalars` inequalities hold a few entries each, and `weight` weighs entries.
+ */
+export function matrixData(random, { order, isBoxed = false, border = 0, scalars = 0, weight = () => 1 }) {
+  const matrices = list(isBoxed ? 2 : 1, () => ({ kind: "matrix", order }));
+  const blocks = layOut([...matrices, { kind: "vector", order: scalars }]);
+  const cells = list(order, (j) => list(order - j, (k) => [j + k, j])).flat();
+  const entries = (i, j, value) => matrices.map((_, b) => [blocks[b].offset + i * order + j, b === 0 ? -value : value]);
+  const columns = [
+    ...cells.map(([i, j]) => entries(i, j, 1)),
+    ...list(border, () => list(order, (i) => entries(i, Math.floor(i * random()), signed(random))).flat()),
+  ];
+  const n = columns.length;
+  for (let r = 0; r < scalars; r++) {
+    for (let k = 0; k < (r === 0 ? 40 : 2); k++)
+      columns[Math.floor(n * random())].push([blocks.at(-1).offset + r, signed(random)]);
+  }
+  const H = sparseRows(
+    n,
+    list(n, (v) => [[v, v < cells.length ? weight(...cells[v]) * (cells[v][0] === cells[v][1] ? 2 : 4) : 1]]),
+  );
+  const A = sparseRows(
+    n,
+    cells.flatMap(([i, j], v) => (i === j ? [[[v, 1]]] : [])),
+  );
+  return { blocks, coefficients: coefficientsOf(columns), H, A };
+}
