@@ -1,5 +1,5 @@
 // `nlsdp/queue`: jobs on BullMQ, for more than one machine.
-export { createQueue, type Queue } from "./jobs/queue/client";
-export type { QueueOptions } from "./jobs/queue/connect";
-export { type QueueWorker, type QueueWorkerOptions, startWorker } from "./jobs/queue/worker";
+export { createQueue } from "./jobs/queue/client";
+export type { Queue, QueueOptions, QueueWorker, QueueWorkerOptions } from "./jobs/queue/types";
+export { startWorker } from "./jobs/queue/worker";
 export type { Job, JobOptions, JobResult } from "./jobs/types";

@@ -1,5 +1,6 @@
 import { Command } from "commander";
-import { QUEUE_WORKER_RULES, type QueueWorkerOptions, startWorker } from "../jobs/queue/worker";
+import type { QueueWorkerOptions } from "../jobs/queue/types";
+import { QUEUE_WORKER_RULES, startWorker } from "../jobs/queue/worker";
 import { numberFlag, workersFlag } from "./flags";
 import { onInterrupt, printProgress } from "./output";
 

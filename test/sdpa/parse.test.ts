@@ -33,6 +33,10 @@ describe("reads the same problem from", () => {
   });
 });
 
+test("a comment that speaks of integers, or an empty section, changes nothing", () => {
+  expect(parseSdpa(`* integer program\n* 2 variables\n${SPARSE_SAMPLE}*INTEGER\n`)).toEqual(sampleProblem());
+});
+
 test("reads every number as JavaScript does", () => {
   const printed = fc
     .tuple(fc.double({ noNaN: true, min: -1e300, max: 1e300 }), fc.integer({ min: 1, max: 20 }))
@@ -64,6 +68,10 @@ test.each([
   [withLine(7, "0 2 2 2 0,25"), /line 7: .*the decimal mark is a point/],
   [`${SPARSE_SAMPLE}0 1 2 1 -1`, /line 12: .*twice, first on line 5/],
   [`${SPARSE_SAMPLE}*INTEGER\n*1\n`, /line 12: the section \*INTEGER/],
+  [`${SPARSE_SAMPLE}*INTEGERS*\n*1\n`, /line 12: the section \*INTEGERS\* asks for integer variables/],
+  [`${SPARSE_SAMPLE}* Integer variables:\n* the first only\n* 1\n`, /line 12: .*integer variables/],
+  [`${SPARSE_SAMPLE}*INTEGERS* 1 2`, /line 12: .*integer variables/],
+  [`${SPARSE_SAMPLE}*RANK1*\n\n*1`, /line 12: .*rank one/],
   ["2\r\n2\r\n\r\n", /line 2: the file ends before the block sizes/],
   [DENSE_SAMPLE.replace("{-1, 0} }", "{-2, 0} }"), /line 5: block 1 of matrix 0 must be symmetric/],
   [DENSE_SAMPLE.slice(0, -8), /line 7: the file ends before block 2 of matrix 2/],

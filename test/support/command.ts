@@ -15,8 +15,8 @@ export function folderWith(files = {}) {
 }
 
 /** Starts Node, and kills it when the test ends. `until` waits for a pattern in what it has printed. */
-export function startNode(args, cwd = ".") {
-  const child = spawn(process.execPath, args, { cwd });
+export function startNode(args, cwd = ".", env = process.env) {
+  const child = spawn(process.execPath, args, { cwd, env });
   onTestFinished(() => void child.kill("SIGKILL"));
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));

@@ -15,8 +15,9 @@ const PUNCTUATION = 0x0800_1301;
 const COMMENT_MARKS = '"*#%!';
 /** Any number that C or Fortran prints. */
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-/** The sections that SCIP-SDP keeps in comments. To pass over one would be to solve another problem. */
-const EXTENSION = /^\*(INTEGER|RANK1)\s*$/;
+/** The sections that SCIP-SDP keeps in comments: a heading, then indices. To pass one over is to solve another problem. */
+const EXTENSION =
+  /\*+ *(integer|binar|rank[ _-]?(?:1|one))\w*(?: \w+)?[ \t*:]*(?:\n\s*\*.*){0,2}?(?:\n\s*\*\d|\n\s*\*[ \t]+\d+[ \t]*$|(?<=[*:] *)\d[\d *,]*$)/imy;
 /** A whole number of up to 15 digits and a power of ten up to 1e15 are exact, so their quotient rounds correctly. */
 const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
@@ -126,10 +127,14 @@ export class Scanner {
   private skipComment(): void {
     const start = this.position;
     this.skipLine();
-    const section = EXTENSION.exec(this.text.slice(start, this.position))?.[1];
-    if (section && /^\s*\*\d/.test(this.text.slice(this.position))) {
-      throw this.error(`the section *${section} is not supported. Remove it to solve the continuous relaxation.`);
-    }
+    EXTENSION.lastIndex = start;
+    const section = EXTENSION.exec(this.text)?.[1];
+    if (!section) return;
+    const name = describe(this.text.slice(start, this.position).trim()).slice(1, -1);
+    const asked = /^r/i.test(section) ? "blocks of rank one" : "integer variables";
+    throw this.error(
+      `the section ${name} asks for ${asked}, which are not supported. Remove it to solve the relaxation.`,
+    );
   }
 
   /** The rest of a word that has an exponent, many digits, or is no number at all. */

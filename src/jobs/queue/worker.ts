@@ -6,21 +6,8 @@ import { toErrorData } from "../outcome";
 import { createPoolOn, WORKERS_RULE } from "../pool";
 import { fromStoredJob } from "../stored-job";
 import type { Job, JobResult } from "../types";
-import { connect, QUEUE_RULES, type QueueOptions } from "./connect";
-
-export interface QueueWorkerOptions extends QueueOptions {
-  /** The most jobs that run at once; by default one per core. */
-  workers?: number;
-  /** If this process falls silent for so long, its jobs go to another. A solve may take longer. The default is 10. */
-  lockSeconds?: number;
-  /** Receives a line when a job starts or ends, and when the connection fails. */
-  log?: (line: string) => void;
-}
-
-export interface QueueWorker {
-  /** Takes no more jobs, finishes those that it has, and disconnects. */
-  close(): Promise<void>;
-}
+import { connect, QUEUE_RULES, settlesWithin } from "./connect";
+import type { QueueWorker, QueueWorkerOptions } from "./types";
 
 export const QUEUE_WORKER_RULES: Rules<QueueWorkerOptions> = {
   ...QUEUE_RULES,
@@ -32,40 +19,74 @@ export const QUEUE_WORKER_RULES: Rules<QueueWorkerOptions> = {
 const DEFAULT_LOCK_SECONDS = 10;
 /** A job that has lost more processes than this is taken to be what kills them. */
 const MOST_PROCESSES_LOST = 3;
+/** A worker that is closing leaves its jobs once Redis has not answered for so long. */
+const SILENCE_MILLISECONDS = 5000;
+const PING_MILLISECONDS = 500;
 
 /** Solves the jobs of a queue, in threads, so that this one stays free to renew BullMQ's locks. */
 export async function startWorker(options: QueueWorkerOptions): Promise<QueueWorker> {
-  const { bullmq, name, connection } = await connect(options, QUEUE_WORKER_RULES);
+  const { bullmq, name, redis } = await connect(options, QUEUE_WORKER_RULES);
   const { workers = availableParallelism(), lockSeconds = DEFAULT_LOCK_SECONDS, log } = options;
   const pool = createPoolOn(nodePlatform(), { workers });
+  const left = new AbortController();
 
   async function solve({ id, data }: BullMq.Job): Promise<JobResult> {
     log?.(`job ${id}: started`);
     try {
-      const result = await pool.run(fromStoredJob(data) as Job);
+      const result = await pool.run(fromStoredJob(data) as Job, { signal: left.signal });
       log?.(`job ${id}: ${result.status}`);
       return result;
     } catch (error) {
+      left.signal.throwIfAborted();
       const reason = toErrorData(error);
       log?.(`job ${id}: failed: ${reason.message}`);
       throw new (reason.code === "worker-failed" ? Error : bullmq.UnrecoverableError)(JSON.stringify(reason));
     }
   }
 
+  /** The jobs that are being solved, or whose ends Redis has not yet taken. */
+  const held = new Set<Promise<unknown>>();
+  class Worker extends bullmq.Worker {
+    override processJob(...args: Parameters<BullMq.Worker["processJob"]>): ReturnType<BullMq.Worker["processJob"]> {
+      const processed = super.processJob(...args).finally(() => held.delete(processed));
+      held.add(processed);
+      return processed;
+    }
+  }
+
   const lock = Math.round(1000 * lockSeconds);
-  const worker = new bullmq.Worker(name, solve, {
-    connection,
+  const worker = new Worker(name, solve, {
+    connection: redis,
     concurrency: workers,
     lockDuration: lock,
     stalledInterval: lock,
     maxStalledCount: MOST_PROCESSES_LOST,
   });
-  worker.on("error", (error) => log?.(`Redis: ${error.message || (error as { code?: string }).code}`));
+  // Each attempt to reconnect fails in the same words.
+  const reported = new Set<string>();
+  redis.on("ready", () => reported.clear());
+  worker.on("error", (error) => {
+    const line = `Redis: ${error.message || (error as { code?: string }).code}`;
+    if (!reported.has(line)) log?.(line);
+    reported.add(line);
+  });
+
+  async function close(): Promise<void> {
+    // BullMQ's pause and close may wait for ever once the server has been away, and a close cannot be forced later.
+    await settlesWithin(PING_MILLISECONDS, worker.pause());
+    while (held.size > 0) {
+      if (await settlesWithin(PING_MILLISECONDS, Promise.allSettled(held))) continue;
+      if (await settlesWithin(SILENCE_MILLISECONDS, redis.ping())) continue;
+      log?.("Redis does not answer. The jobs of this worker are left to another.");
+      break;
+    }
+    await settlesWithin(PING_MILLISECONDS, worker.close(true));
+    redis.disconnect();
+    left.abort();
+    await pool.close();
+  }
+
   await worker.waitUntilReady();
-  return {
-    async close() {
-      await worker.close();
-      await pool.close();
-    },
-  };
+  let closing: Promise<void> | undefined;
+  return { close: () => (closing ??= close()) };
 }
