@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import Redis from "ioredis";
@@ -17,7 +17,7 @@ export async function freePort() {
 export async function startRedis(...settings) {
   const [port, cwd] = [await freePort(), folderWith()];
   const redis = `redis://127.0.0.1:${port}`;
-  let server;
+  let server: ChildProcess;
   onTestFinished(() => void server.kill("SIGKILL"));
   function start() {
     server = spawn("redis-server", ["--bind", "127.0.0.1", "--port", `${port}`, "--save", "", ...settings], { cwd });

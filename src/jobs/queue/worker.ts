@@ -52,6 +52,11 @@ export async function startWorker(options: QueueWorkerOptions): Promise<QueueWor
       held.add(processed);
       return processed;
     }
+
+    /** A paused worker would still take the job that it was waiting for. */
+    protected override async moveToActive(token: string, name?: string): Promise<BullMq.Job> {
+      return (this.isPaused() ? undefined : super.moveToActive(token, name)) as Promise<BullMq.Job>;
+    }
   }
 
   const lock = Math.round(1000 * lockSeconds);
@@ -73,7 +78,7 @@ export async function startWorker(options: QueueWorkerOptions): Promise<QueueWor
 
   async function close(): Promise<void> {
     // BullMQ's pause and close may wait for ever once the server has been away, and a close cannot be forced later.
-    await settlesWithin(PING_MILLISECONDS, worker.pause());
+    await worker.pause(true);
     while (held.size > 0) {
       if (await settlesWithin(PING_MILLISECONDS, Promise.allSettled(held))) continue;
       if (await settlesWithin(SILENCE_MILLISECONDS, redis.ping())) continue;
