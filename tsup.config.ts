@@ -6,15 +6,17 @@ const libraries = {
   index: "src/index.ts",
   "pure-js": "src/pure-js.ts",
   control: "src/control.ts",
+  formats: "src/formats.ts",
   "pool-node": "src/pool.ts",
   queue: "src/queue.ts",
 };
 
 const esmOnly = {
   pool: "src/pool-browser.ts",
-  worker: "src/jobs/worker.ts",
+  worker: "src/jobs/worker-node.ts",
   cli: "src/cli/main.ts",
   "cli-worker": "src/cli/worker.ts",
+  "cli-batch-worker": "src/cli/batch-worker.ts",
 };
 
 export default defineConfig({

@@ -18,7 +18,7 @@ async function bundled(options) {
 
 const MODULES = {
   async "embedded:worker"() {
-    const source = await bundled({ entryPoints: ["src/jobs/worker.ts"], format: "iife" });
+    const source = await bundled({ entryPoints: ["src/jobs/worker-browser.ts"], format: "iife" });
     return `export const workerSource = ${JSON.stringify(source)};`;
   },
   "embedded:workerpool"() {

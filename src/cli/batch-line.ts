@@ -7,6 +7,11 @@ export interface BatchLine {
   json: string;
 }
 
-export function errorLine(error: unknown, origin: { id?: unknown; file: string; line?: number }): BatchLine {
-  return { status: "error", json: JSON.stringify({ ...origin, status: "error", error: toErrorData(error) }) };
+/** `id` is in JSON already. */
+export function batchLine<Fields extends Pick<BatchLine, "status">>(fields: Fields, id?: string): BatchLine {
+  const json = JSON.stringify(fields);
+  return { status: fields.status, json: id === undefined ? json : `{"id":${id},${json.slice(1)}` };
 }
+
+export const errorLine = (error: unknown, origin: { file: string; line?: number }, id?: string): BatchLine =>
+  batchLine({ ...origin, status: "error", error: toErrorData(error) }, id);

@@ -1,14 +1,15 @@
-import { existsSync, statSync } from "node:fs";
 import { SingleBar } from "cli-progress";
 import { Command } from "commander";
 import { inOrder } from "../jobs/in-order";
+import { nodePlatform } from "../jobs/node-platform";
 import { JOBS_AHEAD } from "../jobs/pool";
+import { Scheduler } from "../jobs/scheduler";
 import { type BatchLine, errorLine } from "./batch-line";
-import { nameOf, readLines, readSource, STANDARD_INPUT } from "./files";
+import { openData } from "./data";
+import { isPlainFile, nameOf, readLines, readSource } from "./files";
 import { addProblemFlags, type ProblemFlags, readSettings, workersFlag } from "./flags";
-import { exitCodeOf, printProgress, printResult } from "./output";
+import { exitCodeOf, printNotice, printProgress, printResult } from "./output";
 import type { BatchItem } from "./tasks";
-import { startThreads } from "./threads";
 
 const CLEAR_LINE = "\r\x1b[K";
 const SAVE_CURSOR = "\x1b7";
@@ -21,15 +22,14 @@ interface BatchFlags extends ProblemFlags {
 /** A file that cannot be read takes its place in the output too. */
 type Item = BatchItem | { file: string; error: unknown };
 
-const isRereadable = (path: string): boolean => path !== STANDARD_INPUT && existsSync(path) && statSync(path).isFile();
-
 const asText = (line: string | Uint8Array): string =>
   typeof line === "string" ? line : new TextDecoder().decode(line);
 const isBlankOrComment = (line: string | Uint8Array): boolean => /^\s*($|#|\/\/)/.test(asText(line));
 
 /** Whether a file has a job on each line: by its name, or else by a whole object on its first. A pipe is taken to. */
 async function holdsLines(path: string): Promise<boolean> {
-  if (/\.(jsonl|ndjson)(\.gz)?$/i.test(path) || !isRereadable(path)) return true;
+  if (/\.(jsonl|ndjson)(\.gz)?$/i.test(path) || !isPlainFile(path)) return true;
+  if (/\.mat(\.gz)?$/i.test(path)) return false;
   for await (const line of readLines(path)) if (!isBlankOrComment(line)) return /^\s*\{.*\}\s*$/.test(asText(line));
   return false;
 }
@@ -46,7 +46,7 @@ async function* readItems(paths: string[]): AsyncGenerator<Item> {
   for (const path of paths) {
     try {
       if (await holdsLines(path)) yield* readJobLines(path);
-      else yield { file: path, source: await readSource(path) };
+      else yield { file: nameOf(path), source: await readSource(path) };
     } catch (error) {
       yield { file: nameOf(path), error };
     }
@@ -54,7 +54,7 @@ async function* readItems(paths: string[]): AsyncGenerator<Item> {
 }
 
 async function countItems(paths: string[]): Promise<number | undefined> {
-  if (!paths.every(isRereadable)) return undefined;
+  if (!paths.every(isPlainFile)) return undefined;
   let count = 0;
   for await (const _ of readItems(paths)) count++;
   return count;
@@ -74,13 +74,22 @@ function formatCounts(counts: Map<string, number>): string {
   return `${total} ${total === 1 ? "job" : "jobs"}${total > 0 ? ": " : ""}${parts.join(", ")}`;
 }
 
+function shared(bytes: Uint8Array): Uint8Array {
+  const copy = new Uint8Array(new SharedArrayBuffer(bytes.length));
+  copy.set(bytes);
+  return copy;
+}
+
 async function batch(paths: string[], { workers, quiet, ...flags }: BatchFlags): Promise<void> {
   const settings = await readSettings(flags, paths);
-  const threads = startThreads(workers);
+  // A fault in the data ends the batch before it starts. The threads share the files' bytes, and each reads them once.
+  await openData(settings);
+  for (const { source } of settings.data) if (source) source.bytes = shared(source.bytes);
+  const threads = new Scheduler(nodePlatform("cli-batch-worker.js"), workers);
   const start = async (item: Item): Promise<BatchLine> => {
     try {
       if ("error" in item) throw item.error;
-      return await threads.submit({ method: "batch", args: [item, settings], onEvent: printProgress });
+      return await threads.submit({ method: "batch", args: [item, settings], onEvent: printNotice });
     } catch (error) {
       return errorLine(error, { file: item.file, line: "line" in item ? item.line : undefined });
     }
@@ -91,7 +100,7 @@ async function batch(paths: string[], { workers, quiet, ...flags }: BatchFlags):
     counts.set(status, (counts.get(status) ?? 0) + 1);
     process.exitCode = Math.max(Number(process.exitCode ?? 0), exitCodeOf(status));
     // The result takes the bar's line, and the bar is drawn again below it.
-    await printResult(bar && process.stdout.isTTY ? CLEAR_LINE + json : json);
+    await printResult(json, bar && process.stdout.isTTY ? CLEAR_LINE : "");
     bar?.increment();
   }
   // The bar clears the line where the cursor was last saved, and a result may have taken its first one.

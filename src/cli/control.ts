@@ -6,8 +6,8 @@ import { readSource } from "./files";
 import { addFlags, limitFlags, numberFlag, startFlags } from "./flags";
 import { inFile, parseObject } from "./json";
 import { exitCodeOf, printResult } from "./output";
+import { runStoppable } from "./stoppable";
 import { type Fact, formatFacts, formatIterations, formatValue, precise } from "./summary";
-import { runStoppable } from "./threads";
 import { inCommandTerms } from "./wording";
 
 interface ControlFlags extends ControlOptions {
@@ -37,7 +37,7 @@ async function readOptions(path: string): Promise<ControlOptions> {
 
 async function control(path: string, { options: file, json, quiet, ...flags }: ControlFlags): Promise<void> {
   const options = { ...(file !== undefined && (await readOptions(file))), ...flags };
-  const result = await runStoppable<ControlResult>("control", await readSource(path), options, !quiet);
+  const result = await runStoppable("control", { source: await readSource(path), options, isVerbose: !quiet });
   result.message = inCommandTerms(result.message);
   process.exitCode = exitCodeOf(result.status);
   await printResult(json ? JSON.stringify(result) : formatDesign(result, options));
@@ -46,7 +46,7 @@ async function control(path: string, { options: file, json, quiet, ...flags }: C
 export function controlCommand(): Command {
   const command = new Command("control")
     .description("design an output feedback for a plant")
-    .argument("<plant>", "a JSON file with A, B1, B, C1, C, D11, D12 and D21, or - for standard input")
+    .argument("<plant>", "a .mat or JSON file with A, B1, B, C1, C, D11, D12, D21, D22 and Ts, or - for standard input")
     .option("--json", "print the whole result as JSON, with the certificate")
     .option("-q, --quiet", "print no progress on standard error");
   addFlags(command, "Design options:", [

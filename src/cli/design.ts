@@ -1,9 +1,15 @@
 // The work of `nlsdp control` that runs in a thread.
-import { staticOutputFeedback } from "../control";
+import { staticOutputFeedback } from "../control/static-output-feedback";
 import type { ControlOptions, ControlProgress, ControlResult, Plant } from "../control/types";
+import { NlsdpError } from "../core/errors";
+import type { Data } from "../formats/data";
+import type { Unread } from "../formats/matlab/array";
+import { availableKernel } from "../jobs/available-kernel";
+import { kindOf } from "./data";
 import type { Source } from "./files";
 import { inFile, parseObject } from "./json";
 import { precise } from "./summary";
+import type { Host } from "./work";
 
 /** There are thousands of steps a second, so a line comes with each start, and else only this often. */
 const LINE_MILLISECONDS = 500;
@@ -21,17 +27,63 @@ function progressTable(print: (line: string) => void): (progress: ControlProgres
   };
 }
 
-export function designForFile(
-  source: Source,
-  options: ControlOptions,
-  goesOn: () => boolean,
-  print?: (line: string) => void,
-): ControlResult {
-  const plant = parseObject(source) as unknown as Plant;
-  const show = print && progressTable(print);
+/** The names that a plant's fields have, in any case: the design refuses those that are nearly right. */
+const FIELD = /^(A|B1?|C1?|D[12][12]|Ts)$/i;
+
+/** A workspace may hold a b beside its B, and anything else. */
+const fieldsAmong = (names: string[]): string[] =>
+  names.filter((name) => {
+    const proper = name.slice(0, 1).toUpperCase() + name.slice(1).toLowerCase();
+    return FIELD.test(name) && (name === proper || !names.includes(proper));
+  });
+
+/** The matrices stand at the top, or in the one struct that has an A. */
+function findPlant<Value>(
+  top: Map<string, Value>,
+  fieldsOf: (value: Value) => Map<string, Value> | undefined,
+): Map<string, Value> {
+  if (top.has("A")) return top;
+  const plants = [...top].filter(([, value]) => fieldsOf(value)?.has("A"));
+  if (plants.length < 2) return (plants[0] && fieldsOf(plants[0][1])) ?? top;
+  throw new NlsdpError(
+    "invalid-input",
+    `The file has several plants: ${plants.map(([name]) => name).join(", ")}. Save one alone.`,
+  );
+}
+
+async function readPlant(source: Source): Promise<object> {
+  if (kindOf(source) !== "mat") {
+    const fieldsOf = (value: unknown): Map<string, unknown> =>
+      new Map(Object.entries(Array.isArray(value) || typeof value !== "object" ? {} : (value ?? {})));
+    const top = fieldsOf(parseObject(source));
+    return inFile(source.name, () => Object.fromEntries(findPlant(top, fieldsOf)));
+  }
+  const { openMat, structOf, toData } = await import("./mat");
+  return inFile(source.name, () => {
+    const fields = findPlant(openMat(source.bytes), structOf);
+    const read = (name: string): Data => toData((fields.get(name) as Unread)(), name, name !== "Ts");
+    if (fields.has("A")) return Object.fromEntries(fieldsAmong([...fields.keys()]).map((name) => [name, read(name)]));
+    const advice = "An ss object cannot be read: save its matrices, as A, B1, B, C1, C, D11, D12 and D21.";
+    throw new NlsdpError("invalid-input", `The file has no A, at the top or in a struct. ${advice}`);
+  });
+}
+
+export interface DesignInput {
+  source: Source;
+  options: ControlOptions;
+  isVerbose: boolean;
+}
+
+export async function prepareDesign(
+  { source, options, isVerbose }: DesignInput,
+  { tell, goesOn }: Host,
+): Promise<() => ControlResult> {
+  const plant = (await readPlant(source)) as Plant;
+  const kernel = await availableKernel((warning) => tell({ warning }));
+  const show = isVerbose ? progressTable(tell) : undefined;
   function onProgress(progress: ControlProgress): boolean {
     show?.(progress);
     return goesOn();
   }
-  return inFile(source.name, () => staticOutputFeedback(plant, { ...options, onProgress }));
+  return () => inFile(source.name, () => staticOutputFeedback(kernel, plant, { ...options, onProgress }));
 }

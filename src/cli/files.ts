@@ -1,7 +1,6 @@
-import { createReadStream, statSync } from "node:fs";
-import { pipeline, type Readable } from "node:stream";
+import { createReadStream, readFileSync, statSync } from "node:fs";
+import type { Readable } from "node:stream";
 import { getSystemErrorMap } from "node:util";
-import { createGunzip } from "node:zlib";
 import { MAX_TEXT_BYTES, utf16Encoding } from "../core/decode-text";
 import { NlsdpError } from "../core/errors";
 
@@ -13,7 +12,8 @@ export interface Source {
   bytes: Uint8Array;
 }
 
-export const nameOf = (path: string): string => (path === STANDARD_INPUT ? "standard input" : path);
+export const nameOf = (path: string): string =>
+  path === STANDARD_INPUT ? "standard input" : path.replaceAll("\n", "\\n");
 
 /** "no such file or directory", without the code and the system call that Node puts round it. */
 export function causeOf(error: unknown): string {
@@ -23,13 +23,27 @@ export function causeOf(error: unknown): string {
   return name === code && cause ? cause : message;
 }
 
-async function* readChunks(path: string): AsyncGenerator<Buffer> {
+const unreadable = (path: string, error: unknown): NlsdpError =>
+  new NlsdpError("invalid-input", `Cannot read ${nameOf(path)}: ${causeOf(error)}.`);
+
+const isPacked = (path: string): boolean => /\.gz$/i.test(path);
+
+/** Unlike a pipe, it can be read twice, and has a size. */
+export function isPlainFile(path: string): boolean {
   try {
-    const file = path === STANDARD_INPUT ? process.stdin : createReadStream(path);
-    // An error of either stream destroys the last, whose reader is told.
-    yield* (/\.gz$/i.test(path) ? pipeline(file, createGunzip(), () => {}) : file) as Readable;
+    return path !== STANDARD_INPUT && statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+async function* readChunks(path: string): AsyncGenerator<Buffer> {
+  const unpack = isPacked(path) && (await import("./gunzip")).gunzip;
+  try {
+    const file: Readable = path === STANDARD_INPUT ? process.stdin : createReadStream(path);
+    yield* unpack ? unpack(file) : file;
   } catch (error) {
-    throw new NlsdpError("invalid-input", `Cannot read ${nameOf(path)}: ${causeOf(error)}.`);
+    throw unreadable(path, error);
   }
 }
 
@@ -38,7 +52,17 @@ function checkLength(length: number, what: string): void {
   throw new NlsdpError("too-large", `${what} is too large: the limit is ${MAX_TEXT_BYTES / 2 ** 20} MiB.`);
 }
 
+function readAtOnce(path: string): Uint8Array {
+  checkLength(statSync(path).size, nameOf(path));
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+}
+
 export async function readSource(path: string): Promise<Source> {
+  if (isPlainFile(path) && !isPacked(path)) return { name: nameOf(path), bytes: readAtOnce(path) };
   const chunks: Buffer[] = [];
   let length = 0;
   for await (const chunk of readChunks(path)) {

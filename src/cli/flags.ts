@@ -1,9 +1,11 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { NlsdpError } from "../core/errors";
 import { RULES, type Rule } from "../core/options";
+import { parseReal } from "../formats/numbers";
 import { WORKERS_RULE } from "../jobs/pool";
 import type { JobOptions } from "../jobs/types";
-import { nameOf, readSource, STANDARD_INPUT } from "./files";
+import type { DataEntry } from "./data";
+import { isPlainFile, nameOf, readSource, STANDARD_INPUT } from "./files";
 import { parseObject } from "./json";
 import type { Format } from "./problem-file";
 import type { Settings } from "./tasks";
@@ -38,14 +40,19 @@ export function addFlags(command: Command, heading: string, flags: Option[]): Co
 
 /** The flags that `solve` and `batch` share. */
 export interface ProblemFlags extends Omit<JobOptions, "warmStart"> {
-  data?: string;
+  data?: string[];
+  decimal?: Settings["decimal"];
   format?: Format;
   warmStart?: string;
 }
 
 export function addProblemFlags(command: Command): Command {
-  const formats: Format[] = ["sparse", "dense", "model", "job"];
-  command.option("--data <file>", "a model's data, in JSON");
+  const formats: Format[] = ["sparse", "dense", "model", "job", "sedumi"];
+  const dataHelp = "a model's data: .mat or .json, or NAME=file.csv, or NAME=number; may be repeated";
+  command.option("--data <file>", dataHelp, (entry: string, earlier: string[] = []) => [...earlier, entry]);
+  command.addOption(
+    new Option("--decimal <mark>", "of a CSV file that leaves it in doubt").choices(["point", "comma"]),
+  );
   command.addOption(new Option("--format <format>", "a problem file's format, whatever its name").choices(formats));
   addFlags(command, "Solver options:", [
     ...limitFlags(),
@@ -62,14 +69,29 @@ export function addProblemFlags(command: Command): Command {
   ]);
 }
 
+/** What `--data` names: a file, or NAME=file. A file that exists may have = in its own name. */
+export function splitData(entry: string): { name?: string; path: string } {
+  const [, name, path] = (!isPlainFile(entry) && /^([\p{L}_][\p{L}\p{N}_]*)=(.*)$/su.exec(entry)) || [];
+  return name ? { name, path } : { path: entry };
+}
+
+async function readData(entry: string): Promise<DataEntry> {
+  const { name, path } = splitData(entry);
+  const number = name && !isPlainFile(path) ? parseReal(path) : undefined;
+  return number === undefined ? { name, source: await readSource(path) } : { name, number };
+}
+
 /** Reads the files that the flags name. `paths` are the command's other inputs. */
 export async function readSettings(flags: ProblemFlags, paths: string[]): Promise<Settings> {
-  const { data, format, warmStart, ...options } = flags;
-  if ([...paths, data, warmStart].filter((path) => path === STANDARD_INPUT).length > 1) {
+  const { data = [], decimal, format, warmStart, ...options } = flags;
+  if (
+    [...paths, ...data.map((entry) => splitData(entry).path), warmStart].filter((path) => path === STANDARD_INPUT)
+      .length > 1
+  ) {
     throw new NlsdpError("invalid-option", "Only one file can come from standard input.");
   }
-  const settings: Settings = { format, options };
-  if (data !== undefined) settings.data = parseObject(await readSource(data));
+  const settings: Settings = { format, decimal, data: [], options };
+  for (const entry of data) settings.data.push(await readData(entry));
   if (warmStart !== undefined) {
     const earlier = parseObject(await readSource(warmStart));
     if (!RULES.warmStart.holds(earlier)) {

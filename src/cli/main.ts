@@ -1,13 +1,8 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-
-import { NlsdpError } from "../core/errors";
-import { batchCommand } from "./batch";
-import { controlCommand } from "./control";
+import { NlsdpError, printable } from "../core/errors";
 import { EXIT, handleClosedOutput, printError } from "./output";
-import { workerCommand } from "./queue-worker";
-import { solveCommand } from "./solve";
 
 const { version } = createRequire(import.meta.url)("../package.json");
 
@@ -15,15 +10,26 @@ const program = new Command("nlsdp")
   .description("Solves linear and nonlinear semidefinite programs.")
   .version(version)
   .exitOverride()
-  .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "nlsdp:")) })
+  .configureOutput({ outputError: (text, write) => write(printable(text.replace(/^error:/, "nlsdp:"))) })
   .addHelpText("afterAll", "\nExit codes: 0 optimal or almost optimal, 1 any other status, 2 bad input.");
 
-for (const command of [solveCommand(), controlCommand(), batchCommand(), workerCommand()]) {
-  program.addCommand(command.copyInheritedSettings(program));
+const SUBCOMMANDS = new Map([
+  ["solve", async () => (await import("./solve")).solveCommand()],
+  ["control", async () => (await import("./control")).controlCommand()],
+  ["batch", async () => (await import("./batch")).batchCommand()],
+  ["worker", async () => (await import("./queue-worker")).workerCommand()],
+]);
+
+/** Loads only the subcommand that is named. The help needs them all. */
+async function main(): Promise<void> {
+  const named = SUBCOMMANDS.get(process.argv[2]);
+  for (const load of named ? [named] : SUBCOMMANDS.values())
+    program.addCommand((await load()).copyInheritedSettings(program));
+  await program.parseAsync();
 }
 
 handleClosedOutput();
-program.parseAsync().catch((error: unknown) => {
+main().catch((error: unknown) => {
   if (error instanceof NlsdpError) printError(error.message);
   else if (!(error instanceof CommanderError)) throw error;
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : EXIT.badInput;

@@ -1,3 +1,4 @@
+import { printable } from "../core/errors";
 import type { Status } from "../core/types";
 import { causeOf } from "./files";
 
@@ -9,16 +10,28 @@ export function exitCodeOf(status: Status | "error"): number {
 }
 
 export function printError(message: string): void {
-  process.stderr.write(`nlsdp: ${message}\n`);
+  process.stderr.write(`nlsdp: ${printable(message)}\n`);
 }
 
 export function printProgress(line: string): void {
-  process.stderr.write(`${line}\n`);
+  process.stderr.write(`${printable(line)}\n`);
+}
+
+/** A line of a table, or a warning. */
+export type Notice = string | { warning: string };
+
+const warned = new Set<string>();
+
+/** A warning is printed once, however many threads and jobs give it. */
+export function printNotice(notice: Notice): void {
+  if (typeof notice === "string") printProgress(notice);
+  else if (warned.size < warned.add(notice.warning).size) printError(`warning: ${notice.warning}`);
 }
 
 /** Writes a line on standard output, and waits while a slow reader has not taken the earlier ones. */
-export async function printResult(text: string): Promise<void> {
-  if (!process.stdout.write(`${text}\n`)) await new Promise((resolve) => process.stdout.once("drain", resolve));
+export async function printResult(text: string, cursorControl = ""): Promise<void> {
+  if (!process.stdout.write(`${cursorControl}${printable(text)}\n`))
+    await new Promise((resolve) => process.stdout.once("drain", resolve));
 }
 
 /** A reader that leaves, as `head` does, ends the command quietly. A lost table of iterations ends nothing. */

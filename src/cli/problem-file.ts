@@ -7,7 +7,8 @@ import type { SdpProblem } from "../program/sdp/types";
 import type { Source } from "./files";
 import { parseJson } from "./json";
 
-export type Format = "sparse" | "dense" | "model" | "job";
+type TextFormat = "sparse" | "dense" | "model" | "job";
+export type Format = TextFormat | "sedumi";
 
 /** Other programs give the name .dat to either format. */
 function parseEitherSdpa(text: string): SdpProblem {
@@ -28,14 +29,14 @@ function looksSparse(text: string): boolean {
 }
 
 /** For standard input and unknown extensions. An SDPA file starts with a number, a job with a brace. */
-function formatOfText(text: string): Format | "sdpa" {
+function formatOfText(text: string): TextFormat | "sdpa" {
   const first = /^[ \t]*([^\s"*#%!])/m.exec(text)?.[1] ?? "";
   if (first === "") throw new NlsdpError("syntax", "The file is empty, or has only comments.");
   if (first === "{") return "job";
   return /[\d+(]/.test(first) ? "sdpa" : "model";
 }
 
-const EXTENSIONS: [RegExp, Format | "sdpa"][] = [
+const EXTENSIONS: [RegExp, TextFormat | "sdpa"][] = [
   [/\.dat-s(\.gz)?$/i, "sparse"],
   [/\.dat(\.gz)?$/i, "sdpa"],
   [/\.nlsdp(\.gz)?$/i, "model"],
@@ -43,7 +44,7 @@ const EXTENSIONS: [RegExp, Format | "sdpa"][] = [
 ];
 
 /** The job that a problem file states. One in JSON is not yet checked. */
-export function jobOfFile({ name, bytes }: Source, given: Format | undefined): Job {
+export function jobOfFile({ name, bytes }: Source, given: TextFormat | undefined): Job {
   const text = decodeText(bytes, "The file");
   const format = given ?? EXTENSIONS.find(([pattern]) => pattern.test(name))?.[1] ?? formatOfText(text);
   if (format === "model") return { model: text };

@@ -1,12 +1,11 @@
-import { writeFile } from "node:fs/promises";
+import { writeFileSync } from "node:fs";
 import { Command } from "commander";
 import { NlsdpError } from "../core/errors";
-import { causeOf, isSameFile, readSource } from "./files";
-import { addProblemFlags, type ProblemFlags, readSettings } from "./flags";
+import { causeOf, isSameFile, nameOf, readSource } from "./files";
+import { addProblemFlags, type ProblemFlags, readSettings, splitData } from "./flags";
 import { EXIT, exitCodeOf, printError, printResult } from "./output";
+import { runStoppable } from "./stoppable";
 import { formatSummary } from "./summary";
-import type { Solved } from "./tasks";
-import { runStoppable } from "./threads";
 import { inCommandTerms } from "./wording";
 
 interface SolveFlags extends ProblemFlags {
@@ -15,41 +14,51 @@ interface SolveFlags extends ProblemFlags {
   solution?: string;
 }
 
+/** Files of more bytes than this are seldom solved in the time that a thread takes to start. */
+const BRIEF_BYTES = 8192;
+
 const refusal = (message: string): NlsdpError => new NlsdpError("invalid-option", message);
 
 function checkTarget(target: string, inputs: (string | undefined)[]): void {
   if (target === "-") throw refusal("--solution needs a file's name, since standard output has the result.");
   if (inputs.some((input) => input && isSameFile(input, target))) {
-    throw refusal(`--solution would overwrite the input ${target}. Choose another name.`);
+    throw refusal(`--solution would overwrite the input ${nameOf(target)}. Choose another name.`);
   }
 }
 
 /** A failure here is reported, and the result is still printed. */
-async function writeSolution(path: string, text: string): Promise<void> {
+function writeSolution(path: string, text: string): void {
   try {
-    await writeFile(path, text);
+    writeFileSync(path, text);
   } catch (error) {
-    printError(`Cannot write ${path}: ${causeOf(error)}. The result is on standard output.`);
+    printError(`Cannot write ${nameOf(path)}: ${causeOf(error)}. The result is on standard output.`);
     process.exitCode = EXIT.badInput;
   }
 }
 
 async function solve(path: string, { json, quiet, solution: target, ...flags }: SolveFlags): Promise<void> {
-  if (/\.(jsonl|ndjson)$/i.test(path)) throw refusal(`${path} holds many jobs. Solve them with nlsdp batch.`);
-  if (target !== undefined) checkTarget(target, [path, flags.data, flags.warmStart]);
+  if (/\.(jsonl|ndjson)$/i.test(path)) throw refusal(`${nameOf(path)} holds many jobs. Solve them with nlsdp batch.`);
+  if (target !== undefined)
+    checkTarget(target, [path, flags.warmStart, ...(flags.data ?? []).map((entry) => splitData(entry).path)]);
   const settings = await readSettings({ ...flags, verbose: !quiet }, [path]);
   const source = await readSource(path);
-  const { result, solution } = await runStoppable<Solved>("solve", source, settings, target !== undefined);
+  const inputs = [source, ...settings.data.flatMap(({ source }) => source ?? [])];
+  const mayBeBrief = inputs.reduce((sum, { bytes }) => sum + bytes.length, 0) <= BRIEF_BYTES;
+  const { result, solution } = await runStoppable(
+    "solve",
+    { source, settings, wantsSolution: target !== undefined },
+    mayBeBrief,
+  );
   result.message = inCommandTerms(result.message);
   process.exitCode = exitCodeOf(result.status);
-  if (target !== undefined && solution) await writeSolution(target, solution);
+  if (target !== undefined && solution) writeSolution(target, solution);
   await printResult(json ? JSON.stringify(result) : formatSummary(result));
 }
 
 export function solveCommand(): Command {
   const command = new Command("solve")
-    .description("solve an SDPA file or a model")
-    .argument("<file>", ".dat-s, .dat, .nlsdp, a job in .json, or - for standard input")
+    .description("solve a model, an SDPA file, or a problem in SeDuMi's form")
+    .argument("<file>", ".nlsdp, .dat-s, .dat, .mat, a job in .json, or - for standard input")
     .option("--json", "print the whole result as JSON, and nothing else")
     .option("--solution <file>", "write an SDP's solution in CSDP's format")
     .option("-q, --quiet", "print no table of iterations on standard error");

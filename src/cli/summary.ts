@@ -1,9 +1,11 @@
-import type { PlainValue } from "../core/types";
+import type { Attempt, PlainValue } from "../core/types";
+import type { SedumiResult } from "../formats/sedumi/solve";
 import type { JobResult } from "../jobs/types";
 
 /** A summary shows no more of a value than fits on a screen. */
 const MOST_ROWS = 20;
 const MOST_COLUMNS = 8;
+const MOST_ITEMS = 6;
 const DIGITS = 7;
 
 export type Fact = [label: string, text: string];
@@ -16,22 +18,44 @@ function short(value: number, digits = DIGITS): string {
 
 export const precise = (value: number): string => short(value, 10);
 
-function grid(rows: number[][]): string[] {
-  const cells = rows.slice(0, MOST_ROWS).map((row) => row.slice(0, MOST_COLUMNS).map((value) => short(value)));
-  const width = Math.max(0, ...cells.flat().map((cell) => cell.length));
-  const lines = cells.map((row) => row.map((cell) => cell.padStart(width + 2)).join(""));
-  const isWhole = rows.length <= MOST_ROWS && rows.every((row) => row.length <= MOST_COLUMNS);
-  return isWhole ? lines : [...lines, "  … (--json has every entry)"];
+/** A value of a result: a number, a column or a matrix, real or complex, or a list of such. */
+type Shown = PlainValue | { re: PlainValue; im: PlainValue } | Shown[];
+
+const MORE = "… (--json has every entry)";
+
+const complex = (re: number, im: number | undefined, format: (value: number) => string): string =>
+  im === undefined ? format(re) : `${format(re)}${im < 0 ? "-" : "+"}${format(Math.abs(im))}i`;
+
+/** A column runs across the screen. */
+function toRows(value: number[] | number[][], width: number): number[][] {
+  if (Array.isArray(value[0])) return value as number[][];
+  const length = Math.min(Math.ceil(value.length / width), MOST_ROWS + 1);
+  return Array.from({ length }, (_, i) => value.slice(i * width, (i + 1) * width) as number[]);
 }
 
-export function formatValue(name: string, value: PlainValue): string {
-  if (typeof value === "number") return `${name} = ${precise(value)}`;
-  if (Array.isArray(value[0])) {
-    return [`${name} (${value.length}×${value[0].length}) =`, ...grid(value as number[][])].join("\n");
-  }
-  const rows: number[][] = [];
-  for (let i = 0; i < value.length; i += MOST_COLUMNS) rows.push(value.slice(i, i + MOST_COLUMNS) as number[]);
-  return [`${name} (${value.length}) =`, ...grid(rows)].join("\n");
+function formatMatrix(name: string, re: PlainValue, im?: PlainValue): string {
+  if (typeof re === "number") return `${name} = ${complex(re, im as number | undefined, precise)}`;
+  const most = im ? MOST_COLUMNS / 2 : MOST_COLUMNS;
+  const [rows, imaginary] = [toRows(re, most), im ? toRows(im as typeof re, most) : []];
+  const cells = rows
+    .slice(0, MOST_ROWS)
+    .map((row, i) => row.slice(0, most).map((entry, j) => complex(entry, imaginary[i]?.[j], short)));
+  const width = Math.max(0, ...cells.flat().map((cell) => cell.length));
+  const lines = cells.map((row) => row.map((cell) => cell.padStart(width + 2)).join(""));
+  if (rows.length > MOST_ROWS || rows[0]?.length > most) lines.push(`  ${MORE}`);
+  return [`${name} (${re.length}${Array.isArray(re[0]) ? `×${re[0].length}` : ""}) =`, ...lines].join("\n");
+}
+
+const isColumn = (value: Shown): boolean => Array.isArray(value) && value.every((entry) => typeof entry === "number");
+const isMatrix = (rows: Shown[]): boolean =>
+  rows.every((row) => isColumn(row) && (row as []).length === (rows[0] as []).length);
+
+export function formatValue(name: string, value: Shown): string {
+  if (typeof value === "object" && "re" in value) return formatMatrix(name, value.re, value.im);
+  if (typeof value === "number" || isColumn(value) || isMatrix(value)) return formatMatrix(name, value as PlainValue);
+  const items = value.slice(0, MOST_ITEMS).map((item, k) => formatValue(`${name}{${k + 1}}`, item));
+  if (value.length > MOST_ITEMS) items.push(`${name} has ${value.length} items ${MORE}`);
+  return items.join("\n\n");
 }
 
 export function formatFacts(facts: Fact[]): string {
@@ -44,7 +68,16 @@ export function formatIterations({ iterations, stages }: Pick<JobResult, "iterat
   return parts.length > 1 ? `${iterations} (${parts.join(", ")})` : String(iterations);
 }
 
-export function formatSummary(result: JobResult): string {
+/** The last ones, each on a line. */
+function formatAttempts(attempts: Attempt[]): Fact[] {
+  const lines = attempts
+    .slice(-MOST_ITEMS)
+    .map(({ name, status, iterations }) => `${name}: ${status} after ${iterations}`);
+  if (attempts.length > MOST_ITEMS) lines.unshift(`${attempts.length - MOST_ITEMS} earlier ones ${MORE}`);
+  return lines.map((line, k) => [k === 0 ? "attempts" : "", line]);
+}
+
+export function formatSummary(result: JobResult | SedumiResult): string {
   const residuals = Object.entries(result.residuals).filter(([, value]) => value !== null);
   const facts: Fact[] = [
     ["status", result.status],
@@ -55,7 +88,15 @@ export function formatSummary(result: JobResult): string {
     ["iterations", formatIterations(result)],
   ];
   if (result.dimacs) facts.splice(5, 0, ["DIMACS", result.dimacs.map((error) => short(error, 2)).join("  ")]);
-  const values = "values" in result ? Object.entries(result.values) : [["x", result.x] as const];
+  if (result.convex !== undefined) {
+    facts.splice(4, 0, [
+      "convex",
+      result.convex ? "yes, so a minimum is global" : "not proved, so a minimum may be local",
+    ]);
+  }
+  if (result.attempts && result.attempts.length > 1) facts.push(...formatAttempts(result.attempts));
+  const unknowns = "values" in result ? result.values : { x: result.x, ...("y" in result && { y: result.y }) };
+  const values = Object.entries(unknowns) as [string, Shown][];
   const ray = result.ray ? [formatValue("ray", result.ray)] : [];
   return [formatFacts(facts), ...values.map(([name, value]) => formatValue(name, value)), ...ray].join("\n\n");
 }

@@ -1,67 +1,146 @@
-// The command's work that runs in a thread: reading a file's text, and solving.
+// The work of `nlsdp solve` and `nlsdp batch` that runs in a thread: reading a file's text, and solving.
 import { NlsdpError } from "../core/errors";
 import { SDP_RULES } from "../core/options";
 import { formatSolution } from "../formats/sdpa/solution";
-import { readJob, sdpOf, solveJob, type Watchers } from "../jobs/solve-job";
-import type { Job, JobOptions, JobResult } from "../jobs/types";
-import { type BatchLine, errorLine } from "./batch-line";
+import type { SedumiResult } from "../formats/sedumi/solve";
+import { availableKernel } from "../jobs/available-kernel";
+import { readJob, sdpOf, solveJob, type Watchers, watched } from "../jobs/solve-job";
+import type { Job, JobOptions, JobResult, ModelJob } from "../jobs/types";
+import type { Kernel } from "../kernel/kernel";
+import { type BatchLine, batchLine, errorLine } from "./batch-line";
+import { asRecord, type DataSettings, type Datum, fromJson, kindOf, openData } from "./data";
 import type { Source } from "./files";
-import { inFile, parseJson } from "./json";
+import { idAsWritten, inFile, parseJson } from "./json";
 import { type Format, jobOfFile } from "./problem-file";
 import { flagOf } from "./wording";
+import type { Host } from "./work";
 
 /** What the flags say of a problem. */
-export interface Settings {
+export interface Settings extends DataSettings {
   format?: Format;
-  data?: Record<string, unknown>;
   options: JobOptions;
 }
 
+export interface SolveInput {
+  source: Source;
+  settings: Settings;
+  wantsSolution: boolean;
+}
+
 export interface Solved {
-  result: JobResult;
+  result: JobResult | SedumiResult;
   /** The text of `--solution`. */
   solution?: string;
 }
 
-const isForSdps = (option: string): boolean => Object.hasOwn(SDP_RULES, option);
+/** What a thread needs for any number of problems. */
+interface Context {
+  kernel: Kernel;
+  data: Map<string, Datum>;
+  watchers: Watchers;
+}
 
-function checkFlagsFit(job: Job, { data, options }: Settings, wantsSolution: boolean): void {
-  if ("model" in job) {
-    if (wantsSolution) throw new NlsdpError("invalid-option", "--solution is for SDPs. For a model, use --json.");
-    return;
+async function prepareContext(settings: Settings, { tell }: Pick<Host, "tell">): Promise<Context> {
+  const data = await openData(settings);
+  return { data, kernel: await availableKernel((warning) => tell({ warning })), watchers: { print: tell } };
+}
+
+const refusal = (message: string): NlsdpError => new NlsdpError("invalid-option", message);
+const isForSdps = (option: string): boolean => Object.hasOwn(SDP_RULES, option);
+const isForSedumi = (option: string): boolean => isForSdps(option) && option !== "margin" && option !== "warmStart";
+const isSedumi = (source: Source, format: Format | undefined): format is "sedumi" =>
+  format ? format === "sedumi" : kindOf(source) === "mat";
+
+function checkFlagsFit({ data, options }: Settings, fits: (option: string) => boolean, problem: string): void {
+  const misfit = data.length > 0 ? "data" : Object.keys(options).find((option) => !fits(option));
+  if (misfit)
+    throw refusal(
+      `${flagOf(misfit)} is for models${isForSdps(misfit) ? " and SDPA files" : ""}, and this is ${problem}.`,
+    );
+}
+
+const fitting = (options: JobOptions, fits: (option: string) => boolean): JobOptions =>
+  Object.fromEntries(Object.entries(options).filter(([option]) => fits(option)));
+
+/** Gives the job this data, of which the later entries count. */
+function supply(job: ModelJob, entries: [string, Datum][]): void {
+  const data = new Map(entries);
+  if (typeof job.model !== "string") {
+    // A stored model refuses a value that is none of its parameters, and a workspace has many.
+    const stored = JSON.stringify(job.model);
+    for (const [name, { from }] of data) if (from === "mat" && !stored.includes(`"${name}"`)) data.delete(name);
   }
-  const misfit = data ? "data" : Object.keys(options).find((option) => !isForSdps(option));
-  if (misfit) throw new NlsdpError("invalid-option", `${flagOf(misfit)} is for models, and this is an SDP.`);
+  job.data = asRecord(data);
+}
+
+async function prepareSedumi(
+  { bytes }: Source,
+  options: JobOptions,
+  { kernel, watchers }: Context,
+): Promise<() => SedumiResult> {
+  const { solveSedumi } = await import("../formats/sedumi/solve");
+  return () => solveSedumi(kernel, bytes, watched(options, watchers));
 }
 
 /** `nlsdp solve`. Its flags override what a job in JSON says. */
-export function solveFile(source: Source, settings: Settings, wantsSolution: boolean, watchers: Watchers): Solved {
-  return inFile(source.name, () => {
-    const job = readJob(jobOfFile(source, settings.format));
-    checkFlagsFit(job, settings, wantsSolution);
-    if ("model" in job && settings.data) job.data = { ...job.data, ...settings.data };
-    const result = solveJob({ ...job, options: { ...job.options, ...settings.options } }, watchers);
-    if (!wantsSolution || "model" in job) return { result };
-    return { result, solution: formatSolution(sdpOf(job), result) };
-  });
+export async function prepareSolve({ source, settings, wantsSolution }: SolveInput, host: Host): Promise<() => Solved> {
+  const context = await prepareContext(settings, host);
+  context.watchers.onIteration = host.goesOn;
+  const { format } = settings;
+  if (isSedumi(source, format)) {
+    if (wantsSolution) throw refusal("--solution is for SDPA files. For SeDuMi's x and y, use --json.");
+    checkFlagsFit(settings, isForSedumi, "a problem in SeDuMi's form");
+    const solve = await prepareSedumi(source, settings.options, context);
+    return () => ({ result: inFile(source.name, solve) });
+  }
+  return () =>
+    inFile(source.name, () => {
+      const job = readJob(jobOfFile(source, format));
+      if (!("model" in job)) checkFlagsFit(settings, isForSdps, "an SDP");
+      else if (wantsSolution) throw refusal("--solution is for SDPs. For a model, use --json.");
+      else supply(job, [...fromJson(job.data), ...context.data]);
+      const result = solveJob(
+        context.kernel,
+        { ...job, options: { ...job.options, ...settings.options } },
+        context.watchers,
+      );
+      if (!wantsSolution || "model" in job) return { result };
+      return { result, solution: formatSolution(sdpOf(job), result) };
+    });
 }
 
 /** A line of a file of jobs, or a whole problem file. */
 export type BatchItem = { file: string; line: number; json: string | Uint8Array } | { file: string; source: Source };
 
+/** A thread serves one batch, whose settings never change. */
+let batchContext: Context | undefined;
+
 /** `nlsdp batch`. Its flags fill in what a job does not say, where they apply. */
-export function solveBatchItem(item: BatchItem, { format, data, options }: Settings, watchers: Watchers): BatchLine {
+export async function solveBatchItem(
+  item: BatchItem,
+  settings: Settings,
+  host: Pick<Host, "tell">,
+): Promise<BatchLine> {
+  const { format, options } = settings;
   const line = "line" in item ? item.line : undefined;
-  let id: unknown;
+  let id: string | undefined;
   try {
-    const given = "json" in item ? parseJson(item.json, item.line) : jobOfFile(item.source, format);
-    id = (given as Job | null)?.id;
+    batchContext ??= await prepareContext(settings, host);
+    let given: unknown;
+    if ("json" in item) given = parseJson(item.json, item.line);
+    else if (!isSedumi(item.source, format)) given = jobOfFile(item.source, format);
+    else
+      return batchLine({
+        file: item.file,
+        ...(await prepareSedumi(item.source, fitting(options, isForSedumi), batchContext))(),
+      });
+    id = idAsWritten((given as Job | null)?.id, "json" in item ? item.json : item.source.bytes);
     const job = readJob(given);
-    const flags = Object.entries(options).filter(([option]) => "model" in job || isForSdps(option));
-    if ("model" in job && data) job.data = { ...data, ...job.data };
-    const result = solveJob({ ...job, options: { ...Object.fromEntries(flags), ...job.options } }, watchers);
-    return { status: result.status, json: JSON.stringify({ id, file: line ? undefined : item.file, ...result }) };
+    if ("model" in job) supply(job, [...batchContext.data, ...fromJson(job.data)]);
+    job.options = { ...("model" in job ? options : fitting(options, isForSdps)), ...job.options };
+    const result = solveJob(batchContext.kernel, job, batchContext.watchers);
+    return batchLine({ file: line ? undefined : item.file, ...result }, id);
   } catch (error) {
-    return errorLine(error, { id: typeof id === "object" ? undefined : id, file: item.file, line });
+    return errorLine(error, { file: item.file, line }, id);
   }
 }

@@ -1,20 +1,12 @@
-// What the command's threads run. The main thread stays free for Ctrl-C, for the progress bar and for reading ahead.
-import workerpool from "workerpool";
-import type { ControlOptions } from "../control/types";
-import { attempt } from "../jobs/outcome";
-import { designForFile } from "./design";
-import type { Source } from "./files";
-import { type BatchItem, type Settings, solveBatchItem, solveFile } from "./tasks";
+// The thread of one long task. The main thread stays free for Ctrl-C, on which it sets the first entry of `stop`.
+import { parentPort, workerData } from "node:worker_threads";
+import { toErrorData } from "../jobs/outcome";
+import { type Host, prepare, type Tasks } from "./work";
 
-const { worker, workerEmit: print } = workerpool;
+const { name, input, stop } = workerData as { name: keyof Tasks; input: never; stop: Int32Array };
+const post = (message: unknown): void => parentPort?.postMessage(message);
+const host: Host = { tell: (notice) => post({ notice }), goesOn: () => Atomics.load(stop, 0) === 0 };
 
-/** The first entry of `stop` is shared with the main thread, which sets it on Ctrl-C. */
-const goesOn = (stop: Int32Array): boolean => Atomics.load(stop, 0) === 0;
-
-worker({
-  solve: (stop: Int32Array, source: Source, settings: Settings, wantsSolution: boolean) =>
-    attempt(() => solveFile(source, settings, wantsSolution, { print, onIteration: () => goesOn(stop) })),
-  control: (stop: Int32Array, source: Source, options: ControlOptions, isVerbose: boolean) =>
-    attempt(() => designForFile(source, options, () => goesOn(stop), isVerbose ? print : undefined)),
-  batch: (item: BatchItem, settings: Settings) => attempt(() => solveBatchItem(item, settings, { print })),
-});
+void prepare[name](input, host)
+  .then((run) => post({ value: run() }))
+  .catch((error) => post({ error: toErrorData(error) }));

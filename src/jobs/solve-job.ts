@@ -4,7 +4,7 @@ import type { Options } from "../core/options";
 import type { Result } from "../core/types";
 import { solveSdp } from "../driver/conic/solve-sdp";
 import { parseSdpa } from "../formats/sdpa/parse";
-import { wasmKernel } from "../kernel/wasm";
+import type { Kernel } from "../kernel/kernel";
 import { solveModel } from "../model/solve-model";
 import type { SdpProblem } from "../program/sdp/types";
 import { withModel } from "./model-cache";
@@ -46,10 +46,15 @@ export function readJob(given: unknown): Job {
 export const sdpOf = (job: SdpJob | SdpaJob): SdpProblem =>
   "sdp" in job ? job.sdp : parseSdpa(job.sdpa, { format: job.format });
 
-export function solveJob(job: Job, { print, onIteration }: Watchers): Result {
-  const options: Options = { ...job.options };
+export function watched(given: Job["options"], { print, onIteration }: Watchers): Options {
+  const options: Options = { ...given };
   if (options.verbose === true) options.verbose = print;
   if (onIteration) options.onIteration = onIteration;
-  if ("model" in job) return withModel(job, (model) => solveModel(wasmKernel, model, options));
-  return solveSdp(wasmKernel, sdpOf(job), options);
+  return options;
+}
+
+export function solveJob(kernel: Kernel, job: Job, watchers: Watchers): Result {
+  const options = watched(job.options, watchers);
+  if ("model" in job) return withModel(job, (model) => solveModel(kernel, model, options));
+  return solveSdp(kernel, sdpOf(job), options);
 }

@@ -11,6 +11,8 @@ let compiled: WebAssembly.Module | undefined;
 let compiling: Promise<WebAssembly.Module> | undefined;
 
 function embeddedBytes(): Uint8Array<ArrayBuffer> {
+  // Node's decoder saves a command some milliseconds.
+  if (globalThis.Buffer) return globalThis.Buffer.from(kernelBase64, "base64");
   const text = atob(kernelBase64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
@@ -28,10 +30,14 @@ function checkHost(): void {
 }
 
 function blocked(error: unknown): NlsdpError {
+  const reason = String(error instanceof Error ? error.message : error).trim();
+  if (error instanceof RangeError && /memory/i.test(reason)) {
+    const cause = "WebAssembly could not reserve its 10 GiB of address space, as under ulimit -v";
+    return unavailable(cause, "; or lift the limit; or set NODE_OPTIONS=--disable-wasm-trap-handler");
+  }
   const otherRemedies =
     "; or allow 'wasm-unsafe-eval' in the content security policy;" +
     ' or, where only precompiled modules may run, give "nlsdp/kernel.wasm" to init()';
-  const reason = String(error instanceof Error ? error.message : error).trim();
   return unavailable(`This host blocks WebAssembly (${reason})`, otherRemedies);
 }
 

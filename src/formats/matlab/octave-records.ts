@@ -22,12 +22,14 @@ export interface OctaveRecord {
 const KEY = /^\s*[#%]\s*(\w+):(.*)$/s;
 
 export const errorOnLine = (line: number, cause: string): NlsdpError =>
-  new NlsdpError("syntax", `Line ${line}: ${cause}.`, { line });
+  new NlsdpError("syntax", `At line ${line}: ${cause}.`, { line });
 
 export function readCount({ name, line }: OctaveRecord, what: string, text: string | undefined): number {
   if (text !== undefined && /^\d+$/.test(text)) return Number(text);
   const found = text === undefined ? "missing. Is the file cut short" : `${describe(text)}, but must be a whole number`;
-  throw new NlsdpError("syntax", `Line ${line}: the ${what} of ${name} is ${found}${text === undefined ? "?" : "."}`, { line });
+  throw new NlsdpError("syntax", `At line ${line}: the ${what} of ${name} is ${found}${text === undefined ? "?" : "."}`, {
+    line,
+  });
 }
 
 class RecordReader {
@@ -45,10 +47,20 @@ class RecordReader {
     const name = this.lines[this.at++].replace(KEY, "$2").trim();
     const line = this.at;
     if (depth > MAX_DEPTH) throw errorOnLine(line, `the data is nested too deeply: the limit is ${MAX_DEPTH} levels`);
-    const record: OctaveRecord = { name, type: "", line, keys: new Map(), size: [1, 1], body: [], parts: [], isLast: false };
+    const record: OctaveRecord = {
+      name,
+      type: "",
+      line,
+      keys: new Map(),
+      size: [1, 1],
+      body: [],
+      parts: [],
+      isLast: false,
+    };
     this.readLines(record);
     record.isLast = this.at >= this.lines.length;
-    if (!record.type) throw errorOnLine(line, `${name} has no type${record.isLast ? ", so the file is cut short" : ""}`);
+    if (!record.type)
+      throw errorOnLine(line, `${name} has no type${record.isLast ? ", so the file is cut short" : ""}`);
     const { keys, body } = record;
     if (keys.has("ndims") && !record.type.endsWith("string")) {
       record.size = (body.shift()?.[0].split(/\s+/) ?? [undefined]).map((word) => readCount(record, "size", word));
@@ -56,7 +68,8 @@ class RecordReader {
       record.size = ["rows", "columns"].map((key) => readCount(record, `number of ${key}`, keys.get(key)));
     }
     for (let k = 0, count = partsOf(record); k < count; k++) {
-      if (!this.seek()) throw errorOnLine(line, `the file is cut short: it ends after ${k} of the ${count} parts of ${name}`);
+      if (!this.seek())
+        throw errorOnLine(line, `the file is cut short: it ends after ${k} of the ${count} parts of ${name}`);
       record.parts.push(this.read(depth + 1));
     }
     return record;

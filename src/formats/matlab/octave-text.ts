@@ -4,7 +4,8 @@ import { parseReal } from "../numbers";
 import { checkCount, type Full, type MatlabArray, type Sparse, type Variables } from "./array";
 import { errorOnLine, type OctaveRecord, readCount, readRecords } from "./octave-records";
 
-export const isOctaveText = (text: string): boolean => /^[ \t]*[#%] *name: .*\n\s*[#%] *type: |^[#%] Created by Octave/m.test(text);
+export const isOctaveText = (text: string): boolean =>
+  /^[ \t]*[#%] *name: .*\n\s*[#%] *type: |^[#%] Created by Octave/m.test(text);
 
 /** The body's numbers. A complex entry, "(1,2)", counts as two. */
 function readNumbers({ name, body, line, isLast }: OctaveRecord, count: number): Float64Array {
@@ -22,10 +23,16 @@ function readNumbers({ name, body, line, isLast }: OctaveRecord, count: number):
 }
 
 /** Of `count` entries, each with `indices` numbers before its value. */
-function readEntries(record: OctaveRecord, count: number, indices = 0): { index: Float64Array[] } & Pick<Full, "re" | "im"> {
+function readEntries(
+  record: OctaveRecord,
+  count: number,
+  indices = 0,
+): { index: Float64Array[] } & Pick<Full, "re" | "im"> {
   const width = indices + (record.type.includes("complex") ? 2 : 1);
   const numbers = readNumbers(record, count * width);
-  const parts = Array.from({ length: width }, (_, part) => new Float64Array(count).map((_, k) => numbers[k * width + part]));
+  const parts = Array.from({ length: width }, (_, part) =>
+    new Float64Array(count).map((_, k) => numbers[k * width + part]),
+  );
   return { index: parts.slice(0, indices), re: parts[indices], im: parts[indices + 1] };
 }
 
@@ -35,7 +42,8 @@ function readFull(record: OctaveRecord): Full {
   if (!keys.has("rows")) return { kind: "full", size, re, im };
   // With "rows" and "columns", unlike "ndims", the entries run row by row.
   const [rows, columns] = size;
-  const byColumn = (values: Float64Array): Float64Array => values.map((_, k) => values[(k % rows) * columns + Math.floor(k / rows)]);
+  const byColumn = (values: Float64Array): Float64Array =>
+    values.map((_, k) => values[(k % rows) * columns + Math.floor(k / rows)]);
   return { kind: "full", size, re: byColumn(re), im: im && byColumn(im) };
 }
 
@@ -72,7 +80,9 @@ function readRange(record: OctaveRecord): Full {
   const steps = step === 0 ? limit - 1 : ((limit - base) / step) * (1 + 4 * Number.EPSILON);
   const size = [1, Math.max(Math.floor(steps) + 1, 0)];
   const clamp = step > 0 ? Math.min : Math.max;
-  const re = new Float64Array(checkCount(record.name, size)).map((_, k) => (step ? clamp(base + k * step, limit) : base));
+  const re = new Float64Array(checkCount(record.name, size)).map((_, k) =>
+    step ? clamp(base + k * step, limit) : base,
+  );
   return { kind: "full", size, re };
 }
 
@@ -81,7 +91,8 @@ const toVariables = (records: OctaveRecord[]): Variables =>
 
 /** An array of structs has a cell array for each field. */
 function readStructs({ parts }: OctaveRecord): Variables[] {
-  const itemsOf = (k: number): OctaveRecord[] => parts.flatMap(({ name, parts }) => (parts[k] ? { ...parts[k], name } : []));
+  const itemsOf = (k: number): OctaveRecord[] =>
+    parts.flatMap(({ name, parts }) => (parts[k] ? { ...parts[k], name } : []));
   return parts[0]?.parts.map((_, k) => toVariables(itemsOf(k))) ?? [];
 }
 

@@ -2,7 +2,16 @@ import { NlsdpError } from "../../core/errors";
 import { describe } from "../../core/input";
 import { checkOptions } from "../../core/options";
 import { type Data, type RealData, simplest } from "../data";
-import { checkCount, countOf, type Full, MAX_DEPTH, type MatlabArray, toFull, type Variables, wrongKind } from "./array";
+import {
+  checkCount,
+  countOf,
+  type Full,
+  MAX_DEPTH,
+  type MatlabArray,
+  toFull,
+  type Variables,
+  wrongKind,
+} from "./array";
 import { openMat } from "./open";
 
 export interface MatOptions {
@@ -48,15 +57,20 @@ export function toData(variable: MatlabArray, variableName: string, asRows = fal
     }
     if (array.kind === "other") throw wrongKind(name, array, "numbers");
     // A list of flat lists would pass for a matrix.
-    if (array.kind === "cell") return array.items.map((item, k) => convert(item(), `${name}{${k + 1}}`, depth + 1, true));
+    if (array.kind === "cell")
+      return array.items.map((item, k) => convert(item(), `${name}{${k + 1}}`, depth + 1, true));
     if (array.kind === "struct") {
-      const readField = (value: MatlabArray, field: string): Data => convert(value, `${name}.${field}`, depth + 1, asRows);
+      const readField = (value: MatlabArray, field: string): Data =>
+        convert(value, `${name}.${field}`, depth + 1, asRows);
       const structs = array.items.map((fields) => readFields(fields, readField));
       return structs.length === 1 ? structs[0] : structs;
     }
     const [rows, columns, pages = 1, ...further] = array.size;
     if (countOf(further) !== 1) {
-      throw new NlsdpError("invalid-input", `${name} is ${array.size.join("×")}, but may have three dimensions at most.`);
+      throw new NlsdpError(
+        "invalid-input",
+        `${name} is ${array.size.join("×")}, but may have three dimensions at most.`,
+      );
     }
     entries += checkCount(name, array.size) + LIST_COST * pages * (rows + 1);
     checkCount(`The count of the entries and rows of ${variableName}`, [entries]);

@@ -67,7 +67,10 @@ export function dualProgram({ A, b, c, K }: SedumiProblem): ConicProgram {
 }
 
 /** SeDuMi's x, from a result of the dual program. */
-export function primalOf({ K, c }: SedumiProblem, { multipliers, linearEqualityMultipliers = [] }: Result): Float64Array {
+export function primalOf(
+  { K, c }: SedumiProblem,
+  { multipliers, linearEqualityMultipliers = [] }: Result,
+): Float64Array {
   const x = new Float64Array(c.length);
   x.set(linearEqualityMultipliers);
   x.set(multipliers.flat(2), K.f);

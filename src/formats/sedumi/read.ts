@@ -2,7 +2,16 @@
 import { NlsdpError } from "../../core/errors";
 import { notANumber } from "../../core/input";
 import { MAX_ORDER, MAX_SCALARS } from "../../core/limits";
-import { checkCount, countOf, type Full, type MatlabArray, type Sparse, toFull, type Variables, wrongKind } from "../matlab/array";
+import {
+  checkCount,
+  countOf,
+  type Full,
+  type MatlabArray,
+  type Sparse,
+  toFull,
+  type Variables,
+  wrongKind,
+} from "../matlab/array";
 
 /** x holds so many free entries, nonnegative ones, and then second-order, rotated and semidefinite cones of these orders. */
 export interface Cones {
@@ -53,7 +62,8 @@ function readCones(array: MatlabArray): Cones {
     }
     const [least, most] = [field === "r" ? 2 : 1, field === "s" ? MAX_ORDER : MAX_SCALARS];
     const faulty = list.find((order) => !Number.isInteger(order) || order < least || order > most);
-    if (faulty !== undefined) throw wrongSize(`K.${field} holds ${faulty}, but must hold whole numbers from ${least} to ${most}.`);
+    if (faulty !== undefined)
+      throw wrongSize(`K.${field} holds ${faulty}, but must hold whole numbers from ${least} to ${most}.`);
     orders[field] = list;
   }
   const { f, l, q, r, s } = orders;
@@ -80,11 +90,13 @@ export function readSedumi(variables: Variables): SedumiProblem {
     const advice = "A problem in SeDuMi's form has A or At, b, c and K. Other variables are data for a model.";
     throw new NlsdpError("invalid-input", `The file has no ${names[0]}. ${advice}`);
   }
-  const [matrix, name] = find("At", "A");
+  const [matrix, name] = variables.has("At") ? find("At") : find("A");
   const [b, c] = [readVector(...find("b")), readVector(...find("c", "C"))];
   // Without K, SeDuMi takes x ≥ 0.
   const K = variables.has("K") ? readCones(find("K")[0]) : { f: 0, l: c.length, q: [], r: [], s: [] };
-  const n = checkCount("The x that K describes", [K.f + K.l + sum(K.q) + sum(K.r) + sum(K.s.map((order) => order ** 2))]);
+  const n = checkCount("The x that K describes", [
+    K.f + K.l + sum(K.q) + sum(K.r) + sum(K.s.map((order) => order ** 2)),
+  ]);
 
   // As in SeDuMi, the matrix may come either way round, and a lone 0 stands for a vector of zeros.
   const given = toSparse(readReal(matrix, name));

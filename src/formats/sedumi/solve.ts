@@ -70,5 +70,10 @@ export function solveSedumi(kernel: Kernel, bytes: Uint8Array, given?: SedumiOpt
   const result = inPrimalTerms(problem, search, tolerance);
   result.info.dinf = 1;
   if (!result.feasible) return result;
-  return { ...result, status: "unbounded", message: `${MESSAGES.unbounded}`, ray: scaled(ray, -1 / dot(problem.c, ray)) };
+  return {
+    ...result,
+    status: "unbounded",
+    message: `${MESSAGES.unbounded}`,
+    ray: scaled(ray, -1 / dot(problem.c, ray)),
+  };
 }

@@ -38,7 +38,9 @@ export const isMissing = (cell: string): boolean => MISSING.test(cell);
 
 /** A name or a date, and no mistyped number. */
 export const isLabel = (cell: string): boolean =>
-  numberIn(cell) === undefined && !isMissing(cell) && /\p{L}{2}|^[\p{L}_]|^\d+([-/.])\d+\1\d{2,4}\b|^\d+:\d\d/u.test(cell);
+  numberIn(cell) === undefined &&
+  !isMissing(cell) &&
+  /\p{L}{2}|^[\p{L}_]|^\d+([-/.])\d+\1\d{2,4}\b|^\d+:\d\d/u.test(cell);
 
 function split(lines: string[], separator: string): Row[] {
   const tidy = (line: string): string => (separator === " " ? line.trim().replace(/\s+/g, " ") : line);
@@ -73,7 +75,9 @@ function separatorOf(lines: string[], candidates: string[]): string {
 
 /** The rows that are not empty, without comments or brackets. A first line such as "sep=;" is Excel's, and is obeyed. */
 export function readRows(text: string, hasDecimalCommas: boolean): { rows: Row[]; separator: string } {
-  const lines = text.split("\n").map((line) => line.replace(COMMENT, "").replace(/^\s*\[+(?=\s*[-+.\d]|$)|(?<=^|[\d.\s])\]+[,;]?\s*$/g, ""));
+  const lines = text
+    .split("\n")
+    .map((line) => line.replace(COMMENT, "").replace(/^\s*\[+(?=\s*[-+.\d]|$)|(?<=^|[\d.\s])\]+[,;]?\s*$/g, ""));
   const stated = /^"?sep=(.)"?\s*$/i.exec(lines[0])?.[1];
   if (stated) lines[0] = "";
   // With decimal commas, a comma separates only cells in quotes.

@@ -15,7 +15,8 @@ const countsFrom = (start: number, cells: string[]): boolean => cells.every((cel
 const counts = (cells: string[]): boolean => cells.length > 0 && (countsFrom(0, cells) || countsFrom(1, cells));
 const column = (rows: Row[], j: number): string[] => rows.map(({ cells }) => cells[j] ?? "");
 const isIndex = (cells: string[]): boolean => cells.length > 0 && (counts(cells) || cells.every(isLabel));
-const isHeading = ({ cells }: Row): boolean => cells.some(isLabel) && cells.every((cell) => numberIn(cell) === undefined);
+const isHeading = ({ cells }: Row): boolean =>
+  cells.some(isLabel) && cells.every((cell) => numberIn(cell) === undefined);
 
 /**
  * Without its index, pandas heads the columns 0, 1, 2, …, which may as well be a row of the matrix. It writes a whole

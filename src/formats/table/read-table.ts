@@ -42,7 +42,11 @@ function decimalMarkOf(body: Body, separator: string): "point" | "comma" {
   const unusual = separator === ";" ? "." : ",";
   const doubtful = findCell(body, (cell) => cell.includes(unusual));
   if (!doubtful) return separator === ";" ? "comma" : "point";
-  throw errorAt(doubtful[1], `the "${unusual}" in ${describe(doubtful[0])} may group thousands. ${ADVICE}`, doubtful[2]);
+  throw errorAt(
+    doubtful[1],
+    `the "${unusual}" in ${describe(doubtful[0])} may group thousands. ${ADVICE}`,
+    doubtful[2],
+  );
 }
 
 /** One column with decimal commas splits into two of whole numbers. A lone name above it, or a 05, gives it away. */
@@ -58,7 +62,10 @@ function checkNotOneColumn({ rows, header }: Body): void {
  * The matrix in a CSV or plain text file, as data for `parseModel`: a list of rows, or a flat list for one column. The
  * separator and the decimal mark are found from the file. Comments, empty rows, a header and an index are passed over.
  */
-export function readTable(input: string | Uint8Array, options?: TableOptions): RealData | { re: RealData; im: RealData } {
+export function readTable(
+  input: string | Uint8Array,
+  options?: TableOptions,
+): RealData | { re: RealData; im: RealData } {
   const { decimal } = checkOptions(options, { decimal: choiceRule("point", "comma") });
   if (input?.length > MAX_TABLE_BYTES) {
     throw new NlsdpError("too-large", `The table is too large: the limit is ${MAX_TABLE_BYTES / 2 ** 20} MiB.`);
