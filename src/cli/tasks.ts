@@ -4,9 +4,11 @@ import { SDP_RULES } from "../core/options";
 import { formatSolution } from "../formats/sdpa/solution";
 import type { SedumiResult } from "../formats/sedumi/solve";
 import { availableKernel } from "../jobs/available-kernel";
+import { attempt } from "../jobs/outcome";
 import { readJob, sdpOf, solveJob, type Watchers, watched } from "../jobs/solve-job";
 import type { Job, JobOptions, JobResult, ModelJob } from "../jobs/types";
 import type { Kernel } from "../kernel/kernel";
+import { rowsInDoubt } from "../model/language/parse-model";
 import { type BatchLine, batchLine, errorLine } from "./batch-line";
 import { asRecord, type DataSettings, type Datum, fromJson, kindOf, openData } from "./data";
 import type { Source } from "./files";
@@ -38,11 +40,15 @@ interface Context {
   kernel: Kernel;
   data: Map<string, Datum>;
   watchers: Watchers;
+  warn(warning: string): void;
+  /** The text whose data was last looked at for rows. */
+  checkedText?: string;
 }
 
 async function prepareContext(settings: Settings, { tell }: Pick<Host, "tell">): Promise<Context> {
   const data = await openData(settings);
-  return { data, kernel: await availableKernel((warning) => tell({ warning })), watchers: { print: tell } };
+  const warn = (warning: string): void => tell({ warning });
+  return { data, warn, kernel: await availableKernel(warn), watchers: { print: tell } };
 }
 
 const refusal = (message: string): NlsdpError => new NlsdpError("invalid-option", message);
@@ -62,10 +68,28 @@ function checkFlagsFit({ data, options }: Settings, fits: (option: string) => bo
 const fitting = (options: JobOptions, fits: (option: string) => boolean): JobOptions =>
   Object.fromEntries(Object.entries(options).filter(([option]) => fits(option)));
 
+const isFlatList = (value: unknown): boolean =>
+  Array.isArray(value) && value.length > 1 && typeof value[0] === "number";
+
+/** MATLAB's jsonencode writes a row as it does a column. Says so where the model would take either, and differ. */
+function warnOfRows(text: string, data: Map<string, Datum>, context: Context): void {
+  const lists = [...data].flatMap(([name, { from, read }]) => (from === "json" && isFlatList(read()) ? name : []));
+  if (lists.length === 0 || text === context.checkedText) return;
+  context.checkedText = text;
+  // A mistake is reported when the model is read to be solved.
+  const outcome = attempt(() => rowsInDoubt(text, asRecord(data)));
+  for (const name of "value" in outcome ? outcome.value : []) {
+    if (!lists.includes(name)) continue;
+    const advice = "Write [[1, 2]] for a row and [[1], [2]] for a column, or use a .mat file.";
+    context.warn(`${name} is read as a column, but may have been a row, which gives another problem. ${advice}`);
+  }
+}
+
 /** Gives the job this data, of which the later entries count. */
-function supply(job: ModelJob, entries: [string, Datum][]): void {
+function supply(job: ModelJob, entries: [string, Datum][], context: Context): void {
   const data = new Map(entries);
-  if (typeof job.model !== "string") {
+  if (typeof job.model === "string") warnOfRows(job.model, data, context);
+  else {
     // A stored model refuses a value that is none of its parameters, and a workspace has many.
     const stored = JSON.stringify(job.model);
     for (const [name, { from }] of data) if (from === "mat" && !stored.includes(`"${name}"`)) data.delete(name);
@@ -98,7 +122,7 @@ export async function prepareSolve({ source, settings, wantsSolution }: SolveInp
       const job = readJob(jobOfFile(source, format));
       if (!("model" in job)) checkFlagsFit(settings, isForSdps, "an SDP");
       else if (wantsSolution) throw refusal("--solution is for SDPs. For a model, use --json.");
-      else supply(job, [...fromJson(job.data), ...context.data]);
+      else supply(job, [...fromJson(job.data), ...context.data], context);
       const result = solveJob(
         context.kernel,
         { ...job, options: { ...job.options, ...settings.options } },
@@ -136,7 +160,7 @@ export async function solveBatchItem(
       });
     id = idAsWritten((given as Job | null)?.id, "json" in item ? item.json : item.source.bytes);
     const job = readJob(given);
-    if ("model" in job) supply(job, [...batchContext.data, ...fromJson(job.data)]);
+    if ("model" in job) supply(job, [...batchContext.data, ...fromJson(job.data)], batchContext);
     job.options = { ...("model" in job ? options : fitting(options, isForSdps)), ...job.options };
     const result = solveJob(batchContext.kernel, job, batchContext.watchers);
     return batchLine({ file: line ? undefined : item.file, ...result }, id);

@@ -22,7 +22,7 @@ function withText<T>(text: string, data: Record<string, Value>, action: (model: 
   const key = JSON.stringify([text, Object.keys(data)]);
   const known = models.get(key);
   if (known) {
-    const parameters = Object.fromEntries(Array.from(known.definition.parameters.keys(), (name) => [name, data[name]]));
+    const parameters = Object.fromEntries(known.parameterNames.map((name) => [name, data[name]]));
     try {
       return action(keep(key, known).with({ parameters }));
     } catch (error) {

@@ -3,7 +3,7 @@ import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { COMMAND, folderWith, nlsdp } from "../support/command";
 import { expectSampleSolved, modelJob, SAMPLE_MODEL } from "../support/jobs";
-import { full, matFile, object, sparse, struct, text } from "../support/mat-file";
+import { cell, full, matFile, object, sparse, struct, text } from "../support/mat-file";
 
 const workspace = matFile({
   weight: 9,
@@ -55,7 +55,11 @@ test.each([
   ["solve sedumi.mat --margin 1", /--margin is for/],
   ["control two.mat", /several plants: P, Q/],
 ])("%s exits with 2 and a message", async (args, message) => {
-  expect(await nlsdp(args, folderWith(FILES))).toMatchObject({ code: 2, stdout: "", stderr: expect.stringMatching(message) });
+  expect(await nlsdp(args, folderWith(FILES))).toMatchObject({
+    code: 2,
+    stdout: "",
+    stderr: expect.stringMatching(message),
+  });
 });
 
 test("solve and batch take a problem in SeDuMi's form", async () => {
@@ -72,9 +76,35 @@ test.each(["top.mat", "struct.mat"])("control takes the plant in %s", async (fil
   expect(JSON.parse(stdout).K[0][0]).toBeCloseTo(-1 - Math.SQRT2, 2);
 });
 
+test("warns of a flat list that would mean another problem as a row, unless a .mat file gave its shape", async () => {
+  const folder = folderWith({
+    "a.nlsdp": "variable P(2, 2) symmetric\nminimize trace(C'*C*P)\nP >> B*B' + eye(2)",
+    "data.json": '{"C": [1, 2]}',
+    "data.mat": matFile({ B: [[1], [1]], C: [[1], [2]] }),
+  });
+  const { code, stderr } = await nlsdp("solve a.nlsdp --data data.mat --data data.json -q", folder);
+  expect([code, stderr]).toEqual([0, expect.stringMatching(/^nlsdp: warning: C is read as a column.*row.*\n$/)]);
+  expect((await nlsdp("solve a.nlsdp --data data.mat -q", folder)).stderr).toBe("");
+});
+
+test("masks, lists and complex numbers go from a .mat file to the summary", async () => {
+  const model = `variable z complex; variable P{2}(2, 2) symmetric; variable w(2) complex
+    minimize trace(P{1}) + trace(P{2})
+    z == Z; w == [Z; Z']
+    for k = 1:2, P{k} >> sum(A{k}(mask))*eye(2); end`;
+  const A = cell([[3, 5]], [[4, 6]]);
+  const data = matFile({ Z: full([[1]], { im: [[-2]] }), A, mask: sparse([[0, 1]], { logical: true }) });
+  const { stdout } = await nlsdp("solve a.nlsdp --data a.mat", folderWith({ "a.nlsdp": model, "a.mat": data }));
+  expect(stdout).toMatch(
+    /convex +yes.*z = 1-2i\n.*P\{1\} \(2×2\) =\n +5 .*P\{2\} \(2×2\) =\n +6 .*w \(2\) =\n +1-2i +1\+2i/s,
+  );
+});
+
 test("an id comes back as it was written", async () => {
   const ids = ["1234567890123456789", "1.50", "-1e400", '"7"'];
-  const lines = ids.map((id) => `{"data": {"id": 1234567890123456790}, "id": ${id}, "model": "variable x\\nminimize x^2"}`);
+  const lines = ids.map(
+    (id) => `{"data": {"id": 1234567890123456790}, "id": ${id}, "model": "variable x\\nminimize x^2"}`,
+  );
   const { stdout } = await nlsdp("batch -", ".", [...lines, "{id: 9007199254740993}"].join("\n"));
   expect(stdout.match(/(?<=^\{"id":)[^,]+/gm)).toEqual([...ids, "9007199254740993"]);
 });
@@ -86,13 +116,19 @@ test.each([
   "solve --\x1b[2J",
   "solve a.nlsdp --data \x1b[2J.mat",
 ])("a control character reaches no terminal (%#)", async (args) => {
-  const files = { ...FILES, "\x1b[2J.nlsdp": "variable x % \x07\x1b]0;title\nminimize y % \x1b[2J", "\x1b[2J.mat": "x" };
+  const files = {
+    ...FILES,
+    "\x1b[2J.nlsdp": "variable x % \x07\x1b]0;title\nminimize y % \x1b[2J",
+    "\x1b[2J.mat": "x",
+  };
   const { stdout, stderr } = await nlsdp(args, folderWith(files));
   expect(stdout + stderr).toContain("\\u001b[2J");
   expect(stdout + stderr).not.toMatch(/[^\P{Cc}\n]|\u202e|\nnone/u);
 });
 
-test.runIf(process.platform === "linux").each(["solve a.nlsdp --data data.mat --json -q", "batch a.nlsdp --data data.mat -q"])(
+test
+  .runIf(process.platform === "linux")
+  .each(["solve a.nlsdp --data data.mat --json -q", "batch a.nlsdp --data data.mat -q"])(
   "under ulimit -v, %s goes on and names the cause",
   (args) => {
     const line = ["-c", `ulimit -v 4000000; exec "$0" "$1" ${args}`, process.execPath, COMMAND];

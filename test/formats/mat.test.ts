@@ -30,7 +30,7 @@ const DATA = {
   row: [[1, 2]],
   empty: [],
   S,
-  mask: B,
+  mask: B.map((row) => row.map(Boolean)),
   Z: { re: A, im: B },
   W: { re: B, im: A },
   stack: [A, B],
@@ -66,7 +66,10 @@ describe.each([
     expect(between).toBe(Object.keys(WORKSPACE).length);
   });
 
-  const changes = fc.array(fc.tuple(fc.nat(), fc.oneof(fc.nat(255), fc.constantFrom(0, 127, 255))), { minLength: 1, maxLength: 4 });
+  const changes = fc.array(fc.tuple(fc.nat(), fc.oneof(fc.nat(255), fc.constantFrom(0, 127, 255))), {
+    minLength: 1,
+    maxLength: 4,
+  });
   function damage(bytes, list, from = 0) {
     const copy = Buffer.from(bytes);
     for (const [at, value] of list) copy[from + (at % (copy.length - from))] = value;
@@ -74,7 +77,9 @@ describe.each([
   }
   function outcomeOf(bytes) {
     try {
-      return readMat(bytes, { names: Object.keys(DATA).filter((name) => !/^(S|mask|W)$/.test(name) || form.compressed) });
+      return readMat(bytes, {
+        names: Object.keys(DATA).filter((name) => !/^(S|mask|W)$/.test(name) || form.compressed),
+      });
     } catch (error) {
       expect(error).toBeInstanceOf(NlsdpError);
     }
@@ -110,7 +115,10 @@ test.each([
   ["a sparse array", matFile({ a: 1, big: sparse([[1]], { size: [2e9, 1] }) })],
   ["an empty array", matFile({ a: 1, big: full([], { size: [2e9, 0] }) })],
   ["a cell array", matFile({ a: 1, big: { ...cell(1), size: [1e5, 1e5] } })],
-  ["inflated data", matFile({ a: 1, big: A }, { change: (bytes) => (bytes.length > 80 ? bytes.fill(127, 7, 8) : bytes) })],
+  [
+    "inflated data",
+    matFile({ a: 1, big: A }, { change: (bytes) => (bytes.length > 80 ? bytes.fill(127, 7, 8) : bytes) }),
+  ],
 ])("%s past the limit is refused, but only if it is asked for", (_, file) => {
   expect(() => readMat(file)).toThrow(/^big is .*too large.*limit/);
   expect(readMat(file, { names: ["a"] })).toEqual({ a: 1 });
@@ -120,7 +128,14 @@ test.each([
   [{ note: text("x") }, /note is text, but must be numbers/],
   [{ note: cell(1, object("table")) }, /note\{2\} is an object of the class table/],
   [{ note: full([[1, 2]], { size: [1, 1, 1, 2] }) }, /three dimensions at most/],
-  [{ note: Array(40).fill().reduce((inner) => cell(inner), 1) }, /nested too deeply/],
+  [
+    {
+      note: Array(40)
+        .fill()
+        .reduce((inner) => cell(inner), 1),
+    },
+    /nested too deeply/,
+  ],
   [{ other: 1 }, /no variable "note". It has other/],
 ])("a named variable that is no data gets a message (%#)", (variables, message) => {
   expect(() => readMat(matFile(variables), { names: ["note"] })).toThrow(message);

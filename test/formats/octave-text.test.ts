@@ -5,13 +5,14 @@ import { readMat } from "../../src/formats";
 const variable = (name, type, rest) => `# name: ${name}\n# type: ${type}\n${rest.replaceAll("|", "\n")}\n\n\n`;
 const read = (text, options) => readMat(Buffer.from(`# Created by Octave\n${text}`), options);
 const SQUARE = "# rows: 2|# columns: 2|";
-const cellOf = (...items) => `# rows: 1|# columns: ${items.length}|${items.map((item) => variable("<cell-element>", "scalar", item)).join("")}`;
+const cellOf = (...items) =>
+  `# rows: 1|# columns: ${items.length}|${items.map((item) => variable("<cell-element>", "scalar", item)).join("")}`;
 const STRUCT = "# ndims: 2| 1 1|# length: 1|";
 
 // biome-ignore format: a case on a line
 test.each([
   ["scalar", "-1.5e-3", -0.0015],
-  ["global bool", "1", 1],
+  ["global bool", "1", true],
   ["complex scalar", "(1,-2)", { re: 1, im: -2 }],
   ["matrix", "# rows: 2|# columns: 3| 1 2 3| 4 -Inf NA", [[1, 2, 3], [4, -Infinity, NaN]]],
   ["matrix", "# rows: 0|# columns: 0", []],

@@ -22,7 +22,13 @@ test.each([
   ["A the other way round", { A: transpose(A), b: [b], c: [c], K }],
 ])("finds the planted x and y of all five cones, from %s", (_, variables) => {
   const result = solveSedumi(matFile(variables));
-  expect(result).toMatchObject({ status: "optimal", feasible: true, x: closeTo(x), y: closeTo(y), info: { pinf: 0, dinf: 0 } });
+  expect(result).toMatchObject({
+    status: "optimal",
+    feasible: true,
+    x: closeTo(x),
+    y: closeTo(y),
+    info: { pinf: 0, dinf: 0 },
+  });
   expect(result.objective).toBeCloseTo(dot(c, x), 4);
 });
 

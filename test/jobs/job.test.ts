@@ -5,10 +5,11 @@ import { withModel } from "../../src/jobs/model-cache";
 import { pack, unpack } from "../../src/jobs/pack";
 import { readJob, solveJob } from "../../src/jobs/solve-job";
 import { fromStoredJob, toStoredJob } from "../../src/jobs/stored-job";
+import { wasmKernel } from "../../src/kernel/wasm";
 import { expectSampleSolved, modelJob, SAMPLE_MODEL, sdpJob } from "../support/jobs";
 import { SPARSE_SAMPLE } from "../support/sdpa-sample";
 
-const solve = (job) => solveJob(readJob(job), { print() {} });
+const solve = (job) => solveJob(wasmKernel, readJob(job), { print() {} });
 const throughJson = (job) => fromStoredJob(JSON.parse(JSON.stringify(toStoredJob(job))));
 
 test.each([
@@ -77,4 +78,14 @@ test("a job that contains itself is refused", () => {
   const job = modelJob();
   job.data.top = [job];
   expect(() => pack(job)).toThrow(/job.data.top contains itself/);
+});
+
+test("lists and complex numbers survive the way to a worker and back, and the cache of models", () => {
+  const model = "variable z complex; variable P{2}(1, 1)\nminimize P{1} + P{2}\nz == Z\nP{1} >= A{1}; P{2} >= A{2}";
+  for (const k of [1, 2]) {
+    const result = solve(throughJson({ model, data: { Z: { re: k, im: -k }, A: [[[k]], [[3]]] } }));
+    expect(unpack(pack(result))).toEqual(result);
+    expect(result.values.z).toEqual({ re: expect.closeTo(k, 6), im: expect.closeTo(-k, 6) });
+    expect(result.objective).toBeCloseTo(k + 3, 5);
+  }
 });

@@ -34,14 +34,20 @@ export const pages = (...matrices) => ({
 });
 
 export function sparse(rows, { im, logical = false, size = sizeOf(rows) } = {}) {
-  const places = columnsOf(rows).map((column, j) => column.flatMap((entry, i) => (entry || im?.[i][j] ? [[i, j]] : [])));
-  const starts = places.reduce((ends, column) => [...ends, ends.at(-1) + column.length], [0]);
+  const places = columnsOf(rows).map((column, j) =>
+    column.flatMap((entry, i) => (entry || im?.[i][j] ? [[i, j]] : [])),
+  );
+  const starts = [0];
+  for (const column of places) starts.push(starts.at(-1) + column.length);
   const values = (part) => places.flat().map(([i, j]) => part[i][j]);
   return {
     flags: 5 | (im ? 0x800 : 0) | (logical ? 0x200 : 0),
     size,
     body: (out) => [
-      out.numbers("int32", places.flat().map(([i]) => i)),
+      out.numbers(
+        "int32",
+        places.flat().map(([i]) => i),
+      ),
       out.numbers("int32", starts),
       logical ? out.element(9, Buffer.from(values(rows))) : out.numbers("double", values(rows)),
       ...(im ? [out.numbers("double", values(im))] : []),
@@ -49,15 +55,30 @@ export function sparse(rows, { im, logical = false, size = sizeOf(rows) } = {}) 
   };
 }
 
-export const text = (letters) => ({ flags: 4, size: [1, letters.length], body: (out) => [out.element(16, Buffer.from(letters))] });
-export const cell = (...items) => ({ flags: 1, size: [1, items.length], body: (out) => items.map((item) => out.array(item)) });
+export const text = (letters) => ({
+  flags: 4,
+  size: [1, letters.length],
+  body: (out) => [out.element(16, Buffer.from(letters))],
+});
+export const cell = (...items) => ({
+  flags: 1,
+  size: [1, items.length],
+  body: (out) => items.map((item) => out.array(item)),
+});
 
 export const struct = (fields) => ({
   flags: 2,
   size: [1, 1],
   body: (out) => [
     out.numbers("int32", [32]),
-    out.element(1, Buffer.from(Object.keys(fields).map((name) => name.padEnd(32, "\0")).join(""))),
+    out.element(
+      1,
+      Buffer.from(
+        Object.keys(fields)
+          .map((name) => name.padEnd(32, "\0"))
+          .join(""),
+      ),
+    ),
     ...Object.values(fields).map((value) => out.array(value)),
   ],
 });
@@ -74,13 +95,17 @@ class Writer {
   raw(store, values) {
     const [, width, set] = STORES[store];
     const view = new DataView(new ArrayBuffer(width * values.length));
-    for (const [k, value] of values.entries()) view[set](k * width, set.includes("Big") ? BigInt(value) : value, this.isLittleEndian);
+    for (const [k, value] of values.entries())
+      view[set](k * width, set.includes("Big") ? BigInt(value) : value, this.isLittleEndian);
     return Buffer.from(view.buffer);
   }
 
   element(type, bytes) {
     const isSmall = bytes.length > 0 && bytes.length <= 4;
-    const whole = Buffer.concat([this.raw("uint32", isSmall ? [(bytes.length << 16) | type] : [type, bytes.length]), bytes]);
+    const whole = Buffer.concat([
+      this.raw("uint32", isSmall ? [(bytes.length << 16) | type] : [type, bytes.length]),
+      bytes,
+    ]);
     return type === 15 ? whole : Buffer.concat([whole], 8 * Math.ceil(whole.length / 8));
   }
 

@@ -1,21 +1,22 @@
 // What the readers of MATLAB's and Octave's files give. Entries run column by column, as in MATLAB.
 import { NlsdpError } from "../../core/errors";
 
-export interface Full {
-  kind: "full";
+interface Numeric {
   size: number[];
   re: Float64Array;
   im?: Float64Array;
+  isLogical?: boolean;
+}
+
+export interface Full extends Numeric {
+  kind: "full";
 }
 
 /** Entry k stands at (rows[k], columns[k]), counted from 0. */
-export interface Sparse {
+export interface Sparse extends Numeric {
   kind: "sparse";
-  size: number[];
   rows: ArrayLike<number>;
   columns: ArrayLike<number>;
-  re: Float64Array;
-  im?: Float64Array;
 }
 
 export type MatlabArray =
@@ -49,14 +50,14 @@ export function checkCount(name: string, size: number[], limit = MAX_ENTRIES): n
 
 export function toFull(array: Full | Sparse, name: string): Full {
   if (array.kind === "full") return array;
-  const { size, rows, columns, re, im } = array;
+  const { size, rows, columns, re, im, isLogical } = array;
   const count = checkCount(name, size);
   function scatter(values: Float64Array): Float64Array {
     const full = new Float64Array(count);
     for (let k = 0; k < values.length; k++) full[columns[k] * size[0] + rows[k]] = values[k];
     return full;
   }
-  return { kind: "full", size, re: scatter(re), im: im && scatter(im) };
+  return { kind: "full", size, re: scatter(re), im: im && scatter(im), isLogical };
 }
 
 /** The error for an array that is not the `wanted` kind of thing. */

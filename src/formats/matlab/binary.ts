@@ -47,7 +47,7 @@ function readSparse(elements: Elements, { flags, size }: Head): Sparse {
   // MATLAB writes logical entries as bytes, and calls them doubles. They are all true.
   const re = flags & LOGICAL ? new Float64Array(count).fill(1) : elements.numbers("entries", count);
   const im = flags & COMPLEX ? elements.numbers("imaginary parts", count) : undefined;
-  return { kind: "sparse", size, rows, columns, re, im };
+  return { kind: "sparse", size, rows, columns, re, im, isLogical: (flags & LOGICAL) !== 0 };
 }
 
 function nextArray(elements: Elements, place: string): Unread {
@@ -77,7 +77,7 @@ function readArray(elements: Elements): MatlabArray {
     const count = checkCount(place, size);
     const re = elements.numbers("entries", count, count);
     const im = flags & COMPLEX ? elements.numbers("imaginary parts", count, count) : undefined;
-    return { kind: "full", size, re, im };
+    return { kind: "full", size, re, im, isLogical: (flags & LOGICAL) !== 0 };
   }
   if (kind === CLASS.sparse) return readSparse(elements, head);
   if (kind === CLASS.struct) return { kind: "struct", items: readStructs(elements, size) };

@@ -27,9 +27,13 @@ export const errorOnLine = (line: number, cause: string): NlsdpError =>
 export function readCount({ name, line }: OctaveRecord, what: string, text: string | undefined): number {
   if (text !== undefined && /^\d+$/.test(text)) return Number(text);
   const found = text === undefined ? "missing. Is the file cut short" : `${describe(text)}, but must be a whole number`;
-  throw new NlsdpError("syntax", `At line ${line}: the ${what} of ${name} is ${found}${text === undefined ? "?" : "."}`, {
-    line,
-  });
+  throw new NlsdpError(
+    "syntax",
+    `At line ${line}: the ${what} of ${name} is ${found}${text === undefined ? "?" : "."}`,
+    {
+      line,
+    },
+  );
 }
 
 class RecordReader {

@@ -12,7 +12,7 @@ function readNumbers({ name, body, line, isLast }: OctaveRecord, count: number):
   const numbers: number[] = [];
   for (const [text, line] of body) {
     for (const word of text.match(/[^\s(),]+/g) ?? []) {
-      const number = /^NaN?$/.test(word) ? NaN : parseReal(word);
+      const number = /^(NaN|NA)$/.test(word) ? NaN : parseReal(word);
       if (number === undefined) throw errorOnLine(line, `${describe(word)} in ${name} is not a number`);
       numbers.push(number);
     }
@@ -98,8 +98,10 @@ function readStructs({ parts }: OctaveRecord): Variables[] {
 
 function readArray(record: OctaveRecord): MatlabArray {
   const { type, name, parts } = record;
-  if (/^((float |u?int\d+ |bool |null_)?(complex )?(scalar|matrix)|bool)$/.test(type)) return readFull(record);
-  if (/^sparse .*matrix$/.test(type)) return readSparse(record);
+  const isLogical = type.includes("bool");
+  if (/^((float |u?int\d+ |bool |null_)?(complex )?(scalar|matrix)|bool)$/.test(type))
+    return { ...readFull(record), isLogical };
+  if (/^sparse .*matrix$/.test(type)) return { ...readSparse(record), isLogical };
   if (type.endsWith("diagonal matrix")) return readDiagonal(record);
   if (type === "permutation matrix") return readPermutation(record);
   if (type === "range" || type === "double_range") return readRange(record);

@@ -16,7 +16,7 @@ export function openMat(input: Uint8Array): Variables {
   // The header ends with the version, 0x0100, and the letters MI as one 16-bit number.
   if (header.slice(124) === "\0\x01IM") return openBinary(bytes, true);
   if (header.slice(124) === "\x01\0MI") return openBinary(bytes, false);
-  if (header.startsWith("MATLAB 7.3") || header.startsWith("HDF", 1)) throw refusal("HDF5, as -v7.3 saves it");
+  if (/^(MATLAB 7\.3|.HDF)/.test(header) || header.slice(124) === "\0\x02IM") throw refusal("HDF5, as -v7.3 saves it");
   if (header.startsWith("Octave-1-")) throw refusal("in Octave's binary format");
   if (header.startsWith("MATLAB 5") || bytes.length === 0) {
     const cause = bytes.length < HEADER_BYTES ? `cut short: it ends after ${bytes.length} bytes,` : "damaged";

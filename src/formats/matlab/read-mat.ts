@@ -1,7 +1,7 @@
 import { NlsdpError } from "../../core/errors";
 import { describe } from "../../core/input";
 import { checkOptions } from "../../core/options";
-import { type Data, type RealData, simplest } from "../data";
+import { type Data, type Entries, type MatrixData, simplest } from "../data";
 import {
   checkCount,
   countOf,
@@ -22,17 +22,18 @@ export interface MatOptions {
 /** What a list costs, in entries, so that the limit holds for many short rows too. */
 const LIST_COST = 4;
 
-function page({ size: [rows, columns], re, im }: Full, index: number, shape: (rows: number[][]) => RealData): Data {
-  function rowsOf(entries: Float64Array): RealData {
-    const matrix = new Array<number[]>(rows);
+function page({ size: [rows, columns], re, im, isLogical }: Full, index: number, isRows: boolean): MatrixData {
+  function arrange<Entry>(entries: Float64Array, convert: (entry: number) => Entry): Entries<Entry> {
+    const matrix = new Array<Entry[]>(rows);
     for (let i = 0; i < rows; i++) {
-      const row = new Array<number>(columns);
-      for (let j = 0; j < columns; j++) row[j] = entries[(index * columns + j) * rows + i];
+      const row = new Array<Entry>(columns);
+      for (let j = 0; j < columns; j++) row[j] = convert(entries[(index * columns + j) * rows + i]);
       matrix[i] = row;
     }
-    return shape(matrix);
+    return isRows ? matrix : simplest(matrix);
   }
-  return im ? { re: rowsOf(re), im: rowsOf(im) } : rowsOf(re);
+  if (im) return { re: arrange(re, Number), im: arrange(im, Number) };
+  return isLogical ? arrange(re, Boolean) : arrange(re, Number);
 }
 
 /** Passes over the arrays that hold no numbers. */
@@ -48,7 +49,7 @@ function readFields(fields: Variables, read: (array: MatlabArray, name: string) 
   return Object.fromEntries(entries);
 }
 
-/** One variable as a model's data. With `asRows`, a number and a column are lists of rows too. */
+/** One variable as a model's data. With `asRows`, every matrix is a list of rows of numbers, as a plant's are. */
 export function toData(variable: MatlabArray, variableName: string, asRows = false): Data {
   let entries = 0;
   function convert(array: MatlabArray, name: string, depth: number, isRows: boolean): Data {
@@ -65,7 +66,7 @@ export function toData(variable: MatlabArray, variableName: string, asRows = fal
       const structs = array.items.map((fields) => readFields(fields, readField));
       return structs.length === 1 ? structs[0] : structs;
     }
-    const [rows, columns, pages = 1, ...further] = array.size;
+    const [rows, , pages = 1, ...further] = array.size;
     if (countOf(further) !== 1) {
       throw new NlsdpError(
         "invalid-input",
@@ -74,9 +75,9 @@ export function toData(variable: MatlabArray, variableName: string, asRows = fal
     }
     entries += checkCount(name, array.size) + LIST_COST * pages * (rows + 1);
     checkCount(`The count of the entries and rows of ${variableName}`, [entries]);
-    const full = { ...toFull(array, name), size: [rows, columns] };
-    if (pages === 1) return page(full, 0, isRows ? (matrix) => matrix : simplest);
-    return Array.from({ length: pages }, (_, k) => page(full, k, (matrix) => matrix));
+    const full = toFull({ ...array, isLogical: array.isLogical && !asRows }, name);
+    if (pages === 1) return page(full, 0, isRows);
+    return Array.from({ length: pages }, (_, k) => page(full, k, true));
   }
   return convert(variable, variableName, 0, asRows);
 }

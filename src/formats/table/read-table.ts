@@ -2,7 +2,7 @@ import { decodeText } from "../../core/decode-text";
 import { NlsdpError } from "../../core/errors";
 import { describe } from "../../core/input";
 import { checkOptions, choiceRule } from "../../core/options";
-import { type RealData, simplest } from "../data";
+import { type Entries, type MatrixData, simplest } from "../data";
 import { errorAt, isMissing, numberIn, readRows } from "./cells";
 import { type Body, findBody } from "./labels";
 
@@ -55,17 +55,16 @@ function checkNotOneColumn({ rows, header }: Body): void {
   if (splits.length === 0 || !rows.every(({ cells }) => /^-?\d+(,\d+(e[+-]?\d+)?)?$/i.test(cells.join()))) return;
   const hasSign = splits.some(({ cells }) => /^-0,|,0\d/.test(cells.join()));
   if (!hasSign && splits.length === rows.length && header?.cells.length !== 1) return;
-  throw errorAt(splits[0].line, `${describe(splits[0].cells.join())} may be one number or two. ${ADVICE}`);
+  const short = rows.find(({ cells }) => cells.length === 1);
+  const cause = short ? `one number, or else line ${short.line} lacks an entry` : "one number or two";
+  throw errorAt(splits[0].line, `${describe(splits[0].cells.join())} may be ${cause}. ${ADVICE}`);
 }
 
 /**
  * The matrix in a CSV or plain text file, as data for `parseModel`: a list of rows, or a flat list for one column. The
  * separator and the decimal mark are found from the file. Comments, empty rows, a header and an index are passed over.
  */
-export function readTable(
-  input: string | Uint8Array,
-  options?: TableOptions,
-): RealData | { re: RealData; im: RealData } {
+export function readTable(input: string | Uint8Array, options?: TableOptions): MatrixData {
   const { decimal } = checkOptions(options, { decimal: choiceRule("point", "comma") });
   if (input?.length > MAX_TABLE_BYTES) {
     throw new NlsdpError("too-large", `The table is too large: the limit is ${MAX_TABLE_BYTES / 2 ** 20} MiB.`);
@@ -90,8 +89,9 @@ export function readTable(
   const values = body.rows.map(({ cells, line }) =>
     Array.from({ length: end - first }, (_, j) => read(cells[first + j], line, first + j + 1)),
   );
+  if (!findCell(body, (cell) => !/^(true|false)$/i.test(cell))) return simplest(values.map((row) => row.map(Boolean)));
   if (values.every((row) => row.every((value) => typeof value === "number"))) return simplest(values as number[][]);
-  const part = (k: number): RealData =>
+  const part = (k: number): Entries =>
     simplest(values.map((row) => row.map((value) => (typeof value === "number" ? [value, 0] : value)[k])));
   return { re: part(0), im: part(1) };
 }
