@@ -25,7 +25,7 @@ describe.each(kernels)("a running SDP solve on %s", (_, kernel) => {
     ["iteration-limit", { maxIterations: 2 }, 2],
     ["iteration-limit", { maxIterations: 2, timeLimit: 1000 }, 2],
     ["iteration-limit", { maxIterations: 0 }, 0],
-    ["time-limit", { timeLimit: 1e-9 }, 1],
+    ["time-limit", { timeLimit: 1e-9 }, 0],
     ["stopped", { onIteration: ({ iteration }) => iteration < 3 }, 3],
   ])("ends with %s", (status, options, iterations) => {
     expect(solve(problem, options)).toMatchObject({ status, iterations });
@@ -79,7 +79,7 @@ describe.each(kernels)("a running SDP solve on %s", (_, kernel) => {
   it.each([
     ["too-large", /needs [\d,]+ MiB/, { c: [1], blocks: [{ order: 9000, ...empty }] }],
     ["too-large", /needs [\d,]+ MiB/, { c: [1], blocks: [{ order: 3e6, ...empty }] }],
-    ["too-large", /needs [\d,]+ MiB/, { c: new Float64Array(100_000), blocks: [] }],
+    ["too-large", /needs [\d,]+ MiB/, { c: new Float64Array(100_000), H: [], blocks: [] }],
     [
       "not-convex",
       /H must be positive semidefinite/,

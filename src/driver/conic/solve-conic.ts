@@ -1,42 +1,85 @@
+// A conic solve: presolve, the method, the verdict, and the recoveries for as long as there is no answer.
 import { diagonalPosition } from "../../core/blocks";
-import { mirrorPositions } from "../../core/coefficients";
+import { asCoefficients, asRows } from "../../core/coefficients";
 import { Monitor } from "../../core/monitor";
 import type { SdpOptions } from "../../core/options";
-import { toDense } from "../../core/sparse";
-import type { Result } from "../../core/types";
+import { pruned } from "../../core/sparse-algebra";
+import type { Attempt, Result } from "../../core/types";
 import type { Kernel } from "../../kernel/kernel";
-import { solveAtAnyDistance } from "../../methods/conic/attempts";
-import { withoutZeroRows } from "../../methods/conic/prepare";
-import { OPTIMAL_ERROR, type Run } from "../../methods/conic/result";
+import { presolve } from "../../presolve/conic/presolve";
 import type { ConicProgram } from "../../program/conic";
+import { attempt, type Plan } from "./attempt";
+import { RECOVERIES } from "./recovery";
+import { readWarmStart, toResult } from "./result";
+import { naturalUnits } from "./units";
+import { judge, OPTIMAL_ERROR, type Verdict } from "./verdict";
 
-/** The last digits cost an iteration or two, so the kernel aims at this share of the tolerance, and never above 1e-4. */
-const AIM = 0.01;
-const LOOSEST_AIM = 1e-4;
+const DEFAULT_MAX_ITERATIONS = 200;
 
 /** The budget of one conic solve. Its clock starts here, so make it before the program. */
-export const conicMonitor = (options: SdpOptions): Monitor => new Monitor(options, 200);
+export const conicMonitor = (options: SdpOptions): Monitor => new Monitor(options, DEFAULT_MAX_ITERATIONS);
+
+/** With G + margin·I in place of each block of the user's, and with no entry stored that is zero. */
+function prepare(program: ConicProgram, margin: number): ConicProgram {
+  const { H, blocks, coefficients, equalities } = program;
+  const constant = margin === 0 ? program.constant : program.constant.slice();
+  for (const block of margin === 0 ? [] : blocks) {
+    const rows = block.role ? 0 : block.kind === "second-order" ? Math.min(block.order, 1) : block.order;
+    for (let row = 0; row < rows; row++) constant[diagonalPosition(block, row)] += margin;
+  }
+  return {
+    ...program,
+    H: H && pruned(H),
+    constant,
+    coefficients: asCoefficients(pruned(asRows(coefficients, constant.length))),
+    equalities: equalities && { A: pruned(equalities.A), b: equalities.b },
+  };
+}
+
+const isProof = ({ status }: Verdict): boolean => status === "infeasible" || status === "unbounded";
 
 /** Solves a valid, convex program. */
 export function solveConic(
   kernel: Kernel,
-  program: ConicProgram,
+  given: ConicProgram,
   options: SdpOptions,
   monitor = conicMonitor(options),
 ): Result {
   const { tolerance = OPTIMAL_ERROR, margin = 0, warmStart } = options;
-  const { H, equalities } = program;
-  const constant = program.constant.slice();
-  for (const block of program.blocks) {
-    if (!block.role) for (let row = 0; row < block.order; row++) constant[diagonalPosition(block, row)] += margin;
+  const context = { kernel, monitor, tolerance };
+  const program = prepare(given, margin);
+  const warm = warmStart && readWarmStart(program, warmStart);
+  const units = naturalUnits(program);
+  const attempts: Attempt[] = [];
+
+  function run(name: string, plan: Plan): Verdict {
+    const before = monitor.iterations;
+    const { steps, program: reduced } = plan.presolved;
+    if (attempts.length > 0) monitor.note(`Next attempt: ${name}`);
+    if (steps.length > 0) {
+      const names = [...new Set(steps.map((step) => step.name))].join(", ");
+      monitor.note(`Presolve (${names}): ${program.c.length} variables become ${reduced.c.length}`);
+    }
+    const verdict = judge(context, program, units, attempt(context, program, plan));
+    attempts.push({ name, status: verdict.status, iterations: monitor.iterations - before });
+    return verdict;
   }
-  const problem = {
-    ...program,
-    constant,
-    H: H && toDense(H, true),
-    equalities: equalities && { A: toDense(equalities.A), b: equalities.b },
-  };
-  const mirror = mirrorPositions(problem.blocks, problem.constant.length);
-  const run: Run = { kernel, problem, mirror, monitor, tolerance, aim: Math.min(AIM * tolerance, LOOSEST_AIM) };
-  return kernel.scope(() => solveAtAnyDistance(run, withoutZeroRows(problem, mirror), warmStart));
+
+  return kernel.scope(() => {
+    const presolved = presolve(kernel, program);
+    let last = run(presolved.count("dual") > 0 ? "dual form" : "interior-point", { presolved, warm });
+    let best = last;
+    const left = new Set(RECOVERIES);
+    while (!isProof(best) && best.errors.worst > tolerance && !monitor.interruption()) {
+      const situation = { kernel, program, presolved, last };
+      const recovery = [...left].find(({ applies }) => applies(situation));
+      if (!recovery) break;
+      left.delete(recovery);
+      const plan = recovery.next(situation);
+      if (!plan) continue;
+      last = run(recovery.name, plan);
+      if (isProof(last) || last.ray || last.errors.worst < best.errors.worst) best = last;
+    }
+    return toResult(context, program, best, attempts);
+  });
 }

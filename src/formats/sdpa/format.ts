@@ -1,7 +1,8 @@
 import { type Block, flatLength, type LinearSystem } from "../../core/blocks";
 import { NlsdpError } from "../../core/errors";
+import { toDense } from "../../core/sparse";
 import { checkFits } from "../../kernel/kernel";
-import type { Qsdp } from "../../kernel/qsdp-types";
+import type { ConicProgram } from "../../program/conic";
 import { readSdpProblem } from "../../program/sdp/read-problem";
 import type { SdpProblem } from "../../program/sdp/types";
 
@@ -61,7 +62,8 @@ function addEqualities(writer: EntryWriter, matrix: number, { A, b }: LinearSyst
   }
 }
 
-function entryLines({ c, constant, coefficients, equalities }: Qsdp, writer: EntryWriter): string[] {
+function entryLines({ c, constant, coefficients, equalities: sparse }: ConicProgram, writer: EntryWriter): string[] {
+  const equalities = sparse && { A: toDense(sparse.A), b: sparse.b };
   const { starts, positions, values } = coefficients;
   writer.addMatrix(0, constant);
   if (equalities) addEqualities(writer, 0, equalities);

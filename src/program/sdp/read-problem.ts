@@ -1,10 +1,11 @@
-// Validates an SdpProblem, and turns it into the kernel's flat, sparse form.
+// Validates an SdpProblem, and turns it into a conic program.
 import { type Block, flatLength, layOut } from "../../core/blocks";
 import { Entries } from "../../core/entries";
 import { NlsdpError } from "../../core/errors";
 import { readFields, readLinearSystem, readList, readMatrix, readVector, symmetrize } from "../../core/input";
 import { MAX_ORDER, MAX_SCALARS } from "../../core/limits";
-import type { Qsdp } from "../../kernel/qsdp-types";
+import { fromDense, type SparseRows } from "../../core/sparse";
+import type { ConicProgram } from "../conic";
 import { blockShape, readBlock } from "./read-block";
 import type { SdpProblem } from "./types";
 
@@ -19,14 +20,14 @@ function checkLimits(blocks: readonly Block[]): void {
   }
 }
 
-function readHessian(H: unknown, n: number): Float64Array | null {
+function readHessian(H: unknown, n: number): SparseRows | null {
   if (H === undefined || H === null) return null;
   const flat = readMatrix(H, "H", n, n);
   symmetrize(flat, 0, n, "H");
-  return flat.some((entry) => entry !== 0) ? flat : null;
+  return flat.some((entry) => entry !== 0) ? fromDense(flat, n, n, true) : null;
 }
 
-export function readSdpProblem(problem: SdpProblem, admit?: Admission): Qsdp {
+export function readSdpProblem(problem: SdpProblem, admit?: Admission): ConicProgram {
   const fields = readFields(problem, "The problem", ["c", "H", "blocks", "linearEqualities"]);
   const n = readList(fields.c, "c").length;
   const given = readList(fields.blocks, "blocks");
@@ -40,12 +41,15 @@ export function readSdpProblem(problem: SdpProblem, admit?: Admission): Qsdp {
   const constant = new Float64Array(flatLength(blocks));
   const entries = new Entries(n);
   for (let j = 0; j < blocks.length; j++) readBlock(problem.blocks[j], `blocks[${j}]`, blocks[j], constant, entries);
+  const H = readHessian(fields.H, n);
+  const system = readLinearSystem(fields.linearEqualities, "linearEqualities", n);
   return {
     c,
-    H: readHessian(fields.H, n),
+    H,
+    offset: 0,
     blocks,
     constant,
     coefficients: entries.toCoefficients(),
-    equalities: readLinearSystem(fields.linearEqualities, "linearEqualities", n),
+    equalities: system && { A: fromDense(system.A, system.b.length, n), b: system.b },
   };
 }

@@ -1,0 +1,70 @@
+// One run of the method on a presolved program, with its steps and its outcome told in the terms of the given one.
+import { toList } from "../../core/blocks";
+import type { StepReport } from "../../core/monitor";
+import type { QsdpProgress } from "../../kernel/qsdp-types";
+import { type ConicStart, runInteriorPoint } from "../../methods/conic/interior-point";
+import type { Context } from "../../methods/method";
+import type { Presolved } from "../../presolve/conic/reduction";
+import { type ConicProgram, constraintValue, objectiveAt, origin } from "../../program/conic";
+import { excess } from "./errors";
+import type { Finding } from "./verdict";
+
+/** Above this order, λ₁(G) would cost as much as the iteration that it reports on. */
+const LARGEST_WATCHED_ORDER = 150;
+
+export interface Plan extends ConicStart {
+  presolved: Presolved;
+  /** A proven ray, for which only a feasible point is sought. */
+  ray?: Float64Array;
+}
+
+function watcher({ kernel, tolerance }: Context, program: ConicProgram, presolved: Presolved) {
+  const isDual = presolved.count("dual") > 0;
+  const keepsVariables = !isDual && presolved.count("substitution") === 0;
+  let last: number[] = [];
+  return (progress: QsdpProgress): StepReport => {
+    const { step, objective, primalResidual, dualResidual } = progress;
+    let { x, d0, d } = progress.vectors();
+    if (!keepsVariables) {
+      x = toList(presolved.restore({ x: Float64Array.from(x), ...progress.multipliers() }, "iterate").x);
+      d = x.map((entry, i) => (entry - (last[i] ?? 0)) / step);
+      [d0, last] = [[...d], [...x]];
+    }
+    const { blocks } = program;
+    const at = Float64Array.from(x);
+    const isCostly = blocks.some(({ kind, order }) => kind === "matrix" && order > LARGEST_WATCHED_ORDER);
+    const largest = isCostly ? NaN : excess(kernel, blocks, constraintValue(program, at), 1, -Infinity);
+    return {
+      phase: (isDual ? dualResidual : primalResidual) <= tolerance ? "optimality" : "feasibility",
+      objective: isDual ? objectiveAt(program, at) : objective,
+      largestEigenvalue: Number.isFinite(largest) ? largest : null,
+      stationarity: isDual ? primalResidual : dualResidual,
+      step,
+      x,
+      d0,
+      d,
+    };
+  };
+}
+
+export function attempt(context: Context, program: ConicProgram, { presolved, warm, reach, ray }: Plan): Finding {
+  const start = { warm: warm && presolved.reduce(warm), reach };
+  const { point, reason } = runInteriorPoint(context, presolved.program, start, watcher(context, program, presolved));
+  if (reason !== "diverged" && reason !== "multipliers-diverged") {
+    return { point: presolved.restore(point, "solution"), reason, ray };
+  }
+  const certificate = presolved.restore(point, "certificate");
+  // A ray of the dual is a Farkas proof of the primal, and the other way round.
+  if ((reason === "diverged") !== presolved.count("dual") > 0) {
+    return { point: origin(program), reason: "diverged", ray: certificate.x };
+  }
+  const depth = presolved.steps.map(({ name }) => name === "face" || name === "relaxation").lastIndexOf(true) + 1;
+  return {
+    point: { ...certificate, x: presolved.restore(point, "iterate").x },
+    reason: "multipliers-diverged",
+    witness:
+      depth > 0
+        ? { program: presolved.steps[depth - 1].program, point: presolved.restore(point, "certificate", depth) }
+        : undefined,
+  };
+}

@@ -1,0 +1,110 @@
+// The errors of a claimed solution, from the program's own data alone.
+import type { Block } from "../../core/blocks";
+import { addProduct } from "../../core/sparse";
+import { addScaled, dot, largestMagnitude, norm } from "../../core/vectors";
+import type { Kernel } from "../../kernel/kernel";
+import { isPositiveDefinite, largestEigenvalue } from "../../kernel/linalg";
+import {
+  type ConicPoint,
+  type ConicProgram,
+  constraintValue,
+  curvature,
+  equalitiesOf,
+  pull,
+} from "../../program/conic";
+import { inUnits, largestIn, type Units } from "./units";
+
+/** The natural units are estimates, so a residual in them is allowed this many times the tolerance. */
+const UNIT_ALLOWANCE = 10;
+/** The two objectives cannot be told apart below this share of their size, however much of it a constant cancels. */
+const GAP_ROUNDING = 1e-13;
+/** Lets a row of zeros through a Cholesky factorisation. */
+const LEAST_PIVOT = 1e-300;
+
+export interface Errors {
+  objective: number;
+  /** max(0, λ₁(G)), and ‖Ax − b‖∞. */
+  violation: number;
+  equalityViolation: number;
+  /** Stationarity, M ⪰ 0, the equalities, G ⪯ 0, the duality gap and complementarity. */
+  dimacs: number[];
+  /** The worst of those and of the same in the natural units; and the worst for the constraints alone. */
+  worst: number;
+  primal: number;
+}
+
+/** A figure that has overflowed is given as the largest number, since JSON has no other way to say it. */
+export const finite = (value: number): number => (Number.isFinite(value) ? value : Number.MAX_VALUE);
+
+/** max(floor, λ₁(sign·X)). A factorisation clears a block far sooner than its eigenvalues would. */
+export function excess(kernel: Kernel, blocks: readonly Block[], X: Float64Array, sign: 1 | -1, floor = 0): number {
+  let largest = floor;
+  const negated = new Float64Array(X.length);
+  for (let i = 0; i < X.length; i++) negated[i] = -X[i];
+  const [signed, opposite] = sign > 0 ? [X, negated] : [negated, X];
+  for (const { kind, order, offset } of blocks) {
+    if (kind === "second-order") {
+      if (order > 0) largest = Math.max(largest, signed[offset] + norm(X.subarray(offset + 1, offset + order)));
+    } else if (kind !== "matrix") {
+      for (let i = offset; i < offset + order; i++) largest = Math.max(largest, signed[i]);
+    } else if (largest < 0 || !isPositiveDefinite(kernel, order, opposite.subarray(offset), largest + LEAST_PIVOT)) {
+      largest = Math.max(largest, largestEigenvalue(kernel, order, signed.subarray(offset)));
+    }
+  }
+  return largest;
+}
+
+/** ⟨C, M⟩ − bᵀλ: the dual objective of a linear program, which is positive in a proof of infeasibility. */
+export const gainOf = ({ constant, equalities }: ConicProgram, { M, lambda }: ConicPoint): number =>
+  dot(constant, M) - (equalities ? dot(equalities.b, lambda) : 0);
+
+export function errorsAt(kernel: Kernel, program: ConicProgram, units: Units, point: ConicPoint): Errors {
+  const { c, blocks, constant, offset } = program;
+  const { x, M } = point;
+  const { A, b } = equalitiesOf(program);
+  const Hx = curvature(program, x);
+  const stationarity = pull(program, point);
+  addScaled(stationarity, 1, c);
+  addScaled(stationarity, 1, Hx);
+  const missed = b.map((entry) => -entry);
+  addProduct(missed, A, x);
+  const G = constraintValue(program, x);
+  const violation = excess(kernel, blocks, G, 1);
+  const negativity = excess(kernel, blocks, M, -1);
+  const equalityViolation = largestMagnitude(missed);
+
+  const quadratic = dot(Hx, x) / 2;
+  const primal = dot(c, x) + quadratic;
+  const dual = gainOf(program, point) - quadratic;
+  const complementarity = 0 - dot(G, M);
+  const costSize = 1 + Math.max(largestMagnitude(c), largestMagnitude(Hx));
+  const size = Math.abs(primal) + Math.abs(dual);
+  const dimacs = [
+    norm(stationarity) / costSize,
+    negativity / costSize,
+    equalityViolation / (1 + largestMagnitude(b)),
+    violation / (1 + largestMagnitude(constant)),
+    (primal - dual) / (1 + size),
+    complementarity / (1 + size),
+  ].map(finite);
+
+  const naturalPrimal = Math.max(
+    largestIn(missed, units.equalities, -1),
+    violation && excess(kernel, blocks, inUnits(program, units, G, -1), 1),
+  );
+  const naturalDual =
+    Math.max(
+      largestIn(stationarity, units.variables, 1),
+      negativity && excess(kernel, blocks, inUnits(program, units, M, 1), -1),
+    ) / Math.max(units.objective, largestIn(Hx, units.variables, 1));
+  // Far from the origin cᵀx cancels, and a gap that looks small may be luck.
+  let gap = Math.abs(primal - dual);
+  for (let i = 0; i < c.length; i++) gap += Number.EPSILON * Math.abs(c[i] * x[i]);
+  // A constant that cancels most of the objective makes the gap matter more, but a large one never excuses it.
+  const gapSize = Math.min(1, units.objective) + Math.min(size, Math.abs(primal + offset) + Math.abs(dual + offset));
+  const naturalGap = (Math.max(gap, Math.abs(complementarity)) - GAP_ROUNDING * size) / gapSize;
+
+  const ofConstraints = finite(Math.max(dimacs[2], dimacs[3], naturalPrimal / UNIT_ALLOWANCE));
+  const worst = finite(Math.max(ofConstraints, naturalDual / UNIT_ALLOWANCE, naturalGap, ...dimacs.map(Math.abs)));
+  return { objective: primal + offset, violation, equalityViolation, dimacs, worst, primal: ofConstraints };
+}

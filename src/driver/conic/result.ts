@@ -1,0 +1,62 @@
+// Between the flat points of a conic program and the results that users see.
+import { toList, toPlainValue } from "../../core/blocks";
+import { readList, readVector } from "../../core/input";
+import type { SdpOptions } from "../../core/options";
+import type { Attempt, Result } from "../../core/types";
+import type { Context } from "../../methods/method";
+import { type ConicPoint, type ConicProgram, origin } from "../../program/conic";
+import { readValue } from "../../program/sdp/read-block";
+import { finite, gainOf } from "./errors";
+import type { Verdict } from "./verdict";
+
+export function readWarmStart(program: ConicProgram, warmStart: NonNullable<SdpOptions["warmStart"]>): ConicPoint {
+  const { x, multipliers, linearEqualityMultipliers } = warmStart;
+  const point = { ...origin(program), x: readVector(x, "warmStart.x", program.c.length) };
+  if (linearEqualityMultipliers) {
+    point.lambda = readVector(linearEqualityMultipliers, "warmStart.linearEqualityMultipliers", point.lambda.length);
+  }
+  if (multipliers) {
+    readList(multipliers, "warmStart.multipliers", program.blocks.length);
+    for (const [j, block] of program.blocks.entries()) {
+      readValue(multipliers[j], `warmStart.multipliers[${j}]`, block, point.M, block.offset);
+    }
+  }
+  return point;
+}
+
+export function toResult(
+  { kernel, monitor }: Context,
+  program: ConicProgram,
+  verdict: Verdict,
+  attempts: Attempt[],
+): Result {
+  const { status, message, feasible, point, ray, errors } = verdict;
+  const { objective, dimacs } = errors;
+  const isProof = status === "infeasible";
+  const hasOptimum = !isProof && status !== "unbounded";
+  const weight = isProof ? 1 / gainOf(program, point) : 0;
+  const plain = (v: Float64Array): Float64Array =>
+    hasOptimum && errors.worst < Number.MAX_VALUE ? v : v.map((entry) => finite((hasOptimum ? 1 : weight) * entry + 0));
+  const M = plain(point.M);
+  const result: Result = {
+    status,
+    message,
+    feasible,
+    x: toList(point.x),
+    objective: isProof || !Number.isFinite(objective) ? null : objective,
+    multipliers: program.blocks.map((block) => toPlainValue(M, block)),
+    residuals: {
+      stationarity: hasOptimum ? dimacs[0] : null,
+      violation: finite(Math.max(errors.violation, errors.equalityViolation)),
+      complementarity: hasOptimum ? Math.abs(dimacs[5]) : null,
+    },
+    iterations: monitor.iterations,
+    stages: monitor.stages,
+    attempts,
+    backend: kernel.backend,
+  };
+  if (program.equalities) result.linearEqualityMultipliers = toList(plain(point.lambda));
+  if (hasOptimum) result.dimacs = dimacs;
+  if (ray && status === "unbounded") result.ray = toList(ray);
+  return result;
+}

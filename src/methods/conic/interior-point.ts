@@ -1,0 +1,73 @@
+// The conic method: one call of the kernel's interior-point loop.
+import type { Interruption, StepReport } from "../../core/monitor";
+import { rowLength } from "../../core/sparse-algebra";
+import { solveQsdp } from "../../kernel/qsdp";
+import type { QsdpProgress, QsdpSettings } from "../../kernel/qsdp-types";
+import { type ConicPoint, type ConicProgram, origin } from "../../program/conic";
+import type { Context } from "../method";
+
+/** The last digits cost an iteration or two, so the kernel aims at this share of the tolerance, and never above 1e-4. */
+const AIM = 0.01;
+const LOOSEST_AIM = 1e-4;
+
+/** With `diverged`, x is offered as a ray; with `multipliers-diverged`, they are offered as a Farkas proof. */
+export type ConicReason = Interruption | "converged" | "no-step" | "diverged" | "multipliers-diverged";
+
+export interface ConicOutcome {
+  point: ConicPoint;
+  reason: ConicReason;
+}
+
+export interface ConicStart {
+  /** The solution of a nearby program. */
+  warm?: ConicPoint;
+  /** How many natural units away the solution may lie. */
+  reach?: number;
+}
+
+const REASONS = {
+  optimal: "converged",
+  infeasible: "multipliers-diverged",
+  unbounded: "diverged",
+  stalled: "no-step",
+} as const;
+
+export function runInteriorPoint(
+  { kernel, monitor, tolerance }: Context,
+  program: ConicProgram,
+  { warm, reach }: ConicStart,
+  report: (progress: QsdpProgress) => StepReport,
+): ConicOutcome {
+  const point = warm ?? origin(program);
+  const { equalities } = program;
+  const absurd = equalities?.b.findIndex((b, r) => b !== 0 && rowLength(equalities.A, r) === 0) ?? -1;
+  if (equalities && absurd >= 0) {
+    const proof = origin(program);
+    proof.lambda[absurd] = -1 / equalities.b[absurd];
+    return { point: proof, reason: "multipliers-diverged" };
+  }
+  if (monitor.outOfTime()) return { point, reason: "time-limit" };
+
+  const aim = Math.min(AIM * tolerance, LOOSEST_AIM);
+  const settings: QsdpSettings = {
+    feasibility: aim,
+    absoluteGap: aim,
+    relativeGap: aim,
+    maxIterations: monitor.iterationsLeft,
+    warm: warm !== undefined,
+    reach,
+    equilibrate: true,
+    endInside: true,
+  };
+  if (monitor.needsEveryStep) {
+    settings.onIteration = (progress) => {
+      monitor.step("interior-point", () => report(progress));
+      return monitor.iterationsLeft <= 0 || monitor.interruption() === undefined;
+    };
+  }
+  const { status, iterations } = solveQsdp(kernel, program, settings, point);
+  if (!monitor.needsEveryStep) monitor.count("interior-point", iterations);
+  if (status === "stopped" || status === "iteration-limit")
+    return { point, reason: monitor.interruption() ?? "time-limit" };
+  return { point, reason: REASONS[status] };
+}

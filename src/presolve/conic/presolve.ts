@@ -1,0 +1,93 @@
+// Which reductions are made, and in what order.
+import { entryCount, rowLength } from "../../core/sparse-algebra";
+import type { Kernel } from "../../kernel/kernel";
+import type { ConicProgram } from "../../program/conic";
+import { dualise } from "./dual";
+import { restrictToFace } from "./face";
+import { Presolved } from "./reduction";
+import { splitBlocks } from "./split";
+import { type PivotRule, substitute } from "./substitution";
+import { type Shape, shapeOf } from "./work";
+
+/** Below this many operations in an iteration, changing the form costs more than it saves. */
+const LEAST_WORK = 1e5;
+/** Another form must take less than this share of the work, since the form as written keeps inequalities best. */
+const WORTHWHILE = 0.7;
+/** In a larger block, a face that is not along the axes is only sought when the first attempt fails. */
+const LARGEST_FACE_ORDER = 30;
+/** Bounds the time on chains of definitions, which each round shortens by half or more, and on nested faces. */
+const MOST_ROUNDS = 30;
+/** A smaller entry, beside the largest of its row, may be rounding. In the dual a row mixes units, so it may well not be. */
+const LEAST_PIVOT = 1e-6;
+const LEAST_DUAL_PIVOT = 1e-13;
+
+const fixes: PivotRule = (_, length) => length === 1;
+
+function repeat(start: Presolved, round: (current: Presolved) => Presolved): Presolved {
+  let current = start;
+  for (let count = 0; count < MOST_ROUNDS; count++) {
+    const next = round(current);
+    if (next === current) break;
+    current = next;
+  }
+  return current;
+}
+
+/** The equalities of a face fix variables, and that may show the next face. */
+const onFace = (kernel: Kernel, start: Presolved, largestOrder: number): Presolved =>
+  repeat(start, (current) => {
+    const next = current.apply((program) => restrictToFace(kernel, program, largestOrder));
+    return next === current ? next : repeat(next, (face) => face.apply((program) => substitute(program, fixes)));
+  });
+
+/** Outside matrices, a sparse factorisation does as well as substitution, so there only short rows are used. */
+const withoutDefined = (start: Presolved): Presolved =>
+  repeat(start, (current) =>
+    current.apply((program) => {
+      const { inMatrix } = shapeOf(program);
+      return substitute(program, (i, length, share) => (length <= 2 || inMatrix[i] > 0) && share >= LEAST_PIVOT);
+    }),
+  );
+
+const inDualForm = (start: Presolved): Presolved =>
+  repeat(start.apply(dualise), (current) =>
+    current.apply((program) => substitute(program, (_i, _length, share) => share >= LEAST_DUAL_PIVOT)),
+  );
+
+/** The variables in matrices that H holds. */
+function countCurved({ H }: ConicProgram, { inMatrix }: Shape): number {
+  let count = 0;
+  for (let i = 0; H && entryCount(H) > 0 && i < inMatrix.length; i++) if (rowLength(H, i) > 0) count += inMatrix[i];
+  return count;
+}
+
+/** As written, without the variables that equalities define, or dual: whichever takes the fewest operations. */
+function cheapestForm(kernel: Kernel, written: Presolved): Presolved {
+  const { program } = written;
+  // The dense factorisation of everything is the most that an iteration can cost.
+  const p = program.equalities?.b.length ?? 0;
+  if ((program.c.length + p) ** 3 / 3 < LEAST_WORK) return written;
+  const shape = shapeOf(program);
+  const { matrixVariables, matrixEntries } = shape;
+  if (matrixVariables === 0) return written;
+  const curved = countCurved(program, shape);
+  let [best, work] = [written, shape.work];
+  const consider = (form: Presolved): void => {
+    const { work: needed } = shapeOf(form.program);
+    if (needed < WORTHWHILE * work) [best, work] = [form, needed];
+  };
+  // With H on a matrix variable, the kernel has a solver that substitution would hide it from.
+  if (p > (curved > 0 ? 0.5 : 0.05) * matrixVariables) consider(onFace(kernel, withoutDefined(written), 0));
+  if (matrixEntries + curved - matrixVariables < WORTHWHILE * matrixVariables) consider(inDualForm(written));
+  return best;
+}
+
+/** With `isThorough`, faces are sought at any cost, and also behind the variables that equalities define. */
+export function presolve(kernel: Kernel, program: ConicProgram, isThorough = false): Presolved {
+  let current = onFace(kernel, new Presolved(program), isThorough ? Infinity : LARGEST_FACE_ORDER);
+  if (isThorough) {
+    const deeper = onFace(kernel, withoutDefined(current), Infinity);
+    if (deeper.count("face") > current.count("face")) current = deeper;
+  }
+  return cheapestForm(kernel, current.apply(splitBlocks)).apply(splitBlocks);
+}

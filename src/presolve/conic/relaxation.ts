@@ -1,0 +1,14 @@
+import type { ConicProgram } from "../../program/conic";
+import type { Reduction } from "./reduction";
+import { regroup } from "./regroup";
+
+/** Ax = b, with no cone and no objective. Only a proof of infeasibility carries over from it. */
+export function equalitiesAlone(program: ConicProgram): Reduction {
+  const [alone] = regroup({ ...program, c: new Float64Array(program.c.length), H: null }, []);
+  return {
+    name: "relaxation",
+    program: alone,
+    restore: (point) => ({ ...point, M: new Float64Array(program.constant.length) }),
+    reduce: (point) => ({ ...point, M: alone.constant }),
+  };
+}

@@ -1,0 +1,67 @@
+// A matrix whose rows fall into groups that share no entry is semidefinite when each group is, and its multiplier is
+// block-diagonal. A constant scalar that holds is dropped: at zero it would leave no interior.
+import { gridOf } from "../../core/coefficients";
+import { gather, scatter } from "../../core/sparse-algebra";
+import type { ConicProgram } from "../../program/conic";
+import type { Reduction } from "./reduction";
+import { type Part, regroup } from "./regroup";
+
+/** Splitting a smaller block saves less than it costs. */
+const LEAST_ORDER = 8;
+
+/** For each row, the first row of its connected part, and whether a variable enters it. */
+function connect({ c, blocks, constant, coefficients }: ConicProgram): [firsts: Int32Array, varies: Uint8Array] {
+  const { mirror, rowOf, diagonals } = gridOf(blocks);
+  const firsts = new Int32Array(diagonals.length);
+  const varies = new Uint8Array(diagonals.length);
+  for (let row = 0; row < firsts.length; row++) firsts[row] = row;
+  const find = (start: number): number => {
+    let row = start;
+    while (firsts[row] !== row) row = firsts[row] = firsts[firsts[row]];
+    return row;
+  };
+  const join = (at: number): void => {
+    const a = find(rowOf[at]);
+    const b = find(rowOf[mirror[at]]);
+    firsts[Math.max(a, b)] = Math.min(a, b);
+  };
+  const { starts, positions } = coefficients;
+  for (let k = 0; k < starts[c.length]; k++) {
+    join(positions[k]);
+    varies[rowOf[positions[k]]] = 1;
+  }
+  for (let at = 0; at < constant.length; at++) if (constant[at] !== 0 && mirror[at] < at) join(at);
+  for (let row = 0; row < firsts.length; row++) firsts[row] = firsts[firsts[row]];
+  return [firsts, varies];
+}
+
+export function splitBlocks(program: ConicProgram): Reduction | undefined {
+  const { blocks, constant } = program;
+  const { diagonals, blockOf } = gridOf(blocks);
+  const [firsts, varies] = connect(program);
+  const kindOf = (row: number): Part["kind"] => blocks[blockOf[row]].kind;
+  const isIdle = (row: number): boolean => !varies[row] && constant[diagonals[row]] <= 0;
+  const changes = (first: number, row: number): boolean => {
+    const { kind, order } = blocks[blockOf[row]];
+    if (first !== row || kind === "second-order") return false;
+    if (kind === "matrix" && order >= LEAST_ORDER && blockOf[row - 1] === blockOf[row]) return true;
+    return !varies[row] && constant[diagonals[row]] === 0;
+  };
+  if (!firsts.some(changes)) return undefined;
+
+  const groups = new Map<number, number[]>();
+  for (const [row, first] of firsts.entries()) groups.get(first)?.push(row) ?? groups.set(first, [row]);
+  const scalars: number[] = [];
+  const parts: Part[] = [];
+  for (const [first, rows] of groups) {
+    if (rows.length > 1 || kindOf(first) === "second-order") parts.push({ kind: kindOf(first), rows });
+    else if (!isIdle(first)) scalars.push(first);
+  }
+  const [reduced, sources] = regroup(program, [...parts, { kind: "vector", rows: scalars }]);
+  return {
+    name: "split",
+    program: reduced,
+    restore: (point) => ({ ...point, M: scatter(point.M, sources, constant.length) }),
+    reduce: (point) => ({ ...point, M: gather(point.M, sources) }),
+  };
+}
