@@ -1,8 +1,8 @@
 import type { Options, Problem, Result, SdpOptions, SdpProblem } from "./api";
 import { solveSdp as solveSdpOn } from "./driver/conic/solve-sdp";
+import { solve as solveOn } from "./driver/solve";
 import { wasmKernel } from "./kernel/wasm";
-import { solve as solveOn } from "./methods/ssdp/solve";
-import type { Model, ModelResult } from "./model/model";
+import type { Declarations, Model, ModelResult } from "./model/model";
 import { solveModel as solveModelOn } from "./model/solve-model";
 
 export * from "./api";
@@ -15,5 +15,5 @@ export const solve = (problem: Problem, options?: Options): Result => solveOn(wa
 export const solveSdp = (problem: SdpProblem, options?: SdpOptions): Result => solveSdpOn(wasmKernel, problem, options);
 
 /** Solves a model, built in code or by `parseModel`, with exact derivatives. */
-export const solveModel = <M extends Model>(model: M, options?: Options): ModelResult<M> =>
+export const solveModel = <M extends Model<Declarations>>(model: M, options?: Options): ModelResult<M> =>
   solveModelOn(wasmKernel, model, options);

@@ -1,8 +1,8 @@
 import { dot, norm } from "../core/vectors";
-import { AffineSpace } from "../methods/ssdp/affine-space";
 import { constant } from "../model/builders";
 import type { ModelConstraint } from "../model/constraint";
 import type { Expression } from "../model/expression";
+import { AffineSpace } from "./affine-space";
 import { flatten, mapEntries, type Rows, transpose, unflatten } from "./dense";
 import type { System } from "./system";
 

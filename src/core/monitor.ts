@@ -7,6 +7,17 @@ export type Interruption = "iteration-limit" | "time-limit" | "stopped";
 /** What a stage says of one step. The monitor adds the count and the stage. */
 export type StepReport = Omit<IterationInfo, "iteration" | "stage">;
 
+const OUT_OF_TIME = Symbol("out of time");
+
+export function untilOutOfTime<T>(work: () => T): T | "time-limit" {
+  try {
+    return work();
+  } catch (error) {
+    if (error === OUT_OF_TIME) return "time-limit";
+    throw error;
+  }
+}
+
 /** Counts the steps of one solve across its stages, shows them to the user, and knows when the solve must end. */
 export class Monitor {
   iterations = 0;
@@ -15,9 +26,14 @@ export class Monitor {
   private readonly maxIterations: number;
   private readonly onIteration: SdpOptions["onIteration"];
   private readonly table: IterationTable | undefined;
+  private readonly translation: Translation | undefined;
   private stopped = false;
 
-  constructor({ timeLimit, maxIterations, onIteration, verbose }: SdpOptions, defaultMaxIterations: number) {
+  constructor(
+    { timeLimit, maxIterations, onIteration, verbose, translate }: SdpOptions & { translate?: Translation },
+    defaultMaxIterations: number,
+  ) {
+    this.translation = translate;
     this.deadline = timeLimit === undefined ? Infinity : performance.now() + 1000 * timeLimit;
     this.maxIterations = maxIterations ?? defaultMaxIterations;
     this.onIteration = onIteration;
@@ -36,6 +52,11 @@ export class Monitor {
   /** Whether the time limit has passed. A long subproblem asks this between its own iterations. */
   outOfTime(): boolean {
     return this.deadline < Infinity && performance.now() >= this.deadline;
+  }
+
+  /** Throws if the time is out, so that no long evaluation begins. `untilOutOfTime` catches it. */
+  checkTime(): void {
+    if (this.outOfTime()) throw OUT_OF_TIME;
   }
 
   /** Why no further step may be taken, if so. */
@@ -60,7 +81,8 @@ export class Monitor {
   step(stage: Stage, report: () => StepReport | undefined): void {
     this.count(stage, 1);
     if (!this.table && !this.onIteration) return;
-    const shown = report();
+    const own = report();
+    const shown = own && this.translation ? this.translation(own) : own;
     if (!shown) return;
     const info = { iteration: this.iterations, stage, ...shown };
     this.table?.add(info);

@@ -19,6 +19,10 @@ export interface Estimate {
   multipliers?: Multipliers;
   /** A quasi-Newton matrix, dense. */
   hessian?: Float64Array;
+  /** By variable, the distance over which it matters. It sets the steps of differences. */
+  units?: Float64Array;
+  /** Where the program lacks them: derivatives at x by differences, which call f at feasible points only. */
+  differences?: { gradient(): Float64Array; hessian(): Float64Array };
 }
 
 /** Why a method ended. It is no status: the driver's verdict looks at the point alone. */
@@ -26,6 +30,10 @@ export type Reason = Interruption | "converged" | "diverged" | "no-step" | "no-d
 
 export interface Outcome extends Estimate {
   reason: Reason;
+  /** More on the reason, as a clause. */
+  detail?: string;
+  /** Phase one ended without a feasible point. The multipliers are those of the violation. */
+  isOutside?: boolean;
 }
 
 /** What every method of one solve shares. */

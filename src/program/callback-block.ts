@@ -2,7 +2,7 @@ import { type Block, blockLength } from "../core/blocks";
 import { invalid, isList, readFields, readList, shapeOf, symmetrize } from "../core/input";
 import type { CoefficientBuilder } from "./coefficient-builder";
 import { AxisDifferences, type Box, differenceStep } from "./differences";
-import type { ConstraintBlock } from "./smooth-problem";
+import type { ConstraintBlock } from "./program";
 
 /** Triangles may differ by this share of the largest entry that the block has had: G itself may be near zero. */
 const VALUE_ASYMMETRY = 1e-9;

@@ -1,11 +1,13 @@
-import { blockLength, type Coefficients, type LinearSystem, toPlainValue } from "../core/blocks";
+import { blockLength, type Coefficients, flatLength, toPlainValue } from "../core/blocks";
 import { NlsdpError } from "../core/errors";
 import { invalid, readFields, readLinearSystem, readList, readVector, symmetrize } from "../core/input";
+import { fromDense } from "../core/sparse";
 import { checkFits } from "../kernel/kernel";
 import { CallbackBlock, copyNumbers, readCallback, refuseNumbers } from "./callback-block";
 import { CoefficientBuilder } from "./coefficient-builder";
-import { isFiniteArray } from "./differences";
-import type { SmoothProblem } from "./smooth-problem";
+import { type Box, isFiniteArray } from "./differences";
+import { clip } from "./feasibility";
+import type { Program } from "./program";
 import type { Problem } from "./types";
 
 const FIELDS: (keyof Problem)[] = [
@@ -30,81 +32,64 @@ function readBounds(value: unknown, place: string, n: number, none: number): Flo
   return bounds;
 }
 
-/** The problem that `solve` is given, as Algorithm A asks for it. */
-export class CallbackProblem implements SmoothProblem {
-  readonly x0: Float64Array;
-  readonly lower: Float64Array;
-  readonly upper: Float64Array;
-  readonly linearEqualities: LinearSystem | null;
-  readonly blocks: CallbackBlock[];
-  readonly equalityBlocks: CallbackBlock[];
-  readonly objective: SmoothProblem["objective"];
-  readonly gradient?: SmoothProblem["gradient"];
-  readonly hessian?: SmoothProblem["hessian"];
-  readonly hessianIncludesObjective = true;
-  private readonly builder: CoefficientBuilder;
-  private equalityBuilder: CoefficientBuilder | undefined;
-
-  constructor(problem: Problem) {
-    const fields = readFields(problem, "problem", FIELDS);
-    const x0 = readVector(fields.x0, "x0");
-    const n = x0.length;
-    if (n === 0) throw invalid("x0", fields.x0, "a list of one number or more");
-    checkFits(16 * n * n);
-    this.x0 = x0;
-    this.lower = readBounds(fields.lower, "lower", n, -Infinity);
-    this.upper = readBounds(fields.upper, "upper", n, Infinity);
-    for (let i = 0; i < n; i++) {
-      if (this.lower[i] > this.upper[i])
-        throw invalid(`lower[${i}]`, this.lower[i], `at most upper[${i}], ${this.upper[i]}`);
-      x0[i] = Math.min(Math.max(x0[i], this.lower[i]), this.upper[i]);
-    }
-    this.linearEqualities = readLinearSystem(fields.linearEqualities, "linearEqualities", n);
-    this.objective = readObjective(problem);
-    if (fields.gradient !== undefined) this.gradient = readGradient(problem);
-    this.blocks = this.readBlocks(fields.constraints, "constraints");
-    this.equalityBlocks = this.readBlocks(fields.equalities, "equalities");
-    const matrix = this.equalityBlocks.find(({ kind }) => kind === "matrix");
-    if (matrix) {
-      throw new NlsdpError(
-        "invalid-input",
-        `${matrix.name}(x0) is a matrix, but must be a number or a list of numbers.`,
-      );
-    }
-    if (fields.hessian !== undefined) this.hessian = readHessian(problem, this);
-    this.builder = new CoefficientBuilder(n);
+function readBlocks(value: unknown, place: string, x0: Float64Array, box: Box): CallbackBlock[] {
+  const list = value === undefined ? [] : readList(value, place);
+  const blocks: CallbackBlock[] = [];
+  for (let j = 0, offset = 0; j < list.length; j++) {
+    blocks.push(new CallbackBlock(list[j], `${place}[${j}]`, offset, x0, box));
+    offset += blockLength(blocks[j]);
   }
+  return blocks;
+}
 
-  constraints(x: Float64Array, out: Float64Array): void {
-    for (const block of this.blocks) block.evaluate(x, out);
+/** The problem that `solve` is given, in the standard form. */
+export function readProblem(problem: Problem): { program: Program; x0: Float64Array } {
+  const fields = readFields(problem, "problem", FIELDS);
+  const x0 = readVector(fields.x0, "x0");
+  const n = x0.length;
+  if (n === 0) throw invalid("x0", fields.x0, "a list of one number or more");
+  checkFits(16 * n * n);
+  const lower = readBounds(fields.lower, "lower", n, -Infinity);
+  const upper = readBounds(fields.upper, "upper", n, Infinity);
+  const crossed = lower.findIndex((limit, i) => limit > upper[i]);
+  if (crossed >= 0) throw invalid(`lower[${crossed}]`, lower[crossed], `at most upper[${crossed}], ${upper[crossed]}`);
+  const box = { lower, upper };
+  clip(box, x0);
+  const linear = readLinearSystem(fields.linearEqualities, "linearEqualities", n);
+  const objective = readObjective(problem);
+  const gradient = fields.gradient === undefined ? undefined : readGradient(problem);
+  const blocks = readBlocks(fields.constraints, "constraints", x0, box);
+  const equalityBlocks = readBlocks(fields.equalities, "equalities", x0, box);
+  const matrix = equalityBlocks.find(({ kind }) => kind === "matrix");
+  if (matrix) {
+    throw new NlsdpError("invalid-input", `${matrix.name}(x0) is a matrix, but must be a number or a list of numbers.`);
   }
-
-  jacobian(x: Float64Array, units?: Float64Array): Coefficients {
-    return differentiate(this.blocks, x, units, this.builder);
-  }
-
-  equalities(x: Float64Array, out: Float64Array): void {
-    for (const block of this.equalityBlocks) block.evaluate(x, out);
-  }
-
-  equalityJacobian(x: Float64Array, out: Float64Array, units?: Float64Array): void {
-    const n = x.length;
-    this.equalityBuilder ??= new CoefficientBuilder(n);
-    const { starts, positions, values } = differentiate(this.equalityBlocks, x, units, this.equalityBuilder);
-    out.fill(0);
-    for (let i = 0; i < n; i++) for (let k = starts[i]; k < starts[i + 1]; k++) out[positions[k] * n + i] = values[k];
-  }
-
-  private readBlocks(value: unknown, place: string): CallbackBlock[] {
-    if (value === undefined) return [];
-    const list = readList(value, place);
-    const blocks: CallbackBlock[] = [];
-    for (let j = 0, offset = 0; j < list.length; j++) {
-      blocks.push(new CallbackBlock(list[j], `${place}[${j}]`, offset, this.x0, this));
-      offset += blockLength(blocks[j]);
-    }
-    return blocks;
-  }
+  const builder = new CoefficientBuilder(n);
+  const program: Program = {
+    lower,
+    upper,
+    linearEqualities: linear && { A: fromDense(linear.A, linear.b.length, n), b: linear.b },
+    blocks,
+    equalityBlocks,
+    objective,
+    gradient,
+    constraints(x, out) {
+      for (const block of blocks) block.evaluate(x, out);
+    },
+    jacobian: (x, units) => differentiate(blocks, x, units, builder),
+    equalities(x, out) {
+      for (const block of equalityBlocks) block.evaluate(x, out);
+    },
+    equalityJacobian(x, units) {
+      const { starts, positions, values } = differentiate(equalityBlocks, x, units, new CoefficientBuilder(n));
+      const rows = flatLength(equalityBlocks);
+      const J = new Float64Array(rows * n);
+      for (let i = 0; i < n; i++) for (let k = starts[i]; k < starts[i + 1]; k++) J[positions[k] * n + i] = values[k];
+      return fromDense(J, rows, n);
+    },
+    hessian: fields.hessian === undefined ? undefined : readHessian(problem, blocks, equalityBlocks),
+  };
+  return { program, x0 };
 }
 
 function differentiate(
@@ -122,7 +107,7 @@ function differentiate(
   return out;
 }
 
-function readObjective(problem: Problem): SmoothProblem["objective"] {
+function readObjective(problem: Problem): Program["objective"] {
   const objective = readCallback(problem, problem.objective, "objective");
   return (x) => {
     const value = objective(x);
@@ -131,7 +116,7 @@ function readObjective(problem: Problem): SmoothProblem["objective"] {
   };
 }
 
-function readGradient(problem: Problem): SmoothProblem["gradient"] {
+function readGradient(problem: Problem): Program["gradient"] {
   const gradient = readCallback(problem, problem.gradient, "gradient");
   return (x, out) => {
     const value = gradient(x);
@@ -141,7 +126,7 @@ function readGradient(problem: Problem): SmoothProblem["gradient"] {
   };
 }
 
-function readHessian(problem: Problem, { blocks, equalityBlocks }: SmoothProblem): SmoothProblem["hessian"] {
+function readHessian(problem: Problem, blocks: CallbackBlock[], equalityBlocks: CallbackBlock[]): Program["hessian"] {
   const { hessian } = problem;
   if (typeof hessian !== "function") throw invalid("hessian", hessian, "a function");
   return (x, _weight, M, lambda, out) => {

@@ -27,6 +27,8 @@ export interface Program {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly linearEqualities: SparseSystem | null;
+  /** How messages name a row of Ax = b. */
+  linearName?(row: number): string;
   /** The layout of G: scalars, vectors and matrices. */
   readonly blocks: readonly ConstraintBlock[];
   /** The layout of h: scalars and vectors. */

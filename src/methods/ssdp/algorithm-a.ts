@@ -1,26 +1,44 @@
-import type { Reason } from "./ending/termination";
-import type { Run } from "./run";
+import { untilOutOfTime } from "../../core/monitor";
+import { scaleAtFirstPoint } from "../../presolve/scaling/first-point";
+import { Iterate } from "../../program/local/iterate";
+import { Stacked } from "../../program/local/stacked";
+import type { Method, Reason } from "../method";
+import { Run } from "./run";
+import type { Settings } from "./settings";
 
 /** He and Li's Algorithm A, from the feasible point that the run holds. */
-export function algorithmA(run: Run): Reason {
-  const { subproblems, directions, lineSearch } = run;
+function iterateToEnd(run: Run): Reason {
+  const { subproblems, directions, lineSearch, termination } = run;
   for (;;) {
     // Step 1.1: the first subproblem gives a direction of descent, and the multipliers.
     const descent = subproblems.descentDirection();
-    const reason = run.check(descent);
+    const reason = termination.check(descent);
     if (reason) return reason;
 
     // Step 1.2: the second subproblem turns it into the set. Step 2: search along it.
-    const step = run.canStep(descent) ? lineSearch.advance(directions.feasiblePaths(descent)) : undefined;
+    const step = termination.mayStep(descent) ? lineSearch.advance(directions.feasiblePaths(descent)) : undefined;
     if (!step) {
-      const deadEnd = run.recover(descent);
-      if (deadEnd) return deadEnd;
-      continue;
+      if (run.tightenModel(descent)) continue;
+      return termination.deadEnd(descent);
     }
 
     // Step 3: update H.
     run.updateHessian(step, descent);
-    if (run.hasReachedGoal()) return "goal";
+    if (run.isDone()) return "converged";
     run.renewUnits(descent);
   }
 }
+
+/** With `keepsUnits`, the start's units serve for the whole run. Otherwise they are measured, and renewed on the way. */
+export const algorithmA =
+  (settings: Settings, keepsUnits = false): Method =>
+  (context, program, start) => {
+    const iterate = new Iterate(new Stacked(context.kernel, program, context.monitor), start.x);
+    if (start.units) iterate.units.set(start.units);
+    let run: Run | undefined;
+    const reason = untilOutOfTime(() => {
+      run = new Run(context, iterate, settings, start, scaleAtFirstPoint(iterate, keepsUnits));
+      return iterateToEnd(run);
+    });
+    return { ...(run?.estimate() ?? start), reason, detail: run?.directions.failure };
+  };

@@ -1,12 +1,10 @@
-import { countEqualities } from "./equalities";
-import type { Program } from "./program";
+import { countEqualities } from "../../program/local/equalities";
+import type { Stacked } from "../../program/local/stacked";
 
 /** The answer to the first subproblem, in the user's units. */
 export class Descent {
   /** If not, d₀ and the multipliers are zero. */
   solved = false;
-  /** Whether the merit function's gradient is exactly zero. */
-  isFlat = false;
   readonly d0: Float64Array;
   /** ‖d₀‖∞ in units. */
   length = 0;
@@ -16,13 +14,15 @@ export class Descent {
   readonly multipliers: Float64Array;
   /** Of the fixed variables, then of Ax = b. */
   readonly lambda: Float64Array;
+  /** ‖units∘∇L‖∞ */
+  residual = 0;
   /** ∇f + DG*·multipliers */
   readonly lagrangianGradient: Float64Array;
 
-  constructor(program: Program) {
-    this.d0 = new Float64Array(program.n);
-    this.multipliers = new Float64Array(program.layout.length);
-    this.lambda = new Float64Array(countEqualities(program));
-    this.lagrangianGradient = new Float64Array(program.n);
+  constructor(stacked: Stacked) {
+    this.d0 = new Float64Array(stacked.n);
+    this.multipliers = new Float64Array(stacked.layout.length);
+    this.lambda = new Float64Array(countEqualities(stacked));
+    this.lagrangianGradient = new Float64Array(stacked.n);
   }
 }

@@ -1,10 +1,11 @@
+import { clip } from "../../program/feasibility";
+import type { Iterate } from "../../program/local/iterate";
+import type { Point } from "../../program/local/stacked";
 import type { Path } from "./directions/directions";
-import type { Iterate } from "./iterate";
 import type { Merit } from "./merit";
-import type { Point } from "./program";
 import type { Settings } from "./settings";
 
-/** How many steps to try whose promised decrease is below the rounding of f. Each is a toss of a coin. */
+/** How many steps to try whose promised decrease is below the rounding of f. Rounding decides each. */
 const BLIND_TRIALS = 4;
 /** Whatever f does over fewer units than this is its own noise. */
 const SHORTEST_VISIBLE = 1e-11;
@@ -56,9 +57,9 @@ export class LineSearch {
       const promised = -t * path.slope;
       const isBlind = promised <= rounding;
       if (isBlind && !Number.isNaN(rise)) blind++;
-      if (rise <= (isBlind ? 0 : -alpha * promised) && (path.slope !== 0 || -rise > rounding)) {
+      if (rise <= (isBlind ? this.merit.rounding : -alpha * promised)) {
         if (!this.hasMoved()) return undefined;
-        const isStraight = t === 1 && path.start === path.d && !asPrinted && !isBlind;
+        const isStraight = t === 1 && path.start === path.d && !asPrinted && !isBlind && !this.merit.hasPenalty;
         const taken = isStraight && -rise > UNDERSHOOT * promised ? this.stretch(path, before + rise) : path;
         const isVisible = -rise > rounding && t * this.iterate.lengthOf(path.d) > SHORTEST_VISIBLE;
         if (this.iterate.advance()) return { path: taken, t, isVisible, wasBlocked: this.wasBlocked };
@@ -73,8 +74,8 @@ export class LineSearch {
 
   /** Doubles a full step for as long as that pays, as it does far up a steep wall such as exp(x) or x⁴. */
   private stretch(path: Path, reached: number): Path {
-    const { program, point, trial, units, linear } = this.iterate;
-    this.spare ??= program.newPoint();
+    const { stacked, point, trial, units, linear } = this.iterate;
+    this.spare ??= stacked.newPoint();
     const { spare } = this;
     // The part of d that mends the rounding of the equalities must not be repeated.
     const u = path.d.map((entry, i) => entry / units[i]);
@@ -83,9 +84,9 @@ export class LineSearch {
     let times = 1;
     for (; times < LONGEST_STRETCH; times *= 2) {
       for (let i = 0; i < spare.x.length; i++) spare.x[i] = trial.x[i] + times * units[i] * u[i];
-      for (const i of program.fixed) spare.x[i] = point.x[i];
-      if (!program.admits(spare)) break;
-      spare.f = program.problem.objective(spare.x);
+      for (const i of stacked.fixed) spare.x[i] = point.x[i];
+      if (!stacked.admits(spare)) break;
+      spare.f = stacked.program.objective(spare.x);
       const value = this.merit.at(spare);
       if (!(value < best && value > -Infinity)) break;
       best = value;
@@ -98,13 +99,13 @@ export class LineSearch {
 
   /** Puts the trial point at t. NaN if it is infeasible, or a function is not defined there. */
   private meritAt({ start, d }: Path, t: number): number {
-    const { program, point, trial } = this.iterate;
+    const { stacked, point, trial } = this.iterate;
     for (let i = 0; i < d.length; i++)
       trial.x[i] = point.x[i] + t * (t === 1 ? d[i] : start[i] + t * (d[i] - start[i]));
-    program.clip(trial.x);
-    program.constraints(trial.x, trial.G);
-    if (!program.holds(trial.G)) return NaN;
-    trial.f = program.problem.objective(trial.x);
+    clip(stacked.program, trial.x);
+    stacked.constraints(trial.x, trial.G);
+    if (!stacked.holds(trial.G)) return NaN;
+    trial.f = stacked.program.objective(trial.x);
     return Number.isFinite(trial.f) ? this.merit.at(trial) : NaN;
   }
 
@@ -118,6 +119,6 @@ export class LineSearch {
     const { point, gradient } = this.iterate;
     let terms = Math.abs(point.f);
     for (let i = 0; i < gradient.length; i++) terms += Math.abs(gradient[i] * point.x[i]);
-    return 8 * Number.EPSILON * terms;
+    return 8 * Number.EPSILON * terms + this.merit.rounding;
   }
 }

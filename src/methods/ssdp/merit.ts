@@ -1,106 +1,88 @@
 import { addCombination } from "../../core/coefficients";
+import { dot } from "../../core/vectors";
+import type { Iterate } from "../../program/local/iterate";
+import type { Point } from "../../program/local/stacked";
 import type { Descent } from "./descent";
-import type { Iterate } from "./iterate";
-import type { Point } from "./program";
 
-/** An equality whose multiplier has used up this share of its penalty is not being held at zero. */
-const LOOSE = 0.9;
-/** A step lags if it leaves more than this share of an equality's violation. */
-const LAGGING = 0.9;
-/** A penalty this many times what the objective can gain leaves only the violation to be minimised. */
-const OVERWHELMING = 1e10;
-/** Penalties start at this many times their natural size, and rise and fall by this factor. */
-const FACTOR = 10;
+/** A row's size falls by this factor at most in a step, so that a gradient that vanishes is seen to vanish. */
+const SLOWEST_DECAY = 0.5;
+/** The penalty is this many times the least that makes it exact, and d₀ a direction of descent. */
+const SAFETY = 2;
+/** And at least this share of the objective's scale. */
+const LEAST_PENALTY = 1e-3;
+/** No step may take the violation above this, or its last value: f may fall without bound away from the equalities. */
+const MOST_VIOLATION = 0.5;
 
-/**
- * The function that falls at every step: f + Σ cⱼ·|hⱼ|. By the device of Mayne and Polak, the subproblems keep each hⱼ
- * on the side of zero where it is, so that they see a smooth function.
- */
+/** The function that falls at every step: f + c·‖h/sizes‖₂. */
 export class Merit {
-  private readonly penalties: number[] = [];
-  private readonly firstPenalties: number[] = [];
+  /** By nonlinear equality. */
+  readonly sizes: Float64Array;
+  /** What rounding leaves of the violation. */
+  noise = 0;
+  private penalty = 0;
 
   constructor(private readonly iterate: Iterate) {
-    for (let j = 0; j < iterate.program.sides.count; j++) {
-      this.firstPenalties.push(this.naturalPenalty(j));
-      this.penalties.push(FACTOR * this.naturalPenalty(j));
+    this.sizes = new Float64Array(iterate.stacked.equalityRows.count);
+  }
+
+  get hasPenalty(): boolean {
+    return this.sizes.length > 0;
+  }
+
+  get rounding(): number {
+    return this.penalty * this.noise;
+  }
+
+  /** NaN where a step may not end. */
+  at({ f, G }: Point): number {
+    if (!this.hasPenalty) return f;
+    const violation = this.violation(G);
+    const most = Math.max(MOST_VIOLATION, this.violation(this.iterate.point.G));
+    return violation <= most ? f + this.penalty * violation : NaN;
+  }
+
+  violation(G: Float64Array): number {
+    const { offset } = this.iterate.stacked.equalityRows;
+    return Math.sqrt(this.sizes.reduce((sum, size, j) => sum + (G[offset + j] / size) ** 2, 0));
+  }
+
+  /** G + DG·d */
+  predict(d: Float64Array): Float64Array {
+    const { stacked, point, linear } = this.iterate;
+    const G = point.G.slice();
+    addCombination(G, linear.jacobian, stacked.layout.mirror, d);
+    return G;
+  }
+
+  /** A bound on the slope along d, from the linearised equalities. */
+  slopeAlong(d: Float64Array): number {
+    const slope = dot(this.iterate.gradient, d);
+    return this.hasPenalty ? slope - this.penalty * this.reduction(d) : slope;
+  }
+
+  /** Takes the rows' sizes at a new point. */
+  resize(): void {
+    const { stacked, linear, point, units } = this.iterate;
+    const { sizes } = this;
+    for (let j = 0; j < sizes.length; j++) {
+      sizes[j] = Math.max(linear.sizes[stacked.equalityRows.row + j], SLOWEST_DECAY * sizes[j]) || 1;
     }
+    const extent = units.reduce((most, unit, i) => Math.max(most, Math.abs(point.x[i]) / unit), 1);
+    this.noise = 4 * Number.EPSILON * extent * Math.sqrt(sizes.length);
   }
 
-  at(point: Point): number {
-    return point.f + this.penaltyAt(point);
+  /** Powell's rule: the penalty rises at once to what d₀ needs, and falls to it gradually. */
+  adapt({ d0, multipliers }: Descent): void {
+    const { stacked, gradient, objectiveScale } = this.iterate;
+    const { offset } = stacked.equalityRows;
+    const exact = Math.sqrt(this.sizes.reduce((sum, size, j) => sum + (multipliers[offset + j] * size) ** 2, 0));
+    const reduction = this.reduction(d0);
+    const descending = reduction > this.noise ? dot(gradient, d0) / reduction : 0;
+    const needed = Math.max(SAFETY * Math.max(exact, descending), LEAST_PENALTY * objectiveScale) || 1;
+    this.penalty = Math.max(needed, Math.sqrt(needed * this.penalty));
   }
 
-  penaltyAt({ G }: Point): number {
-    const { offset, count } = this.iterate.program.sides;
-    let sum = 0;
-    for (let j = 0; j < count; j++) sum += this.penalties[j] * Math.abs(G[offset + j]);
-    return sum;
-  }
-
-  gradient(out: Float64Array): void {
-    const { iterate } = this;
-    if (this.penalties.length === 0) out.set(iterate.gradient);
-    else iterate.lagrangianGradient(this.addPenalties(new Float64Array(iterate.program.layout.length)), out);
-  }
-
-  /** Adds the slopes of the penalties to a subproblem's multiplier, which gives the problem's own. */
-  addPenalties(M: Float64Array): Float64Array {
-    const { offset, count } = this.iterate.program.sides;
-    for (let j = 0; j < count; j++) M[offset + j] -= this.iterate.linear.sideSigns[j] * this.penalties[j];
-    return M;
-  }
-
-  /** Raises the penalties of equalities that d₀ hardly approaches. True if any rose, so that d₀ is out of date. */
-  steer(descent: Descent): boolean {
-    const { program, point, linear } = this.iterate;
-    const { offset, count } = program.sides;
-    if (count === 0 || !descent.solved) return false;
-    const predicted = point.G.slice();
-    addCombination(predicted, linear.jacobian, program.layout.mirror, descent.d0);
-    let hasRisen = false;
-    for (let j = 0; j < count; j++) {
-      const isLagging = Math.abs(predicted[offset + j]) > LAGGING * Math.abs(point.G[offset + j]);
-      if (isLagging && this.isLoose(descent, j, predicted) && this.raise(j, FACTOR)) hasRisen = true;
-    }
-    return hasRisen;
-  }
-
-  /** After a step, moves each penalty towards twice its multiplier. */
-  adapt({ multipliers }: Descent): void {
-    const { penalties } = this;
-    const { offset } = this.iterate.program.sides;
-    for (let j = 0; j < penalties.length; j++) {
-      const multiplier = Math.abs(multipliers[offset + j]);
-      const enough = 2 * multiplier + this.naturalPenalty(j);
-      if (multiplier > LOOSE * penalties[j]) this.raise(j, (2 * multiplier) / penalties[j]);
-      else if (penalties[j] > FACTOR * enough) penalties[j] /= FACTOR;
-    }
-  }
-
-  /** Whether some equality is still not held although its penalty can rise no further. */
-  isExhausted(descent: Descent): boolean {
-    return this.penalties.some((_, j) => this.isLoose(descent, j, this.iterate.point.G) && this.isOverwhelming(j));
-  }
-
-  /** The penalty at which one unit of the row weighs as much as one unit of f. */
-  private naturalPenalty(j: number): number {
-    const { program, linear, objectiveReach } = this.iterate;
-    return (objectiveReach || 1) / (linear.sizes[program.sides.row + j] || 1);
-  }
-
-  private isLoose({ multipliers }: Descent, j: number, G: Float64Array): boolean {
-    const at = this.iterate.program.sides.offset + j;
-    return multipliers[at] * Math.sign(G[at]) > LOOSE * this.penalties[j];
-  }
-
-  private isOverwhelming(j: number): boolean {
-    return this.penalties[j] >= OVERWHELMING * Math.max(this.firstPenalties[j], this.naturalPenalty(j));
-  }
-
-  private raise(j: number, factor: number): boolean {
-    if (this.isOverwhelming(j)) return false;
-    this.penalties[j] *= factor;
-    return true;
+  private reduction(d: Float64Array): number {
+    return this.violation(this.iterate.point.G) - this.violation(this.predict(d));
   }
 }

@@ -1,13 +1,14 @@
-import type { Monitor } from "../../core/monitor";
-import { dot, largestMagnitude } from "../../core/vectors";
+import { largestMagnitude } from "../../core/vectors";
 import { solveQsdp } from "../../kernel/qsdp";
 import type { Qsdp, QsdpPoint, QsdpSettings } from "../../kernel/qsdp-types";
 import { isFiniteArray } from "../../program/differences";
+import type { AffineSpace } from "../../program/local/affine-space";
+import type { Iterate } from "../../program/local/iterate";
+import type { Context } from "../method";
 import { Descent } from "./descent";
 import type { Hessian } from "./hessian/hessian";
-import type { Iterate } from "./iterate";
+import { LinearisedEqualities } from "./linearised-equalities";
 import type { Merit } from "./merit";
-import type { Settings } from "./settings";
 
 /** The kernel's tolerances. Data are of size 1, so the absolute ones are near rounding. */
 const FEASIBILITY = 1e-11;
@@ -20,40 +21,40 @@ const PRINTED_GAP = 1e-10;
 const MOST_ITERATIONS = 60;
 /** An answer that misses the constraints by more than this many tolerances is none. */
 const MOST_PRIMAL_ERROR = 1e4;
-/** How many times the penalties may be raised before a step is taken. */
-const STEERINGS = 3;
-/** The curvature with which the subproblem gives multipliers alone, in objective reaches per unit². */
+/** The curvature with which the subproblem gives multipliers alone, in objective scales per unit². */
 const SLIGHT_CURVATURE = 1e-4;
 /** Always added, in the same measure, so that no step is too long for the kernel to resolve. */
 const LEAST_CURVATURE = 1e-10;
 
-/** The two QSDPs of a step: min ∇fᵀd + ½dᵀHd subject to C + DG·d ⪯ 0. They differ in C alone. */
+/** The two QSDPs of a step: min ∇fᵀd + ½dᵀHd subject to C + DG·d ⪯ 0 and the equalities. They differ in C alone. */
 export class Subproblems {
-  /** The gradient of the merit function. */
-  readonly gradient: Float64Array;
-  private readonly descent: Descent;
+  readonly descent: Descent;
+  /** Absent without nonlinear equalities. */
+  readonly equalities: LinearisedEqualities | undefined;
   private readonly qsdp: Qsdp & { H: Float64Array };
   private readonly first: QsdpPoint;
   private readonly second: QsdpPoint;
   private readonly settings: QsdpSettings;
-  private readonly asPrinted: boolean;
   /** What the objective of the QSDPs is divided by. */
   private scale = 1;
+  private hasGuess: boolean;
 
   constructor(
+    private readonly context: Context,
     private readonly iterate: Iterate,
     private readonly merit: Merit,
     private readonly hessian: Hessian,
-    private readonly monitor: Monitor,
-    { asPrinted, tolerance }: Settings,
+    private readonly asPrinted: boolean,
     /** Multipliers for the very first subproblem to start from. */
-    private guess?: Float64Array,
+    guess?: Float64Array,
   ) {
-    this.asPrinted = asPrinted;
-    const { program, linear } = iterate;
-    const { n, layout } = program;
-    this.gradient = new Float64Array(n);
-    this.descent = new Descent(program);
+    const { monitor, tolerance } = context;
+    const { stacked, linear } = iterate;
+    const { n, layout } = stacked;
+    this.descent = new Descent(stacked);
+    this.hasGuess = guess !== undefined;
+    if (guess) this.descent.multipliers.set(guess);
+    this.equalities = merit.hasPenalty ? new LinearisedEqualities(iterate, merit) : undefined;
     this.qsdp = {
       c: new Float64Array(n),
       H: new Float64Array(n * n),
@@ -75,18 +76,33 @@ export class Subproblems {
     };
   }
 
+  private get space(): AffineSpace | undefined {
+    return (this.equalities ?? this.iterate.linear.equalities)?.space;
+  }
+
+  slopeAlong(d: Float64Array): number {
+    return this.merit.slopeAlong(d);
+  }
+
   /** Step 1.1. The answer holds until the next call. */
   descentDirection(): Descent {
-    const { descent, settings } = this;
-    for (let k = 0; k === 0 || (k <= STEERINGS && this.merit.steer(descent)); k++) {
-      this.loadObjective();
-      const { guess } = this;
-      if (guess) this.iterate.linear.scaleMultiplier(guess, this.scale, this.first.M);
-      this.guess = undefined;
-      this.solveUnshifted(this.first, descent.solved || guess !== undefined, descent);
+    const { descent, settings, equalities, iterate, first } = this;
+    if (equalities) {
+      equalities.linearise();
+      this.fitEqualityMultipliers(descent);
     }
-    const gain = -descent.slope / this.scale;
-    if (!this.asPrinted) settings.relativeGap = Math.min(Math.max(gain, TIGHTEST_GAP), LOOSEST_GAP);
+    this.loadObjective();
+    if (this.hasGuess) iterate.linear.scaleMultiplier(descent.multipliers, this.scale, first.M);
+    const warm = descent.solved || this.hasGuess;
+    this.hasGuess = false;
+    descent.solved = equalities ? this.solveWithEqualities(equalities, warm) : this.solveFirst(first, warm, descent.d0);
+    if (!descent.solved) for (const part of [descent.d0, first.M]) part.fill(0);
+    this.readMultipliers(first, descent);
+    if (equalities) this.merit.adapt(descent);
+    descent.length = iterate.lengthOf(descent.d0);
+    descent.slope = this.slopeAlong(descent.d0);
+    if (!this.asPrinted)
+      settings.relativeGap = Math.min(Math.max(-descent.slope / this.scale, TIGHTEST_GAP), LOOSEST_GAP);
     return descent;
   }
 
@@ -96,54 +112,95 @@ export class Subproblems {
     second.x.set(first.x);
     second.M.set(first.M);
     if (first.lambda.length > 0) second.lambda = first.lambda.slice();
-    return this.solve(constant, shifts, !this.asPrinted, second, true, d);
+    return this.solve(this.qsdp, constant, shifts, !this.asPrinted, second, true, d);
   }
 
   /**
-   * The first subproblem with hardly any H. Its multipliers leave H·d₀ of the gradient unexplained, so where H is far
-   * too large, these show that a point is stationary and those of step 1.1 do not.
+   * Takes the multipliers of the first subproblem with hardly any H, if they leave less of the gradient. Those of step
+   * 1.1 leave H·d₀, which hides stationarity where H is far too large.
    */
-  bestMultipliers(): Descent {
-    const { qsdp, iterate } = this;
-    const { n } = iterate.program;
-    const { H } = qsdp;
-    const found = new Descent(iterate.program);
-    qsdp.H = new Float64Array(n * n);
-    for (let i = 0; i < n; i++) qsdp.H[i * (n + 1)] = SLIGHT_CURVATURE;
-    this.solveUnshifted(this.second, false, found);
-    qsdp.H = H;
-    return found;
+  improveMultipliers(descent: Descent): boolean {
+    const { stacked, point } = this.iterate;
+    const { n } = stacked;
+    const found = new Descent(stacked);
+    const H = new Float64Array(n * n);
+    for (let i = 0; i < n; i++) H[i * (n + 1)] = SLIGHT_CURVATURE;
+    if (
+      stacked.layout.rows === 0 ||
+      !this.solve({ ...this.qsdp, H }, point.G, undefined, false, this.second, false, found.d0)
+    )
+      return false;
+    this.readMultipliers(this.second, found);
+    if (!(found.residual < descent.residual / 2)) return false;
+    for (const part of ["multipliers", "lambda", "lagrangianGradient"] as const) descent[part].set(found[part]);
+    return true;
   }
 
-  private solveUnshifted(answer: QsdpPoint, warm: boolean, descent: Descent): void {
-    const { iterate, scale } = this;
-    const { point, linear } = iterate;
-    const { d0, multipliers } = descent;
+  /** Newton's step on the equalities, or else as much of it as the inequalities and the trust region allow. */
+  private solveWithEqualities(equalities: LinearisedEqualities, warm: boolean): boolean {
+    const { first, second, iterate } = this;
+    const { d0 } = this.descent;
+    const isNewton = (): boolean =>
+      equalities.isWithinReach() && this.solveFirst(first, warm, d0) && equalities.isServedBy(d0);
+    if (isNewton() || (equalities.takeAllRows() && isNewton())) return true;
+    const normal = { ...this.qsdp, c: new Float64Array(d0.length), H: new Float64Array(d0.length ** 2) };
+    equalities.loadNormalStep(normal.c, normal.H);
+    const v = new Float64Array(d0.length);
+    this.solve(normal, iterate.point.G, undefined, false, second, false, v, iterate.linear.equalities ?? null);
+    equalities.relaxTo(v);
+    if (this.solveFirst(first, false, d0)) return true;
+    d0.set(v);
+    first.M.fill(0);
+    return largestMagnitude(v) > 0;
+  }
+
+  /** Rounding may leave no step that stays clear of the boundary, so then one that touches it will do. */
+  private solveFirst(answer: QsdpPoint, warm: boolean, d: Float64Array): boolean {
+    const { G } = this.iterate.point;
     answer.x.fill(0);
-    descent.solved =
-      this.solve(point.G, undefined, !this.asPrinted, answer, warm, d0) ||
-      this.solve(point.G, undefined, false, answer, false, d0);
-    if (!descent.solved) for (const part of [d0, answer.M, answer.lambda]) part.fill(0);
-    linear.congruence(answer.M, scale, multipliers);
-    linear.equalities?.readMultipliers(answer.lambda, scale, descent.lambda, multipliers);
-    this.merit.addPenalties(multipliers);
-    iterate.lagrangianGradient(multipliers, descent.lagrangianGradient);
-    descent.isFlat = largestMagnitude(this.gradient) === 0;
-    descent.length = iterate.lengthOf(d0);
-    descent.slope = dot(this.gradient, d0);
+    return (
+      this.solve(this.qsdp, G, undefined, !this.asPrinted, answer, warm, d) ||
+      this.solve(this.qsdp, G, undefined, false, answer, false, d)
+    );
+  }
+
+  private readMultipliers({ M }: QsdpPoint, descent: Descent): void {
+    this.iterate.linear.congruence(M, this.iterate.objectiveScale === 0 ? 0 : this.scale, descent.multipliers);
+    this.fitEqualityMultipliers(descent);
+  }
+
+  /** Those of the equalities are of least squares, which keeps them small where the rows are dependent. */
+  private fitEqualityMultipliers(descent: Descent): void {
+    const { iterate, space, equalities } = this;
+    const { stacked, units, linear } = iterate;
+    const { multipliers, lambda, lagrangianGradient } = descent;
+    multipliers.fill(0, stacked.equalityRows.offset, stacked.boundRows.offset);
+    iterate.lagrangianGradient(multipliers, lagrangianGradient);
+    if (!space) {
+      descent.residual = 0;
+      for (let i = 0; i < units.length; i++)
+        descent.residual = Math.max(descent.residual, Math.abs(lagrangianGradient[i]) * units[i]);
+      return;
+    }
+    const scaled = lagrangianGradient.map((slope, i) => slope * units[i]);
+    const reduced = space.leastSquares(scaled);
+    const ofLinear = equalities?.readMultipliers(reduced, multipliers) ?? reduced;
+    linear.equalities?.readMultipliers(ofLinear, lambda, multipliers);
+    space.project(scaled);
+    descent.residual = largestMagnitude(scaled);
+    iterate.lagrangianGradient(multipliers, lagrangianGradient);
   }
 
   private loadObjective(): void {
     const { c, H } = this.qsdp;
-    const { units } = this.iterate;
+    const { units, gradient } = this.iterate;
     const n = c.length;
-    this.merit.gradient(this.gradient);
-    // No subproblem is solved once the time is out, and making a large H safe takes as long as one of their iterations.
-    if (!this.monitor.outOfTime()) this.hessian.writeScaled(H);
+    this.context.monitor.checkTime();
+    this.hessian.writeScaled(H, this.descent.multipliers, this.space);
     let steepest = 0;
     let softest = Infinity;
     for (let i = 0; i < n; i++) {
-      c[i] = this.gradient[i] * units[i];
+      c[i] = gradient[i] * units[i];
       steepest = Math.max(steepest, Math.abs(c[i]));
       softest = Math.min(softest, H[i * (n + 1)]);
     }
@@ -157,34 +214,36 @@ export class Subproblems {
 
   /** With `inside`, each inequality keeps its own rounding away from zero, so that the step's end tests as feasible. */
   private solve(
+    qsdp: Qsdp,
     constant: Float64Array,
     shifts: Float64Array | undefined,
     inside: boolean,
     answer: QsdpPoint,
     warm: boolean,
     d: Float64Array,
+    equalities = this.equalities ?? this.iterate.linear.equalities ?? null,
   ): boolean {
-    if (this.monitor.outOfTime()) return false;
-    const { qsdp, settings } = this;
-    const { program, linear, point, units } = this.iterate;
-    const { equalities, factors, rounding } = linear;
-    const { rows, diagonal } = program.layout;
+    const { settings, context } = this;
+    const { stacked, linear, point, units } = this.iterate;
+    const { factors, rounding } = linear;
+    const { rows, diagonal } = stacked.layout;
+    context.monitor.checkTime();
     linear.scaleConstant(constant, 1, qsdp.constant);
     for (let row = 0; row < rows; row++) {
-      const isRounded = inside && row < program.sides.row && program.allowed[row] === 0;
-      const shift = (shifts ? shifts[row] : 0) + (isRounded ? rounding[row] : -program.allowed[row] / 2);
+      const isRounded = inside && row < stacked.equalityRows.row && stacked.allowance[row] === 0;
+      const shift = (shifts ? shifts[row] : 0) + (isRounded ? rounding[row] : -stacked.allowance[row] / 2);
       qsdp.constant[diagonal[row]] += shift * factors[row] * factors[row];
     }
     const rank = equalities?.space.rank ?? 0;
-    equalities?.aim(point.x, constant);
-    qsdp.equalities = equalities && rank > 0 ? { A: equalities.space.Q, b: equalities.target } : null;
+    const b = equalities?.target(point.x, constant);
+    qsdp.equalities = equalities && b && rank > 0 ? { A: equalities.space.Q, b } : null;
     if (answer.lambda.length !== rank) answer.lambda = new Float64Array(rank);
     settings.warm = warm;
-    const outcome = solveQsdp(program.kernel, qsdp, settings, answer);
-    const { status, primalError } = outcome;
-    if (status === "infeasible" || status === "unbounded" || status === "stopped") return false;
+    const { status, primalError } = solveQsdp(stacked.kernel, qsdp, settings, answer);
+    context.monitor.checkTime();
+    if (status === "infeasible" || status === "unbounded") return false;
     if (!(primalError <= MOST_PRIMAL_ERROR) || !isFiniteArray(answer.x) || !isFiniteArray(answer.M)) return false;
-    equalities?.space.project(answer.x, equalities.target);
+    equalities?.space.project(answer.x, b);
     for (let i = 0; i < d.length; i++) d[i] = units[i] * answer.x[i];
     return true;
   }

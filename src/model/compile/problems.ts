@@ -1,12 +1,10 @@
 // A compiled model in the forms that the solvers take.
 import { NlsdpError } from "../../core/errors";
-import { toDense } from "../../core/sparse";
 import { largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { isSemidefinite } from "../../methods/conic/convexity";
 import type { ConicProgram } from "../../program/conic";
 import type { ConstraintBlock, Program } from "../../program/program";
-import type { SmoothProblem } from "../../program/smooth-problem";
 import { gather } from "../tape/sorting";
 import type { Compiled } from "./compiled";
 
@@ -30,6 +28,7 @@ export function toProgram(compiled: Compiled): Program {
     lower,
     upper,
     linearEqualities: compiled.linearEqualities(),
+    linearName: (row) => compiled.nameOf(layout.linearEqualities[row]),
     blocks: inequalities.blocks as readonly ConstraintBlock[],
     equalityBlocks: equalities.blocks as readonly ConstraintBlock[],
     objective: (x) => compiled.objective(x),
@@ -41,18 +40,6 @@ export function toProgram(compiled: Compiled): Program {
     hessian: (x, weight, M, lambda, out) => lagrangian.denseHessian(x, weight, M, lambda, out),
     ...(compiled.norms.length > 0 && { norms: compiled.norms }),
     structure: { couplings, lagrangianGradient, sparseHessian, splitHessian, factored },
-  };
-}
-
-export function toSmoothProblem(compiled: Compiled, x0: Float64Array): SmoothProblem {
-  const program = toProgram(compiled);
-  const linear = program.linearEqualities;
-  return {
-    ...program,
-    x0,
-    linearEqualities: linear && { A: toDense(linear.A), b: linear.b },
-    equalityJacobian: (x, out) => out.set(toDense(program.equalityJacobian(x))),
-    couplings: () => compiled.couplings(),
   };
 }
 

@@ -1,130 +1,72 @@
-// The default start, zero, is a stationary point of many models: of x'*A*x, x'*x == 1 and U*V', say. No method that
-// follows derivatives leaves it, so a solve that ends there is tried once more from beside it. Zero is also
-// often by a local minimum of the violation, so a few starts farther off are tried before the answer is `infeasible`.
-import { type Interruption, Monitor, type StepReport } from "../../core/monitor";
+// Other starts for a model whose own leads nowhere. The default, zero, is a pole of 1/x and inv(P), and often lies by a
+// local minimum of the violation.
+import { diagonalPosition } from "../../core/blocks";
 import { seededRandom } from "../../core/random";
-import type { Result, Stage } from "../../core/types";
-import { largestMagnitude } from "../../core/vectors";
-import type { SmoothProblem } from "../../program/smooth-problem";
-import type { Compiled } from "../compile/compiled";
+import { inequalitiesAt } from "../../program/feasibility";
+import type { Program } from "../../program/program";
 import type { Model } from "../model";
-import { sizesFromData } from "./room";
 
-/** An unknown, or a derivative, below this share of the largest is zero. */
-const NEGLIGIBLE = 1e-10;
-/** The second start is at most this share of the size of x away from the first answer. */
-const NUDGE = 0.1;
-/** The second answer is taken if its objective is lower by this share, which rounding does not explain. */
-const CLEAR_GAIN = 1e-7;
-/** The spreads of the starts that are tried before `infeasible`, in sizes of the unknowns. */
+/** The spreads of the random starts, in sizes of the unknowns. */
 const SPREADS = [1, 10, 100];
 
-/** For each unknown, its largest first derivative in the objective and in the constraints that are not affine. */
-function nonlinearSlopes(compiled: Compiled, x: Float64Array): Float64Array {
-  const gradient = new Float64Array(x.length);
-  compiled.gradient(x, gradient);
-  const slopes = gradient.map(Math.abs);
-  compiled.differentiate(x, "constraints");
-  for (const { node, rows } of compiled.outputs) {
-    for (const row of node.degree > 1 ? rows : []) {
-      compiled.store.derivatives.forEach(row, (i, slope) => {
-        slopes[i] = Math.max(slopes[i], Math.abs(slope));
-      });
-    }
+/** For each unknown, the least size that the constants of the affine constraints give it; 1 if they give none. */
+function sizesFromData(program: Program): Float64Array {
+  const { lower, upper, linearEqualities, blocks } = program;
+  const sizes = new Float64Array(lower.length);
+  const note = (i: number, size: number): void => {
+    if (Math.abs(size) > 0 && Math.abs(size) < (sizes[i] || Infinity)) sizes[i] = Math.abs(size);
+  };
+  const G = inequalitiesAt(program, sizes);
+  const constants = new Float64Array(G.length);
+  for (const block of blocks.filter(({ affine }) => affine)) {
+    for (let p = 0; p < block.order; p++) constants[diagonalPosition(block, p)] = G[diagonalPosition(block, p)];
   }
-  return slopes;
-}
-
-/** The unknowns that had no start and are still zero, where no nonlinear part of the model has a slope in them. */
-function stuckUnknowns(model: Model, compiled: Compiled, x: Float64Array): number[] {
-  const zero = NEGLIGIBLE * largestMagnitude(x);
-  const stuck = new Set<number>();
-  for (const [variable, indices] of model.unknowns.indices) {
-    if (!model.starts.has(variable)) for (const i of indices) if (Math.abs(x[i]) <= zero) stuck.add(i);
+  const { starts, positions, values } = program.structure?.factored?.jacobian(sizes) ?? program.jacobian(sizes);
+  for (let i = 0; i < sizes.length; i++) {
+    for (let k = starts[i]; k < starts[i + 1]; k++) note(i, constants[positions[k]] / values[k]);
+    note(i, lower[i]);
+    note(i, upper[i]);
   }
-  if (stuck.size === 0) return [];
-  const slopes = nonlinearSlopes(compiled, x);
-  const flat = NEGLIGIBLE * largestMagnitude(slopes);
-  const isCurved = new Uint8Array(x.length);
-  for (const pair of compiled.couplings()) for (const set of pair) for (const i of set) isCurved[i] = 1;
-  return [...stuck].filter((i) => isCurved[i] && slopes[i] <= flat);
-}
-
-/** A start beside the answer, if the answer may be an accident of the default start. */
-export function secondStart(
-  model: Model,
-  compiled: Compiled,
-  { lower, upper }: SmoothProblem,
-  first: Result,
-): Float64Array | undefined {
-  const x = Float64Array.from(first.x);
-  const stuck = stuckUnknowns(model, compiled, x);
-  if (stuck.length === 0) return undefined;
-  const random = seededRandom(1);
-  const size = NUDGE * (largestMagnitude(x) || 1);
-  for (const i of stuck) {
-    const room = upper[i] > 0 ? Math.min(size, upper[i]) : Math.max(-size, lower[i]);
-    x[i] = room * (0.1 + 0.8 * random.uniform());
-  }
-  return x;
-}
-
-/** Seeded starts for the unknowns that were given none, in opposite pairs, since often only a sign is wrong. */
-export function* scatteredStarts(
-  model: Model,
-  compiled: Compiled,
-  { x0, lower, upper }: SmoothProblem,
-): Generator<Float64Array> {
-  const free = [...model.unknowns.indices].flatMap(([variable, indices]) =>
-    model.starts.has(variable) ? [] : [...indices],
-  );
-  if (free.length === 0 || compiled.outputs.every(({ node }) => node.degree <= 1)) return;
-  const random = seededRandom(1);
-  const sizes = sizesFromData(compiled);
-  for (const spread of SPREADS) {
-    const draws = free.map((i) => spread * sizes[i] * random.normal());
-    for (const sign of [1, -1]) {
-      const x = x0.slice();
-      free.forEach((i, k) => {
-        const drawn = sign * draws[k];
-        x[i] = Math.min(Math.max(drawn, 2 * lower[i] - drawn), 2 * upper[i] - drawn);
-      });
-      yield x;
-    }
-  }
-}
-
-export function improvesOn(second: Result, first: Result): boolean {
-  if (!first.feasible) return second.feasible || second.residuals.violation < first.residuals.violation;
-  if (!second.feasible || first.objective === null || second.objective === null) return false;
-  return second.objective < first.objective - CLEAR_GAIN * Math.abs(first.objective);
+  linearEqualities?.b.forEach((side, r) => {
+    const { A } = linearEqualities;
+    for (let k = A.starts[r]; k < A.starts[r + 1]; k++) note(A.indices[k], side / A.values[k]);
+  });
+  return sizes.map((size) => size || 1);
 }
 
 /**
- * Counts a second attempt on the solve's monitor, and shows only the iterates that keep the promise after the first.
+ * Moves the unknowns that were given no start, or all of them if `isUndefined`. First come ones, with an identity for
+ * a square matrix. Then seeded draws in opposite pairs, since often only a sign is wrong.
  */
-export class SecondAttempt extends Monitor {
-  constructor(
-    private readonly whole: Monitor,
-    private readonly first: Result,
-  ) {
-    super({}, whole.iterationsLeft);
+export function* otherStarts(
+  model: Model,
+  program: Program,
+  x0: Float64Array,
+  isUndefined: boolean,
+): Generator<Float64Array> {
+  const ones = new Map<number, number>();
+  for (const [variable, indices] of model.unknowns.indices) {
+    if (model.starts.has(variable) && !isUndefined) continue;
+    const isSquare = variable.rows === variable.columns;
+    for (const [e, i] of indices.entries()) ones.set(i, Number(!isSquare || e % (variable.rows + 1) === 0));
   }
-
-  override outOfTime(): boolean {
-    return this.whole.outOfTime();
-  }
-
-  override interruption(): Interruption | undefined {
-    return this.whole.interruption();
-  }
-
-  override step(stage: Stage, report: () => StepReport): void {
-    super.step(stage, report);
-    const { whole, first } = this;
-    const info = whole.needsEveryStep ? report() : undefined;
-    const isLower = info?.phase === "optimality" && (info.objective ?? Infinity) <= (first.objective ?? Infinity);
-    if (info && (isLower || !first.feasible)) whole.step(stage, () => info);
-    else whole.count(stage, 1);
+  const isCurved = [...program.blocks, ...program.equalityBlocks].some(({ affine }) => !affine);
+  if (ones.size === 0 || !(isCurved || isUndefined)) return;
+  const { lower, upper } = program;
+  const sizes = sizesFromData(program);
+  const moved = (draws: readonly number[]): Float64Array => {
+    const x = x0.slice();
+    for (const [k, i] of [...ones.keys()].entries()) {
+      const drawn = x0[i] + sizes[i] * draws[k];
+      x[i] = Math.min(Math.max(drawn, 2 * lower[i] - drawn), 2 * upper[i] - drawn);
+    }
+    return x;
+  };
+  yield moved(Array.from(ones, ([i, one]) => (Number.isFinite(upper[i] - lower[i]) ? one / 2 : one)));
+  const random = seededRandom(1);
+  for (const spread of SPREADS) {
+    const draws = Array.from(ones, () => spread * random.normal());
+    yield moved(draws);
+    yield moved(draws.map((draw) => -draw));
   }
 }

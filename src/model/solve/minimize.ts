@@ -2,14 +2,14 @@ import { readVector } from "../../core/input";
 import type { Options } from "../../core/options";
 import type { Result } from "../../core/types";
 import { conicMonitor, solveConic } from "../../driver/conic/solve-conic";
+import { nonlinearMonitor } from "../../driver/solve-program";
 import type { Kernel } from "../../kernel/kernel";
-import { checkQsdpFits } from "../../kernel/qsdp";
 import { withCompiled } from "../compile/compile";
 import type { Compiled } from "../compile/compiled";
 import { toConicProgram } from "../compile/problems";
 import type { Model } from "../model";
 import { Multipliers } from "./multipliers";
-import { NonlinearSolve } from "./nonlinear";
+import { solveNonlinear } from "./nonlinear";
 import { brokenConstant, earlyResult } from "./violations";
 
 /** One solve of one model. */
@@ -25,19 +25,18 @@ interface Solve {
 export function minimizeModel(kernel: Kernel, model: Model, options: Options): Result {
   const { warmStart, variant } = options;
   const x0 = warmStart ? readVector(warmStart.x, "warmStart.x", model.unknowns.count) : model.startingPoint();
-  const monitor = conicMonitor(options);
+  // Which budget applies is known only after compiling, which its clock must cover.
+  const budgets = { conic: conicMonitor(options), nonlinear: nonlinearMonitor(options) };
   return kernel.scope(() =>
     withCompiled(kernel, model, (compiled) => {
       const solve = { kernel, model, compiled };
       const broken = brokenConstant(kernel, compiled, x0);
-      if (broken) return inUserTerms(solve, earlyResult(kernel, compiled, x0, ["infeasible", broken]), false);
+      if (broken) return inUserTerms(solve, earlyResult(kernel, compiled, x0, broken), false);
       const sdp = variant === "paper" ? undefined : toConicProgram(kernel, compiled);
-      if (!sdp)
-        checkQsdpFits(kernel, x0.length, compiled.layout.linearEqualities.length, true, compiled.inequalities.blocks);
       const inSolverTerms = { ...options, warmStart: warmStart && solverStart(solve, warmStart, sdp !== undefined) };
       const result = sdp
-        ? { ...solveConic(kernel, sdp, inSolverTerms, monitor), convex: true }
-        : new NonlinearSolve(kernel, model, compiled, inSolverTerms, minimizeModel).run(x0);
+        ? { ...solveConic(kernel, sdp, inSolverTerms, budgets.conic), convex: true }
+        : solveNonlinear(kernel, model, compiled, inSolverTerms, x0, budgets.nonlinear);
       if (sdp?.H && result.objective !== null) result.objective = asWritten(compiled, result);
       return inUserTerms(solve, result, sdp !== undefined);
     }),

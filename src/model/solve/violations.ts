@@ -1,11 +1,10 @@
 // What can be said of a point, or of the whole model, without a solver.
 import { toList } from "../../core/blocks";
-import type { Monitor } from "../../core/monitor";
-import type { Result, Status } from "../../core/types";
+import type { Result } from "../../core/types";
 import { largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { largestEigenvalue } from "../../kernel/linalg";
-import type { SmoothProblem } from "../../program/smooth-problem";
+import type { Program } from "../../program/program";
 import { type Compiled, gather } from "../compile/compiled";
 import type { Output } from "../compile/layout";
 import { ROUNDING } from "../constraint";
@@ -37,7 +36,7 @@ export function brokenConstant(kernel: Kernel, compiled: Compiled, x: Float64Arr
   return undefined;
 }
 
-export function crossedBounds({ layout }: Compiled, { lower, upper }: SmoothProblem): string | undefined {
+export function crossedBounds({ layout }: Compiled, { lower, upper }: Program): string | undefined {
   const crossed = lower.findIndex((limit, i) => limit > upper[i]);
   if (crossed < 0) return undefined;
   const names = new Set(layout.bounds.filter(({ variable }) => variable === crossed).map(({ name }) => name));
@@ -45,27 +44,22 @@ export function crossedBounds({ layout }: Compiled, { lower, upper }: SmoothProb
   return `No x satisfies ${[...names].join(" and ")}: one unknown must be ${limits}.`;
 }
 
-/** The result of a solve that ends before a feasible point is found. */
-export function earlyResult(
-  kernel: Kernel,
-  compiled: Compiled,
-  x: Float64Array,
-  [status, message]: readonly [Status, string],
-  monitor?: Monitor,
-): Result {
+/** The result of a model that its constants alone show to be infeasible. */
+export function earlyResult(kernel: Kernel, compiled: Compiled, x: Float64Array, message: string): Result {
   const values = compiled.valuesAt(x, "constraints");
   const failures = compiled.outputs.map((output) => excess(kernel, output.relation, gather(values, output.rows)));
   const violation = failures.filter(Number.isFinite).reduce((most, failure) => Math.max(most, failure), 0);
   return {
-    status,
+    status: "infeasible",
     message,
     feasible: false,
     x: toList(x),
     objective: null,
     multipliers: [],
     residuals: { stationarity: null, violation, complementarity: null },
-    iterations: monitor?.iterations ?? 0,
-    stages: monitor?.stages ?? {},
+    iterations: 0,
+    stages: {},
+    attempts: [],
     backend: kernel.backend,
   };
 }

@@ -1,10 +1,8 @@
 import { toList } from "../../../core/blocks";
 import type { Monitor } from "../../../core/monitor";
 import type { Options } from "../../../core/options";
-import type { Result } from "../../../core/types";
 import type { Kernel } from "../../../kernel/kernel";
 import type { SmoothProblem } from "../../../program/smooth-problem";
-import { solveSmooth } from "../../ssdp/solve-smooth";
 import { Allowance } from "./allowance";
 import { type Coordinates, findCoordinates, toPoint } from "./coordinates";
 import { findSplit } from "./split";
@@ -17,13 +15,6 @@ const DEFAULT_GAP = 1e-6;
 const FINISHING_SHARE = 0.1;
 /** The stage starts this share of a bound's size, or of the room between two, inside it. */
 const CLEARANCE = { cold: 1e-2, warm: 1e-5 };
-
-/** Only a matrix inequality makes the thin curved valleys in which Algorithm A crawls. */
-function suitsStage(problem: SmoothProblem, options: Options): problem is ExactProblem {
-  const isCurved = problem.blocks.some(({ kind, order, affine }) => kind === "matrix" && order > 1 && !affine);
-  const isExact = problem.gradient !== undefined && problem.hessian !== undefined;
-  return isCurved && isExact && problem.equalityBlocks.length === 0 && options.variant !== "paper";
-}
 
 /** The coordinates of x, at least `clearance` inside their bounds. */
 function startAt(
@@ -63,11 +54,4 @@ export function runStage(
   const { incumbent, M } = stage;
   if (incumbent.f === undefined) return undefined;
   return { x: toList(toPoint(coordinates, incumbent.v)), ...(M && reduced.plainMultipliers(M)) };
-}
-
-/** Algorithm A, after the bilinear stage where the problem is a linear SDP once a few variables are fixed. */
-export function solveStructured(kernel: Kernel, problem: SmoothProblem, options: Options, monitor: Monitor): Result {
-  const runs = suitsStage(problem, options) && !monitor.interruption();
-  const warmStart = runs && kernel.scope(() => runStage(kernel, problem, options, monitor));
-  return solveSmooth(kernel, problem, warmStart ? { ...options, warmStart } : options, monitor);
 }

@@ -1,6 +1,6 @@
-import { dot, norm } from "../../../core/vectors";
+import { norm } from "../../../core/vectors";
+import type { Iterate } from "../../../program/local/iterate";
 import type { Descent } from "../descent";
-import type { Iterate } from "../iterate";
 import type { Subproblems } from "../subproblems";
 import { type Directions, type Path, SHORTEST } from "./directions";
 
@@ -15,12 +15,12 @@ export class PrintedDirections implements Directions {
   ) {}
 
   feasiblePaths({ d0 }: Descent): Path[] {
-    const { program, point } = this.iterate;
+    const { stacked, point } = this.iterate;
     const shift = norm(d0) ** this.nu;
-    const shifts = new Float64Array(program.layout.rows).fill(shift).fill(0, program.sides.row, program.boundRows.row);
-    const d = new Float64Array(program.n);
+    const shifts = new Float64Array(stacked.layout.rows).fill(shift);
+    const d = new Float64Array(stacked.n);
     const isSolved = this.subproblems.solveShifted(point.G, shifts, d);
-    const slope = dot(this.subproblems.gradient, d);
+    const slope = this.subproblems.slopeAlong(d);
     const subproblem = `the second subproblem, with the shift ‖d₀‖^ν = ${shift.toPrecision(3)},`;
     if (!isSolved) this.failure = `${subproblem} has no solution`;
     else if (!(slope < 0)) this.failure = `${subproblem} gives a direction that does not descend`;

@@ -1,10 +1,8 @@
 import { addCombination } from "../../../core/coefficients";
-import { seededRandom } from "../../../core/random";
 import { dot } from "../../../core/vectors";
 import { isFiniteArray } from "../../../program/differences";
+import type { Iterate } from "../../../program/local/iterate";
 import type { Descent } from "../descent";
-import { randomInward } from "../interior";
-import type { Iterate } from "../iterate";
 import type { Subproblems } from "../subproblems";
 import { type Directions, type Path, SHORTEST } from "./directions";
 import { Shifts } from "./shifts";
@@ -12,7 +10,7 @@ import { Shifts } from "./shifts";
 /** How often R is taken anew at the end of the last arc, while the corrections shrink. */
 const CORRECTIONS = 3;
 /** Rows without interior have to be met to rounding. */
-const PINNED_CORRECTIONS = 40;
+const IMPLICIT_CORRECTIONS = 40;
 /** A path that has to be cut shorter than this is a poor model of the boundary, and the next one gets its turn. */
 const SHORT = 0.1;
 /** Just below 1: the search goes on from its second trial. */
@@ -20,9 +18,6 @@ const AFTER_THE_FIRST = 1 - Number.EPSILON;
 const TILTS = 4;
 /** A tilted line must keep this share of d₀'s slope. */
 const TILTED_SLOPE = 0.3;
-/** From a point where every slope is zero, this many random steps of this many units are tried. */
-const ESCAPES = 12;
-const ESCAPE_RADIUS = 0.1;
 /** The constraints' curvature is to blame for a failed step if it costs this share of the predicted decrease. */
 const CURVATURE_LOSS = 0.1;
 /** The k-th failed tilt cuts the shift by the k-th power of this, so that a few tries span many decades. */
@@ -42,7 +37,7 @@ export class SafeguardedDirections implements Directions {
     private readonly subproblems: Subproblems,
     nu: number,
   ) {
-    const { n, layout } = iterate.program;
+    const { n, layout } = iterate.stacked;
     this.shifts = new Shifts(iterate, nu);
     this.end = new Float64Array(n);
     this.d = new Float64Array(n);
@@ -50,15 +45,14 @@ export class SafeguardedDirections implements Directions {
   }
 
   *feasiblePaths(descent: Descent): Iterable<Path> {
-    if (descent.isFlat) return yield* this.escapes();
     const { d0, slope } = descent;
     const { d, end, iterate } = this;
     // d₀ itself serves where the constraints are flat or far away. Where it does not, its trial gives R.
     yield { start: d0, d: d0, slope, longest: 1, shortest: 1 };
 
-    const wasInside = iterate.program.holds(iterate.trial.G);
-    const isPinned = iterate.program.pinned.length > 0;
-    const corrections = isPinned ? PINNED_CORRECTIONS : CORRECTIONS;
+    const wasInside = iterate.stacked.holds(iterate.trial.G);
+    const hasImplicit = iterate.stacked.implicit.length > 0;
+    const corrections = hasImplicit ? IMPLICIT_CORRECTIONS : CORRECTIONS;
     let isBent = false;
     end.set(d0);
     for (let k = 0, limit = descent.length; k < corrections && this.correct(descent, k === 0); k++) {
@@ -68,28 +62,29 @@ export class SafeguardedDirections implements Directions {
       end.set(d);
       isBent = true;
       yield { start: d0, d: end, slope, longest: 1, shortest: 1 };
-      if (iterate.program.holds(iterate.trial.G)) break;
+      if (iterate.stacked.holds(iterate.trial.G)) break;
     }
     yield { start: d0, d: end, slope, longest: AFTER_THE_FIRST, shortest: wasInside && !isBent ? SHORT ** 4 : SHORT };
-    if (isPinned && descent.length > SHORT ** 4) return;
+    if (hasImplicit && descent.length > SHORT ** 4) return;
 
     if (this.tilt(descent))
-      yield { start: d, d, slope: dot(this.subproblems.gradient, d), longest: 1, shortest: SHORTEST };
+      yield { start: d, d, slope: this.subproblems.slopeAlong(d), longest: 1, shortest: SHORTEST };
     yield { start: d0, d: d0, slope, longest: SHORT, shortest: SHORTEST };
   }
 
   /** Solves the second subproblem with the constraints' curvature in it: G + R + DG·d ⪯ −shifts. */
   private correct(descent: Descent, isFirst: boolean): boolean {
-    const { program, linear, point, trial } = this.iterate;
+    const { stacked, linear, point, trial } = this.iterate;
     const { corrected } = this;
     if (!isFiniteArray(trial.G)) return false;
     for (let k = 0; k < corrected.length; k++) corrected[k] = -trial.G[k];
-    addCombination(corrected, linear.jacobian, program.layout.mirror, this.end);
+    addCombination(corrected, linear.jacobian, stacked.layout.mirror, this.end);
     for (let k = 0; k < corrected.length; k++) corrected[k] = -corrected[k];
     if (isFirst) {
       // A feasible end at which f did not fall needs a correction only if the constraints' curvature is to blame.
       const lost = dot(descent.multipliers, point.G) - dot(descent.multipliers, corrected);
-      if (program.sides.count === 0 && lost < -CURVATURE_LOSS * descent.slope && program.holds(trial.G)) return false;
+      if (stacked.equalityRows.count === 0 && lost < -CURVATURE_LOSS * descent.slope && stacked.holds(trial.G))
+        return false;
       this.shifts.forArc(descent, corrected);
     }
     return this.subproblems.solveShifted(corrected, this.shifts.values, this.d);
@@ -97,25 +92,15 @@ export class SafeguardedDirections implements Directions {
 
   /** The second subproblem without R, with a shift that is cut until the direction descends well. */
   private tilt(descent: Descent): boolean {
-    const { program, point } = this.iterate;
+    const { stacked, point } = this.iterate;
     const { shifts, subproblems, d } = this;
-    if (program.sides.row === 0 || !(descent.slope < 0)) return false;
+    if (stacked.equalityRows.row === 0 || !(descent.slope < 0)) return false;
     shifts.forLine(descent);
     for (let k = 1; k <= TILTS; k++) {
       const isSolved = subproblems.solveShifted(point.G, shifts.values, d);
-      if (isSolved && dot(subproblems.gradient, d) <= TILTED_SLOPE * descent.slope) return true;
+      if (isSolved && subproblems.slopeAlong(d) <= TILTED_SLOPE * descent.slope) return true;
       shifts.multiply(TILT_CUT ** k);
     }
     return false;
-  }
-
-  /** Such a point is a KKT point, but as often a maximum or a saddle: x = 0 in x₁x₂ or in −‖x‖². */
-  private *escapes(): Iterable<Path> {
-    const { linear, point, units } = this.iterate;
-    const draw = randomInward(linear, point, ESCAPE_RADIUS, seededRandom(1));
-    for (let k = 0; k < ESCAPES; k++) {
-      const d = draw().map((u, i) => ESCAPE_RADIUS * units[i] * u);
-      yield { start: d, d, slope: 0, longest: 1, shortest: SHORT };
-    }
   }
 }

@@ -1,5 +1,5 @@
+import type { Iterate } from "../../../program/local/iterate";
 import type { Descent } from "../descent";
-import type { Iterate } from "../iterate";
 
 /** The share of the predicted decrease that a shift may cost: on an arc, and on a line, which has nothing else. */
 const ARC_BUDGET = 0.1;
@@ -20,31 +20,31 @@ export class Shifts {
     private readonly iterate: Iterate,
     private readonly nu: number,
   ) {
-    this.values = new Float64Array(iterate.program.layout.rows);
+    this.values = new Float64Array(iterate.stacked.layout.rows);
   }
 
   /** R = corrected − G is of the order of ‖d₀‖², so ‖R‖·‖d₀‖^(ν−2) is the paper's ‖d₀‖^ν in each block's own units. */
   forArc(descent: Descent, corrected: Float64Array): void {
-    const { program, linear } = this.iterate;
-    const { layout, allowed } = program;
+    const { stacked, linear } = this.iterate;
+    const { layout, allowance } = stacked;
     const share = Math.min(MOST_SHARE, descent.length ** (this.nu - 2));
-    for (let b = 0; b < program.problem.blocks.length; b++) {
+    for (let b = 0; b < stacked.program.blocks.length; b++) {
       const { kind, order, offset } = layout.blocks[b];
       const ofBlock = kind === "matrix" ? this.largestMiss(corrected, offset, order * order) : 0;
       for (let p = 0, row = layout.firstRow[b]; p < order; p++, row++) {
         const miss = kind === "matrix" ? ofBlock : this.largestMiss(corrected, offset + p, 1);
-        this.values[row] = allowed[row] > 0 ? 0 : (share * Math.min(miss, MOST_SHARE) + RESERVE) * linear.sizes[row];
+        this.values[row] = allowance[row] > 0 ? 0 : (share * Math.min(miss, MOST_SHARE) + RESERVE) * linear.sizes[row];
       }
     }
     this.keepWithin(descent, ARC_BUDGET);
   }
 
   forLine(descent: Descent): void {
-    const { program, linear } = this.iterate;
+    const { stacked, linear } = this.iterate;
     const depth = TILT * Math.min(1, descent.length);
-    for (let row = 0; row < program.sides.row; row++) {
-      const { affine } = program.problem.blocks[program.layout.blockOf[row]];
-      this.values[row] = program.allowed[row] > 0 ? 0 : (affine ? RESERVE : depth) * linear.sizes[row];
+    for (let row = 0; row < stacked.equalityRows.row; row++) {
+      const { affine } = stacked.program.blocks[stacked.layout.blockOf[row]];
+      this.values[row] = stacked.allowance[row] > 0 ? 0 : (affine ? RESERVE : depth) * linear.sizes[row];
     }
     this.keepWithin(descent, LINE_BUDGET);
   }
@@ -55,8 +55,8 @@ export class Shifts {
 
   /** The largest scaled entry of R in a part of the flat array. */
   private largestMiss(corrected: Float64Array, start: number, length: number): number {
-    const { program, linear, point } = this.iterate;
-    const { rowOf, columnOf } = program.layout;
+    const { stacked, linear, point } = this.iterate;
+    const { rowOf, columnOf } = stacked.layout;
     let largest = 0;
     for (let k = start; k < start + length; k++) {
       const scale = linear.factors[rowOf[k]] * linear.factors[columnOf[k]];
@@ -67,7 +67,7 @@ export class Shifts {
 
   /** To first order, a shift costs ⟨M, shift⟩ of the decrease. */
   private keepWithin({ multipliers, slope }: Descent, budget: number): void {
-    const { diagonal } = this.iterate.program.layout;
+    const { diagonal } = this.iterate.stacked.layout;
     let cost = 0;
     for (let row = 0; row < this.values.length; row++) cost += multipliers[diagonal[row]] * this.values[row];
     const most = budget * Math.max(0, -slope);

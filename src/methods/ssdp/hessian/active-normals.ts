@@ -1,13 +1,17 @@
 import { addScaled, norm } from "../../../core/vectors";
 import { symmetricEigen } from "../../../kernel/linalg";
-import type { Iterate } from "../iterate";
+import type { AffineSpace } from "../../../program/local/affine-space";
+import type { Iterate } from "../../../program/local/iterate";
 
 /** A scaled multiplier below this is the noise of the subproblem. */
 const NOISE = 1e-9;
-/** A nonlinear equality counts as held when it is within this share of its size. */
-const HELD = 1e-2;
 /** A scaled normal that is shorter than this has no direction worth the name, and fades out. */
 const VANISHING = 1e-3;
+
+export interface Normals {
+  rows: Float64Array;
+  count: number;
+}
 
 /** The active part of a matrix block: `rank` eigenvectors, whose normals start at row `first`. */
 interface Face {
@@ -22,17 +26,13 @@ interface Face {
  * in the variables u·roots. That face is where the scaled M outweighs the scaled slack. For a matrix block with such
  * eigenvectors vₐ, the normals are the gradients of vₐᵀ·G·v_b.
  */
-export function activeNormals(
-  iterate: Iterate,
-  M: Float64Array,
-  roots: Float64Array,
-): { rows: Float64Array; count: number } {
-  const { program, linear } = iterate;
-  const { n, layout } = program;
+export function activeNormals(iterate: Iterate, M: Float64Array, roots: Float64Array, held?: AffineSpace): Normals {
+  const { stacked, linear } = iterate;
+  const { n, layout } = stacked;
   const { rowOf, columnOf, blockOf, firstRow } = layout;
-  const { faces, normalOfRow, count } = findActive(iterate, M);
+  const { faces, normalOfRow, count } = findActive(iterate, M, held?.rank ?? 0);
   const rows = new Float64Array(count * n);
-  if (linear.equalities) rows.set(linear.equalities.space.Q);
+  if (held) rows.set(held.Q);
   const { starts, positions, values } = linear.scaled;
   for (let i = 0; i < n; i++) {
     for (let k = starts[i]; k < starts[i + 1]; k++) {
@@ -53,24 +53,23 @@ export function activeNormals(
   return { rows, count };
 }
 
-/** Numbers the normals, after those of the linear equalities. */
+/** Numbers the normals, after the `count` of the equalities. */
 function findActive(
-  { program, linear, point, objectiveReach }: Iterate,
+  { stacked, linear, point, objectiveScale }: Iterate,
   M: Float64Array,
+  count: number,
 ): { faces: (Face | undefined)[]; normalOfRow: Int32Array; count: number } {
-  const { layout, kernel, sides, boundRows } = program;
+  const { layout, kernel } = stacked;
   const slack = new Float64Array(layout.length);
   const balance = new Float64Array(layout.length);
   linear.scaleConstant(point.G, 1, slack);
-  linear.scaleMultiplier(M, objectiveReach || 1, balance);
+  linear.scaleMultiplier(M, objectiveScale || 1, balance);
   addScaled(balance, 1, slack);
-  let count = linear.equalities?.space.rank ?? 0;
   const normalOfRow = new Int32Array(layout.rows).fill(-1);
   const faces = layout.blocks.map(({ kind, order, offset }, b) => {
     if (kind !== "matrix") {
       for (let k = offset, row = layout.firstRow[b]; k < offset + order; k++, row++) {
-        const isEquality = row >= sides.row && row < boundRows.row;
-        if (isEquality ? slack[k] > -HELD : balance[k] > NOISE) normalOfRow[row] = count++;
+        if (balance[k] > NOISE) normalOfRow[row] = count++;
       }
       return undefined;
     }

@@ -1,5 +1,5 @@
 import { dot } from "../../../core/vectors";
-import type { Iterate } from "../iterate";
+import type { Iterate } from "../../../program/local/iterate";
 import { type Hessian, type Move, RIDGE } from "./hessian";
 
 /** Powell's damping keeps at least this share of the curvature along a step. */
@@ -9,7 +9,7 @@ const OVERESTIMATE = 0.8;
 /** It shrinks to this share at most: more at the first step, when it is only a guess. */
 const FIRST_SHRINK = 0.1;
 const LATER_SHRINK = 0.5;
-/** The curvature of H₀, in objective reaches per unit². */
+/** The curvature of H₀, in objective scales per unit². */
 const FIRST_CURVATURE = 0.3;
 
 /** Powell-damped BFGS on the Lagrangian, from H₀ = I: the plain way to fill in the paper's step 3. */
@@ -19,7 +19,7 @@ export class DampedBfgs implements Hessian {
   private readonly r: Float64Array;
 
   constructor(protected readonly iterate: Iterate) {
-    const { n } = iterate.program;
+    const { n } = iterate.stacked;
     this.learnt = new Float64Array(n * n);
     this.Hs = new Float64Array(n);
     this.r = new Float64Array(n);
@@ -46,7 +46,7 @@ export class DampedBfgs implements Hessian {
   }
 
   reset(): void {
-    const { n } = this.iterate.program;
+    const { n } = this.iterate.stacked;
     this.learnt.fill(0);
     for (let i = 0; i < n; i++) this.learnt[i * (n + 1)] = 1;
   }
@@ -101,10 +101,10 @@ export class ScaledBfgs extends DampedBfgs {
   }
 
   override reset(): void {
-    const { units, objectiveReach } = this.iterate;
+    const { units, objectiveScale } = this.iterate;
     const n = units.length;
     this.learnt.fill(0);
-    for (let i = 0; i < n; i++) this.learnt[i * (n + 1)] = (FIRST_CURVATURE * (objectiveReach || 1)) / units[i] ** 2;
+    for (let i = 0; i < n; i++) this.learnt[i * (n + 1)] = (FIRST_CURVATURE * (objectiveScale || 1)) / units[i] ** 2;
     this.updates = 0;
   }
 }

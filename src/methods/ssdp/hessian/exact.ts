@@ -1,11 +1,11 @@
 import { isPositiveDefinite, multiply, symmetricEigen } from "../../../kernel/linalg";
 import { isFiniteArray } from "../../../program/differences";
-import type { Descent } from "../descent";
-import type { Iterate } from "../iterate";
-import { activeNormals } from "./active-normals";
+import type { AffineSpace } from "../../../program/local/affine-space";
+import type { Iterate } from "../../../program/local/iterate";
+import { activeNormals, type Normals } from "./active-normals";
 import { type Hessian, type Move, RIDGE } from "./hessian";
 
-/** The damping is a curvature, in objective reaches per unit². A warm start needs hardly any. */
+/** The damping is a curvature, in objective scales per unit². A warm start needs hardly any. */
 const FIRST_DAMPING = 0.3;
 const WARM_DAMPING = 1e-4;
 const LEAST_DAMPING = 1e-10;
@@ -20,29 +20,27 @@ const LARGEST_DECOMPOSED = 400;
 
 /** The problem's own Hessian of the Lagrangian, changed as little as it takes to be positive definite. */
 export class ExactHessian implements Hessian {
-  private readonly M: Float64Array;
   private readonly roots: Float64Array;
   /** Levenberg's: it grows when the line search has to shorten a step. */
   private damping: number;
 
   constructor(
     private readonly iterate: Iterate,
-    multipliers?: Float64Array,
+    isWarm: boolean,
   ) {
-    this.M = multipliers ?? new Float64Array(iterate.program.layout.length);
-    this.roots = new Float64Array(iterate.program.n);
-    this.damping = multipliers ? WARM_DAMPING : FIRST_DAMPING;
+    this.roots = new Float64Array(iterate.stacked.n);
+    this.damping = isWarm ? WARM_DAMPING : FIRST_DAMPING;
   }
 
-  writeScaled(H: Float64Array): void {
-    const { program, point, units, objectiveReach } = this.iterate;
-    const { n, kernel } = program;
-    program.hessian(point.x, this.M, H);
+  writeScaled(H: Float64Array, M: Float64Array, held?: AffineSpace): void {
+    const { stacked, point, units, objectiveScale } = this.iterate;
+    const { n, kernel } = stacked;
+    stacked.hessian(point.x, M, H);
     if (!isFiniteArray(H)) H.fill(0);
     // The changes are made with a diagonal of size 1 at most, so that one stiff variable does not swamp the others.
     const { roots } = this;
-    const reach = objectiveReach || 1;
-    for (let i = 0; i < n; i++) roots[i] = Math.sqrt(Math.max(Math.abs(H[i * (n + 1)]) * units[i] ** 2, reach));
+    const scale = objectiveScale || 1;
+    for (let i = 0; i < n; i++) roots[i] = Math.sqrt(Math.max(Math.abs(H[i * (n + 1)]) * units[i] ** 2, scale));
     let size = 0;
     for (let i = 0; i < n; i++) {
       for (let j = 0; j < n; j++) {
@@ -50,38 +48,31 @@ export class ExactHessian implements Hessian {
         size = Math.max(size, Math.abs(H[i * n + j]));
       }
     }
-    const damping = this.damping * reach;
+    const damping = this.damping * scale;
     for (let i = 0; i < n; i++) H[i * (n + 1)] += damping / 2 / roots[i] ** 2 + RIDGE * size;
-    if (!isPositiveDefinite(kernel, n, H)) this.convexify(H, size);
+    if (!isPositiveDefinite(kernel, n, H)) this.convexify(H, size, activeNormals(this.iterate, M, roots, held));
     for (let i = 0; i < n; i++) {
       for (let j = 0; j < n; j++) H[i * n + j] *= roots[i] * roots[j];
       H[i * (n + 1)] += damping / 2;
     }
   }
 
-  update({ t }: Move, { multipliers }: Descent): boolean {
-    this.M.set(multipliers);
+  update({ t }: Move): boolean {
     const damping = t === 1 ? this.damping / RELAXATION : Math.max(this.damping, RESUMED_DAMPING) / t;
     this.damping = Math.min(Math.max(damping, LEAST_DAMPING), MOST_DAMPING);
     return true;
   }
 
   stiffen(curvature: number): void {
-    this.damping = Math.max(this.damping, curvature / (this.iterate.objectiveReach || 1));
-  }
-
-  reset(): void {
-    this.M.fill(0);
-    this.damping = 1;
+    this.damping = Math.max(this.damping, curvature / (this.iterate.objectiveScale || 1));
   }
 
   /**
    * Curvature across the active constraints does not change a step that stays on them, so that is added first. At a
    * regular minimum of a problem without matrices it is enough, and the steps stay Newton's.
    */
-  private convexify(H: Float64Array, size: number): void {
-    const { n, kernel } = this.iterate.program;
-    const { rows, count } = activeNormals(this.iterate, this.M, this.roots);
+  private convexify(H: Float64Array, size: number, { rows, count }: Normals): void {
+    const { n, kernel } = this.iterate.stacked;
     if (count > 0) {
       const normal = new Float64Array(n * n);
       multiply(kernel, n, n, count, rows, rows, normal, true);
@@ -95,7 +86,7 @@ export class ExactHessian implements Hessian {
   }
 
   private dropNegativeCurvature(H: Float64Array): void {
-    const { n, kernel } = this.iterate.program;
+    const { n, kernel } = this.iterate.stacked;
     const values = new Float64Array(n);
     const vectors = new Float64Array(n * n);
     symmetricEigen(kernel, n, H, values, vectors);
@@ -107,7 +98,7 @@ export class ExactHessian implements Hessian {
   }
 
   private shift(H: Float64Array, first: number): void {
-    const { n, kernel } = this.iterate.program;
+    const { n, kernel } = this.iterate.stacked;
     let shift = first;
     while (shift < Infinity && !isPositiveDefinite(kernel, n, H, shift)) shift *= 4;
     for (let i = 0; i < n; i++) H[i * (n + 1)] += shift;

@@ -1,4 +1,4 @@
-import type { Descent } from "../descent";
+import type { AffineSpace } from "../../../program/local/affine-space";
 
 /** Added to the diagonal, relatively, so that rounding cannot make H indefinite. */
 export const RIDGE = 1e-13;
@@ -14,14 +14,12 @@ export interface Move {
 
 /** The matrix H of the subproblems. */
 export interface Hessian {
-  /** out = U·H·U, positive definite, where U = diag(units). */
-  writeScaled(out: Float64Array): void;
+  /** out = U·H·U, positive definite, where U = diag(units). `held` are the subproblem's equalities. */
+  writeScaled(out: Float64Array, multipliers: Float64Array, held?: AffineSpace): void;
   /** Step 3. Returns whether the step showed more curvature than H had. */
-  update(move: Move, descent: Descent): boolean;
+  update(move: Move): boolean;
   /** Adds a curvature per unit² in every direction, to shorten the next step. */
   stiffen(curvature: number): void;
-  /** Forgets what it has learnt, for when that leads nowhere. */
-  reset(): void;
   /** What a warm start needs, in the user's units. */
   readonly learnt?: Float64Array;
 }

@@ -1,0 +1,119 @@
+// One start: the first attempt, and the recoveries after it.
+import { NlsdpError } from "../core/errors";
+import { PartMonitor, type StepReport } from "../core/monitor";
+import { seededRandom } from "../core/random";
+import type { Attempt } from "../core/types";
+import type { Context, Estimate, Outcome } from "../methods/method";
+import type { Program } from "../program/program";
+import { byBestMethod } from "./plans/index";
+import type { PlanOptions } from "./plans/plan";
+import { RECOVERIES, type Recovery } from "./recovery";
+import { errorOf, judge, type Verdict } from "./verdict/verdict";
+
+/** Objectives that agree to this share are equal, and so are violations that agree to the second. */
+const SAME_VALUE = 1e-7;
+const SAME_VIOLATION = 1e-2;
+
+/** What the source of a program knows besides. */
+export interface Hints {
+  /** Every local minimum, of f or of the violation, is global. */
+  isConvex?: boolean;
+  /** Starts to try if this one leads to no feasible point, or with `isUndefined` if the functions have no value there. */
+  propose?(start: Float64Array, isUndefined: boolean): Iterator<Float64Array> | undefined;
+}
+
+/** One solve. */
+export interface Task {
+  readonly context: Context;
+  readonly program: Program;
+  readonly options: PlanOptions;
+  readonly hints: Hints;
+  /** All that have run. */
+  readonly attempts: Attempt[];
+}
+
+export const isUndefinedThere = (error: unknown): boolean => error instanceof NlsdpError && error.code === "not-finite";
+
+export function isBetter(a: Verdict, b: Verdict): boolean {
+  if (a.feasible !== b.feasible) return a.feasible;
+  const [here, there] = a.feasible ? [a.f ?? 0, b.f ?? 0] : [a.violation, b.violation];
+  // A certificate says more than a lesser violation without one.
+  if (!a.feasible && (a.status === "infeasible") !== (b.status === "infeasible") && here > SAME_VIOLATION * there) {
+    return a.status === "infeasible";
+  }
+  if (Math.abs(here - there) > (a.feasible ? SAME_VALUE : SAME_VIOLATION) * Math.abs(there)) return here < there;
+  return a.status !== b.status && errorOf(a) < errorOf(b);
+}
+
+/** Those who watch see f fall: after a feasible point, only the steps that reach its value are shown. */
+function shownAfter({ monitor }: Context, best: Verdict | undefined): Context["monitor"] {
+  const ceiling = best?.feasible ? best.f : undefined;
+  if (ceiling === undefined) return monitor;
+  return new PartMonitor(monitor, (step: StepReport) => ((step.objective ?? Infinity) <= ceiling ? step : undefined));
+}
+
+function attempt(task: Task, name: string, start: Estimate, options: PlanOptions, best?: Verdict): Verdict {
+  const { context, program, attempts } = task;
+  const before = context.monitor.iterations;
+  let accepted: Verdict | undefined;
+  const isOptimal = (estimate: Estimate): boolean => {
+    const verdict = judge(context, program, { ...estimate, reason: "converged" });
+    accepted = verdict.status === "optimal" ? verdict : undefined;
+    return accepted !== undefined;
+  };
+  const isAccepted = ({ x }: Outcome): boolean => x.every((entry, i) => entry === accepted?.outcome.x[i]);
+  if (attempts.length > 0) context.monitor.note(`attempt ${attempts.length + 1}: ${name}`);
+  const record: Attempt = { name, status: "stalled", iterations: 0 };
+  attempts.push(record);
+  try {
+    const outcome = byBestMethod(
+      { ...context, monitor: shownAfter(context, best), isOptimal },
+      program,
+      start,
+      options,
+    );
+    const verdict = accepted && isAccepted(outcome) ? accepted : judge(context, program, outcome);
+    record.status = verdict.status;
+    return verdict;
+  } finally {
+    record.iterations = context.monitor.iterations - before;
+  }
+}
+
+/** The best that one start leads to. It throws only if no attempt got as far as a verdict. */
+export function solveFrom(task: Task, start: Estimate, options: PlanOptions): Verdict {
+  const { context, program, hints } = task;
+  const { kernel, monitor } = context;
+  let best: Verdict | undefined;
+  let firstError: unknown;
+  let hasGained = true;
+  const run = (name: string, from: Estimate, own: PlanOptions): void => {
+    try {
+      const verdict = attempt(task, name, from, own, best);
+      hasGained = !best || isBetter(verdict, best);
+      if (hasGained) best = verdict;
+    } catch (error) {
+      if (!isUndefinedThere(error)) throw error;
+      firstError ??= error;
+      hasGained = false;
+    }
+  };
+  run("start", start, options);
+  const proposals = hints.propose?.(start.x, !best);
+  const known = { kernel, program, start, proposals, isConvex: hints.isConvex ?? false, random: seededRandom(1) };
+  const uses = new Map<Recovery, number>();
+  const recover = (recovery: Recovery): boolean => {
+    const k = uses.get(recovery) ?? 0;
+    const from = k < recovery.most && recovery.next({ ...known, best, hasGained }, k);
+    if (!from) return false;
+    uses.set(recovery, k + 1);
+    run(recovery.name, from, { ...options, checkDerivatives: false, restores: recovery.restores });
+    return true;
+  };
+  while (!options.asPrinted && !monitor.interruption() && RECOVERIES.some(recover));
+  if (!best) throw firstError;
+  // A search that was cut short proves nothing, and may have gone on.
+  const interruption = monitor.interruption();
+  const isOpen = best.status === "infeasible" || best.status === "stalled";
+  return interruption && isOpen ? { ...best, status: interruption } : best;
+}

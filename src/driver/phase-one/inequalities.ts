@@ -1,0 +1,184 @@
+// Phase one by Algorithm A: minimise s subject to G(x) ⪯ s·W, in rounds that each take W from the rows' sizes.
+import { toList } from "../../core/blocks";
+import { PartMonitor, type StepReport } from "../../core/monitor";
+import { dot } from "../../core/vectors";
+import { largestOverBlocks } from "../../kernel/linalg";
+import type { Context, Outcome } from "../../methods/method";
+import { algorithmA } from "../../methods/ssdp/algorithm-a";
+import type { Settings } from "../../methods/ssdp/settings";
+import { VariableScaling } from "../../presolve/scaling/units";
+import { blockHolds, clip, inequalitiesAt } from "../../program/feasibility";
+import { inwardDirection } from "../../program/local/inward";
+import { Iterate } from "../../program/local/iterate";
+import { findImplicitEqualities } from "../../program/local/slater";
+import { Stacked } from "../../program/local/stacked";
+import type { Program } from "../../program/program";
+import { extended, relaxedProgram } from "./relaxed";
+
+/** How far inside the set a round aims at most, as a share of each row's size, and at least, to be clear of rounding. */
+const DEPTH = 0.1;
+const LEAST_DEPTH = 1e-9;
+/** How far inside a start is put that must be strictly so. */
+const STRICT_DEPTH = 0.5;
+/** A domain that holds is not relaxed, and keeps this share of its slack through a round. */
+const KEPT_SLACK = 0.1;
+/** A round starts with s this far above the violation, so strictly inside its own set. */
+const HEADROOM = { share: 0.01, least: 1e-12 };
+/** A round ends when the violation has fallen to this share, or x has moved this many units: its weights are stale. */
+const ROUND_GAIN = 1e-3;
+const ROUND_LENGTH = 100;
+const MOST_ROUNDS = 100;
+/** A violation below this share of the rows' sizes is one Newton step from the set. */
+const NEARLY = 1e-7;
+/** Those steps stay within these multiples of the violation, which counts as at least its rounding, and can still move x. */
+const NEWTON_RADII = [1e3, 1, 1e-3];
+const ROUNDING = 1e-13;
+const LEAST_RADIUS = 1e-12;
+/** Phase one's own, whatever the user's. */
+export const PHASE_ONE_TOLERANCE = 1e-6;
+
+/** A context whose steps show as the feasibility phase of `program`, and which ends a run once `isDone`. */
+export function inPhaseOne({ kernel, monitor }: Context, program: Program, isDone: Context["isDone"]): Context {
+  const n = program.lower.length;
+  const translate = (report: StepReport): StepReport => {
+    const x = Float64Array.from(report.x.slice(0, n));
+    const largest = largestOverBlocks(kernel, program.blocks, inequalitiesAt(program, x));
+    const [d0, d] = [report.d0.slice(0, n), report.d.slice(0, n)];
+    const largestEigenvalue = Number.isFinite(largest) ? largest : null;
+    return { ...report, phase: "feasibility", objective: null, x: toList(x), d0, d, largestEigenvalue };
+  };
+  return {
+    kernel,
+    monitor: new PartMonitor(monitor, translate, "feasibility"),
+    tolerance: PHASE_ONE_TOLERANCE,
+    isDone,
+  };
+}
+
+/** Finds a point that satisfies the inequalities, from one that satisfies the bounds and Ax = b. It never calls f. */
+export class InequalitySearch {
+  private readonly program: Program;
+  private readonly iterate: Iterate;
+  private readonly scaling: VariableScaling;
+  private last: Outcome;
+  /** Whether the last round ended only because its weights or its margins were stale. */
+  private isStale = true;
+
+  /** With `isStrict`, the point is to lie well inside. */
+  constructor(
+    private readonly context: Context,
+    given: Program,
+    x: Float64Array,
+    private readonly settings: Settings,
+    private readonly isStrict = false,
+  ) {
+    // The Hessian of a callback includes f.
+    this.program = { ...given, equalityBlocks: [], hessian: given.structure && given.hessian };
+    this.iterate = new Iterate(new Stacked(context.kernel, this.program, context.monitor), x);
+    this.scaling = new VariableScaling(this.iterate);
+    this.last = { x, reason: "converged" };
+  }
+
+  /** Where the search is. */
+  get x(): Float64Array {
+    return this.iterate.point.x;
+  }
+
+  run(): Outcome {
+    const { iterate } = this;
+    const { stacked, point, linear, units } = iterate;
+    const found = (): Outcome => ({ x: point.x, units, reason: "converged" });
+    let hasSettled = this.isStrict;
+    stacked.constraints(point.x, point.G);
+    for (let round = 0; round < MOST_ROUNDS; round++) {
+      const isInside = stacked.holds(point.G);
+      if (isInside && !this.isStrict) return found();
+      if (this.isStale) this.scaling[round === 0 ? "measure" : "renew"]();
+      if (!linear.update(point)) {
+        if (round === 0) iterate.refuseDerivatives();
+        break;
+      }
+      const violation = this.scaledViolation();
+      if (isInside && violation < (this.isStale ? -STRICT_DEPTH / 2 : 0)) return found();
+      if (violation <= NEARLY && !hasSettled) {
+        hasSettled = true;
+        if (this.settle(violation)) return found();
+      } else if (this.isStale && !this.context.monitor.interruption()) this.round(violation);
+      else break;
+    }
+    return {
+      ...this.last,
+      x: point.x,
+      units,
+      isOutside: true,
+      reason: this.context.monitor.interruption() ?? this.last.reason,
+    };
+  }
+
+  /** λ₁ of the blocks, with each row at the size that it has at the iterate. */
+  private scaledViolation(): number {
+    const { stacked, linear, point } = this.iterate;
+    const scaled = new Float64Array(point.G.length);
+    linear.scaleConstant(point.G, 1, scaled);
+    return stacked.largestEigenvalue(scaled);
+  }
+
+  private round(violation: number): void {
+    const { program, context, isStrict } = this;
+    const { stacked, point, linear, units } = this.iterate;
+    const { n, layout, kernel } = stacked;
+    const start = extended(point.x, (1 + HEADROOM.share) * Math.max(violation, 0) + HEADROOM.least);
+    const floor = isStrict ? -STRICT_DEPTH : -Math.min(DEPTH, Math.max(start[n], LEAST_DEPTH));
+    const weights = linear.sizes.slice(0, stacked.equalityRows.row);
+    const margins = new Float64Array(weights.length);
+    for (const [b, block] of program.blocks.entries()) {
+      if (isStrict || block.role !== "domain" || !blockHolds(kernel, block, point.G)) continue;
+      const largest = largestOverBlocks(kernel, [block], point.G);
+      for (let row = layout.firstRow[b]; row < layout.firstRow[b] + block.order; row++) {
+        margins[row] = -KEPT_SLACK * (block.kind === "matrix" ? Math.min(largest, 0) : point.G[layout.diagonal[row]]);
+        weights[row] = 0;
+      }
+    }
+    this.isStale = false;
+    const isDone = (reached: Float64Array): boolean => {
+      point.x.set(reached.subarray(0, n));
+      stacked.constraints(point.x, point.G);
+      const hasFallen = isStrict
+        ? start[n] > NEARLY && Math.abs(reached[n]) < ROUND_GAIN * start[n]
+        : reached[n] < ROUND_GAIN * start[n];
+      this.isStale = hasFallen || point.x.some((x, i) => Math.abs(x - start[i]) > ROUND_LENGTH * units[i]);
+      return this.isStale || (!isStrict && stacked.holds(point.G));
+    };
+    const method = algorithmA({ ...this.settings, asPrinted: false }, true);
+    const relaxed = relaxedProgram(program, weights, floor, margins);
+    const {
+      x,
+      multipliers: found,
+      reason,
+    } = method(inPhaseOne(context, program, isDone), relaxed, { x: start, units: extended(units, 1) });
+    const multipliers = found && { ...found, lower: found.lower.subarray(0, n), upper: found.upper.subarray(0, n) };
+    this.last = { x: point.x, multipliers, reason };
+    const diagonal = margins.map((_, row) => found?.inequalities[layout.diagonal[row]] ?? 0);
+    if (!isStrict && dot(diagonal, margins) > x[n] / 2) this.isStale = true;
+  }
+
+  /** Newton's steps onto a set that may have no interior. It leaves the point as it was if they fail. */
+  private settle(violation: number): boolean {
+    const { iterate } = this;
+    const { stacked, point, linear, units } = iterate;
+    const start = point.x.slice();
+    for (const multiple of NEWTON_RADII) {
+      const radius = Math.max(multiple * Math.max(violation, ROUNDING), LEAST_RADIUS);
+      findImplicitEqualities(iterate);
+      if (stacked.holds(point.G)) return true;
+      const { u } = inwardDirection(linear, point, radius);
+      for (let i = 0; i < u.length; i++) point.x[i] += radius * units[i] * u[i];
+      stacked.constraints(clip(this.program, point.x), point.G);
+      if (stacked.holds(point.G)) return true;
+      if (!linear.update(point)) break;
+    }
+    point.x.set(start);
+    stacked.constraints(point.x, point.G);
+    return false;
+  }
+}

@@ -1,0 +1,12 @@
+import type { Context, Estimate, Outcome } from "../../methods/method";
+import type { Settings } from "../../methods/ssdp/settings";
+import type { Program } from "../../program/program";
+
+export interface PlanOptions extends Settings {
+  checkDerivatives: boolean;
+  /** Phase one meets the nonlinear equalities too. */
+  restores: boolean;
+}
+
+/** From any start to an end: phase one, and then the methods that suit the program. */
+export type Plan = (context: Context, program: Program, start: Estimate, options: PlanOptions) => Outcome;

@@ -1,0 +1,54 @@
+import { untilOutOfTime } from "../../core/monitor";
+import { checkQsdpFits } from "../../kernel/qsdp";
+import type { Context, Estimate, Outcome } from "../../methods/method";
+import { algorithmA } from "../../methods/ssdp/algorithm-a";
+import { blockHolds, checkFinite, inequalitiesAt } from "../../program/feasibility";
+import { Iterate } from "../../program/local/iterate";
+import { Stacked } from "../../program/local/stacked";
+import type { Program } from "../../program/program";
+import { checkAtFeasiblePoint, checkAtInfeasibleStart } from "../check-derivatives";
+import { enterDomains } from "../phase-one/domains";
+import { InequalitySearch } from "../phase-one/inequalities";
+import { satisfyLinearConstraints } from "../phase-one/linear";
+import { approachLinear, restoreEqualities } from "../phase-one/restoration";
+import { zeroMultipliers } from "../verdict/terms";
+import type { Plan, PlanOptions } from "./plan";
+
+function search(context: Context, program: Program, x: Float64Array, options: PlanOptions, isStrict = false): Outcome {
+  const phase = new InequalitySearch(context, program, x, options, isStrict);
+  const outcome = untilOutOfTime(() => phase.run());
+  if (outcome === "time-limit") return { x: phase.x, reason: outcome, isOutside: true };
+  const { equalities } = zeroMultipliers(program);
+  return { ...outcome, multipliers: outcome.multipliers && { ...outcome.multipliers, equalities } };
+}
+
+function check(context: Context, program: Program, x: Float64Array, compare: (iterate: Iterate) => void): void {
+  untilOutOfTime(() => compare(new Iterate(new Stacked(context.kernel, program, context.monitor), x)));
+}
+
+/** Onto the bounds and Ax = b, into the domains, and then into the inequalities. */
+export function phaseOne(context: Context, program: Program, start: Estimate, options: PlanOptions): Outcome {
+  let outcome: Outcome = { x: start.x.slice(), units: start.units, reason: "converged" };
+  if (!satisfyLinearConstraints(context, program, outcome.x)) {
+    outcome = approachLinear(context, program, outcome.x, options);
+    if (outcome.isOutside) return outcome;
+  }
+  outcome = enterDomains(context, program, outcome, (part, x) => search(context, part, x, options, true));
+  if (outcome.isOutside) return outcome;
+  const G = inequalitiesAt(program, outcome.x);
+  checkFinite(program.blocks, G);
+  if (!program.blocks.every((block) => blockHolds(context.kernel, block, G))) {
+    if (options.checkDerivatives) check(context, { ...program, equalityBlocks: [] }, outcome.x, checkAtInfeasibleStart);
+    outcome = search(context, program, outcome.x, options);
+  }
+  const restores = options.restores && !outcome.isOutside && program.equalityBlocks.length > 0;
+  return restores ? restoreEqualities(context, program, outcome, options) : outcome;
+}
+
+export const byAlgorithmA: Plan = (context, program, start, options) => {
+  checkQsdpFits(context.kernel, start.x.length, program.linearEqualities?.b.length ?? 0, true, program.blocks);
+  const entered = phaseOne(context, program, start, options);
+  if (entered.isOutside) return entered;
+  if (options.checkDerivatives) check(context, program, entered.x, checkAtFeasiblePoint);
+  return algorithmA(options)(context, program, { ...start, x: entered.x, units: entered.units });
+};

@@ -1,0 +1,107 @@
+// What is tried after an attempt that leaves doubt. The first row that applies gives the next start, until none does.
+import type { Random } from "../core/random";
+import type { Kernel } from "../kernel/kernel";
+import type { Estimate } from "../methods/method";
+import { clip } from "../program/feasibility";
+import type { Program } from "../program/program";
+import { searchFarther } from "./expanding-search";
+import { besideSaddle } from "./saddle";
+import type { Verdict } from "./verdict/verdict";
+
+/** What a recovery knows. */
+export interface Situation {
+  readonly kernel: Kernel;
+  readonly program: Program;
+  readonly start: Estimate;
+  /** The best attempt so far. Absent if the functions were not defined at the start. */
+  readonly best: Verdict | undefined;
+  /** Whether the last attempt is that one. */
+  readonly hasGained: boolean;
+  readonly isConvex: boolean;
+  readonly random: Random;
+  /** Starts that a model proposes. */
+  readonly proposals?: Iterator<Float64Array>;
+}
+
+export interface Recovery {
+  readonly name: string;
+  /** How often it may run from one start. */
+  readonly most: number;
+  /** Whether phase one meets the nonlinear equalities too. */
+  readonly restores: boolean;
+  /** The start of its k-th attempt, if it applies. */
+  next(situation: Situation, k: number): Estimate | undefined;
+}
+
+/** The distances of the perturbations, in units. */
+const PERTURBATIONS = [0.1, 1];
+/** Up to this many variables, Algorithm A's dense subproblems can restore the equalities. */
+const MOST_RESTORED = 1000;
+
+const from = (x: Float64Array | undefined): Estimate | undefined => x && { x };
+const isUnfinished = ({ status }: Verdict): boolean => status === "stalled" || status === "almost-optimal";
+
+export const RECOVERIES: readonly Recovery[] = [
+  {
+    // The units and H may both be out of date.
+    name: "restart",
+    most: 3,
+    restores: false,
+    next: ({ best, hasGained }) =>
+      best?.feasible && isUnfinished(best) && hasGained ? { x: best.outcome.x } : undefined,
+  },
+  {
+    // f can lead to where the equalities cannot be met. So they are met without it: from there, and then from the start.
+    name: "restoration",
+    most: 2,
+    restores: true,
+    next({ best, start, program }, k) {
+      const isNeeded = best && !best.feasible && best.f !== undefined && program.equalityBlocks.length > 0;
+      return isNeeded && start.x.length <= MOST_RESTORED ? { x: k === 0 ? best.outcome.x : start.x } : undefined;
+    },
+  },
+  {
+    // A KKT point need not be a minimum.
+    name: "saddle",
+    most: 2,
+    restores: false,
+    next: ({ kernel, program, best, start, isConvex, hasGained, random }) =>
+      best?.status === "optimal" && hasGained && !isConvex
+        ? from(besideSaddle(kernel, program, best, start.x, random))
+        : undefined,
+  },
+  {
+    // Nor need a stationary point of the violation; and where a constraint's gradient vanishes, no step is feasible.
+    name: "perturbation",
+    most: PERTURBATIONS.length,
+    restores: true,
+    next({ program, best, isConvex, random }, k) {
+      const isStuck =
+        best && (!best.feasible || (best.status === "stalled" && best.outcome.reason !== "slow" && k === 0));
+      const units = best?.outcome.units;
+      if (!isStuck || !units || isConvex) return undefined;
+      return {
+        x: clip(
+          program,
+          best.outcome.x.map((entry, i) => entry + PERTURBATIONS[k] * units[i] * random.normal()),
+        ),
+      };
+    },
+  },
+  {
+    // A plateau passes for a minimum of the violation.
+    name: "expanding-search",
+    most: 1,
+    restores: true,
+    next: ({ program, best, random }) =>
+      best?.outcome.isOutside ? from(searchFarther(program, best.outcome, random)) : undefined,
+  },
+  {
+    // A default start says nothing of the problem, and often lies on a pole or by a minimum of the violation.
+    name: "other-start",
+    most: Infinity,
+    restores: false,
+    next: ({ best, isConvex, proposals }) =>
+      best && (best.feasible || isConvex) ? undefined : from(proposals?.next().value),
+  },
+];

@@ -1,0 +1,121 @@
+// A KKT point may be a saddle or a maximum, as x = 0 often is. These find a start beside one.
+import type { Random } from "../core/random";
+import { toDense } from "../core/sparse";
+import { largestMagnitude, norm } from "../core/vectors";
+import type { Kernel } from "../kernel/kernel";
+import { isPositiveDefinite, multiply, symmetricEigen } from "../kernel/linalg";
+import { clip } from "../program/feasibility";
+import { normalise } from "../program/local/affine-space";
+import type { Program } from "../program/program";
+import type { Verdict } from "./verdict/verdict";
+
+/** The new start is this many units away. */
+const DISTANCE = 0.1;
+/** A variable that is this near its start, in units, has not moved. */
+const UNMOVED = 1e-8;
+/** Curvature counts if it is beyond this share of the largest. Active constraints get the inverse share. */
+const CLEAR = 1e-6;
+/** The test is left out above this many variables, or entries of DG·M, where it would cost more than many steps. */
+const MOST = { variables: 300, entries: 2e6 };
+
+const unitsOf = ({ outcome: { x, units } }: Verdict): Float64Array => units ?? x.map((entry) => Math.abs(entry) || 1);
+
+/** The rows of DG·M, of the active bounds and of the equalities. Directions across none of them stay on the active face. */
+function activeRows(program: Program, verdict: Verdict, units: Float64Array): Float64Array {
+  const { x } = verdict.outcome;
+  const { inequalities: M, lower, upper, equalities } = verdict.multipliers;
+  const n = x.length;
+  const parts = [program.linearEqualities?.A, equalities.length > 0 && program.equalityJacobian(x, units)];
+  const held = Float64Array.from(
+    parts.flatMap((A) => (A ? [...toDense(A)] : [])),
+    (entry, k) => entry * units[k % n],
+  );
+  normalise(held, n);
+  const rows = new Float64Array((M.length + n) * n + held.length);
+  rows.set(held, (M.length + n) * n);
+  const gradient = new Float64Array(n);
+  program.gradient?.(x, gradient);
+  const scale = largestMagnitude(gradient.map((slope, i) => slope * units[i])) || Infinity;
+  const { starts, positions, values } = program.jacobian(x, units);
+  for (let i = 0; i < n; i++) {
+    const isFixed = program.lower[i] === program.upper[i];
+    rows[(M.length + i) * n + i] = isFixed ? 1 : (Math.abs(lower[i] - upper[i]) * units[i]) / scale;
+    for (let k = starts[i], b = 0; k < starts[i + 1]; k++) {
+      while (program.blocks[b + 1]?.offset <= positions[k]) b++;
+      const { kind, order, offset } = program.blocks[b];
+      const width = kind === "matrix" ? order : 1;
+      const [p, q] = [Math.floor((positions[k] - offset) / width), (positions[k] - offset) % width];
+      const value = (values[k] * units[i]) / scale;
+      if (kind !== "matrix") rows[positions[k] * n + i] = value * M[positions[k]];
+      for (let c = 0; c < order && kind === "matrix"; c++) {
+        rows[(offset + p * order + c) * n + i] += value * M[offset + q * order + c];
+        if (p !== q) rows[(offset + q * order + c) * n + i] += value * M[offset + p * order + c];
+      }
+    }
+  }
+  return rows;
+}
+
+/** The Lagrangian's Hessian in units, with a large curvature across the active face, over its largest entry. */
+function reducedHessian(kernel: Kernel, program: Program, verdict: Verdict): Float64Array | undefined {
+  const { x } = verdict.outcome;
+  const { inequalities, equalities } = verdict.multipliers;
+  const n = x.length;
+  if (!program.hessian || n > MOST.variables || n * inequalities.length > MOST.entries) return undefined;
+  const units = unitsOf(verdict);
+  let H = new Float64Array(n * n);
+  program.hessian(x, 1, inequalities, equalities, H);
+  H = H.map((entry, k) => entry * units[k % n] * units[Math.floor(k / n)]);
+  const size = largestMagnitude(H) || 1;
+  H = H.map((entry) => entry / size);
+  if (isPositiveDefinite(kernel, n, H, -CLEAR)) return H;
+  const rows = activeRows(program, verdict, units);
+  const across = new Float64Array(n * n);
+  multiply(kernel, n, n, rows.length / n, rows, rows, across, true);
+  return H.map((entry, k) => entry + across[k] / CLEAR);
+}
+
+/** Along negative curvature; or else at random in the variables that no slope has moved from their start. */
+export function besideSaddle(
+  kernel: Kernel,
+  program: Program,
+  verdict: Verdict,
+  start: Float64Array,
+  random: Random,
+): Float64Array | undefined {
+  const { x } = verdict.outcome;
+  const n = x.length;
+  const units = unitsOf(verdict);
+  const along = (u: Float64Array): Float64Array => {
+    const [ahead, behind] = [DISTANCE, -DISTANCE].map((t) =>
+      clip(
+        program,
+        x.map((entry, i) => entry + t * units[i] * u[i]),
+      ),
+    );
+    const lengthOf = (moved: Float64Array): number => norm(moved.map((entry, i) => (entry - x[i]) / units[i]));
+    return lengthOf(ahead) >= lengthOf(behind) ? ahead : behind;
+  };
+  const H = reducedHessian(kernel, program, verdict);
+  if (H && isPositiveDefinite(kernel, n, H, -CLEAR)) return undefined;
+  if (H && !isPositiveDefinite(kernel, n, H, CLEAR)) {
+    const vectors = new Float64Array(n * n);
+    if (symmetricEigen(kernel, n, H, new Float64Array(n), vectors)) return along(vectors.subarray(0, n));
+  }
+  const isStuck = (i: number): boolean =>
+    Math.abs(x[i] - start[i]) <= UNMOVED * units[i] &&
+    program.lower[i] < program.upper[i] &&
+    !!verdict.residuals?.isFlat(i);
+  let stuck = [...x.keys()].filter(isStuck);
+  if (stuck.length > 0 && program.structure) {
+    const curved = new Set(program.structure.couplings().flatMap((pair) => pair.flatMap((set) => [...set])));
+    stuck = stuck.filter((i) => curved.has(i));
+  }
+  if (stuck.length === 0) return undefined;
+  const moved = x.slice();
+  for (const i of stuck) {
+    const sign = x[i] < program.upper[i] ? 1 : -1;
+    moved[i] += sign * DISTANCE * units[i] * (0.1 + 0.9 * random.uniform());
+  }
+  return clip(program, moved);
+}

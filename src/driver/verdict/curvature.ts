@@ -1,0 +1,63 @@
+// What Newton's method could still gain, for a point whose gradient is not small enough to tell by itself.
+import { dot } from "../../core/vectors";
+import type { Kernel } from "../../kernel/kernel";
+import { symmetricEigen } from "../../kernel/linalg";
+import type { Estimate, Multipliers } from "../../methods/method";
+import type { Program } from "../../program/program";
+
+/** Above this many variables a model's Hessian is not decomposed, and its diagonal stands in. */
+const LARGEST_DECOMPOSED = 400;
+/** An eigenvalue of a matrix with a unit diagonal is known to no better than this. */
+const LEAST_EIGENVALUE = 1e-15;
+
+export interface Curvature {
+  /** rᵀ|H|⁻¹r */
+  gain: number;
+  /** Σ |Hᵢⱼ·xᵢ·xⱼ| */
+  size: number;
+  /** If not, the gain may be far too small. */
+  isFull: boolean;
+}
+
+/** H is the Lagrangian's Hessian over `divisor`, with no diagonal entry below |rᵢ|/lengthsᵢ in magnitude. */
+export function curvatureAt(
+  kernel: Kernel,
+  program: Program,
+  { x, differences }: Estimate,
+  { inequalities, equalities }: Multipliers,
+  { r, lengths, divisor }: { r: Float64Array; lengths: Float64Array; divisor: number },
+): Curvature | undefined {
+  const n = x.length;
+  const floors = r.map((entry, i) => Math.abs(entry) / lengths[i]);
+  if (program.structure && n > LARGEST_DECOMPOSED) {
+    const { starts, indices, values } = program.structure.splitHessian(x, 1, inequalities, equalities).sparse;
+    let [gain, size] = [0, 0];
+    for (let i = 0; i < n; i++) {
+      for (let k = starts[i]; k < starts[i + 1]; k++) {
+        size += ((indices[k] === i ? 1 : 2) * Math.abs(values[k] * x[i] * x[indices[k]])) / divisor;
+        if (indices[k] === i) floors[i] = Math.max(floors[i], values[k] / divisor);
+      }
+      if (r[i] !== 0) gain += r[i] ** 2 / floors[i];
+    }
+    return { gain, size, isFull: false };
+  }
+  const H = program.hessian ? new Float64Array(n * n) : differences?.hessian();
+  if (!H) return undefined;
+  program.hessian?.(x, 1, inequalities, equalities, H);
+  let size = 0;
+  for (let k = 0; k < H.length; k++) {
+    H[k] /= divisor;
+    size += Math.abs(H[k] * x[k % n] * x[Math.floor(k / n)]);
+  }
+  for (let i = 0; i < n; i++) if (Math.abs(H[i * (n + 1)]) < floors[i]) H[i * (n + 1)] = floors[i];
+  const roots = r.map((_, i) => Math.sqrt(Math.abs(H[i * (n + 1)])) || Infinity);
+  for (let k = 0; k < H.length; k++) H[k] = H[k] / roots[k % n] / roots[Math.floor(k / n)];
+  const [values, vectors] = [new Float64Array(n), new Float64Array(n * n)];
+  if (!symmetricEigen(kernel, n, H, values, vectors)) return undefined;
+  const scaled = r.map((entry, i) => entry / roots[i]);
+  const gain = values.reduce(
+    (sum, value, k) => sum + dot(scaled, vectors.subarray(k * n)) ** 2 / Math.max(Math.abs(value), LEAST_EIGENVALUE),
+    0,
+  );
+  return { gain, size, isFull: true };
+}

@@ -1,0 +1,138 @@
+// The KKT residuals, and Farkas's test. docs/api.md has the formulas.
+import { diagonalPosition } from "../../core/blocks";
+import { dot, largestMagnitude } from "../../core/vectors";
+import type { Kernel } from "../../kernel/kernel";
+import type { Context, Estimate, Multipliers } from "../../methods/method";
+import { blockHolds, inequalitiesAt, partOf } from "../../program/feasibility";
+import type { Program } from "../../program/program";
+import { curvatureAt } from "./curvature";
+import { boundGap, termsAt, zeroMultipliers } from "./terms";
+import { LEAST_MAGNITUDE, type Values } from "./violation";
+
+/** The share of each term of r that may be rounding. With it, huge multipliers cannot cancel by luck. */
+const ROUNDING = 1e-14;
+/** Where f has a large constant, or is zero by chance, its size is this share of the larger of its two measures. */
+const LEAST_SHARE = 1e-3;
+/** Multipliers whose terms exceed the objective's by more than this factor bring no more curvature. */
+const HUGE = 1e3;
+/** Newton's gain counts against this many times |f|: it is the square of a residual. */
+const GAIN_SCALE = 100;
+/** As shares of the curvature's size: a gain that is rounding, and an f that is zero. Then an f that is zero anyway. */
+const NO_GAIN = 1e-22;
+const ZERO = { share: 1e-18, absolute: 1e-16 };
+/** A multiplier may have an eigenvalue this far below zero, as a share of its largest entry. */
+const INDEFINITE = 1e-8;
+/** A domain is probed this share of the lengths beyond its edge. */
+const BEYOND_EDGE = 1e-3;
+/** A certificate rules out this many lengths, or its terms cancel to the second figure, which it exceeds as well. */
+const FARKAS = { lengths: 1e3, cancelled: 1e-9 };
+
+export interface Residuals {
+  stationarity: number;
+  complementarity: number;
+  /** By variable, whether f and the active constraints have no slope in it. */
+  isFlat(variable: number): boolean;
+}
+
+const lengthsOf = (x: Float64Array): Float64Array => x.map((entry) => Math.max(Math.abs(entry), 1));
+const ratio = (part: number, whole: number): number => (part === 0 ? 0 : part / whole);
+
+function weightedByMagnitude(v: Float64Array, x: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < x.length; i++) sum += Math.abs(v[i]) * (Math.abs(x[i]) + LEAST_MAGNITUDE);
+  return sum;
+}
+
+function areInDualCone(kernel: Kernel, { blocks }: Program, { inequalities, lower, upper }: Multipliers): boolean {
+  const negated = inequalities.map((entry) => -entry);
+  for (const block of blocks) {
+    const slack = INDEFINITE * largestMagnitude(partOf(inequalities, block));
+    for (let p = 0; p < block.order; p++) negated[diagonalPosition(block, p)] -= slack;
+    if (!blockHolds(kernel, block, negated)) return false;
+  }
+  return lower.every((entry, i) => entry >= 0 && upper[i] >= 0);
+}
+
+/** The edge of a curved domain, such as that of (1 − cos x)^1.5, is no constraint if the domain goes on beyond it. */
+export function withoutFalseEdges(kernel: Kernel, program: Program, at: Estimate, given: Multipliers): Multipliers {
+  const edges = program.blocks.filter(({ role, affine }) => role === "domain" && !affine);
+  if (edges.length === 0) return given;
+  const own = zeroMultipliers(program);
+  for (const block of edges) own.inequalities.set(partOf(given.inequalities, block), block.offset);
+  const lengths = lengthsOf(at.x);
+  const pull = termsAt(program, at, own.lower, own).r.map((entry, i) => entry * lengths[i]);
+  const step = BEYOND_EDGE / (largestMagnitude(pull) || 1);
+  const beyond = inequalitiesAt(
+    program,
+    at.x.map((entry, i) => entry + step * lengths[i] * pull[i]),
+  );
+  const inequalities = given.inequalities.slice();
+  for (const block of edges) if (blockHolds(kernel, block, beyond)) partOf(inequalities, block).fill(0);
+  return { ...given, inequalities };
+}
+
+/** Of a feasible point. They may be NaN or infinite. */
+export function residualsAt(
+  { kernel, tolerance }: Context,
+  program: Program,
+  at: Estimate,
+  multipliers: Multipliers,
+  { f, G, h }: Values & { f: number },
+): Residuals {
+  const { x } = at;
+  const g = program.gradient ? new Float64Array(x.length) : (at.differences?.gradient() ?? x.map(() => NaN));
+  program.gradient?.(x, g);
+  const { r, T } = termsAt(program, at, g, multipliers);
+  const lengths = lengthsOf(x);
+  const S = weightedByMagnitude(g, x);
+  const R = dot(g.map(Math.abs), lengths);
+  const F = Math.max(Math.min(Math.abs(f), S), LEAST_SHARE * Math.max(Math.abs(f), S));
+  const errors = r.map((entry, i) =>
+    ratio((Math.abs(entry) + ROUNDING * T[i]) * lengths[i], Math.max(Math.min(T[i] * lengths[i], R), F)),
+  );
+  const gap =
+    Math.abs(dot(multipliers.inequalities, G)) +
+    boundGap(program, x, multipliers) +
+    h.reduce((sum, miss, j) => sum + Math.abs(multipliers.equalities[j] * miss), 0);
+  const isFlat = (i: number): boolean => T[i] * lengths[i] <= FARKAS.cancelled * F;
+  const first = { stationarity: largestMagnitude(errors), complementarity: ratio(gap, F), isFlat };
+  if (!areInDualCone(kernel, program, multipliers)) return { ...first, complementarity: Infinity };
+  if (!(Math.max(first.stationarity, first.complementarity) > tolerance)) return first;
+
+  const left = r.map((entry, i) => (errors[i] <= tolerance ? 0 : entry + (entry < 0 ? -ROUNDING : ROUNDING) * T[i]));
+  const divisor = Math.max(1, ratio(weightedByMagnitude(T, x), HUGE * S));
+  const curvature = curvatureAt(kernel, program, at, multipliers, { r: left, lengths, divisor });
+  if (!curvature) return first;
+  const { gain, size, isFull } = curvature;
+  const zero = ZERO.share * size + ZERO.absolute;
+  const noise = Math.abs(f) <= zero ? zero : NO_GAIN * size;
+  const second = Math.sqrt(ratio(Math.max(gain - noise, 0), isFull ? GAIN_SCALE * Math.abs(f) : 0));
+  const passed = errors.reduce((most, error) => (error <= tolerance ? Math.max(most, error) : most), 0);
+  return {
+    stationarity: second < first.stationarity ? Math.max(second, passed) : first.stationarity,
+    complementarity: gap <= noise ? 0 : first.complementarity,
+    isFlat,
+  };
+}
+
+/** Whether the multipliers show that the constraints, linearised at x, have no solution anywhere near. */
+export function provesInfeasible(
+  kernel: Kernel,
+  program: Program,
+  at: Estimate,
+  multipliers: Multipliers,
+  { G, h, linear }: Values,
+): boolean {
+  const { x } = at;
+  const { r, T } = termsAt(program, at, new Float64Array(x.length), multipliers);
+  const violation =
+    dot(multipliers.inequalities, G) +
+    dot(multipliers.equalities, h) +
+    dot(multipliers.linear, linear) -
+    boundGap(program, x, multipliers);
+  const lengths = lengthsOf(x);
+  const isBalanced = (entry: number, i: number): boolean =>
+    Math.abs(entry) <= Math.max(violation / (FARKAS.lengths * lengths[i]), FARKAS.cancelled * T[i]);
+  const isBeyondRounding = violation > FARKAS.cancelled * weightedByMagnitude(T, x);
+  return isBeyondRounding && r.every(isBalanced) && areInDualCone(kernel, program, multipliers);
+}

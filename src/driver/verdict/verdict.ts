@@ -1,0 +1,87 @@
+// The one place that gives a nonlinear solve its status. How the point was reached only words the failure.
+import type { Interruption } from "../../core/monitor";
+import { INTERRUPTIONS, untilOutOfTime } from "../../core/monitor";
+import type { Status } from "../../core/types";
+import type { Context, Multipliers, Outcome, Reason } from "../../methods/method";
+import { isFiniteArray } from "../../program/differences";
+import { notFinite } from "../../program/feasibility";
+import type { Program } from "../../program/program";
+import { provesInfeasible, type Residuals, residualsAt, withoutFalseEdges } from "./residuals";
+import { zeroMultipliers } from "./terms";
+import { equalityError, holdsToRounding, type Violation, valuesAt, violations } from "./violation";
+
+/** Residuals up to this, or to so many tolerances if that is more, are `almost-optimal`. */
+const ALMOST = 1e-4;
+const ALMOST_IN_TOLERANCES = 100;
+/** Equalities are held to this share of the tolerance, since users read them as absolute. */
+const EQUALITY_SHARE = 1e-2;
+
+export interface Verdict {
+  outcome: Outcome;
+  status: Status;
+  feasible: boolean;
+  /** Known where the inequalities hold. */
+  f?: number;
+  multipliers: Multipliers;
+  residuals?: Residuals;
+  /** The largest, in the program's own units. */
+  violation: number;
+  /** The constraint that a message should name. */
+  culprit?: Violation;
+}
+
+export const isInterruption = (reason: Reason): reason is Interruption => reason in INTERRUPTIONS;
+
+export const errorOf = ({ residuals }: Pick<Verdict, "residuals">): number =>
+  residuals ? Math.max(residuals.stationarity, residuals.complementarity) : Infinity;
+
+export function judge(context: Context, program: Program, outcome: Outcome): Verdict {
+  const { kernel, monitor, tolerance } = context;
+  const { x, reason, isOutside } = outcome;
+  const values = valuesAt(kernel, program, x);
+  const given =
+    outcome.multipliers && Object.values(outcome.multipliers).every((part) => isFiniteArray(part))
+      ? outcome.multipliers
+      : undefined;
+  const isInBox = x.every((entry, i) => entry >= program.lower[i] && entry <= program.upper[i]);
+  const isInside =
+    isInBox && (values.broken.length === 0 || (!isOutside && holdsToRounding(kernel, program, outcome, values)));
+  const meetsEqualities = isInside && equalityError(program, outcome, values) <= EQUALITY_SHARE * tolerance;
+  const mayCallF = isInside && (meetsEqualities || !isOutside || values.h.length > 0);
+  const f = mayCallF ? program.objective(x) : undefined;
+  const feasible = meetsEqualities && Number.isFinite(f);
+  if (meetsEqualities && !feasible && !isOutside && !isInterruption(reason))
+    throw notFinite("The objective", f ?? NaN, "the first feasible point");
+
+  const multipliers =
+    given && !isOutside ? withoutFalseEdges(kernel, program, outcome, given) : zeroMultipliers(program);
+  // Differences are not begun once the time is out.
+  const mayMeasure = feasible && !isOutside && !(monitor.outOfTime() && !program.structure);
+  const measured =
+    mayMeasure && untilOutOfTime(() => residualsAt(context, program, outcome, multipliers, { ...values, f: f ?? NaN }));
+  const residuals = typeof measured === "object" ? measured : undefined;
+  const error = errorOf({ residuals });
+
+  const status = ((): Status => {
+    if (error <= tolerance) return "optimal";
+    if (isInterruption(reason)) return reason;
+    if (measured === "time-limit" || (feasible && !mayMeasure && monitor.outOfTime())) return "time-limit";
+    if (feasible && reason === "diverged") return "unbounded";
+    if (error <= Math.max(ALMOST, ALMOST_IN_TOLERANCES * tolerance)) return "almost-optimal";
+    const isProved = !feasible && isOutside && given && provesInfeasible(kernel, program, outcome, given, values);
+    return isProved ? "infeasible" : "stalled";
+  })();
+
+  const found = violations(kernel, program, values, status === "infeasible" ? given : undefined);
+  const weight = status === "infeasible" ? "share" : "amount";
+  return {
+    outcome,
+    status,
+    feasible,
+    f: Number.isFinite(f) ? f : undefined,
+    multipliers,
+    residuals,
+    violation: found.reduce((most, { amount }) => Math.max(most, amount), 0),
+    culprit: found.reduce<Violation | undefined>((a, b) => (a && a[weight] >= b[weight] ? a : b), undefined),
+  };
+}

@@ -1,0 +1,173 @@
+import type { Layout } from "../../program/local/layout";
+import { coverOffDiagonals } from "../../program/local/linearization";
+import type { Point, Stacked } from "../../program/local/stacked";
+import { OBJECTIVE, type Sensitivity } from "./sensitivities";
+
+/** How far a curved constraint, and a curved objective, may show a variable's unit to be below its magnitude. */
+const SHORTEST_BY_CONSTRAINT = 1e-4;
+const SHORTEST_BY_OBJECTIVE = 1e-2;
+/** A variable off the diagonal of a matrix gets at most this many times the room that the diagonal leaves it. */
+const BEYOND_ROWS = 10;
+/** A linear row that calls a unit this much smaller than both 1 and f's estimate is only close to zero by chance. */
+const IMPLAUSIBLE = 1e-6;
+
+const changeOver = ({ slope, bend }: Sensitivity, distance: number): number => (slope + bend * distance) * distance;
+
+/** The distance at which the change reaches `size`; Infinity for a size of 0, which says nothing. */
+const distanceTo = ({ slope, bend }: Sensitivity, size: number): number =>
+  size > 0 ? (2 * size) / (slope + Math.sqrt(slope * slope + 4 * bend * size)) : Infinity;
+
+/** About how far a function goes along an axis before its curvature takes over; Infinity if it has none. */
+export function chordOf({ position, slope, bend }: Sensitivity, { G, f }: Point, { mirror }: Layout): number {
+  const isObjective = position === OBJECTIVE;
+  if (bend === 0 || (!isObjective && mirror[position] !== position)) return Infinity;
+  return slope / bend + Math.sqrt(Math.abs(isObjective ? f : G[position]) / bend);
+}
+
+/**
+ * Finds each variable's unit: the shortest distance over which it changes some function by that function's own size.
+ * A function's size is its value, or the most that one variable of known magnitude changes it by. No step depends on
+ * the user's units, so the result scales with them.
+ */
+export class Equilibration {
+  /** Infinity where nothing gave a unit. */
+  readonly units: number[];
+  /** By variable, a distance over which it surely moves; 0 if none is known. */
+  private readonly known: number[];
+  private readonly rowSizes: Float64Array;
+  /** By row: it is linear in a single variable, like a bound, and so says nothing of that variable's unit. */
+  private readonly isBound: boolean[];
+
+  constructor(
+    private readonly stacked: Stacked,
+    private readonly point: Point,
+    private readonly table: readonly Sensitivity[][],
+    /** By variable, a magnitude that it has at least. */
+    least: readonly number[],
+  ) {
+    const { lower, upper } = stacked.program;
+    this.known = table.map((_, i) => this.magnitude(i, least[i]));
+    this.rowSizes = new Float64Array(stacked.layout.rows);
+    this.isBound = this.findBounds();
+    this.sizeRows(this.known);
+    let units = table.map((_, i) => Math.min(this.byConstraints(i, false), upper[i] - lower[i]));
+    const objectiveSize = this.sizeObjective(units);
+    units = units.map((unit, i) => this.withObjective(i, unit, objectiveSize));
+    if (units.includes(Infinity) || stacked.layout.length > stacked.layout.rows) {
+      // The variables that have a unit now give a size to the rows that had none, and to those that are like bounds.
+      const distances = units.map((unit, i) => (unit < Infinity ? unit : this.known[i]));
+      this.sizeRows(distances);
+      units = units.map((unit, i) =>
+        unit < Infinity
+          ? Math.min(unit, BEYOND_ROWS * this.byConstraints(i, true))
+          : Math.min(this.byConstraints(i, true), this.byEqualities(i, distances)),
+      );
+    }
+    // A slope that is only rounding gives an immense unit, but so does a start that is only nearly zero.
+    this.units = units.map((unit, i) => {
+      const size = Math.abs(point.x[i]);
+      return size > 0 && unit < Infinity && unit * IMPLAUSIBLE > Math.max(size, 1) ? Math.max(size, 1) : unit;
+    });
+  }
+
+  /** |xᵢ|, unless curvature shows that the origin is far away and means nothing. */
+  private magnitude(i: number, least: number): number {
+    const { layout, program } = this.stacked;
+    const size = Math.max(Math.abs(this.point.x[i]), least);
+    let magnitude = Math.min(size, program.upper[i] - program.lower[i]);
+    for (const entry of this.table[i]) {
+      const shortest = size * (entry.position === OBJECTIVE ? SHORTEST_BY_OBJECTIVE : SHORTEST_BY_CONSTRAINT);
+      magnitude = Math.min(magnitude, Math.max(chordOf(entry, this.point, layout), shortest));
+    }
+    return magnitude;
+  }
+
+  private findBounds(): boolean[] {
+    const { rows, rowOf, mirror } = this.stacked.layout;
+    const degrees = new Array<number>(rows).fill(0);
+    for (const column of this.table) {
+      for (const { position, bend } of column) {
+        if (position !== OBJECTIVE && mirror[position] === position) degrees[rowOf[position]] += bend > 0 ? 2 : 1;
+      }
+    }
+    return degrees.map((degree) => degree === 1);
+  }
+
+  private sizeRows(distances: readonly number[]): void {
+    const { rows, diagonal, rowOf, mirror } = this.stacked.layout;
+    const { rowSizes } = this;
+    for (let row = 0; row < rows; row++) rowSizes[row] = Math.abs(this.point.G[diagonal[row]]);
+    this.table.forEach((column, i) => {
+      for (const entry of column) {
+        const { position } = entry;
+        if (position === OBJECTIVE || mirror[position] !== position) continue;
+        rowSizes[rowOf[position]] = Math.max(rowSizes[rowOf[position]], changeOver(entry, distances[i]));
+      }
+    });
+    // Outside the set, the violation may lie off the diagonal.
+    if (Number.isNaN(this.point.f))
+      coverOffDiagonals(this.point.G.map(Math.abs), this.stacked.layout, rowSizes, rowSizes.slice());
+  }
+
+  private byConstraints(i: number, withBounds: boolean): number {
+    const { rowOf, columnOf } = this.stacked.layout;
+    let least = Infinity;
+    for (const entry of this.table[i]) {
+      if (entry.position === OBJECTIVE) continue;
+      const row = rowOf[entry.position];
+      const column = columnOf[entry.position];
+      if (!withBounds && (this.isBound[row] || this.isBound[column])) continue;
+      least = Math.min(least, distanceTo(entry, Math.sqrt(this.rowSizes[row] * this.rowSizes[column])));
+    }
+    return least;
+  }
+
+  private byEqualities(i: number, distances: readonly number[]): number {
+    const A = this.stacked.program.linearEqualities?.A;
+    let least = Infinity;
+    for (let r = 0; A && r + 1 < A.starts.length; r++) {
+      let [own, size] = [0, 0];
+      for (let k = A.starts[r]; k < A.starts[r + 1]; k++) {
+        if (A.indices[k] === i) own = Math.abs(A.values[k]);
+        size = Math.max(size, Math.abs(A.values[k]) * distances[A.indices[k]]);
+      }
+      if (size > 0) least = Math.min(least, size / own);
+    }
+    return least;
+  }
+
+  /** |f|, or what one variable can change it by before a constraint or the curvature stops it. */
+  private sizeObjective(units: readonly number[]): number {
+    let size = Math.abs(this.point.f);
+    this.table.forEach((column, i) => {
+      const entry = column.at(-1);
+      if (entry?.position !== OBJECTIVE) return;
+      const free = Math.min(units[i], entry.slope / (2 * entry.bend), this.room(i, !entry.rises));
+      size = Math.max(size, changeOver(entry, Math.max(this.known[i], free < Infinity ? free : 0)));
+    });
+    return size;
+  }
+
+  /** How far variable i can move up, or down, before a bound or a row like one stops it. */
+  private room(i: number, up: boolean): number {
+    const { layout, program } = this.stacked;
+    const { x, G } = this.point;
+    let room = up ? program.upper[i] - x[i] : x[i] - program.lower[i];
+    for (const { position, slope, rises } of this.table[i]) {
+      const isDiagonal = position !== OBJECTIVE && layout.mirror[position] === position;
+      if (isDiagonal && rises === up && this.isBound[layout.rowOf[position]])
+        room = Math.min(room, Math.abs(G[position]) / slope);
+    }
+    return room;
+  }
+
+  private withObjective(i: number, byConstraints: number, objectiveSize: number): number {
+    const column = this.table[i];
+    const entry = column.at(-1);
+    if (entry?.position !== OBJECTIVE) return byConstraints;
+    const byObjective = distanceTo(entry, objectiveSize);
+    const plausible = Math.min(byObjective, 1);
+    const isChance = byConstraints < IMPLAUSIBLE * plausible && column.every((e) => e === entry || e.bend === 0);
+    return isChance ? plausible : Math.min(byConstraints, byObjective);
+  }
+}

@@ -1,0 +1,156 @@
+import { AxisDifferences } from "../../program/differences";
+import type { AffineSpace } from "../../program/local/affine-space";
+import { Equalities } from "../../program/local/equalities";
+import type { Iterate } from "../../program/local/iterate";
+
+/** A probe goes this share of a variable's unit. */
+const PROBE = 0.1;
+/** The shares of a probe that are tried in turn, until G is defined. */
+const RETREATS = [1, 1e-2, 1e-4, 1e-6];
+/** A probe of f that is infeasible or too far is repeated this much closer, up to this count. */
+const CLOSER = 30;
+const PROBES_OF_F = 4;
+/** A variable that keeps less than this of its axis along the linear equalities is not probed. */
+const LEAST_FREEDOM = 0.1;
+/** A difference below this many roundings of the values is noise. */
+const NOISE = 1e3 * Number.EPSILON;
+/** A probe is too far if its second-order term exceeds the value by this share of its first-order term. */
+const MOST_BEND = 0.3;
+
+/** How one function changes along one axis: by slope·ℓ + bend·ℓ² over a distance ℓ. Both are magnitudes. */
+export interface Sensitivity {
+  /** An entry of G's lower triangle, or {@link OBJECTIVE}. */
+  position: number;
+  slope: number;
+  bend: number;
+  /** Whether it rises along the axis. */
+  rises: boolean;
+}
+
+export const OBJECTIVE = -1;
+
+/** Samples G along the axes, and f where that is feasible. It needs no derivatives, and gives them their step sizes. */
+export class AxisProbe {
+  private readonly differences: AxisDifferences;
+  private readonly axis: Float64Array;
+  private space: AffineSpace | undefined;
+
+  constructor(private readonly iterate: Iterate) {
+    const { stacked } = iterate;
+    const { n, program, layout } = stacked;
+    this.differences = new AxisDifferences((x, G) => stacked.constraints(x, G), layout.length, program);
+    this.axis = new Float64Array(n);
+  }
+
+  /** To be called when the units have changed. */
+  reset(): void {
+    this.space = undefined;
+  }
+
+  /** At a share of the variable's present unit. */
+  along(i: number): Sensitivity[] {
+    const { stacked, point, units } = this.iterate;
+    const { differences } = this;
+    const found: Sensitivity[] = [];
+    const { mirror } = stacked.layout;
+    const step = PROBE * units[i];
+    const end = stacked.boundRows.offset;
+    const isSampled = end > 0 && RETREATS.some((share) => differences.sample(point.x, point.G, i, share * step));
+    if (isSampled) {
+      for (let position = 0; position < end; position++) {
+        if (mirror[position] > position) continue;
+        const slope = differences.slope(position);
+        addVisible(found, position, slope, differences.bend(position), differences.step, point.G[position], point.x[i]);
+      }
+    }
+    if (Number.isFinite(point.f) && !(isSampled && this.reuseSample(i, found))) this.probeObjective(i, found);
+    return found;
+  }
+
+  /** Probes f where G has just been sampled, if those points are feasible. That saves evaluating G again. */
+  private reuseSample(i: number, found: Sensitivity[]): boolean {
+    const { stacked, point } = this.iterate;
+    const { step } = this.differences;
+    if (stacked.isTied(i)) return false;
+    const rise = (x: Float64Array, G: Float64Array): number =>
+      stacked.holds(G) ? stacked.program.objective(x) - point.f : NaN;
+    const { slope, bend } = this.differences.fitOther(point.x, i, rise);
+    if (!Number.isFinite(slope) || isTooFar(slope, bend, step, point.f)) return false;
+    addVisible(found, OBJECTIVE, slope, bend, step, point.f, point.x[i]);
+    return true;
+  }
+
+  /** In scaled variables, a move of xᵢ by 1 that keeps the linear equalities, if there is one close to its axis. */
+  private directionFor(i: number): Float64Array | undefined {
+    const { stacked, units } = this.iterate;
+    const { axis } = this;
+    axis.fill(0)[i] = 1;
+    if (stacked.isTied(i)) {
+      this.space ??= new Equalities(stacked, units).space;
+      this.space.project(axis);
+    }
+    const length = axis[i] * units[i];
+    if (!(axis[i] > LEAST_FREEDOM)) return undefined;
+    for (let j = 0; j < axis.length; j++) axis[j] /= length;
+    return axis;
+  }
+
+  private probeObjective(i: number, found: Sensitivity[]): void {
+    const { stacked, point, units, differences, gradient } = this.iterate;
+    const direction = this.directionFor(i);
+    for (let k = 0, step = PROBE * units[i]; direction && k < PROBES_OF_F; k++, step /= CLOSER) {
+      const slope = differences.slope(point, direction, step);
+      const { bend } = differences;
+      if (Number.isNaN(slope) || (isTooFar(slope, bend, step, point.f) && k + 1 < PROBES_OF_F)) continue;
+      addVisible(found, OBJECTIVE, slope, bend, step, point.f, point.x[i]);
+      return;
+    }
+    if (stacked.program.gradient && gradient[i] !== 0)
+      found.push({ position: OBJECTIVE, slope: Math.abs(gradient[i]), bend: 0, rises: gradient[i] > 0 });
+  }
+}
+
+/** Far up the walls of a valley, the parabola says nothing of its floor. */
+const isTooFar = (slope: number, bend: number, step: number, value: number): boolean =>
+  Math.abs(bend) * step * step > Math.abs(value) + MOST_BEND * Math.abs(slope) * step;
+
+function addVisible(
+  found: Sensitivity[],
+  position: number,
+  signedSlope: number,
+  signedBend: number,
+  step: number,
+  value: number,
+  x: number,
+): void {
+  let slope = Math.abs(signedSlope);
+  let bend = Math.abs(signedBend);
+  const noise = NOISE * (Math.abs(value) + slope * (step + Math.abs(x)) + bend * step * step);
+  if (slope * step <= noise) slope = 0;
+  if (bend * step * step <= noise) bend = 0;
+  if (slope > 0 || bend > 0) found.push({ position, slope, bend, rises: signedSlope > 0 });
+}
+
+/** The same from exact derivatives, with no sampling. The constraints count as linear. */
+export function readSensitivities({ stacked, point, gradient, units }: Iterate): Sensitivity[][] {
+  const { n, layout, boundRows } = stacked;
+  const hasObjective = Number.isFinite(point.f);
+  const H = new Float64Array(hasObjective ? n * n : 0);
+  if (hasObjective) stacked.hessian(point.x, new Float64Array(layout.length), H);
+  const { starts, positions, values } = stacked.jacobian(point.x, units);
+  return Array.from({ length: n }, (_, i) => {
+    const found: Sensitivity[] = [];
+    for (let k = starts[i]; k < starts[i + 1] && positions[k] < boundRows.offset; k++) {
+      if (values[k] !== 0)
+        found.push({ position: positions[k], slope: Math.abs(values[k]), bend: 0, rises: values[k] > 0 });
+    }
+    if (hasObjective)
+      found.push({
+        position: OBJECTIVE,
+        slope: Math.abs(gradient[i]),
+        bend: Math.abs(H[i * (n + 1)]) / 2,
+        rises: gradient[i] > 0,
+      });
+    return found.filter(({ slope, bend }) => slope + bend > 0 && slope + bend < Infinity);
+  });
+}
