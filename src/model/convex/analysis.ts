@@ -4,7 +4,11 @@
 import type { Atom } from "../atoms/atom";
 import { EITHER, MINUS, PLUS, type Sign, type Signs, union } from "../atoms/signs";
 import type { ModelConstraint } from "../constraint";
+import type { Definition } from "../definition";
+import { negate } from "../graph/arithmetic";
+import { numberNode } from "../graph/make";
 import { entryCount, inOrder, isMove, type Node, uniformValue } from "../graph/node";
+import { share } from "../graph/share";
 import { atomOf, passSlopes } from "./sign-rules";
 import type { Reading, Spellings } from "./spellings";
 
@@ -24,6 +28,21 @@ export interface Analysis {
 }
 
 export const isAffine = ({ degree }: Node): boolean => degree <= 1;
+
+export function rootsToMinimise({ objective = numberNode(0), maximize, constraints }: Definition): Root[] {
+  return [{ relation: "<=", node: maximize ? negate(objective) : objective }, ...constraints];
+}
+
+/** With equal subexpressions made one node, as the spellings need them. */
+export const shared = (roots: readonly Root[]): Root[] =>
+  share(roots.map(({ node }) => node)).map((node, r) => ({ relation: roots[r].relation, node }));
+
+/** The nodes that are not affine, and their arguments, each after its own. */
+export const curvedNodes = (roots: readonly Root[]): Node[] =>
+  inOrder(
+    roots.map(({ node }) => node),
+    isAffine,
+  );
 
 export function isLinear({ op, args: [a, b] }: Node): boolean {
   if (op === "multiply" || op === "product") return a.degree === 0 || b.degree === 0;
@@ -55,10 +74,7 @@ export function analyse(roots: readonly Root[], spellings: Spellings, stopsEarly
       slopes[e] |= relation === "<=" || (relation === "<<" && e % (node.rows + 1) === 0) ? PLUS : EITHER;
     }
   }
-  const pending = inOrder(
-    roots.map(({ node }) => node),
-    isAffine,
-  );
+  const pending = curvedNodes(roots);
   const written = new Set(pending);
   while (pending.length > 0) {
     const node = pending.pop() as Node;

@@ -1,3 +1,3 @@
-export { checkCurvature } from "./reformulate";
+export { checkCurvature } from "./refusal";
 export { minimizeAsWritten } from "./solve";
 export { translated } from "./way-back";

@@ -53,23 +53,17 @@ export function userMultipliers(
   values: Values,
 ): PlainValue[] {
   const limits = origins.flatMap((origin) => ("limit" in origin ? [origin.limit] : []));
-  const rates =
-    limits.length > 0
-      ? adjoints(
-          cones.constraints.map(({ node }) => node),
-          multipliers,
-          limits,
-        )
-      : undefined;
-  const common = slope ? values.of(slope)[0] : 1;
+  const rates = adjoints(limits.length > 0 ? cones.constraints.map(({ node }) => node) : [], multipliers, limits);
+  // Where the objective has no slope, as at an infeasible point, the multipliers keep their scale.
+  const rate = slope ? values.of(slope)[0] : 1;
+  const common = rate > 0 && rate < Infinity ? rate : 1;
   return origins.map((origin, c) => {
-    const [entries, divisor] =
-      "limit" in origin
-        ? [rates?.get(origin.limit) as Float64Array, -1]
-        : [multipliers[origin.index], origin.slope ? values.of(origin.slope)[0] : 1];
-    const factor = Number.isFinite(common / divisor) ? common / divisor : 0;
-    if (factor === 1 && !(entries instanceof Float64Array)) return entries;
-    const scaled = (entries instanceof Float64Array ? entries : flat(entries)).map((entry) => 0 + factor * entry);
+    if ("index" in origin && !slope && !origin.slope) return multipliers[origin.index];
+    const entries = "index" in origin ? flat(multipliers[origin.index]) : (rates.get(origin.limit) as Float64Array);
+    const divisors = origin.slope ? values.of(origin.slope) : [1];
+    const scaled = entries.map(
+      (entry, e) => 0 + (("index" in origin ? common : -common) * entry) / divisors[e % divisors.length],
+    );
     return toPlain(scaled, constraints[c].node, constraints[c].kind);
   });
 }
