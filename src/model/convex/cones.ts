@@ -1,4 +1,4 @@
-import { type Cones, minus, plus, scaled, timesIdentity, twoByTwo } from "../atoms/atom";
+import { type Cones, minus, plus, scaled } from "../atoms/atom";
 import { rowNorms, squared } from "../atoms/norms";
 import type { Requirement, SystemNorm } from "../compile/prepared";
 import { entrywise, negate, unary } from "../graph/arithmetic";
@@ -52,14 +52,8 @@ export class ConeList implements Cones {
 
   secondOrder(U: Node, t: Node): void {
     if (U.columns === 1) for (const side of [U, negate(U)]) this.atMost(side, t);
-    else if (U.columns > LONGEST_ARROW) this.split(U, t);
-    else if (!this.isConic) this.require("second-order", concatenate("horzcat", [negate(t), U]));
-    else {
-      for (let i = 0; i < U.rows; i++) {
-        const [u, s] = [select(U, [i], range(U.columns)), select(t, [i], [0])];
-        this.semidefinite(twoByTwo(s, u, transpose(u), timesIdentity(s, U.columns)));
-      }
-    }
+    else if (!this.isConic && U.columns > LONGEST_ARROW) this.split(U, t);
+    else this.require("second-order", concatenate("horzcat", [negate(t), U]));
   }
 
   /** As matrices of order 2, which scaling can balance where a and b differ greatly in size. */
