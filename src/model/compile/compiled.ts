@@ -38,14 +38,14 @@ export class Compiled {
     unknowns: Unknowns,
     instance: Instance,
   ) {
-    const { objective, requirements, norms, hasUnsignedBase } = prepared;
+    const { objective, requirements, norms, nodes, hasUnsignedBase } = prepared;
     const constantValue = (node: Node): Float64Array => instance.constants.get(node) ?? (node.value as Float64Array);
     this.store = new Store(unknowns.count);
     const lowering = new Lowering(
       this.store,
       [objective, ...requirements.map(({ node }) => node), ...norms.map(({ node }) => node)],
       [PARTS.objective, ...requirements.map(partsOf), ...norms.map((_, k) => systemPart(k))],
-      { variables: unknowns.indices, constantValue, hasUnsignedBase, curvedParts: PARTS.all },
+      { nodes, variables: unknowns.indices, constantValue, hasUnsignedBase, curvedParts: PARTS.all },
     );
     this.objectiveRow = lowering.output(objective, PARTS.objective).offset;
     this.outputs = requirements.map((requirement, r) => addOutput(lowering, requirement, instance.isSymmetric[r]));
@@ -55,9 +55,12 @@ export class Compiled {
     this.tape = tape;
     for (const node of this.constants.keys()) this.write(node, constantValue(node));
 
-    this.layout = new Layout(this.store, (entry) => lowering.batches.isComputed(entry), this.outputs);
-    this.equalities = stack(this.layout.equalities);
     this.norms = norms.map((norm, k) => normConstraint(tape, norm, systemPart(k), systems[k], unknowns));
+    // A limit on a norm stays an inequality, which the search for a feasible point can relax.
+    const ofNorms = new Set(this.norms.map(({ bound }) => 1 + bound));
+    const hasNoBounds = (entry: number): boolean => lowering.batches.isComputed(entry) || ofNorms.has(entry);
+    this.layout = new Layout(this.store, hasNoBounds, this.outputs);
+    this.equalities = stack(this.layout.equalities);
     this.lagrangian = new Lagrangian(this);
     this.jacobian = jacobianOf(tape, PARTS.inequalities, () => lowerRows(this.inequalities), byVariable);
     this.conicJacobian = jacobianOf(tape, PARTS.inequalities, () => lowerRows(this.withBounds), byVariable);

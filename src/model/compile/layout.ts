@@ -108,10 +108,10 @@ export class Layout {
   /** Rows that no variable enters. The solvers never see them. */
   readonly constant: { output: Output; part: Part }[] = [];
 
-  /** `isComputed` tells the entries that are neither unknowns nor constants. */
+  /** `hasNoBounds` tells the entries of the tape that keep a row from being a bound. */
   constructor(
     private readonly store: Store,
-    private readonly isComputed: (entry: number) => boolean,
+    private readonly hasNoBounds: (entry: number) => boolean,
     outputs: readonly Output[],
   ) {
     for (const output of outputs) {
@@ -184,7 +184,7 @@ export class Layout {
   private boundSign({ terms: { starts, sources, factors }, offset }: Output, row: number): number {
     let sign = 0;
     for (let t = starts[row - offset]; t < starts[row - offset + 1]; t++) {
-      if (this.isComputed(sources[t])) return 0;
+      if (this.hasNoBounds(sources[t])) return 0;
       if (sources[t] > this.store.unknowns) continue;
       if (sign !== 0 || Math.abs(factors[t]) !== 1) return 0;
       sign = factors[t];

@@ -1,4 +1,5 @@
 import { NlsdpError } from "../../core/errors";
+import { largestMagnitude } from "../../core/vectors";
 import type { NormConstraint } from "../../program/norms";
 import type { ConstraintBlock } from "../../program/program";
 import type { ModelConstraint } from "../constraint";
@@ -8,7 +9,7 @@ import { negate } from "../graph/arithmetic";
 import { Evaluator } from "../graph/evaluate";
 import { numberNode } from "../graph/make";
 import { inOrder, type Node } from "../graph/node";
-import { share } from "../graph/share";
+import { shareInOrder } from "../graph/share";
 import { SymmetryTest } from "../graph/symmetry";
 import { type Domain, Domains } from "./domains";
 
@@ -70,16 +71,17 @@ export class Prepared {
   readonly norms: readonly SystemNorm[];
   readonly domains: readonly Domain[];
   readonly hasUnsignedBase: (node: Node) => boolean;
+  /** All the nodes of these, each after its arguments, but for those that only constants are made of. */
+  readonly nodes: readonly Node[];
+  private readonly roots: readonly Node[];
   private readonly constants: readonly Node[];
-  private readonly evaluator: Evaluator;
-  private readonly functionsOfSymmetric: readonly Node[];
-  private readonly noLimit: ReadonlyMap<Node, number>;
-  private readonly withParameters = new Set<Node>();
+  private dependence: { evaluator: Evaluator; withParameters: Set<Node>; ofSymmetric: Node[] } | undefined;
+  private noLimit: ReadonlyMap<Node, number> | undefined;
   private readonly tests = new Map<Node, SymmetryTest>();
 
   constructor(definition: Source) {
     const { objective = numberNode(0), maximize, constraints, norms = [] } = definition;
-    const roots = share([
+    const { roots, nodes } = shareInOrder([
       maximize ? negate(objective) : objective,
       ...constraints.map(({ node }) => node),
       ...norms.map(({ node }) => node),
@@ -87,7 +89,7 @@ export class Prepared {
     this.norms = norms.map((norm, k) => ({ ...norm, node: roots[1 + constraints.length + k] }));
     const names = constraintNames(definition as Definition);
     this.objective = roots[0];
-    const nodes = inOrder(roots, ({ degree }) => degree === 0);
+    this.roots = roots;
     const domains = new Domains(nodes);
     this.domains = domains.list;
     this.hasUnsignedBase = (node) => domains.hasUnsignedBase(node);
@@ -106,22 +108,26 @@ export class Prepared {
       })),
     ];
     this.constants = nodes.filter(({ degree, op, infinite }) => degree === 0 && (op !== "constant" || infinite));
-    this.evaluator = new Evaluator(this.constants);
-    const all = [...this.evaluator.nodes, ...nodes.filter(({ degree }) => degree > 0)];
-    for (const node of all) {
-      const hasParameter = node.op === "parameter" || node.args.some((arg) => this.withParameters.has(arg));
-      if (hasParameter) this.withParameters.add(node);
-    }
-    this.functionsOfSymmetric = all.filter(({ op }) => op === "logdet" || op === "eig");
-    this.noLimit = harmlessInfinities(nodes, roots, (r) => constraints[r - 1]?.relation === "<=");
+    const known = this.domains.length > 0 ? new Set(nodes) : undefined;
+    const isKnown = (node: Node): boolean => known?.has(node) === true;
+    const added = inOrder(
+      this.domains.map(({ node }) => node),
+      (node) => node.degree === 0 || isKnown(node),
+    );
+    this.nodes = nodes.concat(added.filter((node) => !isKnown(node)));
   }
 
   /** Checks new values of parameters as the declared ones were checked when the model was written. */
   instantiate(changed: ReadonlyMap<Node, Float64Array>, algebra: Algebra): Instance {
-    const values = this.evaluator.run((leaf) => changed.get(leaf), algebra);
-    for (const [c, value] of values.entries()) {
+    const dependence = changed.size > 0 ? this.onParameters() : undefined;
+    const values =
+      dependence?.evaluator.run((leaf) => changed.get(leaf), algebra) ??
+      this.constants.map(({ value }) => value as Float64Array);
+    for (let c = 0; c < values.length; c++) {
+      if (Number.isFinite(largestMagnitude(values[c]))) continue;
+      this.noLimit ??= harmlessInfinities(this.nodes, this.roots, (r) => this.isLimit(r));
       const noLimit = this.noLimit.get(this.constants[c]);
-      if (value.every((entry) => Number.isFinite(entry) || entry === noLimit)) continue;
+      if (values[c].every((entry) => Number.isFinite(entry) || entry === noLimit)) continue;
       const causes = "a division by zero, a singular matrix, an argument outside its domain, or an infinite entry";
       throw new NlsdpError(
         "not-finite",
@@ -129,16 +135,38 @@ export class Prepared {
       );
     }
     const recheck = (node: Node, subject: string): void => {
-      if (changed.size === 0 || !this.withParameters.has(node)) return;
+      if (!dependence?.withParameters.has(node)) return;
       this.testOf(node).check(`With these parameters, ${subject}`, 1, changed, algebra);
     };
-    for (const { op, args } of this.functionsOfSymmetric) recheck(args[0], `the argument of ${op}`);
+    for (const { op, args } of dependence?.ofSymmetric ?? []) recheck(args[0], `the argument of ${op}`);
     const isSymmetric = this.requirements.map(({ relation, node, name, role }) => {
       if (relation === "<<" && role !== "epigraph") recheck(node, name);
       if (relation !== "==" || node.rows !== node.columns || node.rows < 2) return relation === "<<";
       return this.testOf(node).asymmetry(changed, algebra) === undefined;
     });
     return { constants: new Map(this.constants.map((node, c) => [node, values[c]])), isSymmetric };
+  }
+
+  /** Whether a root is an inequality of the user's. The first root is the objective. */
+  private isLimit(root: number): boolean {
+    return root <= this.requirements.length - this.domains.length && this.requirements[root - 1]?.relation === "<=";
+  }
+
+  /** What new values of parameters reach. Found when there first are any. */
+  private onParameters(): NonNullable<Prepared["dependence"]> {
+    if (this.dependence) return this.dependence;
+    const evaluator = new Evaluator(this.constants);
+    const all = [...evaluator.nodes, ...this.nodes.filter(({ degree }) => degree > 0)];
+    const withParameters = new Set<Node>();
+    for (const node of all) {
+      if (node.op === "parameter" || node.args.some((arg) => withParameters.has(arg))) withParameters.add(node);
+    }
+    this.dependence = {
+      evaluator,
+      withParameters,
+      ofSymmetric: all.filter(({ op }) => op === "logdet" || op === "eig"),
+    };
+    return this.dependence;
   }
 
   private testOf(node: Node): SymmetryTest {

@@ -1,65 +1,120 @@
-import { inOrder, type Node } from "./node";
+import type { Node } from "./node";
 
-/** FNV-1a over the bits of the entries. */
-function fingerprint(value: Float64Array): number {
-  let hash = 0x811c9dc5;
-  for (const word of new Int32Array(value.buffer, value.byteOffset, 2 * value.length)) {
-    hash = Math.imul(hash ^ word ^ (word >>> 16), 0x01000193);
+const mix = (hash: number, word: number): number => Math.imul(hash ^ word ^ (word >>> 16), 0x01000193);
+const double = new Float64Array(1);
+const words = new Int32Array(double.buffer);
+
+type Shape = Pick<Node, "op" | "rows" | "columns" | "value" | "indices">;
+
+/** FNV-1a, cut to a small integer. */
+function fingerprint({ op, rows, columns, value, indices }: Shape, args: readonly number[]): number {
+  let hash = mix(mix(mix(op.charCodeAt(0), op.length), rows), columns);
+  for (const id of args) hash = mix(hash, id);
+  if (indices) for (const list of indices) for (const index of list) hash = mix(hash, index);
+  for (let e = 0; op === "constant" && value && e < value.length; e++) {
+    double[0] = value[e];
+    hash = mix(mix(hash, words[0]), words[1]);
   }
-  return hash;
+  return (hash ^ (hash >>> 15)) & 0x3fffffff;
 }
 
-/** Keeps one node for each distinct subexpression. */
+function areEqual(a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean {
+  for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false;
+  return a.length === b.length;
+}
+
+/** Keeps one node for each distinct subexpression, each after its arguments. A node's id is its place. */
 class Pool {
-  private readonly ids = new Map<Node, number>();
-  private readonly byKey = new Map<string, Node>();
+  readonly nodes: Node[] = [];
+  readonly arguments: (readonly number[])[] = [];
+  /** A hash table with chains: the last id of each fingerprint, and for each id the one before. */
+  private readonly last = new Map<number, number>();
+  private readonly before: number[] = [];
 
-  /** The pool's copy of a node whose arguments are the pool's already. */
-  intern(node: Node): Node {
-    if (node.op === "variable" || node.op === "parameter") return this.keep(node);
-    const key = this.keyOf(node);
-    const known = this.byKey.get(key);
-    const isSame = node.op !== "constant" || known?.value?.every((entry, e) => entry === node.value?.[e]);
-    if (known && isSame) return known;
-    const mirror = node.op === "product" && node.degree > 0 ? this.transposedProduct(node) : undefined;
-    const kept = mirror ? this.intern({ ...node, op: "transpose", args: [mirror] }) : this.keep(node);
-    this.byKey.set(key, kept);
-    return kept;
+  /** The id of the pool's copy of a node, from those of its arguments. */
+  intern(node: Node, ids: readonly number[]): number {
+    const { op, args } = node;
+    const key = (op === "add" || op === "multiply") && ids[0] > ids[1] ? [ids[1], ids[0]] : ids;
+    const hash = fingerprint(node, key);
+    // These are not told apart by their arguments.
+    const isUnique = op === "variable" || op === "parameter" || op === "gram_factor";
+    const known = isUnique ? -1 : this.find(node, key, hash);
+    if (known >= 0) return known;
+    const mirror = op === "product" && node.degree > 0 ? this.transposedProduct(node, ids) : -1;
+    if (mirror >= 0) return this.intern({ ...node, op: "transpose", args: [this.nodes[mirror]] }, [mirror]);
+    const isPooled = ids.every((id, a) => this.nodes[id] === args[a]);
+    const id = this.nodes.push(isPooled ? node : { ...node, args: ids.map((arg) => this.nodes[arg]) }) - 1;
+    this.arguments.push(key);
+    this.before.push(this.last.get(hash) ?? -1);
+    if (!isUnique) this.last.set(hash, id);
+    return id;
   }
 
-  private keep(node: Node): Node {
-    this.ids.set(node, this.ids.size);
-    return node;
+  /** −1 if there is none, as below. */
+  private find(shape: Shape, args: readonly number[], hash = fingerprint(shape, args)): number {
+    const { op, rows, columns, value, indices } = shape;
+    for (let id = this.last.get(hash) ?? -1; id >= 0; id = this.before[id]) {
+      const other = this.nodes[id];
+      if (other.op !== op || other.rows !== rows || other.columns !== columns) continue;
+      if (!areEqual(args, this.arguments[id]) || (op === "constant" && !areEqual(value, other.value))) continue;
+      if (!indices || indices.every((list, k) => areEqual(list, other.indices?.[k]))) return id;
+    }
+    return -1;
   }
 
-  private keyOf({ op, rows, columns, args, value, indices }: Omit<Node, "degree">): string {
-    if (op === "constant" && value) return `${rows} ${columns} ${value.length === 1 ? value[0] : fingerprint(value)}`;
-    const ids = args.map((arg) => this.ids.get(arg));
-    if (op === "add" || op === "multiply") ids.sort();
-    return `${op} ${rows} ${ids} ${indices?.join(" ") ?? ""}`;
-  }
-
-  private transposeOf(node: Node): Node | undefined {
-    if (node.symmetric) return node;
-    if (node.op === "transpose") return node.args[0];
-    return this.byKey.get(this.keyOf({ op: "transpose", rows: node.columns, columns: node.rows, args: [node] }));
+  private transposeOf(id: number): number {
+    const { op, rows, columns, symmetric } = this.nodes[id];
+    if (symmetric) return id;
+    return op === "transpose"
+      ? this.arguments[id][0]
+      : this.find({ op: "transpose", rows: columns, columns: rows }, [id]);
   }
 
   /** BᵀAᵀ, for the product AB: so AᵀP + PA costs one product. */
-  private transposedProduct({ rows, columns, args }: Node): Node | undefined {
-    const [a, b] = args.map((arg) => this.transposeOf(arg));
-    return a && b && this.byKey.get(this.keyOf({ op: "product", rows: columns, columns: rows, args: [b, a] }));
+  private transposedProduct({ rows, columns }: Node, ids: readonly number[]): number {
+    const [a, b] = ids.map((id) => this.transposeOf(id));
+    return a < 0 || b < 0 ? -1 : this.find({ op: "product", rows: columns, columns: rows }, [b, a]);
   }
 }
 
-/** The same expressions, with equal subexpressions made one node. */
-export function share(roots: readonly Node[]): Node[] {
+/**
+ * The same expressions, with equal subexpressions made one node; and all their nodes, each after its arguments, but for
+ * those that only constants are made of.
+ */
+export function shareInOrder(given: readonly Node[]): { roots: Node[]; nodes: Node[] } {
   const pool = new Pool();
-  const shared = new Map<Node, Node>();
-  const sharedOf = (node: Node): Node => shared.get(node) as Node;
-  for (const node of inOrder(roots)) {
-    const args = node.args.map(sharedOf);
-    shared.set(node, pool.intern(args.every((arg, a) => arg === node.args[a]) ? node : { ...node, args }));
+  const ids = new Map<Node, number>();
+  const rootIds = given.map((root) => {
+    // The path from the root, and for each node on it the ids of the arguments that are done.
+    const path = [root];
+    const done: number[][] = [[]];
+    while (true) {
+      const node = path[path.length - 1];
+      const args = done[done.length - 1];
+      if (args.length < node.args.length) {
+        const next = node.args[args.length];
+        const id = ids.get(next);
+        if (id !== undefined) args.push(id);
+        else {
+          path.push(next);
+          done.push([]);
+        }
+        continue;
+      }
+      const id = (node === root ? ids.get(root) : undefined) ?? pool.intern(node, args);
+      ids.set(node, id);
+      path.pop();
+      done.pop();
+      if (path.length === 0) return id;
+      done[done.length - 1].push(id);
+    }
+  });
+  const isUsed = new Uint8Array(pool.nodes.length);
+  for (const id of rootIds) isUsed[id] = 1;
+  for (let id = isUsed.length - 1; id >= 0; id--) {
+    if (isUsed[id] && pool.nodes[id].degree > 0) for (const arg of pool.arguments[id]) isUsed[arg] = 1;
   }
-  return roots.map(sharedOf);
+  return { roots: rootIds.map((id) => pool.nodes[id]), nodes: pool.nodes.filter((_, id) => isUsed[id]) };
 }
+
+export const share = (roots: readonly Node[]): Node[] => shareInOrder(roots).roots;

@@ -60,7 +60,7 @@ class Batch {
 const typed = (list: number[]): Int32Array => new Int32Array(list);
 
 /** Two matrices on the tape, and a bit for each that depends on x. */
-export interface Operands {
+interface Operands {
   readonly a: Places;
   readonly b: Places;
   readonly varying: number;

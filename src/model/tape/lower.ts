@@ -1,5 +1,5 @@
-import { entryCount, inOrder, isMove, isScalar, type Node, tooLarge } from "../graph/node";
-import { Batches, type Operands, slotAt } from "./batches";
+import { entryCount, isMove, isScalar, type Node, tooLarge } from "../graph/node";
+import { Batches, slotAt } from "./batches";
 import type { RuleName } from "./entrywise-step";
 import {
   append,
@@ -16,7 +16,7 @@ import {
 } from "./forms";
 import { DetStep, LogDetStep, SolveStep } from "./inverse-steps";
 import { isCheaperByTerms, ProductStep } from "./product-step";
-import { CURVATURE, OUTPUT, type Tag, WHOLE_CURVATURE } from "./step";
+import { CURVATURE, OUTPUT, type Step, type Tag, WHOLE_CURVATURE } from "./step";
 import { entriesOf, markOf, type Slot, type Store, ZERO } from "./store";
 
 /** In terms for each entry. */
@@ -24,8 +24,10 @@ const LONGEST_COPIED = 16;
 
 const MATRIX_STEPS = { product: ProductStep, solve: SolveStep, logdet: LogDetStep, det: DetStep };
 
-/** What is known of a graph beyond its nodes. */
+/** What is known of a graph. */
 export interface Context {
+  /** All that the roots need, each after its arguments. */
+  readonly nodes: readonly Node[];
   /** For each entry of a variable, its index in x. */
   readonly variables: ReadonlyMap<Node, Int32Array>;
   /** The present value of a node of degree 0: the steps rely on its zeros. */
@@ -36,7 +38,10 @@ export interface Context {
   readonly curvedParts: number;
 }
 
-interface State extends Tag {
+/** A node, and what has been made of it. */
+interface Item extends Tag {
+  readonly node: Node;
+  readonly args: readonly Item[];
   needs: number;
   usesLeft: number;
   form: Form | undefined;
@@ -47,7 +52,7 @@ interface State extends Tag {
 export class Lowering {
   readonly batches: Batches;
   readonly constants = new Map<Node, Places>();
-  private readonly states = new Map<Node, State>();
+  private readonly items = new Map<Node, Item>();
   private entriesLowered = 0;
 
   /** `parts` says for each root which parts of the model need it. */
@@ -58,87 +63,85 @@ export class Lowering {
     private readonly context: Context,
   ) {
     this.batches = new Batches(store);
-    const nodes = inOrder(roots, ({ degree }) => degree === 0).filter(({ degree }) => degree > 0);
-    for (let r = 0; r < roots.length; r++) this.use(roots[r], parts[r]);
-    for (let k = nodes.length - 1; k >= 0; k--) this.passNeeds(nodes[k]);
-    for (const node of nodes) {
-      const state = this.stateOf(node);
-      state.form = this.lower(node, state);
-      if (state.usesLeft > 1) this.settle(node);
-      for (const arg of node.args) {
-        const used = this.stateOf(arg);
-        if (--used.usesLeft === 0) used.form = undefined;
-      }
+    const itemOf = (node: Node): Item => this.items.get(node) as Item;
+    const varying: Item[] = [];
+    for (const node of context.nodes) {
+      const { degree } = node;
+      const args = degree > 0 ? node.args.map(itemOf) : [];
+      const item: Item = { node, args, degree, needs: 0, usesLeft: 0, form: undefined, slot: undefined };
+      this.items.set(node, item);
+      if (degree > 0) varying.push(item);
+    }
+    for (let r = 0; r < roots.length; r++) use(itemOf(roots[r]), parts[r]);
+    for (let k = varying.length - 1; k >= 0; k--) this.passNeeds(varying[k]);
+    for (const item of varying) {
+      item.form = this.lower(item);
+      if (item.usesLeft > 1) this.settle(item);
+      for (const arg of item.args) if (--arg.usesLeft === 0) arg.form = undefined;
     }
   }
 
   /** Gives entries of a root, by default all, places of their own from `offset` on. */
   output(root: Node, needs: number, entries?: Int32Array): { terms: Terms; offset: number } {
-    const terms = multipliedOut(this.formOf(root), entries?.length ?? entryCount(root), entries);
+    const terms = multipliedOut(
+      this.formOf(this.items.get(root) as Item),
+      entries?.length ?? entryCount(root),
+      entries,
+    );
     return { terms, offset: this.batches.linear(terms, { degree: root.degree, needs: needs | OUTPUT }) };
   }
 
-  private stateOf(node: Node): State {
-    return this.states.get(node) as State;
+  /** What the arguments of a step with curvature are needed for. */
+  private needsBelowCurved({ needs }: Tag): number {
+    return needs & this.context.curvedParts ? needs | CURVATURE : needs;
   }
 
-  private use(node: Node, needs: number): void {
-    const state = this.states.get(node);
-    if (!state) this.states.set(node, { degree: node.degree, needs, usesLeft: 1, form: undefined, slot: undefined });
-    else {
-      state.needs |= needs;
-      state.usesLeft++;
-    }
-  }
-
-  private passNeeds(node: Node): void {
-    const state = this.stateOf(node);
-    const isCurved = (state.needs & this.context.curvedParts) !== 0 && !isLinear(node);
+  private passNeeds(item: Item): void {
+    const { node } = item;
     // These two read their own first derivatives too.
-    if (isCurved && (node.op === "solve" || node.op === "det"))
-      state.needs |= symmetricVariableIn(node) ? WHOLE_CURVATURE : CURVATURE;
-    for (const arg of node.args) this.use(arg, state.needs | (isCurved ? CURVATURE : 0));
+    if ((node.op === "solve" || node.op === "det") && item.needs & this.context.curvedParts)
+      item.needs |= symmetricVariableIn(node) ? WHOLE_CURVATURE : CURVATURE;
+    const needs = isLinear(node) ? item.needs : this.needsBelowCurved(item);
+    for (const arg of item.args) use(arg, needs);
   }
 
-  private lower(node: Node, tag: Tag): Form {
-    const { op, args } = node;
-    const [a, b] = args;
-    this.entriesLowered += op === "add" || op === "subtract" ? 0 : entryCount(node);
-    if (this.entriesLowered > MAX_TERMS) throw tooLarge("entries in its expressions", this.entriesLowered, MAX_TERMS);
-    if (op === "variable") return placesOfUnknowns(this.context.variables.get(node) as Int32Array);
+  private lower(item: Item): Form {
+    const { node, args } = item;
+    const { op } = node;
+    const a = args[0];
+    const b = args[1] ?? a;
     if (op === "add" || op === "subtract") {
       return [
         [1, this.summand(a, node)],
         [op === "add" ? 1 : -1, this.summand(b, node)],
       ];
     }
-    if (op === "multiply" && a.op === "constant") return this.scaled(node, b, a.value as Float64Array);
-    if ((op === "multiply" || op === "divide") && b.op === "constant" && b.value) {
-      return this.scaled(node, a, op === "divide" ? b.value.map((entry) => 1 / entry) : b.value);
+    this.entriesLowered += entryCount(node);
+    if (this.entriesLowered > MAX_TERMS) throw tooLarge("entries in its expressions", this.entriesLowered, MAX_TERMS);
+    if (op === "variable") return placesOfUnknowns(this.context.variables.get(node) as Int32Array);
+    if (op === "multiply" && a.node.op === "constant") return this.scaled(node, b, a.node.value as Float64Array);
+    if ((op === "multiply" || op === "divide") && b.node.op === "constant") {
+      const factors = b.node.value as Float64Array;
+      return this.scaled(node, a, op === "divide" ? factors.map((entry) => 1 / entry) : factors);
     }
     if (op === "sum") {
       const form = this.shortFormOf(a);
       return build(1, (terms) => {
-        for (let e = 0, count = entryCount(a); e < count; e++) append(terms, form, e, 1);
+        for (let e = 0, count = entryCount(a.node); e < count; e++) append(terms, form, e, 1);
       });
     }
     if (isMove(op)) {
-      if (op === "select" && entryCount(node) > entryCount(a)) this.placesOf(a);
-      return moved(
-        node,
-        args.map((arg) => this.shortFormOf(arg)),
-      );
+      if (op === "select" && entryCount(node) > entryCount(a.node)) this.placesOf(a);
+      const forms = args.map((arg) => this.shortFormOf(arg));
+      return moved(node, forms);
     }
-    if (op === "prod") return this.productOfEntries(this.placesOf(a), tag);
-    if (op === "solve" || op === "logdet" || op === "det") return this.matrixStep(node, op, tag);
-    const operands = this.operands(a, b ?? a);
-    if (op !== "product") return this.batches.entrywise(this.ruleOf(node), operands, entryCount(node), tag);
+    if (op === "prod") return this.productOfEntries(this.placesOf(a), item);
+    if (op === "solve" || op === "logdet" || op === "det") return this.matrixStep(item, op);
+    const varying = Number(a.degree > 0) + 2 * Number(b.degree > 0);
+    const operands = { a: this.placesOf(a), b: this.placesOf(b), varying };
+    if (op !== "product") return this.batches.entrywise(this.ruleOf(node), operands, entryCount(node), item);
     const isListed = isCheaperByTerms(node, operands.a, operands.b);
-    return isListed ? this.batches.product(node, operands, tag) : this.matrixStep(node, op, tag);
-  }
-
-  private operands(a: Node, b: Node): Operands {
-    return { a: this.placesOf(a), b: this.placesOf(b), varying: Number(a.degree > 0) + 2 * Number(b.degree > 0) };
+    return isListed ? this.batches.product(node, operands, item) : this.matrixStep(item, op);
   }
 
   private ruleOf(node: Node): RuleName {
@@ -146,84 +149,80 @@ export class Lowering {
     return node.op === "sqrt" ? "root" : "unsignedPower";
   }
 
-  private matrixStep(node: Node, op: keyof typeof MATRIX_STEPS, tag: Tag): Places {
-    const inputs = node.args.map((arg) => this.slotOf(arg));
-    const variable = symmetricVariableIn(node);
+  private matrixStep(item: Item, op: keyof typeof MATRIX_STEPS): Places {
+    const inputs = item.args.map((arg) => this.slotOf(arg));
+    const variable = symmetricVariableIn(item.node);
     const offset = variable && this.context.variables.get(variable)?.[0];
-    const make = (out: Slot) => new MATRIX_STEPS[op](this.store, tag, out, inputs, offset);
-    const slot = this.batches.matrix(node, inputs, make);
-    this.stateOf(node).slot = slot;
-    return this.placesIn(slot);
+    const make = (out: Slot): Step => new MATRIX_STEPS[op](this.store, item, out, inputs, offset);
+    item.slot = this.batches.matrix(item.node, inputs, make);
+    return this.placesIn(item.slot);
   }
 
   /** By pairs, which needs no division. */
   private productOfEntries(places: Places, tag: Tag): Places {
-    const read = { degree: tag.degree, needs: tag.needs | (tag.needs & this.context.curvedParts ? CURVATURE : 0) };
+    const inner = { degree: tag.degree, needs: this.needsBelowCurved(tag) };
     let rest = places;
     while (rest.length > 1) {
       const half = rest.length >> 1;
       const pairs = { a: rest.subarray(0, half), b: rest.subarray(half, 2 * half), varying: 3 };
-      const products = this.batches.entrywise("multiply", pairs, half, rest.length > 2 ? read : tag);
+      const products = this.batches.entrywise("multiply", pairs, half, rest.length > 2 ? inner : tag);
       rest = Int32Array.from([...products, ...rest.subarray(2 * half)]);
     }
     return rest;
   }
 
-  private summand(arg: Node, sum: Node): Form {
-    if (isScalar(arg) && !isScalar(sum)) this.settle(arg);
+  private summand(arg: Item, sum: Node): Form {
+    if (isScalar(arg.node) && !isScalar(sum)) this.settle(arg);
     return this.formOf(arg);
   }
 
-  private scaled(node: Node, arg: Node, factors: Float64Array): Form {
+  private scaled(node: Node, arg: Item, factors: Float64Array): Form {
     if (factors.length === 1) return [[factors[0], this.summand(arg, node)]];
-    if (isScalar(arg)) this.settle(arg);
+    if (isScalar(arg.node)) this.settle(arg);
     const form = this.shortFormOf(arg);
     return build(entryCount(node), (terms, e) => append(terms, form, e, factors[e]));
   }
 
-  private formOf(node: Node): Form {
-    return node.degree === 0 ? this.constantPlaces(node) : (this.stateOf(node).form as Form);
+  private formOf(item: Item): Form {
+    item.form ??= this.constantPlaces(item.node);
+    return item.form;
   }
 
-  private flatFormOf(node: Node): Flat {
-    const form = this.formOf(node);
+  private flatFormOf(item: Item): Flat {
+    const form = this.formOf(item);
     if (!Array.isArray(form)) return form;
-    const terms = multipliedOut(form, entryCount(node));
-    this.stateOf(node).form = terms;
-    return terms;
+    item.form = multipliedOut(form, entryCount(item.node));
+    return item.form;
   }
 
   /** A long form gets entries of its own, so that a chain of operations does not copy ever more terms. */
-  private shortFormOf(node: Node): Flat {
-    const form = this.flatFormOf(node);
-    return !isPlaces(form) && form.sources.length > LONGEST_COPIED * entryCount(node) ? this.placesOf(node) : form;
+  private shortFormOf(item: Item): Flat {
+    const form = this.flatFormOf(item);
+    return !isPlaces(form) && form.sources.length > LONGEST_COPIED * entryCount(item.node) ? this.placesOf(item) : form;
   }
 
   /** So does a node that is about to be copied, unless a copy is as cheap as a reference. */
-  private settle(node: Node): void {
-    const form = this.flatFormOf(node);
-    if (!isPlaces(form) && !isShort(form)) this.placesOf(node);
+  private settle(item: Item): void {
+    const form = this.flatFormOf(item);
+    if (!isPlaces(form) && !isShort(form)) this.placesOf(item);
   }
 
-  private placesOf(node: Node): Places {
-    const form = this.flatFormOf(node);
+  private placesOf(item: Item): Places {
+    const form = this.flatFormOf(item);
     if (isPlaces(form)) return form;
-    const state = this.stateOf(node);
-    state.slot = slotAt(this.batches.linear(form, state), node);
-    state.form = this.placesIn(state.slot);
-    return state.form;
+    item.slot = slotAt(this.batches.linear(form, item), item.node);
+    item.form = this.placesIn(item.slot);
+    return item.form;
   }
 
   /** The node's entries side by side, as the kernel takes them. */
-  private slotOf(node: Node): Slot {
-    const places = this.placesOf(node);
-    const state = this.stateOf(node);
-    const isInOrder = (): boolean => places.every((place, e) => place !== ZERO && place === places[0] + e);
-    state.slot ??= slotAt(
-      isInOrder() ? (places[0] ?? ZERO) : this.batches.linear(multipliedOut(places, places.length), state),
-      node,
-    );
-    return state.slot;
+  private slotOf(item: Item): Slot {
+    const places = this.placesOf(item);
+    if (item.slot) return item.slot;
+    const isInOrder = places.every((place, e) => place !== ZERO && place === places[0] + e);
+    const offset = isInOrder ? (places[0] ?? ZERO) : this.batches.linear(multipliedOut(places, places.length), item);
+    item.slot = slotAt(offset, item.node);
+    return item.slot;
   }
 
   private placesIn(slot: Slot): Places {
@@ -232,9 +231,8 @@ export class Lowering {
     return places;
   }
 
+  /** Only the entries that are not zero lie on the tape. */
   private constantPlaces(node: Node): Places {
-    const known = this.constants.get(node);
-    if (known) return known;
     const { store } = this;
     const value = this.context.constantValue(node);
     const places = new Int32Array(value.length);
@@ -245,6 +243,11 @@ export class Lowering {
     this.constants.set(node, places);
     return places;
   }
+}
+
+function use(item: Item, needs: number): void {
+  item.needs |= needs;
+  item.usesLeft++;
 }
 
 function placesOfUnknowns(indices: Int32Array): Places {

@@ -6,7 +6,7 @@ import type { HalfHessian } from "./sparse-hessian";
 import { type Coupling, Step, type Tag } from "./step";
 import { entriesOf, entryAt, partOf, type Slot, type Store, transposed, ZERO } from "./store";
 
-// A product is listed term by term when it has this few terms, for which a call of the kernel does not pay;
+// A product is listed term by term when it has this few terms, for which a call of the kernel does not pay, or is an inner or an outer one;
 const FEW_TERMS = 256;
 const FEW_TERMS_WITH_VECTOR = 2500;
 // or when it is this sparse, and the list is not much longer than the matrices.
@@ -20,7 +20,8 @@ export function isCheaperByTerms({ rows, columns, args }: Node, a: Places, b: Pl
   let terms = 0;
   for (let k = 0; k < inner; k++)
     for (let j = 0; j < columns; j++) if (b[k * columns + j] !== ZERO) terms += inColumn[k];
-  if (rows * columns === 1 || terms <= (rows === 1 || columns === 1 ? FEW_TERMS_WITH_VECTOR : FEW_TERMS)) return true;
+  if (rows * columns === 1 || inner === 1 || terms <= (rows === 1 || columns === 1 ? FEW_TERMS_WITH_VECTOR : FEW_TERMS))
+    return true;
   const entries = a.length + b.length + rows * columns;
   return terms <= Math.min(SPARSE_SHARE * rows * columns * inner, MOST_TERMS_PER_ENTRY * entries);
 }
