@@ -1,4 +1,5 @@
 import { defineConfig } from "tsup";
+import { buildCommand } from "./scripts/build-command.mjs";
 import { embedForBrowser } from "./scripts/embed-for-browser.mjs";
 
 /** What users import: in both formats, and with declarations. */
@@ -14,9 +15,12 @@ const libraries = {
 const esmOnly = {
   pool: "src/pool-browser.ts",
   worker: "src/jobs/worker-node.ts",
+  cli: "src/cli/launch.ts",
+};
+
+/** What that launcher loads. */
+const command = {
   cli: "src/cli/main.ts",
-  "cli-worker": "src/cli/worker.ts",
-  "cli-batch-worker": "src/cli/batch-worker.ts",
 };
 
 export default defineConfig({
@@ -30,6 +34,7 @@ export default defineConfig({
   // `npm run lint` checks the types.
   dts: { entry: libraries, compilerOptions: { noCheck: true } },
   esbuildPlugins: [embedForBrowser],
+  onSuccess: () => buildCommand(command),
   esbuildOptions(options, { format }) {
     if (format !== "cjs") return;
     options.entryPoints = libraries;

@@ -85,7 +85,7 @@ async function batch(paths: string[], { workers, quiet, ...flags }: BatchFlags):
   // A fault in the data ends the batch before it starts. The threads share the files' bytes, and each reads them once.
   await openData(settings);
   for (const { source } of settings.data) if (source) source.bytes = shared(source.bytes);
-  const threads = new Scheduler(nodePlatform("cli-batch-worker.js"), workers);
+  const threads = new Scheduler(nodePlatform("cli.js"), workers);
   const start = async (item: Item): Promise<BatchLine> => {
     try {
       if ("error" in item) throw item.error;

@@ -1,6 +1,8 @@
 // A signal is heard only by an idle main thread, so a long task needs a thread. That takes longer to start than a small
 // problem takes to solve, so a task that may be brief is first tried here.
+import { createRequire } from "node:module";
 import { runInNewContext } from "node:vm";
+import { Worker } from "node:worker_threads";
 import { NlsdpError } from "../core/errors";
 import { attempt, fromErrorData, type Outcome } from "../jobs/outcome";
 import { type Notice, onInterrupt, printNotice } from "./output";
@@ -27,17 +29,14 @@ async function tryBriefly<Name extends keyof Tasks>(
   }
 }
 
-async function runInThread<Name extends keyof Tasks>(
+function runInThread<Name extends keyof Tasks>(
   name: Name,
   input: Tasks[Name]["input"],
   stop: Int32Array,
 ): Promise<Ending<Name>> {
-  const { Worker } = await import("node:worker_threads");
   // A worker inherits Node's flags by default, and cannot start under some.
-  const worker = new Worker(new URL("cli-worker.js", import.meta.url), {
-    workerData: { name, input, stop },
-    execArgv: [],
-  });
+  const options = { workerData: { name, input, stop }, argv: process.argv.slice(2), execArgv: [] };
+  const worker = new Worker(createRequire(import.meta.url).resolve("./cli.js"), options);
   return new Promise<Ending<Name>>((resolve, reject) => {
     worker.on("message", (message) => ("notice" in message ? printNotice(message.notice) : resolve(message)));
     worker.on("error", ({ message }) => reject(new NlsdpError("worker-failed", `The solver failed: ${message}`)));
