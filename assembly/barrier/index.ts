@@ -1,3 +1,12 @@
-export { layOutBarrier, loadBarrier } from "./barrier";
-export { centre } from "./centre";
-export { eliminate } from "./eliminate";
+export { factor as factorInCone, invert as invertInCone } from "../cone/cone";
+export { centre, shiftInside } from "./centre";
+export { logDeterminant } from "./log-determinant";
+export {
+  assembleNewton,
+  factorNewton,
+  findNewtonStep,
+  newNewton,
+  newtonStepLength,
+  solveNewton,
+  takeNewtonStep,
+} from "./newton";

@@ -1,28 +1,101 @@
-// Newton's method on φ(x) = cᵀx − log det S(x), where S(x) = S − Σ xᵢGᵢ.
-import type { Block, Coefficients } from "../core/blocks";
+// The kernel's part of path following: all blocks in one call, and the Newton system of assembly/barrier/newton.ts.
+import type { Block } from "../core/blocks";
 import { coneSizes, copyInOrders } from "./cone";
-import { checkFits, type Kernel, type Pointer } from "./kernel";
+import type { Kernel, Pointer } from "./kernel";
+import { type KktPattern, KktSystem } from "./kkt";
+import { countRows } from "./rows";
 
 /** The exports of assembly/barrier/index.ts. */
 // biome-ignore format: one routine a line
 export interface BarrierExports {
-  layOutBarrier(header: Pointer, n: number, entries: number, blocks: number, length: number, rows: number,
-    maxOrder: number): Pointer;
-  loadBarrier(barrier: Pointer, orders: Pointer, starts: Pointer, positions: Pointer, values: Pointer): void;
-  centre(barrier: Pointer, c: Pointer, S: Pointer, sizes: Pointer, x: Pointer, Z: Pointer, tolerance: number,
-    cutoff: number, maxSteps: number): number;
-  eliminate(barrier: Pointer, ny: number, S: Pointer, g: Pointer, rows: Pointer): number;
+  factorInCone(cone: Pointer, X: Pointer, L: Pointer): number;
+  invertInCone(cone: Pointer, L: Pointer, inverse: Pointer): void;
+  logDeterminant(cone: Pointer, L: Pointer): number;
+  shiftInside(cone: Pointer, S0: Pointer, sizes: Pointer, S: Pointer, L: Pointer): number;
+  newNewton(cone: Pointer, kkt: Pointer, reduced: Pointer): Pointer;
+  assembleNewton(newton: Pointer, level: number): number;
+  factorNewton(newton: Pointer, growths: number): number;
+  solveNewton(newton: Pointer): void;
+  findNewtonStep(newton: Pointer, level: number, share: number, isShifted: boolean): number;
+  newtonStepLength(newton: Pointer, isDual: boolean, fraction: number): number;
+  takeNewtonStep(newton: Pointer, isDual: boolean, fraction: number): number;
+  centre(newton: Pointer, S0: Pointer, sizes: Pointer, x: Pointer, tolerance: number, cutoff: number,
+    maxSteps: number): number;
 }
 
-interface BarrierFunction {
-  /** Its length is the number of variables. Further coefficients are ignored. */
+/** Functions of a block-diagonal matrix. Like a `NewtonSystem`, it lives until the innermost scope of the kernel ends. */
+export class Cone {
+  readonly pointer: Pointer;
+  readonly length: number;
+
+  constructor(
+    readonly kernel: Kernel,
+    blocks: readonly Block[],
+  ) {
+    const { blocks: count, length, rows, maxOrder } = coneSizes(blocks);
+    this.length = length;
+    this.pointer = kernel.exports.newCone(count, length, rows, maxOrder, copyInOrders(kernel, blocks));
+  }
+
+  /** Finite only if X ≻ 0. */
+  logDeterminant(X: Float64Array): number {
+    return this.withFactor(X, (L) => this.kernel.exports.logDeterminant(this.pointer, L)) ?? NaN;
+  }
+
+  /** Nothing unless X ≻ 0. */
+  inverse(X: Float64Array): Float64Array | undefined {
+    return this.withFactor(X, (L, out) => {
+      this.kernel.exports.invertInCone(this.pointer, L, out);
+      return this.kernel.copyOut(out, new Float64Array(this.length));
+    });
+  }
+
+  /** X + τ·sizes ≻ 0, with τ = 0 or twice what it takes. */
+  shiftedInside(X: Float64Array, sizes: Float64Array): Float64Array | undefined {
+    const { kernel } = this;
+    return kernel.scope(() => {
+      const [given, along, S, L] = [X, sizes, X, X].map((flat) => kernel.copyIn(flat));
+      const tau = kernel.exports.shiftInside(this.pointer, given, along, S, L);
+      return tau < 0 ? undefined : kernel.copyOut(S, new Float64Array(this.length));
+    });
+  }
+
+  private withFactor<T>(X: Float64Array, use: (L: Pointer, spare: Pointer) => T): T | undefined {
+    const { kernel } = this;
+    return kernel.scope(() => {
+      const given = kernel.copyIn(X);
+      const L = kernel.allocate(X.byteLength);
+      return kernel.exports.factorInCone(this.pointer, given, L) ? use(L, given) : undefined;
+    });
+  }
+}
+
+/** The first fields of the record `Newton`. */
+const ARRAYS = ["S", "Z", "inverse", "shift", "dS", "c", "e", "shifts", "curvature", "dx", "dy"] as const;
+type ArrayName = (typeof ARRAYS)[number];
+
+/** What a step aims at: see assembly/barrier/newton.ts. */
+export interface Aim {
   c: Float64Array;
-  blocks: readonly Block[];
-  S: Float64Array;
-  coefficients: Coefficients;
+  e: Float64Array;
+  level: number;
+  shift?: Float64Array;
+  /** The share of the last step's second-order term to take out. */
+  secondOrder?: number;
 }
 
-interface CentringSettings {
+export interface NewtonStep {
+  dx: Float64Array;
+  y: Float64Array;
+  /** The slope of log det S along it. */
+  logSlope: number;
+}
+
+export interface Centring {
+  c: Float64Array;
+  S: Float64Array;
+  /** A guess of S⁻¹ at the minimiser. */
+  Z: Float64Array;
   /** A diagonal matrix of the size of S, in its layout. A start outside the cone is shifted along it. */
   sizes: Float64Array;
   /** How far φ may stay above its minimum. */
@@ -34,85 +107,121 @@ interface CentringSettings {
   mayGoOn(): boolean;
 }
 
-function load(kernel: Kernel, { c, blocks, coefficients }: BarrierFunction): Pointer {
-  const { exports } = kernel;
-  const cone = coneSizes(blocks);
-  const entries = coefficients.starts[c.length];
-  const header = kernel.allocate(exports.headerBytes());
-  const barrier = exports.layOutBarrier(header, c.length, entries, cone.blocks, cone.length, cone.rows, cone.maxOrder);
-  checkFits(exports.workspaceBytes());
-  kernel.allocate(exports.workspaceBytes());
-  exports.loadBarrier(
-    barrier,
-    copyInOrders(kernel, blocks),
-    kernel.copyIn(coefficients.starts, c.length + 1),
-    kernel.copyIn(coefficients.positions, entries),
-    kernel.copyIn(coefficients.values, entries),
-  );
-  return barrier;
+/** Room for a dense H and A. */
+function emptySystem(kernel: Kernel, n: number, p: number): Pointer {
+  const coefficients = { starts: new Int32Array(n + 1), positions: new Int32Array(0), values: new Float64Array(0) };
+  const [H, A] = [new Float64Array(n * n), new Float64Array(p * n)];
+  const system = new KktSystem(kernel, { blocks: [], coefficients, H, A }, "dense");
+  system.assemble(coefficients.values, coefficients.values);
+  return system.kkt;
 }
 
-/** The minimiser x of φ, and Z ≈ S(x)⁻¹, from x = 0, which need not be feasible, and a guess of Z. */
-export function centre(
-  kernel: Kernel,
-  phi: BarrierFunction,
-  guess: Float64Array,
-  { sizes, tolerance, cutoff, maxSteps, mayGoOn }: CentringSettings,
-): { x: Float64Array; Z: Float64Array } | undefined {
-  return kernel.scope(() => {
-    const barrier = load(kernel, phi);
-    const [c, S, diagonal, Z] = [phi.c, phi.S, sizes, guess].map((array) => kernel.copyIn(array));
-    const x = kernel.allocate(phi.c.byteLength);
-    const outer = kernel.onIteration;
-    kernel.onIteration = mayGoOn;
-    try {
-      const steps = kernel.exports.centre(barrier, c, S, diagonal, x, Z, tolerance, cutoff, maxSteps);
-      if (steps < 0) return undefined;
-    } finally {
-      kernel.onIteration = outer;
+/** The blocks of the pattern are those of the cone, and then one for each Kronecker term of the Hessian. */
+export class NewtonSystem {
+  readonly kkt: KktSystem;
+  private readonly kernel: Kernel;
+  private readonly newton: Pointer;
+  /** Where each array starts, in doubles. */
+  private readonly at: Record<ArrayName, number>;
+  private readonly n: number;
+  private readonly p: number;
+  private readonly length: number;
+
+  /** The last so many unknowns are intermediates, which the last equalities define. */
+  constructor(cone: Cone, pattern: KktPattern, intermediates = 0) {
+    const { kernel } = cone;
+    this.kernel = kernel;
+    this.length = cone.length;
+    this.n = pattern.coefficients.starts.length - 1;
+    this.p = countRows(pattern.A, this.n);
+    this.kkt = new KktSystem(kernel, pattern);
+    const isReduced = intermediates > 0 && this.kkt.solver === "dense";
+    const reduced = isReduced ? emptySystem(kernel, this.n - intermediates, this.p - intermediates) : 0;
+    this.newton = kernel.exports.newNewton(cone.pointer, this.kkt.kkt, reduced) >>> 0;
+    const starts = ARRAYS.map((name, k) => [name, (kernel.i32[this.newton / 4 + k] >>> 0) / 8]);
+    this.at = Object.fromEntries(starts);
+  }
+
+  /** The natural size of each diagonal entry, which makes the solver's regularisation free of units. */
+  setUnits(curvature: Float64Array): void {
+    this.write("curvature", curvature);
+  }
+
+  /** Takes the system at S and at Z, which a number makes that multiple of S⁻¹. False unless both are positive definite. */
+  assemble(S: Float64Array, Z: Float64Array | number, terms: readonly { P: Float64Array; Q: Float64Array }[]): boolean {
+    this.write("S", S);
+    if (typeof Z !== "number") this.write("Z", Z);
+    let offset = this.length;
+    for (const { P, Q } of terms) {
+      this.write("Z", P, offset);
+      this.write("inverse", Q, offset);
+      offset += P.length;
     }
-    return {
-      x: kernel.copyOut(x, new Float64Array(phi.c.length)),
-      Z: kernel.copyOut(Z, new Float64Array(guess.length)),
-    };
-  });
-}
+    return Boolean(this.kernel.exports.assembleNewton(this.newton, typeof Z === "number" ? Z : 0));
+  }
 
-/** The quadratic model of φ in x = (y, k), minimised over y. */
-export interface ReducedModel {
-  /** The gradient and the Hessian in k. */
-  gradient: Float64Array;
-  hessian: Float64Array;
-  /** The best step in y is −(offset + Σ dkᵢ·response[i]). */
-  offset: Float64Array;
-  response: Float64Array[];
-  /** What the step in y gains with k fixed. */
-  gain: number;
-}
+  /** Whether the inertia is that of a minimum, with these shifts of the diagonal. */
+  factor(shifts: Float64Array, regularisationGrowths = 0): boolean {
+    this.write("shifts", shifts);
+    return Boolean(this.kernel.exports.factorNewton(this.newton, regularisationGrowths));
+  }
 
-/** `curvature` has a row for each k: the second derivatives that φ has when G and c are not constant. */
-export function eliminate(
-  kernel: Kernel,
-  phi: BarrierFunction,
-  ny: number,
-  curvature: Float64Array,
-): ReducedModel | undefined {
-  return kernel.scope(() => {
-    const n = phi.c.length;
-    const nk = n - ny;
-    const barrier = load(kernel, phi);
-    const [S, g, rows] = [phi.S, phi.c, curvature].map((array) => kernel.copyIn(array));
-    const decrement = kernel.exports.eliminate(barrier, ny, S, g, rows);
-    if (!Number.isFinite(decrement)) return undefined;
-    const read = (start: number, length: number): Float64Array => kernel.f64.slice(start, start + length);
-    const hessian = new Float64Array(nk * nk);
-    for (let i = 0; i < nk; i++) kernel.copyOut(rows + 8 * (i * n + ny), hessian.subarray(i * nk), nk);
-    return {
-      gradient: read(g / 8 + ny, nk),
-      hessian,
-      offset: read(g / 8, ny),
-      response: Array.from({ length: nk }, (_, i) => read(rows / 8 + i * n, ny)),
-      gain: decrement / 2,
-    };
-  });
+  /** The response of x to a force, along the equalities. */
+  solve(force: Float64Array): Float64Array {
+    this.write("dx", force);
+    this.kernel.f64.fill(0, this.at.dy, this.at.dy + this.p);
+    this.kernel.exports.solveNewton(this.newton);
+    return this.read("dx", this.n);
+  }
+
+  /** The methods below are about the last step that this found. */
+  step({ c, e, level, shift, secondOrder = 0 }: Aim): NewtonStep {
+    this.write("c", c);
+    this.write("e", e);
+    if (shift) this.write("shift", shift);
+    const logSlope = this.kernel.exports.findNewtonStep(this.newton, level, secondOrder, shift !== undefined);
+    return { dx: this.read("dx", this.n), y: this.read("dy", this.p), logSlope };
+  }
+
+  slackChange(): Float64Array {
+    return this.read("dS", this.length);
+  }
+
+  /** 1, or this fraction of the way to the boundary if that is less. */
+  stepLength(of: "S" | "Z", fraction: number): number {
+    return this.kernel.exports.newtonStepLength(this.newton, of === "Z", fraction);
+  }
+
+  /** Moves S or Z by that length. The system then has to be assembled anew. */
+  advance(of: "S" | "Z", fraction: number): { length: number; value: Float64Array } {
+    const length = this.kernel.exports.takeNewtonStep(this.newton, of === "Z", fraction);
+    return { length, value: this.read(of, this.length) };
+  }
+
+  /** The minimiser x of φ = cᵀx − log det(S − DG·x) with Ax = 0, and Z ≈ the inverse there. x = 0 need not be feasible. */
+  centre(centring: Centring): { x: Float64Array; Z: Float64Array } | undefined {
+    const { kernel } = this;
+    const { c, tolerance, cutoff, maxSteps } = centring;
+    this.write("c", c);
+    this.write("Z", centring.Z);
+    return kernel.scope(() => {
+      const [S, sizes, x] = [centring.S, centring.sizes, c].map((array) => kernel.copyIn(array));
+      const outer = kernel.onIteration;
+      kernel.onIteration = centring.mayGoOn;
+      try {
+        if (!kernel.exports.centre(this.newton, S, sizes, x, tolerance, cutoff, maxSteps)) return undefined;
+      } finally {
+        kernel.onIteration = outer;
+      }
+      return { x: kernel.copyOut(x, new Float64Array(this.n)), Z: this.read("Z", this.length) };
+    });
+  }
+
+  private write(name: ArrayName, values: Float64Array, offset = 0): void {
+    this.kernel.f64.set(values, this.at[name] + offset);
+  }
+
+  private read(name: ArrayName, length: number): Float64Array {
+    return this.kernel.f64.slice(this.at[name], this.at[name] + length);
+  }
 }

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { layOut } from "../../src/core/blocks";
-import { centre, eliminate } from "../../src/kernel/barrier";
-import { TrustRegionModel } from "../../src/methods/barrier/bilinear/trust-region";
+import { Cone, NewtonSystem } from "../../src/kernel/barrier";
+import { TrustRegion } from "../../src/methods/barrier/bilinear/trust-region";
 import { CoefficientBuilder } from "../../src/program/coefficient-builder";
 import { kernels } from "../support/kernels";
 import {
@@ -37,58 +37,58 @@ function plantedBarrier(seed, m, n, distance) {
     coefficients,
   };
   const least = inner(phi.c, x) - jacobiEigenvalues(m, S).reduce((sum, value) => sum + Math.log(value), 0);
-  return { phi, G, Z, x, least };
+  return { phi, Z, x, least };
 }
 
 describe.each(kernels)("the barrier on %s", (_, kernel) => {
-  const settings = (m, cutoff) => ({ sizes: identity(m), tolerance: 1e-12, cutoff, maxSteps: 40, mayGoOn: () => true });
+  const centre = ({ blocks, coefficients, c, S }, m, cutoff) =>
+    kernel.scope(() =>
+      new NewtonSystem(new Cone(kernel, blocks), { blocks, coefficients, H: null, A: null }).centre({
+        ...{ c, S, Z: identity(m), sizes: identity(m) },
+        ...{ tolerance: 1e-12, cutoff, maxSteps: 40, mayGoOn: () => true },
+      }),
+    );
 
   test("centres from outside the cone, and gives up only above the cutoff", () => {
     fc.assert(
       fc.property(fc.nat(1e6), fc.integer({ min: 3, max: 14 }), fc.integer({ min: 1, max: 4 }), (seed, m, n) => {
         const { phi, Z, x, least } = plantedBarrier(seed, m, n, 10);
-        const found = centre(kernel, phi, identity(m), settings(m, least + 1e-6));
+        const found = centre(phi, m, least + 1e-6);
         expect(maxDifference(found.x, x)).toBeLessThan(1e-4);
         expect(maxDifference(found.Z, Z)).toBeLessThan(1e-4);
-        expect(centre(kernel, phi, identity(m), settings(m, least - 1e-6))).toBeUndefined();
+        expect(centre(phi, m, least - 1e-6)).toBeUndefined();
       }),
       SEEDS,
     );
   });
 
-  test("the reduced model gives the Newton step of the whole", () => {
-    fc.assert(
-      fc.property(fc.nat(1e6), fc.integer({ min: 1, max: 11 }), fc.integer({ min: 1, max: 4 }), (seed, ny, nk) => {
-        const [m, n] = [7, ny + nk];
-        const { phi, G, Z } = plantedBarrier(seed, m, n, 0);
-        const g = randomMatrix(seed, n, 1);
-        const X = randomSymmetric(seed, n).map((entry, at) => (Math.max(at % n, Math.floor(at / n)) < ny ? 0 : entry));
-        const sandwiches = G.map((Gi) => product(m, m, m, product(m, m, m, Z, Gi), Z));
-        const H = X.map((entry, at) => entry + inner(G[at % n], sandwiches[Math.floor(at / n)]));
-        const c = phi.c.map((entry, i) => entry + g[i]);
-        const { gradient, hessian, offset, response } = eliminate(kernel, { ...phi, c }, ny, X.slice(ny * n));
-        const k = gaussianSolve(nk, hessian, gradient);
-        const y = offset.map((entry, j) => response.reduce((sum, row, i) => sum - k[i] * row[j], entry));
-        const whole = gaussianSolve(n, H, g);
-        expect(maxDifference([...y, ...k], whole)).toBeLessThan(1e-7 * Math.hypot(...whole));
-      }),
-      SEEDS,
-    );
-  });
-
-  test("the trust-region step beats every sampled point of its ball, also at a saddle", () => {
+  test("the trust-region step beats every sampled point of its ball, also at a saddle, and keeps an equality", () => {
     fc.assert(
       fc.property(fc.nat(1e6), fc.constantFrom(0, 0.1, 10), (seed, slope) => {
-        const [H, g, scales] = [randomSymmetric(seed, 3), randomMatrix(seed, 3, 1).map((v) => slope * v), [1, 10, 0.1]];
-        const model = (d) => inner(g, d) + inner(d, product(3, 1, 3, H, d)) / 2;
-        const { d, length, predicted } = new TrustRegionModel(kernel, g, H, Float64Array.from(scales)).step(1);
+        // Variable 0 is a y, and the equality d₃ = 2·d₂ ties two of the k together.
+        const H = randomSymmetric(seed, 4).fill(3, 0, 1);
+        const g = randomMatrix(seed, 4, 1).map((v) => slope * v);
+        const [held, scales, sigma] = [Int32Array.of(1, 2, 3), Float64Array.of(1, 5, 0.5), 1e4];
+        const row = [0, 0, 2, -1, 0];
+        const K = Float64Array.from({ length: 25 }, (_, at) => {
+          const [i, j] = [Math.floor(at / 5), at % 5];
+          if (i === 4 || j === 4) return row[Math.min(i, j)];
+          return H[4 * i + j] + (i === j && i > 0 ? sigma / scales[i - 1] ** 2 : 0);
+        });
+        const solve = (force) => gaussianSolve(5, K, [...force, 0]).slice(0, 4);
+        const newton = solve(g.map((v) => -v));
+        const region = new TrustRegion(kernel, { sigma, held, scales, solve }, 4);
+        const { d, length, predicted } = region.step({ d: newton, slope: inner(g, newton) }, 1);
+        const model = (v) => inner(g, v) + inner(v, product(4, 1, 4, H, v)) / 2;
+        const lengthOf = (v) => Math.hypot(...scales.map((scale, j) => v[j + 1] / scale));
+        expect(lengthOf(d)).toBeCloseTo(length, 6);
         expect(length).toBeLessThan(1 + 1e-9);
-        expect(predicted).toBeCloseTo(-model(d), 9);
+        expect(d[3]).toBeCloseTo(2 * d[2], 9);
+        expect(predicted).toBeCloseTo(-model(d), 6);
         for (let sample = 0; sample < 30; sample++) {
-          const z = randomMatrix(seed + sample, 3, 1);
-          expect(model(z.map((v, i) => (scales[i] * v) / Math.max(1, Math.hypot(...z))))).toBeGreaterThan(
-            -1.01 * predicted - 1e-12,
-          );
+          const [y, a, b] = randomMatrix(seed + sample, 3, 1);
+          const other = [y, a, b / 4, b / 2];
+          expect(model(other.map((v) => v / Math.max(1, lengthOf(other))))).toBeGreaterThan(-1.01 * predicted - 1e-9);
         }
       }),
       SEEDS,

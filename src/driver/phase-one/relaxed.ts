@@ -1,5 +1,5 @@
 // The program of phase one. Its further variable s comes after x, and before the intermediates of factored derivatives.
-import { type Coefficients, diagonalPosition } from "../../core/blocks";
+import { type Coefficients, diagonalPosition, flatLength } from "../../core/blocks";
 import type { SparseRows } from "../../core/sparse";
 import type { Program } from "../../program/program";
 import type { Factored, Structure } from "../../program/structure";
@@ -41,10 +41,15 @@ export function relaxedProgram(
   weights: Float64Array,
   floor: number,
   margins?: Float64Array,
+  keepsEqualities = true,
 ): Program {
   const { blocks, linearEqualities: linear, structure } = program;
   const n = program.lower.length;
   const own = (x: Float64Array): Float64Array => x.subarray(0, n);
+  const zeros = new Float64Array(keepsEqualities ? 0 : flatLength(program.equalityBlocks));
+  /** The arguments for the program's own Lagrangian, without f. */
+  const inner = (x: Float64Array, M: Float64Array, lambda: Float64Array) =>
+    [own(x), 0, M, keepsEqualities ? lambda : zeros] as const;
   const diagonal = blocks.flatMap((block) => Array.from({ length: block.order }, (_, i) => diagonalPosition(block, i)));
   const relaxed = Int32Array.from(diagonal.filter((_, row) => weights[row] !== 0));
   const slopes = weights.filter((weight) => weight !== 0).map((weight) => -weight);
@@ -63,18 +68,18 @@ export function relaxedProgram(
     chain: (x) => withZeroColumn(factored.chain(own(x)), n),
     jacobian: (x) => withSlopes(factored.jacobian(own(x))),
     equalityJacobian: (x) => withZeroColumn(factored.equalityJacobian(own(x)), n),
-    hessian: (x, _, M, lambda) => withZeroCross(factored.hessian(own(x), 0, M, lambda), n),
+    hessian: (x, _, M, lambda) => withZeroCross(factored.hessian(...inner(x, M, lambda)), n),
   });
 
   const relaxStructure = (structure: Structure): Structure => ({
     couplings: () => structure.couplings(),
     lagrangianGradient(x, weight, M, lambda) {
       const inS = relaxed.reduce((sum, at, k) => sum + slopes[k] * M[at], weight);
-      return extended(structure.lagrangianGradient(own(x), 0, M, lambda), inS);
+      return extended(structure.lagrangianGradient(...inner(x, M, lambda)), inS);
     },
-    sparseHessian: (x, _, M, lambda) => withZeroCross(structure.sparseHessian(own(x), 0, M, lambda), n),
+    sparseHessian: (x, _, M, lambda) => withZeroCross(structure.sparseHessian(...inner(x, M, lambda)), n),
     splitHessian(x, _, M, lambda) {
-      const { sparse, kronecker } = structure.splitHessian(own(x), 0, M, lambda);
+      const { sparse, kronecker } = structure.splitHessian(...inner(x, M, lambda));
       return { sparse: withZeroCross(sparse, n), kronecker };
     },
     get factored() {
@@ -83,7 +88,7 @@ export function relaxedProgram(
   });
 
   const hessian: Program["hessian"] = (x, _, M, lambda, out) => {
-    program.hessian?.(own(x), 0, M, lambda, out.subarray(0, n * n));
+    program.hessian?.(...inner(x, M, lambda), out.subarray(0, n * n));
     for (let i = n - 1; i >= 0; i--) out.copyWithin(i * (n + 1), i * n, (i + 1) * n)[i * (n + 1) + n] = 0;
     out.fill(0, n * (n + 1));
   };
@@ -93,7 +98,7 @@ export function relaxedProgram(
     upper: extended(program.upper, Infinity),
     linearEqualities: linear && { A: withZeroColumn(linear.A, n), b: linear.b },
     blocks,
-    equalityBlocks: program.equalityBlocks,
+    equalityBlocks: keepsEqualities ? program.equalityBlocks : [],
     objective: (x) => x[n],
     gradient(_, out) {
       out.fill(0)[n] = 1;
@@ -103,7 +108,7 @@ export function relaxedProgram(
       for (let row = 0; row < diagonal.length; row++) out[diagonal[row]] += (margins?.[row] ?? 0) - x[n] * weights[row];
     },
     jacobian: (x, units) => withSlopes(program.jacobian(own(x), units && own(units))),
-    equalities: (x, out) => program.equalities(own(x), out),
+    equalities: (x, out) => (keepsEqualities ? program.equalities(own(x), out) : undefined),
     equalityJacobian: (x, units) => withZeroColumn(program.equalityJacobian(own(x), units && own(units)), n),
     hessian: program.hessian && hessian,
     structure: structure && relaxStructure(structure),

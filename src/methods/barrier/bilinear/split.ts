@@ -1,25 +1,27 @@
 // Finds a few variables k such that the problem is a linear SDP in the others, y, once they are fixed: a light vertex
 // cover of the graph whose edges are the second derivatives.
-import type { SmoothProblem } from "../../../program/smooth-problem";
+import { flatLength } from "../../../core/blocks";
+import type { ExactProgram } from "../slack-form";
 
 /**
  * A variable of an affine matrix inequality is most often a Lyapunov matrix. The stage works far better with that in y,
  * even where the gain has more entries, so it weighs this much in the cover.
  */
 const CERTIFICATE_WEIGHT = 16;
+/** The trust region in k is dense, so k may have this many variables, or this share of all, up to a limit. */
+const MOST_HELD = { always: 64, share: 0.25, ever: 400 };
 
 type Coupling = readonly [Int32Array, Int32Array];
 
-function variableWeights(problem: SmoothProblem, x: Float64Array): Float64Array {
-  const weights = new Float64Array(x.length).fill(1);
-  const lmis = problem.blocks.filter((block) => block.affine && block.kind === "matrix" && block.order > 1);
-  const { starts, positions } = problem.jacobian(x);
-  const isInLmi = (at: number): boolean =>
-    lmis.some(({ offset, order }) => at >= offset && at < offset + order * order);
-  for (let i = 0; i < x.length; i++) {
-    if (positions.subarray(starts[i], starts[i + 1]).some(isInLmi)) weights[i] = CERTIFICATE_WEIGHT;
+function variableWeights(program: ExactProgram, x: Float64Array): Float64Array {
+  const isInLmi = new Uint8Array(flatLength(program.blocks));
+  for (const { affine, kind, order, offset } of program.blocks) {
+    if (affine && kind === "matrix" && order > 1) isInLmi.fill(1, offset, offset + order * order);
   }
-  return weights;
+  const { starts, positions } = program.jacobian(x);
+  return x.map((_, i) =>
+    positions.subarray(starts[i], starts[i + 1]).some((at) => isInLmi[at]) ? CERTIFICATE_WEIGHT : 1,
+  );
 }
 
 /** Covers each coupling by one whole side, always taking the side that settles most couplings for its weight. */
@@ -41,9 +43,12 @@ function completeCover(couplings: readonly Coupling[], weights: Float64Array, is
   }
 }
 
-/** 1 for each variable of k, or nothing when the problem is affine, its structure unknown, or y would be too small. */
-export function findSplit(problem: SmoothProblem, x: Float64Array): Uint8Array | undefined {
-  const couplings = problem.couplings?.() ?? [];
+/** 1 for each variable of k, or nothing when the program is not of this kind, or y would be too small. */
+export function findSplit(program: ExactProgram, x: Float64Array): Uint8Array | undefined {
+  // Only a matrix inequality makes the thin curved valleys in which plain steps crawl.
+  const isCurved = program.blocks.some(({ kind, order, affine }) => kind === "matrix" && order > 1 && !affine);
+  if (!isCurved || program.equalityBlocks.length > 0 || program.structure.factored) return undefined;
+  const couplings = program.structure.couplings();
   const isHeld = new Uint8Array(x.length);
   const seenIn = new Int32Array(x.length).fill(-1);
   couplings.forEach(([a, b], index) => {
@@ -54,8 +59,10 @@ export function findSplit(problem: SmoothProblem, x: Float64Array): Uint8Array |
     couplings.some((pair) => pair.some((side) => side.some((i) => !isHeld[i])));
   if (!couplesFreeVariable()) return undefined;
 
-  const weights = variableWeights(problem, x);
+  const weights = variableWeights(program, x);
   completeCover(couplings, weights, isHeld);
   const balance = weights.reduce((sum, weight, i) => sum + (isHeld[i] ? -weight : weight), 0);
-  return balance >= 0 && couplesFreeVariable() ? isHeld : undefined;
+  const held = isHeld.reduce((sum, flag) => sum + flag, 0);
+  const isFew = held <= Math.min(MOST_HELD.ever, Math.max(MOST_HELD.always, MOST_HELD.share * x.length));
+  return balance >= 0 && isFew && couplesFreeVariable() ? isHeld : undefined;
 }

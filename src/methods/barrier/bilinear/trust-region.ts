@@ -7,8 +7,9 @@ const BISECTIONS = 18;
 const LEAST_SHIFT = 1e-60;
 
 export interface Step {
+  /** In all variables. */
   d: Float64Array;
-  /** ‖d / scales‖ */
+  /** ‖z‖, where z is the part of d in k, each entry in its own scale. */
   length: number;
   /** The decrease of the model. */
   predicted: number;
@@ -23,35 +24,54 @@ export const shortened = ({ d, length, predicted, slope }: Step, share: number):
   slope: share * slope,
 });
 
-/** The model gᵀd + ½dᵀHd, where H may be indefinite, on balls ‖d / scales‖ ≤ radius. */
-export class TrustRegionModel {
-  private readonly values: Float64Array;
+/** A quadratic model gᵀd + ½dᵀHd, by way of the factors of H plus σ‖z‖², which has the inertia of a minimum. */
+export interface FactoredModel {
+  sigma: number;
+  /** The variables k, and their scales. */
+  held: Int32Array;
+  scales: Float64Array;
+  /** The response of all variables to a force, along the equalities. */
+  solve(force: Float64Array): Float64Array;
+}
+
+/**
+ * Minimises the model on balls ‖z‖ ≤ radius, where H may be indefinite. A force p on z moves z by C·p, for the compliance
+ * C = (the reduced Hessian + σI)⁻¹. That form needs no basis of the equalities: across them C is zero.
+ */
+export class TrustRegion {
+  /** The eigenvalues of C, ascending, and its eigenvectors. */
+  private readonly compliances: Float64Array;
   private readonly vectors: Float64Array[];
-  /** The scaled gradient, in the basis of the eigenvectors. */
-  private readonly slopes: Float64Array;
+  /** The response to a unit force on each entry of z. */
+  private readonly responses: Float64Array[];
 
   constructor(
     kernel: Kernel,
-    g: Float64Array,
-    H: Float64Array,
-    private readonly scales: Float64Array,
+    private readonly model: FactoredModel,
+    n: number,
   ) {
-    const n = g.length;
-    const scaled = H.map((entry, at) => entry * scales[at % n] * scales[Math.floor(at / n)]);
-    const basis = new Float64Array(n * n);
-    this.values = new Float64Array(n);
-    if (!symmetricEigen(kernel, n, scaled, this.values, basis)) this.values.fill(NaN);
-    this.vectors = Array.from({ length: n }, (_, i) => basis.subarray(i * n, (i + 1) * n));
-    const gradient = g.map((entry, i) => entry * scales[i]);
-    this.slopes = Float64Array.from(this.vectors, (vector) => dot(vector, gradient));
+    const { held, scales } = model;
+    const m = held.length;
+    this.responses = Array.from(held, (i, j) => model.solve(new Float64Array(n).fill(1 / scales[j], i, i + 1)));
+    const C = new Float64Array(m * m).map((_, at) => this.responses[Math.floor(at / m)][held[at % m]] / scales[at % m]);
+    const basis = new Float64Array(m * m);
+    this.compliances = new Float64Array(m);
+    if (!symmetricEigen(kernel, m, C, this.compliances, basis)) this.compliances.fill(NaN);
+    this.vectors = Array.from(held, (_, j) => basis.subarray(j * m, (j + 1) * m));
   }
 
-  /** Moré and Sorensen's step: −(H + λI)⁻¹g, with the least λ ≥ max(0, −λ_min) that keeps it in the ball. */
-  step(radius: number): Step {
-    const { values, slopes } = this;
-    const least = Math.min(0, values[0]);
-    const stepAt = (shift: number): Float64Array => slopes.map((slope, i) => -slope / (values[i] - least + shift) || 0);
-    let high = norm(slopes) / radius;
+  /** Moré and Sorensen's step, with the least shift λ ≥ max(0, −λ_min) that keeps it in the ball. `newton` has λ = σ. */
+  step({ d: newton, slope: newtonSlope }: Pick<Step, "d" | "slope">, radius: number): Step {
+    const { compliances, vectors } = this;
+    const { sigma, held, scales } = this.model;
+    const scaled = scales.map((scale, j) => newton[held[j]] / scale);
+    const first = Float64Array.from(vectors, (vector) => dot(vector, scaled));
+    const softest = compliances.length - 1;
+    const curvatures = compliances.map((c) => (c > 0 ? 1 / c - sigma : Infinity));
+    const least = Math.min(0, curvatures[softest]);
+    const stepAt = (shift: number): Float64Array =>
+      first.map((z, j) => (compliances[j] > 0 ? z / (compliances[j] * (curvatures[j] - least + shift)) || 0 : z));
+    let high = norm(first.map((z, j) => (compliances[j] > 0 ? z / compliances[j] : 0))) / radius;
     let low = LEAST_SHIFT * high;
     for (let i = 0; i < BISECTIONS; i++) {
       const middle = Math.sqrt(low) * Math.sqrt(high);
@@ -59,15 +79,18 @@ export class TrustRegionModel {
       else high = middle;
     }
     const z = stepAt(high);
-    // At a saddle the gradient has no part along the direction of negative curvature.
-    if (least < 0) z[0] = (z[0] < 0 ? -1 : 1) * Math.sqrt(Math.max(0, radius ** 2 - dot(z, z)) + z[0] ** 2);
-    const d = new Float64Array(z.length);
-    for (let j = 0; j < z.length; j++) addScaled(d, z[j], this.vectors[j]);
-    return {
-      d: d.map((entry, i) => entry * this.scales[i]),
-      length: norm(z),
-      slope: dot(slopes, z),
-      predicted: -z.reduce((sum, entry, i) => sum + entry * (slopes[i] + 0.5 * values[i] * entry), 0),
-    };
+    const p = z.map((entry) => (sigma + least - high) * entry);
+    if (least < 0) {
+      // At a saddle the gradient has no part along the direction of negative curvature.
+      z[softest] = (z[softest] < 0 ? -1 : 1) * Math.sqrt(Math.max(0, radius ** 2 - dot(z, z)) + z[softest] ** 2);
+      p[softest] = (z[softest] - first[softest]) / compliances[softest];
+    }
+    const force = new Float64Array(z.length);
+    for (let j = 0; j < z.length; j++) addScaled(force, p[j], vectors[j]);
+    const d = newton.slice();
+    for (let j = 0; j < z.length; j++) addScaled(d, force[j], this.responses[j]);
+    // dᵀHd = −gᵀd + pᵀz − σ‖z‖², and gᵀd = gᵀ·newton − pᵀ·first.
+    const slope = newtonSlope - dot(p, first);
+    return { d, length: norm(z), slope, predicted: (sigma * dot(z, z) - dot(p, z) - slope) / 2 };
   }
 }

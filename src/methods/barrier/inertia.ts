@@ -1,0 +1,51 @@
+import { seededRandom } from "../../core/random";
+import { dot } from "../../core/vectors";
+import type { NewtonSystem } from "../../kernel/barrier";
+import { INERTIA, SADDLE } from "./settings";
+
+/** Adds to the Newton matrix a multiple δ of a diagonal metric, as small as makes its inertia that of a minimum. */
+export class InertiaCorrection {
+  delta = 0;
+  /** The last δ that was needed, and the factor by which the next may be smaller. */
+  private needed = INERTIA.first;
+  private fall = INERTIA.factor;
+
+  factor(system: NewtonSystem, metric: Float64Array, least = 0): boolean {
+    const works = (delta: number): boolean => system.factor(metric.map((entry) => delta * entry));
+    let delta = Math.max(least, this.delta < INERTIA.least * this.fall ? 0 : this.delta / this.fall);
+    if (works(delta)) {
+      this.fall = delta > 0 ? this.fall * 2 : INERTIA.factor;
+    } else {
+      delta = Math.max(INERTIA.factor * delta, this.delta || this.needed / INERTIA.factor);
+      for (let growth = INERTIA.factor; !works(delta); growth *= Math.SQRT2) {
+        delta *= growth;
+        if (!(delta < INERTIA.most)) return false;
+      }
+      this.needed = delta;
+      this.fall = INERTIA.factor;
+    }
+    this.delta = delta;
+    return true;
+  }
+
+  /**
+   * Inverse iteration on the system that was factorised. It gives a force whose response d has the negative `curvature`
+   * dᵀKd in the uncorrected matrix, if it finds one.
+   */
+  findNegativeCurvature(
+    system: NewtonSystem,
+    metric: Float64Array,
+  ): { force: Float64Array; d: Float64Array; curvature: number } | undefined {
+    if (this.delta === 0) return undefined;
+    const { normal } = seededRandom(1);
+    let force = metric.map((entry) => Math.sqrt(entry) * normal());
+    for (let iteration = 1; ; iteration++) {
+      const d = system.solve(force);
+      const pull = d.map((entry, i) => entry * metric[i]);
+      const square = dot(d, pull);
+      const curvature = dot(d, force) - this.delta * square;
+      if (iteration === SADDLE.iterations) return curvature < 0 ? { force, d, curvature } : undefined;
+      force = pull.map((entry) => entry / Math.sqrt(square));
+    }
+  }
+}

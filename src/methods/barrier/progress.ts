@@ -1,0 +1,101 @@
+import { toList } from "../../core/blocks";
+import type { Stage } from "../../core/types";
+import type { Context, Estimate, Outcome, Reason } from "../method";
+import type { Barrier, Iterate, Point } from "./barrier";
+import type { Move } from "./path";
+import { rowSizes } from "./scales";
+import { EQUALITY_SHARE } from "./settings";
+
+type Design = Pick<Point, "x" | "f">;
+
+/**
+ * Counts and shows the steps, and keeps the best design. A step towards the centre may raise f, so it is the best design
+ * that is shown, and that a stopped run returns. Nonlinear equalities hold only in the limit: with them the iterate is.
+ */
+export class Progress {
+  /** The size of each equality, from the last linearisation. */
+  equalitySizes: Float64Array = new Float64Array(0);
+  private best: Design | undefined;
+  private last: Iterate | undefined;
+  private shown: Float64Array;
+  private isDone = false;
+
+  constructor(
+    private readonly context: Context,
+    private readonly barrier: Barrier,
+    start: Float64Array,
+  ) {
+    this.shown = start;
+  }
+
+  interruption(): Reason | undefined {
+    return this.isDone ? "converged" : this.context.monitor.interruption();
+  }
+
+  /** Whether the linear equalities hold, and with `all` the others too. */
+  holds(e: Float64Array, all: boolean): boolean {
+    const { nonlinearEnd } = this.barrier.form;
+    const ofNonlinear = all ? EQUALITY_SHARE.ofTolerance * this.context.tolerance : Infinity;
+    for (let r = 0; r < e.length; r++) {
+      const share = r < nonlinearEnd ? ofNonlinear : EQUALITY_SHARE.linear;
+      if (share < Infinity && !(Math.abs(e[r]) <= share * this.equalitySizes[r])) return false;
+    }
+    return true;
+  }
+
+  /** A start that is feasible is the first design, also if it lies on the boundary. */
+  offer(x: Float64Array): void {
+    const { kernel, form, derivatives } = this.barrier;
+    const f = form.violation(kernel, x) <= 0 ? form.program.objective(x) : NaN;
+    const e = form.residual(x);
+    this.equalitySizes = rowSizes(derivatives.equalityJacobian(x), e, x.map(Math.abs));
+    if (Number.isFinite(f) && this.holds(e, true)) this.best = { x, f };
+  }
+
+  begin(at: Iterate): void {
+    this.last = at;
+    if (at.f < (this.best?.f ?? Infinity) && this.holds(at.e, true)) this.best = at;
+  }
+
+  step(stage: Stage, { to, length = 1 }: Move): void {
+    this.begin(to);
+    const isUsable = this.holds(to.e, false);
+    this.isDone = isUsable && this.context.isDone?.(to.x) === true;
+    const isShown = this.isDone || (isUsable && this.barrier.form.nonlinearEnd > 0);
+    this.show(stage, isShown ? to : (this.best ?? to.x), length);
+  }
+
+  /** A step to a point that may not be feasible. */
+  search(x: Float64Array, length: number): void {
+    this.show(this.best ? "path-following" : "feasibility", this.best ?? x, length);
+  }
+
+  estimate({ x, Z, y }: Iterate): Estimate {
+    const { form, damping, mu } = this.barrier;
+    return { x, multipliers: form.toMultipliers(damping.multipliers(Z, mu), y) };
+  }
+
+  /** The end of the path, unless a design on the way was better by more than the duality gap. */
+  outcome(reason: Reason): Outcome {
+    const { best, last, barrier } = this;
+    if (!last) return { x: best?.x ?? this.shown, reason };
+    const gap = reason === "converged" ? barrier.mu * barrier.order : 0;
+    const isBeaten =
+      best && !this.isDone && (best.f < last.f - gap || (reason !== "converged" && !this.holds(last.e, true)));
+    return { ...this.estimate(last), ...(isBeaten && { x: best.x }), reason };
+  }
+
+  private show(stage: Stage, point: Design | Float64Array, length: number): void {
+    const { kernel, form } = this.barrier;
+    const from = this.shown;
+    const { x, f } = point instanceof Float64Array ? { x: point, f: null } : point;
+    this.shown = x;
+    this.context.monitor.step(stage, () => {
+      const step = x === from ? 0 : length;
+      const d = toList(x.map((entry, i) => (entry - from[i]) / length));
+      const largestEigenvalue = form.length > 0 ? form.violation(kernel, x) : null;
+      const phase = f === null ? "feasibility" : "optimality";
+      return { phase, x: toList(x), objective: f, largestEigenvalue, stationarity: null, d0: d, d: [...d], step };
+    });
+  }
+}

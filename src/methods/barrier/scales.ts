@@ -1,0 +1,87 @@
+// Sizes at a point, which follow any change of the units of a variable or of a row.
+import { type Block, type Coefficients, diagonalPosition } from "../../core/blocks";
+import { rowCount, type SparseRows } from "../../core/sparse";
+import { largestMagnitude } from "../../core/vectors";
+
+/** Where a derivative happens to vanish, a variable's unit is cut to this many times the size of x. */
+const LARGEST_UNIT = 1e3;
+
+/** For each entry of the flat array, the size of the terms Σ |xᵢ·∂G/∂xᵢ| that it is made of. */
+export function termSizes(length: number, { starts, positions, values }: Coefficients, x: Float64Array): Float64Array {
+  const terms = new Float64Array(length);
+  for (let i = 0; i < x.length; i++) {
+    for (let k = starts[i]; k < starts[i + 1]; k++) terms[positions[k]] += Math.abs(values[k] * x[i]);
+  }
+  return terms;
+}
+
+/** For each variable 1/‖D⁻¹·Gᵢ·D⁻¹‖, with D² the diagonal of S: the change that moves S by its own size. 0 if none does. */
+export function variableUnits(blocks: readonly Block[], S: Float64Array, jacobian: Coefficients): Float64Array {
+  const { starts, positions, values } = jacobian;
+  const weights = new Float64Array(S.length);
+  for (const block of blocks) {
+    for (let i = 0; i < block.order; i++) {
+      const at = diagonalPosition(block, i);
+      for (let j = block.kind === "matrix" ? 0 : i; j <= i; j++) {
+        weights[at - i + j] = 1 / (S[at] * S[diagonalPosition(block, j)]);
+      }
+    }
+  }
+  const units = new Float64Array(starts.length - 1);
+  for (let i = 0; i < units.length; i++) {
+    let sum = 0;
+    for (let k = starts[i]; k < starts[i + 1]; k++) sum += values[k] * values[k] * weights[positions[k]];
+    units[i] = sum > 0 ? 1 / Math.sqrt(sum) : 0;
+  }
+  return units;
+}
+
+/** |e| + |A|·scales */
+export function rowSizes({ starts, indices, values }: SparseRows, e: Float64Array, scales: Float64Array): Float64Array {
+  const sizes = new Float64Array(starts.length - 1);
+  for (let r = 0; r < sizes.length; r++) {
+    let sum = r < e.length ? Math.abs(e[r]) : 0;
+    for (let k = starts[r]; k < starts[r + 1]; k++) sum += Math.abs(values[k]) * (scales[indices[k]] ?? 0);
+    sizes[r] = sum;
+  }
+  return sizes;
+}
+
+export interface Scales {
+  /** Positive, for each unknown. */
+  variables: Float64Array;
+  /** Positive, for each equality: what a move of that size does to it. */
+  equalities: Float64Array;
+}
+
+/**
+ * A variable in an inequality has the scale |xᵢ| + its unit. Any other has the largest size that it has had, `extents`,
+ * or the change with which it would outweigh the rest of one of its equalities.
+ */
+export function findScales(
+  x: Float64Array,
+  units: Float64Array,
+  extents: Float64Array,
+  A: SparseRows,
+  e: Float64Array,
+): Scales {
+  const largest = LARGEST_UNIT * Math.max(1, largestMagnitude(x));
+  const variables = new Float64Array(units.length);
+  for (let i = 0; i < units.length; i++) {
+    const size = i < x.length ? Math.abs(x[i]) : 0;
+    extents[i] = Math.max(extents[i], size);
+    variables[i] = units[i] > 0 ? size + Math.min(units[i], largest) : extents[i];
+  }
+  const known = rowSizes(A, e, variables);
+  const implied = new Float64Array(units.length).fill(Infinity);
+  for (let r = 0; r < rowCount(A); r++) {
+    for (let k = A.starts[r]; k < A.starts[r + 1] && known[r] > 0; k++) {
+      implied[A.indices[k]] = Math.min(implied[A.indices[k]], known[r] / Math.abs(A.values[k]));
+    }
+  }
+  for (let i = 0; i < units.length; i++) {
+    if (units[i] === 0 && implied[i] < largest) variables[i] = Math.max(variables[i], implied[i]);
+    variables[i] ||= 1;
+  }
+  return { variables, equalities: rowSizes(A, e, variables).map((size) => size || 1) };
+}

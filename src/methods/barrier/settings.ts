@@ -1,0 +1,87 @@
+// The constants of path following. Those of the bilinear case stand in its own folder.
+
+/** The first duality gap, relative to how much f can change. */
+export const FIRST_GAP = {
+  /** A large one smooths many poor local minima away. */
+  cold: 0.5,
+  /** A small one stays near the start. A change of 1% in the data leaves f about this far from its minimum. */
+  warm: 2e-4,
+};
+
+/** A start lies this share of a bound's size, or of the room between two, inside it. */
+export const CLEARANCE = { cold: 1e-2, warm: 1e-9 };
+
+export const DAMPING = {
+  /** A weak one finds better minima. */
+  weak: 0.1,
+  /** A strong one draws in what phase one has inflated, and keeps a warm start in place. */
+  strong: 1,
+  /** The barrier alone reaches WᵢSᵢ ≈ 1 or 2. Beyond this the damping holds the objective back, and has to give. */
+  largestProduct: 2.5,
+  /** A diagonal entry of S below this share of its terms is small because the point is on the boundary. */
+  leastShare: 1e-6,
+};
+
+/** μ falls although the point is no centre, once so many steps have together gained less than this share of the gap. */
+export const CRAWL = { steps: 10, share: 0.1 };
+
+/** Below this share of its first size, f is rounding noise. */
+export const LEAST_SIZE = 1e-14;
+
+/** An x that has grown by this factor is on its way to infinity. */
+export const DIVERGENCE = 1e20;
+
+/** An equality holds once it is below this share of its size: a linear one to rounding. */
+export const EQUALITY_SHARE = { linear: 1e-11, ofTolerance: 1e-3 };
+
+/** A point is near the centre once the squared Newton decrement, in units of μ, is below this many times √ν. */
+export const CENTRED = 0.1;
+
+/** The factor by which μ falls: at first, and at the least and most. It is squared after a μ that took one step. */
+export const REDUCTION = { first: 0.2, least: 0.01, most: 0.3 };
+
+export const ENDING = {
+  /** The last gap, as a share of the tolerance. */
+  gapShare: 0.3,
+  /** The last centre is found to this squared decrement, unless rounding keeps it from halving. */
+  decrement: 1e-4,
+  /** While the driver's verdict is against the point, the gap goes on falling, down to this share of the last one. */
+  leastGapShare: 1e-3,
+};
+
+export const LINE_SEARCH = {
+  /** The shares of the way to the boundary that S and Z may go. */
+  primalFraction: 0.99,
+  dualFraction: 0.95,
+  /** Armijo's share of the predicted decrease, and the factor that shortens a step. */
+  sufficient: 1e-4,
+  backtrack: 0.6,
+  mostTrials: 40,
+  /** Changes of the merit function below this share of its terms are rounding. */
+  rounding: 2e-15,
+  /** The weights of the equalities stay this far above their multipliers, which makes the penalty exact. */
+  penaltyMargin: 1.5,
+};
+
+/** The inertia is corrected by adding δ·μ/scaleᵢ² to the diagonal. δ moves by this factor, and by its powers if that goes on. */
+export const INERTIA = { first: 1e-2, factor: 4, least: 1e-12, most: 1e30 };
+
+export const SADDLE = {
+  /** The steps of inverse iteration that look for negative curvature. */
+  iterations: 6,
+  /** A direction of it is followed if it promises this decrease, in units of μ. */
+  leastDecrease: 0.1,
+};
+
+export const WARM_START = {
+  /** An active row is moved inside by at most this share of its size. */
+  largestShift: 1e-2,
+  /** The steps on the shifted slack end once the true one is at least this share of it. */
+  slackShare: 0.1,
+  mostSteps: 12,
+  /** Those steps may not see the curvature of f, so this least δ keeps them near. */
+  proximity: 1,
+};
+
+/** Algorithm A is as fast, and surer at degenerate points, while a step of its subproblems costs less than this. */
+export const LEAST_WORK = 2e5;
