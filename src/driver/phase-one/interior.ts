@@ -1,17 +1,17 @@
 // Phase one for path following: from any start to a point strictly inside the blocks, with the program's structure kept.
-import { diagonalPosition, toList } from "../../core/blocks";
-import { PartMonitor } from "../../core/monitor";
+import { diagonalPosition } from "../../core/blocks";
 import { largestMagnitude } from "../../core/vectors";
 import { Cone } from "../../kernel/barrier";
 import type { Kernel } from "../../kernel/kernel";
 import { largestEigenvalue } from "../../kernel/linalg";
-import { dampedPathFollowing, followPath, insideBounds, isBilinear } from "../../methods/barrier";
+import { dampedPathFollowing, insideBounds, isBilinear } from "../../methods/barrier";
 import { Derivatives } from "../../methods/barrier/derivatives";
 import { termSizes } from "../../methods/barrier/scales";
-import { DAMPING } from "../../methods/barrier/settings";
 import { isExact, SlackForm } from "../../methods/barrier/slack-form";
-import type { Context, Method, Outcome } from "../../methods/method";
+import type { Context, Outcome } from "../../methods/method";
+import { checkFinite, inequalitiesAt } from "../../program/feasibility";
 import type { ConstraintBlock, Program } from "../../program/program";
+import { inPhaseOne } from "./inequalities";
 import { extended, relaxedProgram } from "./relaxed";
 
 /**
@@ -68,25 +68,16 @@ function search(
   );
   const margins = weights.map((weight, row) => weight * depths[row]);
   const relaxed = relaxedProgram(program, weights, -1, margins, false);
-  const monitor = new PartMonitor(
-    context.monitor,
-    (report) => {
-      const [own, d] = [report.x, report.d].map((list) => list.slice(0, n));
-      const largest = form.violation(kernel, Float64Array.from(own));
-      return { ...report, phase: "feasibility", objective: null, largestEigenvalue: largest, x: own, d0: d, d: [...d] };
-    },
-    "feasibility",
-  );
   const cone = new Cone(kernel, form.blocks);
-  let isInside = false;
+  let isInside = Number.isFinite(cone.logDeterminant(S));
+  if (isInside) return { x, reason: "converged" };
   const isDone = (at: Float64Array): boolean => {
     isInside = Number.isFinite(cone.logDeterminant(form.slack(at.subarray(0, n))));
-    return isInside || (depth > 0 && monitor.iterations >= AT_DEPTH.mostSteps);
+    return isInside || (depth > 0 && phase.monitor.iterations >= AT_DEPTH.mostSteps);
   };
-  const tolerance = depth > 0 ? AT_DEPTH.tolerance : context.tolerance;
-  const end = dampedPathFollowing(damping)({ kernel, monitor, tolerance, isDone }, relaxed, {
-    x: extended(x, 2 + depth),
-  });
+  const phase = inPhaseOne(context, program, isDone);
+  const tolerance = depth > 0 ? AT_DEPTH.tolerance : phase.tolerance;
+  const end = dampedPathFollowing(damping)({ ...phase, tolerance }, relaxed, { x: extended(x, 2 + depth) });
   if (isInside) return { x: end.x.slice(0, n), reason: "converged" };
   const multipliers = end.multipliers && {
     ...end.multipliers,
@@ -94,19 +85,20 @@ function search(
     lower: end.multipliers.lower.slice(0, n),
     upper: end.multipliers.upper.slice(0, n),
   };
-  return { x: end.x.slice(0, n), multipliers, reason: end.reason === "converged" ? "no-interior" : end.reason };
+  const reason = end.reason === "converged" ? "no-interior" : end.reason;
+  return { x: end.x.slice(0, n), multipliers, units: end.units?.slice(0, n), reason, isOutside: true };
 }
 
 /**
- * Ends as `converged` strictly inside the blocks and bounds, and on the linear equalities. Ends as `no-interior` at a
+ * Ends as `converged` strictly inside the blocks and bounds. Ends as `no-interior` at a
  * stationary point of the violation, with its multipliers. It leaves h out, and never calls f.
  */
 export function findInterior(context: Context, program: Program, start: Float64Array): Outcome {
-  if (!isExact(program)) return { x: start, reason: "no-direction" };
+  if (!isExact(program)) return { x: start, reason: "no-direction", isOutside: true };
   const form = new SlackForm(program);
   const x = insideBounds(form, start);
-  if (!Number.isFinite(largestMagnitude(form.slack(x)))) return { x: start, reason: "no-direction" };
-  let outcome: Outcome = { x: start, reason: "no-interior" };
+  checkFinite(program.blocks, inequalitiesAt(program, x));
+  let outcome: Outcome = { x, reason: "no-interior", isOutside: true };
   for (const way of isBilinear(program, x) ? SEARCHES : SEARCHES.slice(-1)) {
     const interruption = context.monitor.interruption();
     if (interruption) return { ...outcome, reason: interruption };
@@ -115,37 +107,3 @@ export function findInterior(context: Context, program: Program, start: Float64A
   }
   return outcome;
 }
-
-/** While phase one leaves a start on the boundary for the interior, that start is still the best design: it is what is shown. */
-function showingStart({ kernel, monitor }: Context, program: Program, x: Float64Array): Context["monitor"] | undefined {
-  if (!isExact(program)) return undefined;
-  const form = new SlackForm(program);
-  const largestEigenvalue = form.violation(kernel, x);
-  if (!(largestEigenvalue <= 0) || form.residual(x).some((miss) => miss !== 0)) return undefined;
-  const objective = program.objective(x);
-  return new PartMonitor(monitor, ({ d }) => {
-    const [d0, none] = [d.map(() => 0), d.map(() => 0)];
-    return {
-      phase: "optimality",
-      x: toList(x),
-      objective,
-      largestEigenvalue,
-      stationarity: null,
-      d0,
-      d: none,
-      step: 0,
-    };
-  });
-}
-
-/** Path following from any start. Only if no interior point is found is the outcome that of `findInterior`. */
-export const followPathFromAnywhere = (
-  ...[context, program, start]: Parameters<Method>
-): Outcome & { isOutside?: boolean } => {
-  const direct = followPath(context, program, start);
-  if (direct.reason !== "no-interior") return direct;
-  const monitor = showingStart(context, program, start.x);
-  const inside = findInterior({ ...context, monitor: monitor ?? context.monitor }, program, start.x);
-  if (inside.reason === "converged") return dampedPathFollowing(DAMPING.strong, start.x)(context, program, inside);
-  return monitor ? { x: start.x, reason: inside.reason } : { ...inside, isOutside: true };
-};

@@ -1,10 +1,53 @@
-import { followPath } from "../../methods/barrier/index";
+import { toList } from "../../core/blocks";
+import { PartMonitor } from "../../core/monitor";
+import { dampedPathFollowing, denseWork, followPath, insideBounds, isBilinear } from "../../methods/barrier/index";
+import { DAMPING } from "../../methods/barrier/settings";
+import { type ExactProgram, isExact, SlackForm } from "../../methods/barrier/slack-form";
+import type { Context, Estimate, Outcome } from "../../methods/method";
+import { checkFinite, equalitiesAt, notFinite } from "../../program/feasibility";
+import { enterDomains } from "../phase-one/domains";
+import { findInterior } from "../phase-one/interior";
+import { isInterruption } from "../verdict/verdict";
 import type { Plan } from "./plan";
 import { byAlgorithmA } from "./ssdp";
 
-/** Path following, and then Algorithm A for as long as the verdict needs. */
+/** Above this `denseWork`, a step of Algorithm A takes seconds, and the end of the path has to do. */
+const MOST_WORK = 5e8;
+
+/** While phase one leaves a feasible start on the boundary, that start is still the best design, and is what is shown. */
+function showingStart({ kernel, monitor }: Context, form: SlackForm, x: Float64Array): PartMonitor | undefined {
+  const largestEigenvalue = form.violation(kernel, x);
+  if (!(largestEigenvalue <= 0) || form.residual(x).some((miss) => miss !== 0)) return undefined;
+  const objective = form.program.objective(x);
+  return new PartMonitor(monitor, ({ d: { length } }) => {
+    const [d0, d] = [Array(length).fill(0), Array(length).fill(0)];
+    return { phase: "optimality", x: toList(x), objective, largestEigenvalue, stationarity: null, d0, d, step: 0 };
+  });
+}
+
+function followFromAnywhere(context: Context, program: ExactProgram, given: Estimate): Outcome {
+  const start = enterDomains(context, program, given, (part, x) => findInterior(context, part, x));
+  if (start.isOutside) return start;
+  const direct = followPath(context, program, start);
+  if (direct.reason !== "no-interior") return direct;
+  const form = new SlackForm(program);
+  const monitor = showingStart(context, form, start.x);
+  const inside = findInterior({ ...context, monitor: monitor ?? context.monitor }, program, start.x);
+  if (inside.isOutside) return monitor ? { x: start.x, reason: inside.reason } : inside;
+  const outcome = dampedPathFollowing(DAMPING.strong, start.x)(context, program, inside);
+  if (outcome.reason !== "no-interior") return outcome;
+  const x = insideBounds(form, inside.x);
+  checkFinite(program.equalityBlocks, equalitiesAt(program, x));
+  throw notFinite("The objective", program.objective(x), "the first feasible point");
+}
+
+/** Path following, and then Algorithm A for as long as the verdict needs, where its dense subproblems are affordable. */
 export const byPathFollowing: Plan = (context, program, start, options) => {
-  const outcome = followPath(context, program, start);
+  if (!isExact(program)) return byAlgorithmA(context, program, start, options);
+  const outcome = followFromAnywhere(context, program, start);
+  if (isInterruption(outcome.reason)) return outcome;
+  if (denseWork(program) > MOST_WORK && !isBilinear(program, outcome.x)) return outcome;
+  if (outcome.isOutside) return byAlgorithmA(context, program, start, options);
   if (outcome.multipliers && context.isOptimal?.(outcome)) return outcome;
-  return byAlgorithmA(context, program, outcome.reason === "no-interior" ? start : outcome, options);
+  return byAlgorithmA(context, program, { x: outcome.x, multipliers: outcome.multipliers }, options);
 };

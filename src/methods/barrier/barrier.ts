@@ -36,6 +36,8 @@ export interface Linearisation extends Scales {
 
 export class Barrier {
   mu = 1;
+  /** Those of the last linearisation. */
+  scales: Scales | undefined;
   /** The barrier's parameter ν, the order of S. The duality gap of a centre is μν. */
   readonly order: number;
   readonly cone: Cone;
@@ -75,7 +77,8 @@ export class Barrier {
     const jacobian = this.derivatives.jacobian(x);
     const A = this.derivatives.equalityJacobian(x);
     const units = variableUnits(this.form.blocks, S, jacobian);
-    return { jacobian, A, units, ...findScales(x, units, this.extents, A, e) };
+    this.scales = findScales(x, units, this.extents, A, e);
+    return { jacobian, A, units, ...this.scales };
   }
 
   /** The gradient of f + μ⟨W, S⟩ in all unknowns. */

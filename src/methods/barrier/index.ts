@@ -15,16 +15,14 @@ import { coldStart, warmStart } from "./start";
 export const isBilinear = (program: Program, x: Float64Array): boolean =>
   isExact(program) && findSplit(program, x) !== undefined;
 
-/** Whether path following is a better first method than Algorithm A, each of whose steps is two or more dense QSDPs. */
-export function suitsPathFollowing(program: Program, x: Float64Array): boolean {
-  if (!isExact(program) || program.norms) return false;
-  const n = x.length;
-  const work = program.blocks.reduce(
-    (sum, { kind, order }) => sum + (kind === "matrix" ? n * order ** 3 : n * n * order),
-    n ** 3,
-  );
-  return work >= LEAST_WORK || isBilinear(program, x);
+/** The multiply-adds of one step of a dense subproblem. Each step of Algorithm A takes some dozens of those. */
+export function denseWork({ lower: { length: n }, blocks }: Program): number {
+  return blocks.reduce((sum, { kind, order }) => sum + n * order * (kind === "matrix" ? order * order : n), n ** 3);
 }
+
+/** Whether path following is a better first method than Algorithm A. */
+export const suitsPathFollowing = (program: Program, x: Float64Array): boolean =>
+  isExact(program) && !program.norms && (denseWork(program) >= LEAST_WORK || isBilinear(program, x));
 
 /** x, moved off the bounds that it is on or close to. Nothing says how near to a bound of zero is too close. */
 export const insideBounds = (form: SlackForm, x: Float64Array, clearance = CLEARANCE.cold): Float64Array =>
@@ -54,7 +52,6 @@ function run(
       barrier.evaluate(insideBounds(form, start.x)) ?? barrier.evaluate(insideBounds(form, start.x, CLEARANCE.warm));
     if (!point) return { x: start.x, reason: progress.interruption() ?? "no-interior" };
     const linear = barrier.linearise(point);
-    progress.equalitySizes = linear.equalities;
     first = coldStart(barrier, point, linear);
     if (!first) return progress.outcome("no-direction");
   }

@@ -63,7 +63,6 @@ export class NewtonSteps implements Steps {
     barrier.mu = Math.max(barrier.mu, (FIRST_GAP.cold * change) / barrier.order);
     barrier.damping.relax(at.S);
     const linear = barrier.linearise(at);
-    this.progress.equalitySizes = linear.equalities;
     const system = barrier.assemble(at, linear, objectiveSize(at.gradient, linear.variables));
     const metric = metricAt(barrier, linear);
     if (!system || !this.inertia.factor(system, metric)) return undefined;

@@ -13,8 +13,6 @@ type Design = Pick<Point, "x" | "f">;
  * that is shown, and that a stopped run returns. Nonlinear equalities hold only in the limit: with them the iterate is.
  */
 export class Progress {
-  /** The size of each equality, from the last linearisation. */
-  equalitySizes: Float64Array = new Float64Array(0);
   private best: Design | undefined;
   private last: Iterate | undefined;
   private shown: Float64Array;
@@ -33,12 +31,12 @@ export class Progress {
   }
 
   /** Whether the linear equalities hold, and with `all` the others too. */
-  holds(e: Float64Array, all: boolean): boolean {
+  holds(e: Float64Array, all: boolean, sizes = this.barrier.scales?.equalities): boolean {
     const { nonlinearEnd } = this.barrier.form;
     const ofNonlinear = all ? EQUALITY_SHARE.ofTolerance * this.context.tolerance : Infinity;
     for (let r = 0; r < e.length; r++) {
       const share = r < nonlinearEnd ? ofNonlinear : EQUALITY_SHARE.linear;
-      if (share < Infinity && !(Math.abs(e[r]) <= share * this.equalitySizes[r])) return false;
+      if (share < Infinity && !(Math.abs(e[r]) <= share * (sizes?.[r] ?? 0))) return false;
     }
     return true;
   }
@@ -48,8 +46,8 @@ export class Progress {
     const { kernel, form, derivatives } = this.barrier;
     const f = form.violation(kernel, x) <= 0 ? form.program.objective(x) : NaN;
     const e = form.residual(x);
-    this.equalitySizes = rowSizes(derivatives.equalityJacobian(x), e, x.map(Math.abs));
-    if (Number.isFinite(f) && this.holds(e, true)) this.best = { x, f };
+    const sizes = rowSizes(derivatives.equalityJacobian(x), e, x.map(Math.abs));
+    if (Number.isFinite(f) && this.holds(e, true, sizes)) this.best = { x, f };
   }
 
   begin(at: Iterate): void {
@@ -72,7 +70,8 @@ export class Progress {
 
   estimate({ x, Z, y }: Iterate): Estimate {
     const { form, damping, mu } = this.barrier;
-    return { x, multipliers: form.toMultipliers(damping.multipliers(Z, mu), y) };
+    const units = this.barrier.scales?.variables.slice(0, form.n);
+    return { x, multipliers: form.toMultipliers(damping.multipliers(Z, mu), y), units };
   }
 
   /** The end of the path, unless a design on the way was better by more than the duality gap. */

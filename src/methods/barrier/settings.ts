@@ -83,5 +83,5 @@ export const WARM_START = {
   proximity: 1,
 };
 
-/** Algorithm A is as fast, and surer at degenerate points, while a step of its subproblems costs less than this. */
+/** Below this `denseWork`, Algorithm A is as fast, and surer at degenerate points. */
 export const LEAST_WORK = 2e5;

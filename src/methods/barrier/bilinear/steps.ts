@@ -108,7 +108,6 @@ export class BilinearSteps implements Steps {
   private begin(at: PrimalDual, gap: number, isWarm: boolean): Iterate | undefined {
     const { barrier, context } = this;
     const linear = barrier.linearise(at);
-    this.progress.equalitySizes = linear.equalities;
     this.gap = gap;
     this.firstSize = this.objectiveSize(at, linear);
     if (!(this.firstSize > 0)) return undefined;
@@ -121,7 +120,6 @@ export class BilinearSteps implements Steps {
 
   private linearise(at: Iterate, centring: Centring): Linearisation {
     const linear = this.barrier.linearise(at);
-    this.progress.equalitySizes = linear.equalities;
     centring.setUnits(linear);
     return linear;
   }
