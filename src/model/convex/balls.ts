@@ -5,9 +5,9 @@ import { rowNorms } from "../atoms/norms";
 import { entrywise, unary } from "../graph/arithmetic";
 import { numberNode } from "../graph/make";
 import { type Node, sameSize } from "../graph/node";
-import type { Surrogate } from "./means";
 import type { Spellings } from "./spellings";
 import { fromColumn } from "./squares";
+import type { Surrogate } from "./surrogates";
 
 /** For g = f − c with a constant c: c − margin, if that is positive and finite. */
 function positiveLimit(g: Node, margin: number, { facts }: Spellings): Node | undefined {

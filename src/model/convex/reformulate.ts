@@ -8,10 +8,10 @@ import { analyse, curvedNodes, isAffine, type Root, rootsToMinimise, shared } fr
 import { Assumptions, type Changed } from "./assumptions";
 import { ballAsNorm, ballAsSquares } from "./balls";
 import type { ConeList } from "./cones";
-import { meanConstraint, meanObjective, type Surrogate } from "./means";
 import { checkedAnalysis } from "./refusal";
 import { Rewriter } from "./rewrite";
 import { Spellings } from "./spellings";
+import { meanConstraint, objectiveSurrogates, type Surrogate } from "./surrogates";
 
 /** The options that a rewrite depends on. */
 export interface Settings {
@@ -71,7 +71,7 @@ export function reformulate(
 
   const original = shared(written);
   const spellings = new Spellings(original.slice(1), assumptions);
-  const objective = isAsPrinted ? undefined : meanObjective(original[0].node, spellings);
+  const objective = isAsPrinted ? undefined : objectiveSurrogates(original[0].node, spellings);
   const surrogates = original.map((root, r) => {
     if (r === 0) return objective?.conic;
     return root.relation === "<=" && !isAsPrinted ? meanConstraint(root.node, margin, spellings) : undefined;

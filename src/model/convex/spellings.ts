@@ -78,6 +78,10 @@ export class Spellings {
       const norms = fromColumn(rowNorms(this.squares.rootsOf(a)), node);
       return { node: norms, slopes: PLUS, isPreferred: !this.isNeverZero(a) };
     }
+    if (p !== undefined && p > 1 && exponentOf(a) === 0.5 && this.squares.has(a.args[0])) {
+      // Such a power of a norm is smooth at zero too.
+      return { node: entrywisePower(fromColumn(rowNorms(this.squares.rootsOf(a.args[0])), a), b), slopes: PLUS };
+    }
     const power = p === undefined || Number.isInteger(p) ? undefined : this.powerOfMean(node, true);
     if (!power) return undefined;
     const isMean = Math.abs(power.exponent - 1) <= ROUNDING;

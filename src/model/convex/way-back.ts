@@ -1,6 +1,5 @@
 // A solve of the rewritten model, which speaks of the model as it was written.
 import { readVector } from "../../core/input";
-import { IterationTable } from "../../core/iteration-table";
 import type { StepReport } from "../../core/monitor";
 import type { Options } from "../../core/options";
 import type { Result } from "../../core/types";
@@ -15,20 +14,12 @@ import { checkMultipliers, userMultipliers } from "./multipliers";
 import type { Reformulation, Rewritten, Settings } from "./reformulate";
 import { liftStart } from "./starts";
 
-/** Options under which those who watch see each step in other terms. */
-export function translated(options: Options, translate: (report: StepReport) => StepReport): Options {
-  const { verbose, onIteration } = options;
-  if (!verbose && !onIteration) return options;
-  const table = verbose ? new IterationTable(verbose === true ? console.log : verbose) : undefined;
-  return {
-    ...options,
-    verbose: false,
-    onIteration(info) {
-      const shown = { ...info, ...translate(info) };
-      table?.add(shown);
-      return onIteration?.(shown);
-    },
-  };
+type Translation = (report: StepReport) => StepReport;
+
+/** Options under which those who watch see each step in other terms. A translation that they have comes after this. */
+export function translated(options: Options & { translate?: Translation }, first: Translation): typeof options {
+  const { translate = (report) => report } = options;
+  return { ...options, translate: (report) => translate(first(report)) };
 }
 
 /** A reformulation, with what is kept between its solves. */

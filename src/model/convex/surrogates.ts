@@ -1,5 +1,5 @@
-// A determinant may be 1e-30 where its n-th root is 0.1. So where a whole objective or constraint is a power of a mean,
-// the mean itself takes its place, or its logarithm. That changes the multipliers by a factor, and nothing else.
+// A whole objective or constraint may be replaced by an increasing function of itself. That changes the multipliers by a
+// factor, and nothing else. So a determinant, which may be 1e-30, gives way to its n-th root or its logarithm.
 import { minus, scaled } from "../atoms/atom";
 import { logOfMean } from "../atoms/geomean";
 import { MINUS, PLUS, type Sign, signOfNumber, times } from "../atoms/signs";
@@ -36,8 +36,11 @@ function fallingPower(f: Node, spellings: Spellings): PowerOfMean | undefined {
   return { mean: power.mean, exponent: exponent * power.exponent };
 }
 
-/** For an objective f to minimise: the negative mean for a conic program, and its logarithm for any other. */
-export function meanObjective(f: Node, spellings: Spellings): { conic: Surrogate; smooth: Surrogate } | undefined {
+/** For an objective f to minimise: what a conic program takes in its place, and what any other does. */
+export function objectiveSurrogates(
+  f: Node,
+  spellings: Spellings,
+): { conic?: Surrogate; smooth: Surrogate } | undefined {
   const power = fallingPower(f, spellings);
   if (power) {
     const slope = scaled(-power.exponent, f);
@@ -46,9 +49,14 @@ export function meanObjective(f: Node, spellings: Spellings): { conic: Surrogate
       smooth: { node: negate(logOfMean(power.mean)), slope },
     };
   }
-  // X need not be definite in det(X)^p, but its determinant must be positive, as for the logarithm.
   const { base, exponent, sign } = monomial(f, spellings);
   const p = exponent * (exponentOf(base) ?? 1);
+  // A norm's square is smooth where the fit is perfect, and Newton's method converges fast on it.
+  if (p === 0.5 && sign === PLUS && spellings.squares.has(base.args[0])) {
+    const [squares] = base.args;
+    return { smooth: { node: squares, slope: entrywise("divide", f, scaled(2, squares)) } };
+  }
+  // X need not be definite in det(X)^p, but its determinant must be positive, as for the logarithm.
   if (Number.isInteger(p) || base.args[0].op !== "det" || times(sign, signOfNumber(p)) !== MINUS) return undefined;
   const surrogate = { node: negate(unary("log", base.args[0])), slope: scaled(-p, f) };
   return { conic: surrogate, smooth: surrogate };
