@@ -4,7 +4,7 @@ import type { StepReport } from "../../core/monitor";
 import type { QsdpProgress } from "../../kernel/qsdp-types";
 import { type ConicStart, runInteriorPoint } from "../../methods/conic/interior-point";
 import type { Context } from "../../methods/method";
-import type { Presolved } from "../../presolve/conic/reduction";
+import type { Meaning, Presolved } from "../../presolve/conic/reduction";
 import { type ConicProgram, constraintValue, objectiveAt, origin } from "../../program/conic";
 import { excess } from "./errors";
 import type { Finding } from "./verdict";
@@ -16,6 +16,8 @@ export interface Plan extends ConicStart {
   presolved: Presolved;
   /** A proven ray, for which only a feasible point is sought. */
   ray?: Float64Array;
+  /** A solution, for which only multipliers are sought. */
+  x?: Float64Array;
 }
 
 function watcher({ kernel, tolerance }: Context, program: ConicProgram, presolved: Presolved) {
@@ -47,24 +49,32 @@ function watcher({ kernel, tolerance }: Context, program: ConicProgram, presolve
   };
 }
 
-export function attempt(context: Context, program: ConicProgram, { presolved, warm, reach, ray }: Plan): Finding {
+export function attempt(context: Context, program: ConicProgram, { presolved, warm, reach, ray, x }: Plan): Finding {
   const start = { warm: warm && presolved.reduce(warm), reach };
   const { point, reason } = runInteriorPoint(context, presolved.program, start, watcher(context, program, presolved));
+  const depth = presolved.steps.map(({ name }) => name === "face" || name === "relaxation").lastIndexOf(true) + 1;
+  const witness = (meaning: Meaning): Finding["witness"] =>
+    depth > 0
+      ? { program: presolved.steps[depth - 1].program, point: presolved.restore(point, meaning, depth) }
+      : undefined;
   if (reason !== "diverged" && reason !== "multipliers-diverged") {
-    return { point: presolved.restore(point, "solution"), reason, ray };
+    const found = presolved.restore(point, "solution");
+    const isEquivalent = !ray && presolved.count("relaxation") === 0;
+    return {
+      point: { ...found, x: x ?? found.x },
+      reason,
+      ray,
+      witness: isEquivalent ? witness("solution") : undefined,
+    };
   }
   const certificate = presolved.restore(point, "certificate");
   // A ray of the dual is a Farkas proof of the primal, and the other way round.
   if ((reason === "diverged") !== presolved.count("dual") > 0) {
     return { point: origin(program), reason: "diverged", ray: certificate.x };
   }
-  const depth = presolved.steps.map(({ name }) => name === "face" || name === "relaxation").lastIndexOf(true) + 1;
   return {
     point: { ...certificate, x: presolved.restore(point, "iterate").x },
     reason: "multipliers-diverged",
-    witness:
-      depth > 0
-        ? { program: presolved.steps[depth - 1].program, point: presolved.restore(point, "certificate", depth) }
-        : undefined,
+    witness: witness("certificate"),
   };
 }

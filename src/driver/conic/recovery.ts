@@ -1,4 +1,4 @@
-// What is tried when a conic solve has no answer yet. Each entry is asked once, in this order, and then from the top again.
+// What is tried when a conic solve has no answer yet. The first row that applies runs next, and each runs at most once.
 import type { Kernel } from "../../kernel/kernel";
 import { presolve } from "../../presolve/conic/presolve";
 import { Presolved } from "../../presolve/conic/reduction";
@@ -14,6 +14,7 @@ export interface Situation {
   /** That of the first attempt. */
   presolved: Presolved;
   last: Verdict;
+  best: Verdict;
 }
 
 export interface Recovery {
@@ -32,6 +33,9 @@ const AFFORDABLE_WORK = 1e9;
 const mayLieFurther = ({ program, last }: Situation): boolean =>
   last.ray === undefined && (last.reason.endsWith("diverged") || (last.status === "stalled" && program.H !== null));
 
+/** Off the face, a slight violation can buy a much lower objective. So an x that was solved there is kept. */
+const solvedOnFace = ({ isOptimalOnFace, point }: Verdict) => (isOptimalOnFace ? point.x : undefined);
+
 export const RECOVERIES: readonly Recovery[] = [
   {
     // A ray proves nothing unless some point is feasible.
@@ -47,17 +51,24 @@ export const RECOVERIES: readonly Recovery[] = [
     name: "facial reduction",
     applies: ({ last }) => last.ray === undefined,
     next({ kernel, program, presolved }) {
-      const thorough = presolve(kernel, program, true);
+      const thorough = presolve(kernel, program, "all");
       return thorough.count("face") > presolved.count("face") ? { presolved: thorough } : undefined;
     },
   },
   {
+    // Multipliers from a face can be extended only in the limit, even where the program has finite ones.
+    name: "without faces",
+    applies: ({ last, presolved }) => last.ray === undefined && presolved.count("face") > 0,
+    next: ({ kernel, program, best }) => ({ presolved: presolve(kernel, program, "none"), x: solvedOnFace(best) }),
+  },
+  {
     // The way back from a reduction can cost digits.
     name: "as written",
-    applies: ({ last, presolved }) => last.ray === undefined && presolved.steps.length > presolved.count("split"),
-    next({ program, presolved }) {
+    applies: ({ last, presolved }) =>
+      last.ray === undefined && presolved.count("dual") + presolved.count("substitution") > 0,
+    next({ program, presolved, best }) {
       const isAffordable = shapeOf(program).work <= Math.max(AFFORDABLE_WORK, 3 * shapeOf(presolved.program).work);
-      return isAffordable ? { presolved: new Presolved(program) } : undefined;
+      return isAffordable ? { presolved: new Presolved(program), x: solvedOnFace(best) } : undefined;
     },
   },
   {

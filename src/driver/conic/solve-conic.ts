@@ -38,6 +38,12 @@ function prepare(program: ConicProgram, margin: number): ConicProgram {
 
 const isProof = ({ status }: Verdict): boolean => status === "infeasible" || status === "unbounded";
 
+function isBetter(next: Verdict, best: Verdict): boolean {
+  if (best.isOptimalOnFace && (next.status === "stalled" || !next.feasible)) return false;
+  if (isProof(next) || next.ray || (next.isOptimalOnFace && !best.isOptimalOnFace)) return true;
+  return next.errors.worst < best.errors.worst;
+}
+
 /** Solves a valid, convex program. */
 export function solveConic(
   kernel: Kernel,
@@ -71,14 +77,14 @@ export function solveConic(
     let best = last;
     const left = new Set(RECOVERIES);
     while (!isProof(best) && best.errors.worst > tolerance && !monitor.interruption()) {
-      const situation = { kernel, program, presolved, last };
+      const situation = { kernel, program, presolved, last, best };
       const recovery = [...left].find(({ applies }) => applies(situation));
       if (!recovery) break;
       left.delete(recovery);
       const plan = recovery.next(situation);
       if (!plan) continue;
       last = run(recovery.name, plan);
-      if (isProof(last) || last.ray || last.errors.worst < best.errors.worst) best = last;
+      if (isBetter(last, best)) best = last;
     }
     return toResult(context, program, best, attempts);
   });

@@ -27,6 +27,7 @@ export interface Verdict extends ConicOutcome {
   errors: Errors;
   /** Proven, though x need not be feasible. */
   ray?: Float64Array;
+  isOptimalOnFace?: boolean;
 }
 
 function shortOfOptimal({ reason }: Finding, error: number, tolerance: number): [Status, string] {
@@ -77,6 +78,13 @@ export function judge({ kernel, tolerance }: Context, program: ConicProgram, uni
         proof !== undefined || witness?.program.blocks.length === 0,
       );
       return { ...known, point: proof ?? point, feasible: false, status: "infeasible", message };
+    }
+  }
+  if (witness && reason !== "multipliers-diverged" && known.feasible) {
+    const { worst } = errorsAt(kernel, witness.program, naturalUnits(witness.program), witness.point);
+    if (worst <= Math.min(tolerance, OPTIMAL_ERROR)) {
+      const message = `x is a solution, but the constraints leave no interior, and the multipliers have a relative error of ${errors.worst.toExponential(1)}.`;
+      return { ...known, status: "almost-optimal", message, isOptimalOnFace: true };
     }
   }
   const ray = finding.ray && provenRay(kernel, program, units, finding.ray);

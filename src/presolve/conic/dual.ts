@@ -15,6 +15,7 @@ import {
   transpose,
 } from "../../core/sparse-algebra";
 import { type ConicProgram, constraintValue, equalitiesOf } from "../../program/conic";
+import type { Twins } from "./hermitian";
 import type { Reduction } from "./reduction";
 
 const negated = (v: Float64Array): Float64Array => v.map((entry) => 0 - entry);
@@ -29,24 +30,27 @@ function copiesFor(H: SparseRows, first: number): { copied: Int32Array; Hw: Spar
   return { copied, Hw: product(full, move), lower: product(transpose(move), product(H, move)) };
 }
 
-export function dualise(program: ConicProgram): Reduction {
+export function dualise(program: ConicProgram, { of, signs }: Twins): Reduction {
   const { c, blocks, constant, coefficients } = program;
   const { A, b } = equalitiesOf(program);
   const { mirror } = gridOf(blocks);
-  const entries = indicesWhere(constant.length, (at) => mirror[at] <= at);
+  const isUnknown = (at: number): boolean => mirror[at] <= at && at <= of[at] && signs[at] !== 0;
+  const entries = indicesWhere(constant.length, isUnknown);
   const m = entries.length;
   const copies = program.H && copiesFor(program.H, m + b.length);
   const size = m + b.length + (copies?.copied.length ?? 0);
-  const weight = (at: number): number => (mirror[at] === at ? 1 : 2);
+  const weight = (at: number): number => (mirror[at] === at ? 1 : 2) * (of[at] === at ? 1 : 2);
 
   const cost = new Float64Array(size);
   const unknownAt = new Int32Array(constant.length);
   const cone = new RowBuilder(size);
   for (let k = 0; k < size; k++) {
     if (k < m) {
-      unknownAt[entries[k]] = k;
-      cost[k] = -weight(entries[k]) * constant[entries[k]];
-      cone.add(entries[k], -1);
+      const at = entries[k];
+      unknownAt[at] = k;
+      cost[k] = -weight(at) * constant[at];
+      cone.add(at, -1);
+      if (of[at] !== at) cone.add(of[at], -signs[at]);
     }
     cone.endRow();
   }
@@ -57,7 +61,7 @@ export function dualise(program: ConicProgram): Reduction {
   const stationarity = new RowBuilder(c.length, starts[c.length] + At.values.length);
   for (let i = 0; i < c.length; i++) {
     for (let k = starts[i]; k < starts[i + 1]; k++) {
-      stationarity.add(unknownAt[positions[k]], weight(positions[k]) * values[k]);
+      if (isUnknown(positions[k])) stationarity.add(unknownAt[positions[k]], weight(positions[k]) * values[k]);
     }
     stationarity.addRow(At, i, m);
     if (copies) stationarity.addRow(copies.Hw, i);
@@ -77,7 +81,11 @@ export function dualise(program: ConicProgram): Reduction {
     },
     restore({ x: u, lambda }) {
       const M = new Float64Array(constant.length);
-      for (let k = 0; k < m; k++) M[entries[k]] = M[mirror[entries[k]]] = u[k];
+      for (let k = 0; k < m; k++) {
+        const at = entries[k];
+        M[at] = M[mirror[at]] = u[k];
+        M[of[at]] = M[mirror[of[at]]] = signs[at] * u[k];
+      }
       return { x: negated(lambda), M, lambda: u.slice(m, m + b.length) };
     },
     reduce({ x, M, lambda }) {

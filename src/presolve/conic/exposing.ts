@@ -16,6 +16,8 @@ export interface Exposure {
   W: Weights;
   /** By row of A. */
   nu: Map<number, number>;
+  /** The same for scalar inequalities, by position. */
+  scalars: Weights;
 }
 
 /** A vector in the range of W, by row of the grid. It is zero at the pivots of those before it. */
@@ -95,7 +97,7 @@ export function expose(program: ConicProgram, largestOrder: number): Exposure {
   const { mirror, rowOf, diagonals, blockOf } = gridOf(blocks);
   const blockAt = (at: number) => blocks[blockOf[rowOf[at]]];
   const counts = countVariables(program);
-  const found: Exposure = { W: new Map(), nu: new Map() };
+  const found: Exposure = { W: new Map(), nu: new Map(), scalars: new Map() };
   const add = (at: number, value: number): unknown => found.W.set(at, (found.W.get(at) ?? 0) + value);
   for (const at of diagonals) if (counts[at] === 0 && constant[at] === 0 && blockAt(at).kind === "matrix") add(at, 1);
 
@@ -138,7 +140,7 @@ export function expose(program: ConicProgram, largestOrder: number): Exposure {
   const byPosition = transpose(asRows(coefficients, constant.length));
   for (const at of scalars) {
     const nu = rowLength(byPosition, at) > 0 ? exposeBy(byPosition, at, -constant[at], false) : 0;
-    if (nu !== 0) add(at, nu);
+    if (nu !== 0) found.scalars.set(at, nu);
   }
   return found;
 }

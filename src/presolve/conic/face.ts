@@ -1,6 +1,6 @@
 // Facial reduction. Where G(x)·v = 0 at every feasible x, that becomes a set of equalities; and given them, G ⪯ 0 if it is so
 // without one row and column in which v is not zero. Unlike VᵀGV, that keeps the coefficients sparse.
-import { blockLength } from "../../core/blocks";
+import { type Block, diagonalPosition } from "../../core/blocks";
 import { asRows, gridOf } from "../../core/coefficients";
 import { addTransposedProduct, rowCount, type SparseRows } from "../../core/sparse";
 import {
@@ -14,18 +14,27 @@ import {
   transpose,
   transposedSum,
 } from "../../core/sparse-algebra";
-import { largestMagnitude } from "../../core/vectors";
+import { addScaled, dot, largestMagnitude, norm } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { isPositiveDefinite } from "../../kernel/linalg";
-import { type ConicPoint, type ConicProgram, equalitiesOf } from "../../program/conic";
+import {
+  type ConicPoint,
+  type ConicProgram,
+  constraintValue,
+  curvature,
+  equalitiesOf,
+  origin,
+  pull,
+} from "../../program/conic";
 import { type Exposure, expose, type RangeVector, rangeOf } from "./exposing";
 import type { Reduction } from "./reduction";
-import { regroup } from "./regroup";
+import { withoutRows } from "./regroup";
 
-/** The way back tries this many multiples of W, each eight times the last. */
-const MOST_TRIALS = 60;
-/** The share of its natural size by which a multiplier may be moved into the cone. */
-const LARGEST_SHIFT = 3e-8;
+/** The way back tries multiples of W from this share of the largest up, each this many times the last. */
+const LEAST_MULTIPLE = 1e-12;
+const GROWTH = 4;
+/** The relative error that moving a multiplier into the cone may cause. */
+const SHIFT_ERROR = 1e-7;
 
 /** Each entry of G·v as a combination of positions, but for those that symmetry repeats. */
 function productsWith({ blocks, constant }: ConicProgram, basis: readonly RangeVector[]): SparseRows {
@@ -49,37 +58,62 @@ function productsWith({ blocks, constant }: ConicProgram, basis: readonly RangeV
   return out.finish(constant.length);
 }
 
+/** The multiple of I on these blocks that would disturb stationarity, or complementarity, by its own size. */
+function naturalShift(program: ConicProgram, matrices: readonly Block[], { x, M }: ConicPoint): number {
+  const identity = origin(program);
+  for (const block of matrices) for (let r = 0; r < block.order; r++) identity.M[diagonalPosition(block, r)] = 1;
+  const gradient = curvature(program, x);
+  addScaled(gradient, 1, program.c);
+  const size = largestMagnitude(gradient);
+  const trace = Math.abs(dot(identity.M, constraintValue(program, x)));
+  const shift = Math.min(size / norm(pull(program, identity)), (size + Math.abs(dot(gradient, x))) / trace);
+  return shift > 0 && shift < Infinity ? shift : largestMagnitude(M);
+}
+
 /**
  * Adds t·(W, ν), which changes neither stationarity nor the gap, until M is in the cone. No finite t need do that, so M is
- * also shifted by the rounding that t causes anyway, up to `largestShift`.
+ * also shifted by a multiple of I, which grows with t, and t stops where its rounding would be as large.
  */
-function moveIntoCone(kernel: Kernel, program: ConicProgram, found: Exposure, point: ConicPoint, largestShift: number) {
+function moveIntoCone(kernel: Kernel, program: ConicProgram, found: Exposure, point: ConicPoint): void {
   const { blocks } = program;
   const { mirror, rowOf, blockOf } = gridOf(blocks);
   const { M, lambda } = point;
-  const weights = [...found.W].map(([at, value]) => [at, value, M[at]]);
+  const all = new Map(found.W);
+  for (const [at, value] of found.scalars) all.set(at, (all.get(at) ?? 0) + value);
+  const weights = [...all].map(([at, value]) => [at, value, M[at]]);
   const touched = [...new Set(weights.map(([at]) => blocks[blockOf[rowOf[at]]]))];
   const matrices = touched.filter(({ kind }) => kind === "matrix");
-  let t = Math.max(largestMagnitude(M) / 512, Number.MIN_VALUE / Number.EPSILON);
-  let shift = 0;
-  for (let trial = 0; trial < MOST_TRIALS; trial++) {
-    t *= 8;
-    shift = Math.min(Number.EPSILON * t, largestShift);
+  const largestShift = SHIFT_ERROR * naturalShift(program, matrices, point);
+  const largestT = largestShift / Number.EPSILON / largestMagnitude(Float64Array.from(found.W.values()));
+  let [t, shift] = [0, 0];
+  for (let share = LEAST_MULTIPLE; share < GROWTH; share *= GROWTH) {
+    [t, shift] = [share * largestT, Math.min(Math.sqrt(share), 1) * largestShift];
     for (const [at, value, start] of weights) M[at] = M[mirror[at]] = start + t * value;
     const isInside =
       weights.every(([at]) => mirror[at] !== at || M[at] >= 0) &&
-      matrices.every((block) => {
-        const part = M.subarray(block.offset, block.offset + blockLength(block));
-        return isPositiveDefinite(kernel, block.order, part, shift / 2);
-      });
+      matrices.every(({ order, offset }) => isPositiveDefinite(kernel, order, M.subarray(offset), shift));
     if (isInside) break;
   }
-  for (const { order, offset } of matrices) for (let r = 0; r < order; r++) M[offset + r * (order + 1)] += shift;
+  for (const block of matrices) for (let r = 0; r < block.order; r++) M[diagonalPosition(block, r)] += shift;
   for (const [row, value] of found.nu) lambda[row] += t * value;
 }
 
-export function restrictToFace(kernel: Kernel, program: ConicProgram, largestOrder: number): Reduction | undefined {
-  const { c, blocks, constant, coefficients } = program;
+/** The nearest point with ⟨W, G(x)⟩ = 0. It is as near as the equalities hold, but t would magnify that into the gap. */
+function onHyperplane(program: ConicProgram, { W }: Exposure, x: Float64Array): Float64Array {
+  const { mirror } = gridOf(program.blocks);
+  const exposing = origin(program);
+  for (const [at, value] of W) exposing.M[at] = exposing.M[mirror[at]] = value;
+  const normal = pull(program, exposing);
+  const distance = (dot(normal, x) + dot(program.constant, exposing.M)) / dot(normal, normal);
+  return distance ? x.map((entry, i) => entry - distance * normal[i]) : x;
+}
+
+export function restrictToFace(
+  kernel: Kernel,
+  program: ConicProgram,
+  largestOrder: number,
+): (Reduction & { sources: Int32Array }) | undefined {
+  const { blocks, constant, coefficients } = program;
   if (!blocks.some(({ kind }) => kind === "matrix")) return undefined;
   const found = expose(program, largestOrder);
   const basis = found.W.size > 0 && rangeOf(program, found.W);
@@ -91,19 +125,18 @@ export function restrictToFace(kernel: Kernel, program: ConicProgram, largestOrd
   const values = transposedSum(new Float64Array(rowCount(B)), Bt, constant);
   const added = indicesWhere(values.length, (r) => rowLength(implied, r) > 0 || values[r] !== 0);
   const { A, b } = equalitiesOf(program);
-  // The rows that expose the face follow from the new ones.
+  // The constraints that expose the face follow from the new equalities.
   const kept = indicesWhere(b.length, (r) => !found.nu.has(r));
   const right = Float64Array.from([...gather(b, kept), ...gather(values, added).map((value) => 0 - value)]);
   const equalities = right.length > 0 ? { A: stackRows([A, kept], [implied, added]), b: right } : null;
 
-  const { mirror, blockOf } = gridOf(blocks);
-  const pivots = new Set(basis.map(({ pivot }) => pivot));
-  const parts = blocks.map(({ kind }) => ({ kind, rows: [] as number[] }));
-  for (const [row, j] of blockOf.entries()) if (!pivots.has(row)) parts[j].rows.push(row);
-  const [reduced, sources] = regroup({ ...program, equalities }, parts);
+  const { mirror, rowOf } = gridOf(blocks);
+  const dropped = [...basis.map(({ pivot }) => pivot), ...[...found.scalars.keys()].map((at) => rowOf[at])];
+  const [reduced, sources] = withoutRows({ ...program, equalities }, dropped);
   return {
     name: "face",
     program: reduced,
+    sources,
     restore({ x, M: inner, lambda }, meaning) {
       const M = scatter(inner, sources, constant.length);
       const point = { x, M, lambda: scatter(lambda, kept, b.length) };
@@ -111,8 +144,8 @@ export function restrictToFace(kernel: Kernel, program: ConicProgram, largestOrd
       const across = new Float64Array(M.length);
       addTransposedProduct(across, B, scatter(lambda.subarray(kept.length), added, values.length));
       for (let at = 0; at < M.length; at++) M[at] += (across[at] + across[mirror[at]]) / 2;
-      const natural = meaning === "solution" && largestMagnitude(c) / largestMagnitude(coefficients.values);
-      moveIntoCone(kernel, program, found, point, LARGEST_SHIFT * (natural || largestMagnitude(M)));
+      if (meaning === "solution") point.x = onHyperplane(program, found, x);
+      moveIntoCone(kernel, program, found, point);
       return point;
     },
     reduce({ x, M, lambda }) {

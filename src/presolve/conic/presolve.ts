@@ -4,6 +4,8 @@ import type { Kernel } from "../../kernel/kernel";
 import type { ConicProgram } from "../../program/conic";
 import { dualise } from "./dual";
 import { restrictToFace } from "./face";
+import { findTwins, type Twins } from "./hermitian";
+import { dropNullSpace } from "./null-space";
 import { Presolved } from "./reduction";
 import { splitBlocks } from "./split";
 import { type PivotRule, substitute } from "./substitution";
@@ -49,9 +51,10 @@ const withoutDefined = (start: Presolved): Presolved =>
     }),
   );
 
-const inDualForm = (start: Presolved): Presolved =>
-  repeat(start.apply(dualise), (current) =>
-    current.apply((program) => substitute(program, (_i, _length, share) => share >= LEAST_DUAL_PIVOT)),
+const inDualForm = (start: Presolved, twins: Twins): Presolved =>
+  repeat(
+    start.apply((program) => dualise(program, twins)),
+    (current) => current.apply((program) => substitute(program, (_i, _length, share) => share >= LEAST_DUAL_PIVOT)),
   );
 
 /** The variables in matrices that H holds. */
@@ -62,7 +65,7 @@ function countCurved({ H }: ConicProgram, { inMatrix }: Shape): number {
 }
 
 /** As written, without the variables that equalities define, or dual: whichever takes the fewest operations. */
-function cheapestForm(kernel: Kernel, written: Presolved): Presolved {
+function cheapestForm(written: Presolved): Presolved {
   const { program } = written;
   // The dense factorisation of everything is the most that an iteration can cost.
   const p = program.equalities?.b.length ?? 0;
@@ -77,17 +80,28 @@ function cheapestForm(kernel: Kernel, written: Presolved): Presolved {
     if (needed < WORTHWHILE * work) [best, work] = [form, needed];
   };
   // With H on a matrix variable, the kernel has a solver that substitution would hide it from.
-  if (p > (curved > 0 ? 0.5 : 0.05) * matrixVariables) consider(onFace(kernel, withoutDefined(written), 0));
-  if (matrixEntries + curved - matrixVariables < WORTHWHILE * matrixVariables) consider(inDualForm(written));
+  if (p > (curved > 0 ? 0.5 : 0.05) * matrixVariables) consider(withoutDefined(written));
+  // The dual has an unknown for each entry that is not a variable of its own. A Hermitian block counts half.
+  const isFew = (entries: number): boolean => entries + curved - matrixVariables < WORTHWHILE * matrixVariables;
+  if (isFew(matrixEntries / 2)) {
+    const twins = findTwins(program);
+    if (isFew(matrixEntries - twins.count)) consider(inDualForm(written, twins));
+  }
   return best;
 }
 
-/** With `isThorough`, faces are sought at any cost, and also behind the variables that equalities define. */
-export function presolve(kernel: Kernel, program: ConicProgram, isThorough = false): Presolved {
-  let current = onFace(kernel, new Presolved(program), isThorough ? Infinity : LARGEST_FACE_ORDER);
-  if (isThorough) {
-    const deeper = onFace(kernel, withoutDefined(current), Infinity);
-    if (deeper.count("face") > current.count("face")) current = deeper;
-  }
-  return cheapestForm(kernel, current.apply(splitBlocks)).apply(splitBlocks);
+/** Faces at any cost, also behind the variables that equalities define. */
+function onEveryFace(kernel: Kernel, start: Presolved): Presolved {
+  const reduce = (from: Presolved): Presolved =>
+    onFace(kernel, from, Infinity).apply((program) => dropNullSpace(kernel, program));
+  const plain = reduce(start);
+  const deeper = reduce(withoutDefined(plain));
+  return deeper.count("face") > plain.count("face") ? deeper : plain;
+}
+
+export function presolve(kernel: Kernel, program: ConicProgram, faces: "none" | "cheap" | "all" = "cheap"): Presolved {
+  let current = new Presolved(program);
+  if (faces === "cheap") current = onFace(kernel, current, LARGEST_FACE_ORDER);
+  if (faces === "all") current = onEveryFace(kernel, current);
+  return cheapestForm(current.apply(splitBlocks)).apply(splitBlocks);
 }

@@ -33,3 +33,11 @@ export function regroup(program: ConicProgram, parts: readonly Part[]): [ConicPr
   const constant = gather(program.constant, sources);
   return [{ ...program, blocks, constant, coefficients: asCoefficients(moved) }, sources];
 }
+
+/** The same blocks without these rows and columns. Those that are left empty go too. */
+export function withoutRows(program: ConicProgram, rows: readonly number[]): [ConicProgram, sources: Int32Array] {
+  const dropped = new Set(rows);
+  const parts = program.blocks.map(({ kind }) => ({ kind, rows: [] as number[] }));
+  for (const [row, j] of gridOf(program.blocks).blockOf.entries()) if (!dropped.has(row)) parts[j].rows.push(row);
+  return regroup(program, parts);
+}

@@ -42,7 +42,7 @@ export function readValue(
   if (kind === "matrix") {
     readMatrix(value, place, order, order, out, offset);
     symmetrize(out, offset, order, place);
-  } else if (kind === "vector") {
+  } else if (kind !== "scalar") {
     out.set(readVector(value, place, order), offset);
   } else if (Number.isFinite(value)) {
     out[offset] = value as number;
