@@ -17,6 +17,8 @@ export interface Multipliers {
 export interface Estimate {
   x: Float64Array;
   multipliers?: Multipliers;
+  /** Of a program with norms: the one with their cuts at x as its last blocks, which the multipliers belong to. */
+  program?: Program;
   /** A quasi-Newton matrix, dense. */
   hessian?: Float64Array;
   /** By variable, the distance over which it matters. It sets the steps of differences. */

@@ -35,7 +35,8 @@ export const isInterruption = (reason: Reason): reason is Interruption => reason
 export const errorOf = ({ residuals }: Pick<Verdict, "residuals">): number =>
   residuals ? Math.max(residuals.stationarity, residuals.complementarity) : Infinity;
 
-export function judge(context: Context, program: Program, outcome: Outcome): Verdict {
+export function judge(context: Context, posed: Program, outcome: Outcome): Verdict {
+  const program = outcome.program ?? posed;
   const { kernel, monitor, tolerance } = context;
   const { x, reason, isOutside } = outcome;
   const values = valuesAt(kernel, program, x);

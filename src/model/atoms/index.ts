@@ -1,7 +1,7 @@
 // The functions that the rules of curvature know. Each file holds the constructors of a family, which take real nodes
 // and work out constants at once, and an `Atom` for each operation.
 import { prod, unary } from "../graph/arithmetic";
-import type { Node, Op } from "../graph/node";
+import { type Node, type Op, uniformValue } from "../graph/node";
 import { ABS } from "./abs";
 import type { Atom } from "./atom";
 import { EIG, LAMBDA_MAX, LAMBDA_MIN, lambdaMax, lambdaMin } from "./eigenvalues";
@@ -11,6 +11,7 @@ import { DET_ROOTN, detRootn, GEOMEAN, geomean } from "./geomean";
 import { NUCLEAR_NORM, nuclearNorm, SPECTRAL_NORM, twoNorm } from "./matrix-norms";
 import { ROW_NORMS } from "./norms";
 import { MATRIX_FRAC, matrixFrac, QUAD_OVER_LIN } from "./quadratics";
+import { H2_NORM, HINF_NORM, h2norm, hinfnorm } from "./system-norms";
 
 export { prod } from "../graph/arithmetic";
 export { abs } from "./abs";
@@ -20,6 +21,7 @@ export { detRootn, geomean } from "./geomean";
 export { nuclearNorm, twoNorm } from "./matrix-norms";
 export { columnNorms, hypot } from "./norms";
 export { matrixFrac, quadForm, traceInv } from "./quadratics";
+export { h2norm, hinfnorm } from "./system-norms";
 
 /** By operation. Powers are described by `powerAtom`. */
 export const ATOMS: Partial<Record<Op, Atom>> = {
@@ -48,6 +50,8 @@ export const ATOMS: Partial<Record<Op, Atom>> = {
   logdet: LOGDET,
   log_sum_exp: LOG_SUM_EXP,
   rel_entr: REL_ENTR,
+  hinfnorm: HINF_NORM,
+  h2norm: H2_NORM,
 };
 
 /** The operations that version 2 of the stored form adds, each with its checked constructor. */
@@ -66,6 +70,8 @@ export const OPERATIONS: Partial<Record<Op, (...args: Node[]) => Node>> = {
   geomean,
   det_rootn: detRootn,
   matrix_frac: matrixFrac,
+  hinfnorm: (A, B, C, D, time) => hinfnorm(A, B, C, D, uniformValue(time) === 1),
+  h2norm: (A, B, C, D, time) => h2norm(A, B, C, D, uniformValue(time) === 1),
 };
 
 /** Whether it is a function of variables that is refused on the wrong side of its curvature. */

@@ -59,6 +59,8 @@ export function variableNode(size: Size, symmetric: boolean): Node {
 function degreeOf(op: Op, args: readonly Node[]): number {
   const [a, b] = args;
   const highest = args.reduce((most, { degree }) => Math.max(most, degree), 0);
+  // The norm of a system takes the kernel, so even a constant one is left to the solver.
+  if (op === "hinfnorm" || op === "h2norm") return NONLINEAR;
   if (highest === 0) return 0;
   switch (op) {
     case "add":

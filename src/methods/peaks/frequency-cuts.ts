@@ -1,0 +1,115 @@
+// ‖T‖∞ ≤ t implies that the Hermitian part of Uᴴ·T(iω)·V is ⪯ t·I, for any ω and any orthonormal U and V. With T's
+// leading singular vectors, that is exact to first order (Apkarian and Noll, 2006).
+import { poleVectors, type SingularTriple } from "../../kernel/control";
+import type { NormConstraint } from "../../program/norms";
+import { type Cut, pullBack } from "./cut";
+import type { Dense } from "./systems/dense";
+import type { GainCurve } from "./systems/gain-curve";
+import { modulus, type Pole } from "./systems/schur";
+import type { SchurSystem } from "./systems/state-space";
+
+/** Singular values above this share of the norm enter a cut, up to so many, so that the blocks stay tiny. */
+const [RIVAL, MOST_RIVALS] = [0.8, 3];
+/** Beside the peaks, so many samples above this share of the norm show a flat top. */
+const [PLATEAU, MOST_SAMPLES] = [0.85, 8];
+/** A step may take a pole that has gone unstable this share of its way to the axis. */
+const TO_AXIS = 0.7;
+/** It keeps this share of the fastest pole as its distance from the axis, where its stability can still be proved. */
+const LEAST_DECAY = 1e-9;
+
+/** The peaks, and the samples that a small step may turn into peaks. */
+export function chooseFrequencies({ peaks, samples, highest }: GainCurve, variables: number): number[] {
+  const high = samples.filter((sample) => sample.gain > PLATEAU * highest && !peaks.includes(sample));
+  const stride = Math.ceil(high.length / MOST_SAMPLES);
+  const chosen = [...peaks.slice(0, variables + MOST_SAMPLES), ...high.filter((_, k) => k % stride === 0)];
+  return [...chosen.map(({ omega }) => omega), 0, Infinity];
+}
+
+/** A row for the real part of each complex vector, and one for its imaginary part. */
+function splitParts(like: Dense, vectors: readonly Float64Array[], length: number): Dense {
+  const parts = like.zeros(2 * vectors.length, length);
+  vectors.forEach((vector, k) => {
+    for (let e = 0; e < vector.length; e++) parts.data[(2 * k + (e & 1)) * length + (e >> 1)] = vector[e];
+  });
+  return parts;
+}
+
+/** The gradients of the real and imaginary parts of leftₐᴴ·S(x)·right_b, for vectors in the states of the Schur form. */
+function bilinearForms(
+  norm: NormConstraint,
+  x: Float64Array,
+  system: SchurSystem,
+  pairs: readonly Pick<SingularTriple, "left" | "right">[],
+): (a: number, b: number, isImaginary?: boolean) => Float64Array {
+  const [height, width] = [norm.states + norm.outputs, norm.states + norm.inputs];
+  const [left, right] = system.toGiven(
+    splitParts(
+      system.A,
+      pairs.map(({ left }) => left),
+      height,
+    ),
+    splitParts(
+      system.A,
+      pairs.map(({ right }) => right),
+      width,
+    ),
+  );
+  return (a, b, isImaginary) => {
+    const parts = right.data.subarray(2 * b * width, 2 * (b + 1) * width);
+    const turned = isImaginary ? parts.map((_, e) => (e < width ? parts[e + width] : -parts[e - width])) : parts;
+    return pullBack(norm, x, left.data.subarray(2 * a * height, 2 * (a + 1) * height), turned);
+  };
+}
+
+const timesI = (v: Float64Array): Float64Array => v.map((_, e) => (e & 1 ? v[e - 1] : -v[e + 1]));
+const mean = (a: Float64Array, b: Float64Array, sign = 1): Float64Array => a.map((v, i) => (v + sign * b[i]) / 2);
+
+/** A cut at each frequency. A complex matrix X + iY stands as [X −Y; Y X]. */
+export function frequencyCuts(
+  norm: NormConstraint,
+  x: Float64Array,
+  system: SchurSystem,
+  omegas: readonly number[],
+  highest: number,
+): Cut[] {
+  const found = system.withResponse((response) =>
+    omegas.map((omega) =>
+      response.triples(omega, RIVAL, MOST_RIVALS).filter(({ value }, k) => k === 0 || value > RIVAL * highest),
+    ),
+  );
+  const form = bilinearForms(norm, x, system, found.flat());
+  const zero = new Float64Array(x.length);
+  let next = 0;
+  return found.map((triples, k): Cut => {
+    const [omega, first, rank] = [omegas[k], next, triples.length];
+    next += rank;
+    if (rank === 0) return { values: [0], slopes: [zero], bound: norm.bound, omega };
+    const entry = (a: number, b: number, isImaginary?: boolean): Float64Array =>
+      form(first + a, first + b, isImaginary);
+    const X = triples.map((_, a) =>
+      triples.slice(0, a + 1).map((_, b) => (a === b ? entry(a, a) : mean(entry(a, b), entry(b, a)))),
+    );
+    const values = triples.map(({ value }) => value);
+    const basis = triples.map(({ right }) => right.subarray(2 * norm.states));
+    const real = { values, slopes: X.flat(), bound: norm.bound, omega, basis };
+    if (rank === 1 || omega === 0 || omega === Infinity) return real;
+    const Y = X.map((row, a) => row.map((_, b) => (a === b ? zero : mean(entry(a, b, true), entry(b, a, true), -1))));
+    const below = X.flatMap((row, a) => [...X.map((_, b) => Y[a][b] ?? Y[b][a].map((v) => -v)), ...row]);
+    const slopes = [...real.slopes, ...below];
+    return { ...real, values: [...values, ...values], slopes, basis: [...basis, ...basis.map(timesI)] };
+  });
+}
+
+/** Re λ stays negative. A pole that w or z does not see leaves no peak as it nears the axis. */
+export function poleCut(norm: NormConstraint, x: Float64Array, system: SchurSystem, pole: Pole): Cut {
+  const { kernel, rows: n, data } = system.A;
+  const vectors = poleVectors(kernel, n, data, pole.re + 1e-10 * modulus(pole), pole.im);
+  const [left, right] = [vectors.subarray(0, 2 * n), vectors.subarray(2 * n)];
+  // dλ = leftᴴ·dA·right/(leftᴴ·right)
+  const turned = timesI(left);
+  const [re, im] = [left, turned].map((part) => part.reduce((sum, entry, e) => sum + entry * right[e], 0));
+  const scaled = left.map((entry, e) => (re * entry + im * turned[e]) / (re * re + im * im));
+  const slope = bilinearForms(norm, x, system, [{ left: scaled, right }])(0, 0);
+  const floor = LEAST_DECAY * Math.max(...system.schur.poles.map(modulus));
+  return { values: [Math.min(0, TO_AXIS * (pole.re + floor))], slopes: [slope], pole };
+}

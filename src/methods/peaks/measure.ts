@@ -1,0 +1,95 @@
+import type { Kernel } from "../../kernel/kernel";
+import type { NormConstraint } from "../../program/norms";
+import { type Cut, type Measurement, pullBack, transport, type Warnings, type WeightedCut } from "./cut";
+import { chooseFrequencies, frequencyCuts, poleCut } from "./frequency-cuts";
+import { Dense } from "./systems/dense";
+import { GainCurve } from "./systems/gain-curve";
+import { controllability, observability, type Pole } from "./systems/schur";
+import { isStable, SchurSystem, splitSystem } from "./systems/state-space";
+
+/** Picks the successor of an earlier cut. */
+type Follow = (earlier: Cut) => Cut | undefined;
+
+/** One kind of norm, at one point. */
+interface NormAt extends Omit<Measurement, "pole" | "linearise"> {
+  cuts(earlier: readonly Cut[], omegas: readonly number[]): [Cut[], Follow];
+}
+
+const UNSTABLE: NormAt = { value: Infinity, verify() {}, cuts: () => [[], () => undefined] };
+
+function hinfAt(norm: NormConstraint, x: Float64Array, system: SchurSystem, hints: readonly number[]): NormAt {
+  const curve = new GainCurve(system, hints);
+  let isInDoubt = false;
+  return {
+    get value() {
+      return isInDoubt ? Infinity : curve.highest;
+    },
+    get omega() {
+      return curve.peaks[0]?.omega;
+    },
+    verify() {
+      isInDoubt = !curve.verify();
+    },
+    cuts(earlier, warned) {
+      const successor = ({ omega = 0, isPeak }: Cut): number => (isPeak ? curve.peakAbove(omega).omega : omega);
+      const moved = new Map(earlier.map((cut) => [cut, successor(cut)]));
+      const omegas = [...new Set([...chooseFrequencies(curve, x.length), ...moved.values(), ...warned])];
+      const cuts = frequencyCuts(norm, x, system, omegas, curve.highest);
+      for (const cut of cuts) cut.isPeak = curve.peaks.some(({ omega }) => omega === cut.omega);
+      return [cuts, (cut) => cuts.find(({ omega }) => omega === moved.get(cut))];
+    },
+  };
+}
+
+/** The square is tr(BᵀXB), with tr(DᵀD) in discrete time, for the Gramians X and Y. */
+function h2At(norm: NormConstraint, x: Float64Array, system: SchurSystem): NormAt {
+  const { A, B, C, D } = system.given;
+  const { T, V, inverse } = system.schur;
+  const X = observability(T, system.C.T.times(system.C));
+  const through = norm.isDiscrete ? D : D.zeros();
+  const value = Math.sqrt(Math.max(0, X.congruent(inverse.times(B)).trace() + through.norm() ** 2));
+  return {
+    value,
+    verify() {},
+    cuts() {
+      const [seen, Y] = [X.congruent(inverse), controllability(T, system.B.times(system.B.T)).congruent(V.T)];
+      const seed = Dense.join([
+        [(norm.isDiscrete ? seen.times(A) : seen).times(Y), seen.times(B)],
+        [C.times(Y), through],
+      ]).scaled(value > 0 ? 1 / value : 0);
+      const slope = pullBack(norm, x, seed.T.data, seed.identity(seed.columns).data);
+      const cut = { values: [value], slopes: [slope], bound: norm.bound };
+      return [[cut], () => cut];
+    },
+  };
+}
+
+const distance = (a: Pole, b: Pole): number => Math.hypot(a.re - b.re, a.im - b.im);
+
+/** The norm at x, which must not change afterwards in any variable of the system. */
+export function measure(kernel: Kernel, norm: NormConstraint, x: Float64Array, hints: readonly number[]): Measurement {
+  const system = new SchurSystem(splitSystem(kernel, norm, norm.system(x)), norm.isDiscrete);
+  const { poles } = system.schur;
+  const nearest = (to: Pole): Pole => poles.reduce((a, b) => (distance(b, to) < distance(a, to) ? b : a));
+  const isFinite = isStable(poles) && Number.isFinite(system.B.norm() + system.C.norm() + system.D.norm());
+  const at = !isFinite ? UNSTABLE : norm.kind === "h2" ? h2At(norm, x, system) : hinfAt(norm, x, system, hints);
+  return Object.assign(at, {
+    pole: poles.reduce((a, b) => (b.re > a.re ? b : a)),
+    linearise(earlier: readonly WeightedCut[], warnings: Warnings) {
+      const old = earlier.map(({ cut }) => cut);
+      const [cuts, follow] = at.cuts(
+        old.filter(({ pole }) => !pole),
+        warnings.omegas,
+      );
+      const watched = new Set([...warnings.poles, ...old.flatMap(({ pole }) => pole ?? [])].map(nearest));
+      const guards = [...watched].map((pole) => poleCut(norm, x, system, pole));
+      cuts.push(...guards.filter(({ slopes }) => slopes[0].every(Number.isFinite)));
+      const followed = earlier.map((weighted) => {
+        const { pole } = weighted.cut;
+        const successor = pole ? cuts.find((cut) => cut.pole === nearest(pole)) : follow(weighted.cut);
+        return successor ? transport(weighted, successor) : weighted;
+      });
+      return { cuts, followed };
+    },
+  });
+}

@@ -1,0 +1,126 @@
+import { toRows } from "../../../core/blocks";
+import { norm } from "../../../core/vectors";
+import type { Kernel } from "../../../kernel/kernel";
+import { isPositiveDefinite, multiply, solveLinear } from "../../../kernel/linalg";
+
+/** A matrix, row by row, with the kernel that does its cubic work. No operation changes its operands. */
+export class Dense {
+  constructor(
+    readonly kernel: Kernel,
+    readonly rows: number,
+    readonly columns: number,
+    readonly data: Float64Array = new Float64Array(rows * columns),
+  ) {}
+
+  /** From rows of blocks. */
+  static join(bands: readonly (readonly Dense[])[]): Dense {
+    const rows = bands.reduce((sum, [first]) => sum + first.rows, 0);
+    const columns = bands[0].reduce((sum, block) => sum + block.columns, 0);
+    const whole = bands[0][0].zeros(rows, columns);
+    let start = 0;
+    for (const band of bands) {
+      let corner = start;
+      for (const { rows: height, columns: width, data } of band) {
+        for (let i = 0; i < height; i++) {
+          for (let j = 0; j < width; j++) whole.data[corner + i * columns + j] = data[i * width + j];
+        }
+        corner += width;
+      }
+      start += band[0].rows * columns;
+    }
+    return whole;
+  }
+
+  zeros(rows = this.rows, columns = this.columns): Dense {
+    return new Dense(this.kernel, rows, columns);
+  }
+
+  identity(order = this.rows, value = 1): Dense {
+    const I = this.zeros(order, order);
+    for (let i = 0; i < order; i++) I.data[i * (order + 1)] = value;
+    return I;
+  }
+
+  at(i: number, j: number): number {
+    return this.data[i * this.columns + j];
+  }
+
+  map(entry: (value: number, i: number, j: number) => number): Dense {
+    const { rows, columns, data } = this;
+    const out = this.zeros();
+    for (let i = 0, e = 0; i < rows; i++) for (let j = 0; j < columns; j++, e++) out.data[e] = entry(data[e], i, j);
+    return out;
+  }
+
+  block(top: number, left: number, rows: number, columns: number): Dense {
+    const out = this.zeros(rows, columns);
+    for (let i = 0; i < rows; i++) {
+      for (let j = 0; j < columns; j++) out.data[i * columns + j] = this.at(top + i, left + j);
+    }
+    return out;
+  }
+
+  get T(): Dense {
+    const { rows, columns, data } = this;
+    const out = this.zeros(columns, rows);
+    for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) out.data[j * rows + i] = data[i * columns + j];
+    return out;
+  }
+
+  /** This + factor·other. */
+  plus(other: Dense, factor = 1): Dense {
+    const out = this.zeros();
+    for (let e = 0; e < out.data.length; e++) out.data[e] = this.data[e] + factor * other.data[e];
+    return out;
+  }
+
+  /** This + shift·I. */
+  shifted(shift: number): Dense {
+    return this.plus(this.identity(), shift);
+  }
+
+  scaled(factor: number): Dense {
+    return this.map((value) => factor * value);
+  }
+
+  times(other: Dense): Dense {
+    const out = this.zeros(this.rows, other.columns);
+    multiply(this.kernel, this.rows, other.columns, this.columns, this.data, other.data, out.data);
+    return out;
+  }
+
+  /** Mᵀ·this·M, for a symmetric matrix. */
+  congruent(M: Dense): Dense {
+    return M.T.times(this).times(M).symmetricPart();
+  }
+
+  /** This⁻¹·right; NaN if this is singular. */
+  solve(right = this.identity()): Dense {
+    const X = new Dense(this.kernel, right.rows, right.columns, right.data.slice());
+    if (!solveLinear(this.kernel, this.rows, this.data, X.data, X.columns)) X.data.fill(NaN);
+    return X;
+  }
+
+  symmetricPart(): Dense {
+    return this.map((value, i, j) => (value + this.at(j, i)) / 2);
+  }
+
+  trace(): number {
+    let sum = 0;
+    for (let i = 0; i < this.rows; i++) sum += this.at(i, i);
+    return sum;
+  }
+
+  /** Frobenius's. */
+  norm(): number {
+    return norm(this.data);
+  }
+
+  isDefinite(): boolean {
+    return isPositiveDefinite(this.kernel, this.rows, this.data);
+  }
+
+  toRows(): number[][] {
+    return toRows(this.data, this.rows, this.columns);
+  }
+}
