@@ -128,21 +128,9 @@ export class Compiled {
     return { A, b: gather(this.store.values, rows).map((value) => 0 - value) };
   }
 
-  couplings() {
-    return this.lagrangian.couplings();
-  }
-
-  /** Computes the values and the rows of derivatives of part of the constraints. */
-  differentiate(x: Float64Array, part: Exclude<Part, "objective" | "all">): void {
-    this.valuesAt(x, part);
-    this.tape.differentiate(this.tape.stepsOf(PARTS[part]));
-  }
-
   private write(node: Node, value: Float64Array): void {
     const places = this.constants.get(node) ?? [];
     const { values } = this.store;
     for (let e = 0; e < places.length; e++) if (places[e] !== ZERO) values[places[e]] = value[e];
   }
 }
-
-export { gather };

@@ -1,16 +1,7 @@
 import { negate } from "../graph/arithmetic";
 import { entryCount, isMove, isScalar, type Node, range } from "../graph/node";
 import { pick, transpose } from "../graph/rearrange";
-
-/** What a function needs of its argument: `node` must be negative, or negative definite. */
-export interface Domain {
-  readonly relation: "<=" | "<<";
-  readonly node: Node;
-  /** The function, for messages. */
-  readonly of: string;
-  /** How many other domains must hold before `node` can be evaluated at all. */
-  readonly depth: number;
-}
+import type { Requirement } from "./prepared";
 
 // What the form of a node says of all its entries, whatever the variables and the parameters are.
 const UNKNOWN = 0;
@@ -58,21 +49,19 @@ function signOf(node: Node, signs: readonly number[]): number {
 
 /** The domains that log, sqrt, logdet and fractional powers imply, each once. */
 export class Domains {
-  readonly list: Domain[] = [];
+  readonly list: Requirement[] = [];
   private signs: Map<Node, number> | undefined;
 
   /** `nodes` come after their arguments. */
   constructor(private readonly nodes: readonly Node[]) {
-    const depths = new Map<Node, number>();
     const seen = { "<=": new Set<Node>(), "<<": new Set<Node>() };
     for (const node of nodes) {
       const part = isRestricted(node) ? this.restrictedPart(node) : undefined;
-      const depth = depths.size && node.args.reduce((most, arg) => Math.max(most, depths.get(arg) ?? 0), 0);
-      if (part || depth > 0) depths.set(node, part ? depth + 1 : depth);
       const relation = node.op === "logdet" ? "<<" : "<=";
       if (!part || seen[relation].has(part)) continue;
       seen[relation].add(part);
-      this.list.push({ relation, node: negate(part), of: node.op === "power" ? "a fractional power" : node.op, depth });
+      const name = `the domain of ${node.op === "power" ? "a fractional power" : node.op}`;
+      this.list.push({ relation, node: negate(part), name, role: "domain" });
     }
   }
 

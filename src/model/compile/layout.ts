@@ -9,9 +9,6 @@ import type { Requirement } from "./prepared";
 
 /** A requirement on the tape. A "row" is an entry of the tape that must be ≤ 0 or = 0, or is part of a matrix ⪯ 0. */
 export interface Output extends Requirement {
-  readonly relation: Exclude<Requirement["relation"], "second-order">;
-  /** Its relation ≤ is the order of the second-order cone. */
-  readonly isSecondOrder: boolean;
   /** Its rows lie from here on, and these are their terms. */
   readonly offset: number;
   readonly terms: Terms;
@@ -21,7 +18,7 @@ export interface Output extends Requirement {
 }
 
 export function addOutput(lowering: Lowering, requirement: Requirement, isSymmetric: boolean): Output {
-  const { node, name, role } = requirement;
+  const { relation, node, name, role } = requirement;
   const n = isSymmetric ? node.rows : 0;
   const lower = isSymmetric ? new Int32Array((n * (n + 1)) / 2) : undefined;
   if (lower) for (let i = 0, r = 0; i < n; i++) for (let j = 0; j <= i; j++) lower[r++] = i * n + j;
@@ -29,9 +26,7 @@ export function addOutput(lowering: Lowering, requirement: Requirement, isSymmet
   const rows = new Int32Array(entryCount(node));
   if (!lower) for (let e = 0; e < rows.length; e++) rows[e] = offset + e;
   for (let i = 0, row = offset; i < n; i++) for (let j = 0; j <= i; j++) rows[i * n + j] = rows[j * n + i] = row++;
-  const isSecondOrder = requirement.relation === "second-order";
-  const relation = requirement.relation === "second-order" ? "<=" : requirement.relation;
-  return { relation, node, name, role, isSecondOrder, offset, terms, rows, isSymmetric };
+  return { relation, node, name, role, offset, terms, rows, isSymmetric };
 }
 
 export type Part = Omit<ConicBlock, "offset"> & { name: string; affine: boolean; rows: ArrayLike<number> };
@@ -116,7 +111,7 @@ export class Layout {
   ) {
     for (const output of outputs) {
       const { relation, offset, terms } = output;
-      if (output.isSecondOrder) this.addCones(output);
+      if (relation === "second-order") this.addCones(output);
       else if (relation === "<<") this.addRows(output, this.addMatrices(output));
       else
         this.addRows(

@@ -11,7 +11,7 @@ import { numberNode } from "../graph/make";
 import { inOrder, type Node } from "../graph/node";
 import { shareInOrder } from "../graph/share";
 import { SymmetryTest } from "../graph/symmetry";
-import { type Domain, Domains } from "./domains";
+import { Domains } from "./domains";
 
 /** One of the user's constraints, an epigraph, or an implied domain. */
 export interface Requirement {
@@ -69,7 +69,6 @@ export class Prepared {
   /** The user's constraints, and then the domains. */
   readonly requirements: readonly Requirement[];
   readonly norms: readonly SystemNorm[];
-  readonly domains: readonly Domain[];
   readonly hasUnsignedBase: (node: Node) => boolean;
   /** All the nodes of these, each after its arguments, but for those that only constants are made of. */
   readonly nodes: readonly Node[];
@@ -91,7 +90,6 @@ export class Prepared {
     this.objective = roots[0];
     this.roots = roots;
     const domains = new Domains(nodes);
-    this.domains = domains.list;
     this.hasUnsignedBase = (node) => domains.hasUnsignedBase(node);
     this.requirements = [
       ...constraints.map(({ relation, role, name }, c) => ({
@@ -100,18 +98,13 @@ export class Prepared {
         name: name ?? names[c],
         role,
       })),
-      ...this.domains.map(({ relation, node, of }) => ({
-        relation,
-        node,
-        name: `the domain of ${of}`,
-        role: "domain" as const,
-      })),
+      ...domains.list,
     ];
     this.constants = nodes.filter(({ degree, op, infinite }) => degree === 0 && (op !== "constant" || infinite));
-    const known = this.domains.length > 0 ? new Set(nodes) : undefined;
+    const known = domains.list.length > 0 ? new Set(nodes) : undefined;
     const isKnown = (node: Node): boolean => known?.has(node) === true;
     const added = inOrder(
-      this.domains.map(({ node }) => node),
+      domains.list.map(({ node }) => node),
       (node) => node.degree === 0 || isKnown(node),
     );
     this.nodes = nodes.concat(added.filter((node) => !isKnown(node)));
@@ -149,7 +142,8 @@ export class Prepared {
 
   /** Whether a root is an inequality of the user's. The first root is the objective. */
   private isLimit(root: number): boolean {
-    return root <= this.requirements.length - this.domains.length && this.requirements[root - 1]?.relation === "<=";
+    const requirement = this.requirements[root - 1];
+    return requirement?.relation === "<=" && requirement.role !== "domain";
   }
 
   /** What new values of parameters reach. Found when there first are any. */

@@ -1,11 +1,12 @@
 // What can be said of a point, or of the whole model, without a solver.
 import { toList } from "../../core/blocks";
 import type { Result } from "../../core/types";
-import { largestMagnitude } from "../../core/vectors";
+import { largestMagnitude, norm } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { largestEigenvalue } from "../../kernel/linalg";
 import type { Program } from "../../program/program";
-import { type Compiled, gather } from "../compile/compiled";
+import type { Compiled } from "../compile/compiled";
+import { gather } from "../tape/sorting";
 import type { Output } from "../compile/layout";
 import { ROUNDING } from "../constraint";
 
@@ -15,6 +16,13 @@ export function excess(kernel: Kernel, relation: Output["relation"], values: Flo
   return relation === "=="
     ? largestMagnitude(values)
     : values.reduce((most, value) => Math.max(most, value), -Infinity);
+}
+
+/** The largest g₀ + ‖(g₁, …)‖ over cones of this order. */
+function coneExcess(values: Float64Array, order: number): number {
+  let most = -Infinity;
+  for (let at = 0; at < values.length; at += order) most = Math.max(most, values[at] + norm(values.subarray(at + 1, at + order)));
+  return most;
 }
 
 /** Why no x can be feasible, if a constraint fails in a part that no variable enters. */
@@ -47,7 +55,8 @@ export function crossedBounds({ layout }: Compiled, { lower, upper }: Program): 
 /** The result of a model that its constants alone show to be infeasible. */
 export function earlyResult(kernel: Kernel, compiled: Compiled, x: Float64Array, message: string): Result {
   const values = compiled.valuesAt(x, "constraints");
-  const failures = compiled.outputs.map((output) => excess(kernel, output.relation, gather(values, output.rows)));
+  const failures = compiled.outputs.map(({ relation, rows, node }) =>
+ relation === "second-order" ? coneExcess(gather(values, rows), node.columns) : excess(kernel, relation, gather(values, rows)));
   const violation = failures.filter(Number.isFinite).reduce((most, failure) => Math.max(most, failure), 0);
   return {
     status: "infeasible",

@@ -85,10 +85,6 @@ export class Derivatives {
     return this.end[row] - this.first[row];
   }
 
-  forEach(row: number, visit: (variable: number, derivative: number) => void): void {
-    for (let p = this.first[row]; p < this.end[row]; p++) visit(this.variables[p], this.values[p]);
-  }
-
   checkRoom(count: number): void {
     if (this.size + count > this.limit) throw tooLarge("nonzero derivatives", this.size + count, this.limit);
   }
