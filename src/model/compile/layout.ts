@@ -116,7 +116,7 @@ export class Layout {
       else
         this.addRows(
           output,
-          terms.starts.slice(1).map((_, r) => offset + r),
+          terms.starts.subarray(1).map((_, r) => offset + r),
         );
     }
   }
@@ -129,7 +129,7 @@ export class Layout {
     }
   }
 
-  private addRows(output: Output, rows: readonly number[]): void {
+  private addRows(output: Output, rows: Iterable<number>): void {
     const { relation, node, name, role } = output;
     const { derivatives } = this.store;
     const affine = node.degree <= 1;

@@ -3,13 +3,13 @@ import { NlsdpError } from "../../core/errors";
 import { readList } from "../../core/input";
 import type { PlainValue, Result } from "../../core/types";
 import type { Compiled } from "../compile/compiled";
-import { gather } from "../tape/sorting";
 import type { Output, Stack } from "../compile/layout";
 import { boundLimits } from "../compile/problems";
 import type { ModelConstraint } from "../constraint";
 import { readData } from "../data";
 import { sizeText } from "../graph/node";
 import { toPlain } from "../kinds";
+import { gather } from "../tape/sorting";
 
 type SolverMultipliers = Pick<
   Result,

@@ -6,9 +6,9 @@ import type { Kernel } from "../../kernel/kernel";
 import { largestEigenvalue } from "../../kernel/linalg";
 import type { Program } from "../../program/program";
 import type { Compiled } from "../compile/compiled";
-import { gather } from "../tape/sorting";
 import type { Output } from "../compile/layout";
 import { ROUNDING } from "../constraint";
+import { gather } from "../tape/sorting";
 
 /** By how much these values of a requirement's rows break it: negative inside, and NaN where it is not defined. */
 export function excess(kernel: Kernel, relation: Output["relation"], values: Float64Array): number {
@@ -21,7 +21,8 @@ export function excess(kernel: Kernel, relation: Output["relation"], values: Flo
 /** The largest g₀ + ‖(g₁, …)‖ over cones of this order. */
 function coneExcess(values: Float64Array, order: number): number {
   let most = -Infinity;
-  for (let at = 0; at < values.length; at += order) most = Math.max(most, values[at] + norm(values.subarray(at + 1, at + order)));
+  for (let at = 0; at < values.length; at += order)
+    most = Math.max(most, values[at] + norm(values.subarray(at + 1, at + order)));
   return most;
 }
 
@@ -56,7 +57,10 @@ export function crossedBounds({ layout }: Compiled, { lower, upper }: Program): 
 export function earlyResult(kernel: Kernel, compiled: Compiled, x: Float64Array, message: string): Result {
   const values = compiled.valuesAt(x, "constraints");
   const failures = compiled.outputs.map(({ relation, rows, node }) =>
- relation === "second-order" ? coneExcess(gather(values, rows), node.columns) : excess(kernel, relation, gather(values, rows)));
+    relation === "second-order"
+      ? coneExcess(gather(values, rows), node.columns)
+      : excess(kernel, relation, gather(values, rows)),
+  );
   const violation = failures.filter(Number.isFinite).reduce((most, failure) => Math.max(most, failure), 0);
   return {
     status: "infeasible",

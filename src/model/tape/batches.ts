@@ -13,14 +13,44 @@ const LARGEST_MERGED = 64;
 
 type Kind = "linear" | "weighted" | "bilinear" | RuleName;
 
-/** Result e comes from the pairs (a[t], b[t]), for t from starts[e] up to starts[e + 1]. A linear step's b are factors. */
+/** Numbers in an array that grows. */
+class List<A extends Int32Array | Float64Array> {
+  length = 0;
+
+  constructor(public items: A) {}
+
+  push(item: number): void {
+    if (this.length === this.items.length) this.reserve(1);
+    this.items[this.length++] = item;
+  }
+
+  pushAll(items: A, count: number): void {
+    this.reserve(count);
+    for (let k = 0; k < count; k++) this.items[this.length + k] = items[k];
+    this.length += count;
+  }
+
+  reserve(count: number): void {
+    this.items = withRoom(this.items, this.length + count);
+  }
+
+  toArray(): A {
+    return this.length === this.items.length ? this.items : (this.items.slice(0, this.length) as A);
+  }
+}
+
+const NO_INTEGERS = new Int32Array(0);
+const NO_FACTORS = new Float64Array(0);
+
+/** Result e comes from the pairs (a[t], b[t]), or (a[t], factors[t]), for t from starts[e] up to starts[e + 1]. */
 class Batch {
-  readonly results: number[] = [];
-  readonly starts = [0];
-  readonly a: number[] = [];
-  readonly b: number[] = [];
+  readonly results = new List<Int32Array>(NO_INTEGERS);
+  readonly starts = new List<Int32Array>(NO_INTEGERS);
+  readonly a = new List<Int32Array>(NO_INTEGERS);
+  readonly b = new List<Int32Array>(NO_INTEGERS);
+  readonly factors = new List<Float64Array>(NO_FACTORS);
   /** For each pair, the coupling that it belongs to. */
-  readonly groups: number[] = [];
+  readonly groups = new List<Int32Array>(NO_INTEGERS);
   groupCount = 0;
 
   /** `varying` has a bit for each argument that depends on x. */
@@ -29,7 +59,9 @@ class Batch {
     private readonly tag: Tag,
     private readonly varying: number,
     readonly level: number,
-  ) {}
+  ) {
+    this.starts.push(0);
+  }
 
   /** `group` counts from the first coupling of the operation at hand. */
   add(a: number, b: number, group: number): void {
@@ -47,17 +79,15 @@ class Batch {
 
   toStep(store: Store): Step {
     const { kind, tag } = this;
-    const [results, starts, a, groups] = [this.results, this.starts, this.a, this.groups].map(typed);
-    if (kind === "linear") return new LinearStep(store, tag, results, starts, a, new Float64Array(this.b));
-    const b = typed(this.b);
+    const [results, starts, a, groups] = [this.results, this.starts, this.a, this.groups].map((list) => list.toArray());
+    if (kind === "linear") return new LinearStep(store, tag, results, starts, a, this.factors.toArray());
+    const b = this.b.toArray();
     if (kind === "bilinear") return new BilinearStep(store, tag, results, starts, a, b, groups);
     if (kind !== "weighted") return new EntrywiseStep(store, tag, results, kind, a, b, this.varying, groups);
     const [sources, weights] = this.varying === 1 ? [a, b] : [b, a];
     return new WeightedStep(store, tag, results, starts, sources, weights);
   }
 }
-
-const typed = (list: number[]): Int32Array => new Int32Array(list);
 
 /** Two matrices on the tape, and a bit for each that depends on x. */
 interface Operands {
@@ -85,15 +115,15 @@ export class Batches {
   }
 
   /** Gives these terms entries of their own, one after the other, and returns the first. */
-  linear({ starts, sources, factors }: Terms, tag: Tag): number {
+  linear({ starts, sources, factors, length }: Terms, tag: Tag): number {
     const count = starts.length - 1;
-    const batch = this.batchOf("linear", tag, 0, this.above(sources), count);
+    const batch = this.batchOf("linear", tag, 0, this.above(sources, length), count);
     const offset = this.store.addEntries(count);
     const before = batch.a.length;
-    for (let t = 0; t < sources.length; t++) {
-      batch.a.push(sources[t]);
-      batch.b.push(factors[t]);
-    }
+    batch.a.pushAll(sources, length);
+    batch.factors.pushAll(factors, length);
+    batch.results.reserve(Math.min(count, length));
+    batch.starts.reserve(Math.min(count, length));
     for (let e = 0; e < count; e++) {
       if (starts[e] === starts[e + 1]) this.store.canBeNonzero[offset + e] = 0;
       else {
@@ -105,14 +135,14 @@ export class Batches {
     return offset;
   }
 
-  /** A function entry by entry. Only the results that can be nonzero get entries. */
-  entrywise(op: RuleName | "multiply", { a, b, varying }: Operands, count: number, tag: Tag): Places {
+  /** A function entry by entry. Only the results that can be nonzero get entries. Products may be summed to one. */
+  entrywise(op: RuleName | "multiply", { a, b, varying }: Operands, count: number, tag: Tag, isSummed = false): Places {
     const kind = op !== "multiply" ? op : varying === 3 ? "bilinear" : "weighted";
     const batch = this.batchOf(kind, tag, varying, Math.max(this.above(a), this.above(b)), count);
     const keepsZero = op === "multiply" || op === "sqrt" || (op === "divide" && varying === 1);
     // Where one entry meets all the others, one coupling says it all.
     const isShared = kind === "bilinear" && (isUniform(a) || isUniform(b));
-    const out = new Int32Array(count);
+    const out = new Int32Array(isSummed ? 1 : count);
     const offset = this.store.length;
     let kept = 0;
     for (let e = 0; e < count; e++) {
@@ -120,9 +150,11 @@ export class Batches {
       const right = b[b.length === 1 ? 0 : e];
       if (left === ZERO ? keepsZero : right === ZERO && op === "multiply") continue;
       batch.add(left, right, isShared ? 0 : kept);
-      out[e] = batch.close(offset + kept++);
+      if (!isSummed) out[e] = batch.close(offset + kept);
+      kept++;
     }
-    this.end(batch, kept, isShared ? 1 : kept);
+    if (isSummed && kept > 0) out[0] = batch.close(offset);
+    this.end(batch, isSummed ? Math.min(kept, 1) : kept, isShared ? 1 : kept);
     return out;
   }
 
@@ -181,9 +213,9 @@ export class Batches {
     return entry < this.levels.length ? this.levels[entry] : 0;
   }
 
-  private above(sources: ArrayLike<number>): number {
+  private above(sources: Int32Array, count = sources.length): number {
     let highest = 0;
-    for (let t = 0; t < sources.length; t++) highest = Math.max(highest, this.levelOf(sources[t]));
+    for (let t = 0; t < count; t++) highest = Math.max(highest, this.levelOf(sources[t]));
     return highest + 1;
   }
 

@@ -4,7 +4,7 @@ import { tooLarge } from "../graph/node";
 const MAX_DERIVATIVES = 2 ** 26;
 
 /** `array`, or a copy with room for at least `length` entries. */
-export function withRoom<A extends Int32Array | Uint8Array>(array: A, length: number): A {
+export function withRoom<A extends Int32Array | Uint8Array | Float64Array>(array: A, length: number): A {
   if (length <= array.length) return array;
   const larger = new (array.constructor as new (length: number) => A)(Math.max(length, 2 * array.length));
   larger.set(array);

@@ -1,6 +1,7 @@
 // A matrix as a linear function of entries on the tape. It gets entries of its own only when a step needs them.
 import { forEachMove } from "../graph/evaluate";
 import { entryCount, type Node, tooLarge } from "../graph/node";
+import { withRoom } from "./derivatives";
 import { ZERO } from "./store";
 
 /** Bounds the time and the memory of compiling, to seconds and about a GiB. */
@@ -10,10 +11,45 @@ export const MAX_TERMS = 2 ** 26;
 export type Places = Int32Array;
 
 /** Entry e is the sum of factors[t]·(the tape's entry sources[t]), for t from starts[e] up to starts[e + 1]. */
-export interface Terms {
-  readonly starts: number[];
-  readonly sources: number[];
-  readonly factors: number[];
+export class Terms {
+  readonly starts: Int32Array;
+  /** These two may be longer than the `length` terms. */
+  sources: Int32Array;
+  factors: Float64Array;
+  length = 0;
+
+  constructor(entries: number, expectedTerms: number) {
+    this.starts = new Int32Array(entries + 1);
+    this.sources = new Int32Array(Math.min(expectedTerms, MAX_TERMS));
+    this.factors = new Float64Array(this.sources.length);
+  }
+
+  /** Adds factor·(an entry of a form) to the entry being built. A 1×1 form serves for every entry. */
+  append(form: Flat, entry: number, factor: number): void {
+    if (factor === 0) return;
+    if (isPlaces(form)) this.add(form[form.length === 1 ? 0 : entry], factor);
+    else {
+      const { starts, sources, factors } = form;
+      const e = starts.length === 2 ? 0 : entry;
+      for (let t = starts[e]; t < starts[e + 1]; t++) this.add(sources[t], factor * factors[t]);
+    }
+  }
+
+  /** Ends entry e. */
+  close(e: number): void {
+    this.starts[e + 1] = this.length;
+  }
+
+  private add(source: number, factor: number): void {
+    if (source === ZERO) return;
+    if (this.length === this.sources.length) {
+      if (this.length >= MAX_TERMS) throw tooLarge("terms", this.length + 1, MAX_TERMS);
+      this.sources = withRoom(this.sources, this.length + 1);
+      this.factors = withRoom(this.factors, this.length + 1);
+    }
+    this.sources[this.length] = source;
+    this.factors[this.length++] = factor;
+  }
 }
 
 export type Flat = Places | Terms;
@@ -24,34 +60,6 @@ export type Sum = (readonly [factor: number, form: Form])[];
 export type Form = Flat | Sum;
 
 export const isPlaces = (form: Form): form is Places => form instanceof Int32Array;
-
-/** The terms of `count` entries, each of which `fill` appends. */
-export function build(count: number, fill: (terms: Terms, entry: number) => void): Terms {
-  const terms: Terms = { starts: [0], sources: [], factors: [] };
-  for (let e = 0; e < count; e++) {
-    fill(terms, e);
-    if (terms.sources.length > MAX_TERMS) throw tooLarge("terms", terms.sources.length, MAX_TERMS);
-    terms.starts.push(terms.sources.length);
-  }
-  return terms;
-}
-
-/** Adds factor·(an entry of a form) to the entry being built. A 1×1 form serves for every entry. */
-export function append(terms: Terms, form: Flat, entry: number, factor: number): void {
-  if (factor === 0) return;
-  if (isPlaces(form)) {
-    const source = form[form.length === 1 ? 0 : entry];
-    if (source === ZERO) return;
-    terms.sources.push(source);
-    terms.factors.push(factor);
-    return;
-  }
-  const e = form.starts.length === 2 ? 0 : entry;
-  for (let t = form.starts[e]; t < form.starts[e + 1]; t++) {
-    terms.sources.push(form.sources[t]);
-    terms.factors.push(factor * form.factors[t]);
-  }
-}
 
 /** The terms of these entries of a form; by default, of its first `count`. */
 export function multipliedOut(form: Form, count: number, entries?: Int32Array): Terms {
@@ -65,9 +73,26 @@ export function multipliedOut(form: Form, count: number, entries?: Int32Array): 
       factors.push(factor);
     }
   }
-  return build(count, (terms, e) => {
-    for (let k = 0; k < parts.length; k++) append(terms, parts[k], entries ? entries[e] : e, factors[k]);
-  });
+  const terms = new Terms(count, Math.max(count, parts.length, count === 1 ? parts[0].length : 0));
+  for (let e = 0; e < count; terms.close(e++)) {
+    for (let k = 0; k < parts.length; k++) terms.append(parts[k], entries ? entries[e] : e, factors[k]);
+  }
+  return terms;
+}
+
+/** The form with each entry scaled by its own factor. */
+export function scaledBy(form: Flat, factors: Float64Array): Terms {
+  const terms = new Terms(factors.length, 0);
+  for (let e = 0; e < factors.length; terms.close(e++)) terms.append(form, e, factors[e]);
+  return terms;
+}
+
+/** The sum of the `count` entries of a form. */
+export function total(form: Flat, count: number): Terms {
+  const terms = new Terms(1, form.length);
+  for (let e = 0; e < count; e++) terms.append(form, e, 1);
+  terms.close(0);
+  return terms;
 }
 
 /** The form of a rearrangement, from those of its arguments. */
@@ -84,7 +109,9 @@ export function moved(node: Node, forms: readonly Flat[]): Flat {
     owners[to] = argument;
     from[to] = entry;
   });
-  return build(from.length, (terms, e) => owners[e] >= 0 && append(terms, forms[owners[e]], from[e], 1));
+  const terms = new Terms(from.length, from.length);
+  for (let e = 0; e < from.length; terms.close(e++)) if (owners[e] >= 0) terms.append(forms[owners[e]], from[e], 1);
+  return terms;
 }
 
 /** Whether no entry has more than one term. */

@@ -2,8 +2,6 @@ import { entryCount, isMove, isScalar, type Node, tooLarge } from "../graph/node
 import { Batches, slotAt } from "./batches";
 import type { RuleName } from "./entrywise-step";
 import {
-  append,
-  build,
   type Flat,
   type Form,
   isPlaces,
@@ -12,7 +10,9 @@ import {
   moved,
   multipliedOut,
   type Places,
+  scaledBy,
   type Terms,
+  total,
 } from "./forms";
 import { DetStep, LogDetStep, SolveStep } from "./inverse-steps";
 import { isCheaperByTerms, ProductStep } from "./product-step";
@@ -44,6 +44,8 @@ interface Item extends Tag {
   readonly args: readonly Item[];
   needs: number;
   usesLeft: number;
+  /** An entrywise product that only a sum uses, as in tr(W·X). Its form is that of the sum. */
+  isSummed: boolean;
   form: Form | undefined;
   slot: Slot | undefined;
 }
@@ -68,12 +70,25 @@ export class Lowering {
     for (const node of context.nodes) {
       const { degree } = node;
       const args = degree > 0 ? node.args.map(itemOf) : [];
-      const item: Item = { node, args, degree, needs: 0, usesLeft: 0, form: undefined, slot: undefined };
+      const item: Item = {
+        node,
+        args,
+        degree,
+        needs: 0,
+        usesLeft: 0,
+        isSummed: false,
+        form: undefined,
+        slot: undefined,
+      };
       this.items.set(node, item);
       if (degree > 0) varying.push(item);
     }
     for (let r = 0; r < roots.length; r++) use(itemOf(roots[r]), parts[r]);
     for (let k = varying.length - 1; k >= 0; k--) this.passNeeds(varying[k]);
+    for (const { node, args } of varying) {
+      if (node.op !== "sum" || args[0].node.op !== "multiply" || args[0].usesLeft > 1) continue;
+      args[0].isSummed = args[0].args.every((factor) => factor.node.op !== "constant");
+    }
     for (const item of varying) {
       item.form = this.lower(item);
       if (item.usesLeft > 1) this.settle(item);
@@ -124,12 +139,7 @@ export class Lowering {
       const factors = b.node.value as Float64Array;
       return this.scaled(node, a, op === "divide" ? factors.map((entry) => 1 / entry) : factors);
     }
-    if (op === "sum") {
-      const form = this.shortFormOf(a);
-      return build(1, (terms) => {
-        for (let e = 0, count = entryCount(a.node); e < count; e++) append(terms, form, e, 1);
-      });
-    }
+    if (op === "sum") return a.isSummed ? this.formOf(a) : total(this.shortFormOf(a), entryCount(a.node));
     if (isMove(op)) {
       if (op === "select" && entryCount(node) > entryCount(a.node)) this.placesOf(a);
       const forms = args.map((arg) => this.shortFormOf(arg));
@@ -139,7 +149,8 @@ export class Lowering {
     if (op === "solve" || op === "logdet" || op === "det") return this.matrixStep(item, op);
     const varying = Number(a.degree > 0) + 2 * Number(b.degree > 0);
     const operands = { a: this.placesOf(a), b: this.placesOf(b), varying };
-    if (op !== "product") return this.batches.entrywise(this.ruleOf(node), operands, entryCount(node), item);
+    if (op !== "product")
+      return this.batches.entrywise(this.ruleOf(node), operands, entryCount(node), item, item.isSummed);
     const isListed = isCheaperByTerms(node, operands.a, operands.b);
     return isListed ? this.batches.product(node, operands, item) : this.matrixStep(item, op);
   }
@@ -179,8 +190,7 @@ export class Lowering {
   private scaled(node: Node, arg: Item, factors: Float64Array): Form {
     if (factors.length === 1) return [[factors[0], this.summand(arg, node)]];
     if (isScalar(arg.node)) this.settle(arg);
-    const form = this.shortFormOf(arg);
-    return build(entryCount(node), (terms, e) => append(terms, form, e, factors[e]));
+    return scaledBy(this.shortFormOf(arg), factors);
   }
 
   private formOf(item: Item): Form {
@@ -198,7 +208,7 @@ export class Lowering {
   /** A long form gets entries of its own, so that a chain of operations does not copy ever more terms. */
   private shortFormOf(item: Item): Flat {
     const form = this.flatFormOf(item);
-    return !isPlaces(form) && form.sources.length > LONGEST_COPIED * entryCount(item.node) ? this.placesOf(item) : form;
+    return !isPlaces(form) && form.length > LONGEST_COPIED * entryCount(item.node) ? this.placesOf(item) : form;
   }
 
   /** So does a node that is about to be copied, unless a copy is as cheap as a reference. */
