@@ -1,6 +1,7 @@
 // The package, installed from its tarball, in Chromium. app/ is a user's project.
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import * as esbuild from "esbuild";
 import * as vite from "vite";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
@@ -20,6 +21,24 @@ beforeAll(async () => {
   const trials = readFileSync(join(app, "trials.js"), "utf8");
   const byPath = (_, entry = "/index") => `from "./node_modules/nlsdp/dist${entry}.js"`;
   writeFileSync(join(plain, "trials.js"), trials.replace(/from "nlsdp(\/[\w-]+)?"/g, byPath));
+});
+
+/** The size of what a page loads for these exports. */
+async function gzippedKiB(contents) {
+  const settings = { bundle: true, minify: true, write: false, format: "esm", metafile: true };
+  const { outputFiles, metafile } = await esbuild.build({ ...settings, stdin: { contents, resolveDir: app } });
+  const size = gzipSync(outputFiles[0].contents, { level: 9 }).length / 1024;
+  return { size, inputs: Object.keys(metafile.inputs).join() };
+}
+
+test("a bundle of nlsdp is under 128 KiB gzipped, and holds no reader of files", async () => {
+  const { size, inputs } = await gzippedKiB('export * from "nlsdp";');
+  expect(inputs).not.toMatch(/pako|papaparse/);
+  expect(size).toBeLessThan(128);
+});
+
+test("a bundle of the readers needs nothing from Node, and holds no solver", async () => {
+  expect((await gzippedKiB('export { readMat, readTable } from "nlsdp/formats";')).size).toBeLessThan(40);
 });
 
 async function outcomeOf(url, trial, place = "page") {

@@ -1,8 +1,9 @@
 // The package as users get it, installed outside the checkout. consumer/ is a user's project.
-import { copyFileSync, readFileSync } from "node:fs";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { expectSampleSolved } from "../test/support/jobs";
+import { expectSampleSolved, SAMPLE_MODEL } from "../test/support/jobs";
+import { matFile } from "../test/support/mat-file";
 import { root } from "../test/support/programs";
 import { commitSources, installInto, pack, run, temporaryFolder } from "./support/install";
 
@@ -53,6 +54,16 @@ describe.each([
     copyFileSync(join(project, "types.ts"), join(project, "types.cts"));
     const flags = ["--noEmit", "--strict", "--module", "nodenext", "--target", "es2022", "--skipDefaultLibCheck"];
     expect(await run(project, tool("tsc"), ...flags, "types.ts", "types.cts")).toBe("");
+  });
+
+  test("a model is solved with data from a .mat file, by the command and by a program", async () => {
+    writeFileSync(join(project, "data.nlsdp"), SAMPLE_MODEL);
+    writeFileSync(join(project, "data.mat"), matFile({ weight: 9, top: [[10], [10]] }));
+    writeFileSync(join(project, "top.csv"), "top\n10\n10\n");
+    const data = ["--data", "data.mat", "--data", "top=top.csv"];
+    const command = join(project, "node_modules/.bin/nlsdp");
+    expectSampleSolved(JSON.parse(await run(project, command, "solve", "data.nlsdp", ...data, "--json")), 9);
+    expectSampleSolved(JSON.parse(await run(project, process.execPath, "from-files.cjs")), 9);
   });
 
   test("the command solves, alone and in a batch", async () => {

@@ -1,6 +1,7 @@
 // Compiled, never run.
-import { init, Model, NlsdpError, type Result, solve, solveModel, variable } from "nlsdp";
+import { init, Model, NlsdpError, parseModel, type Result, solve, solveModel, variable } from "nlsdp";
 import { staticOutputFeedback } from "nlsdp/control";
+import { readMat, readTable, solveSedumi } from "nlsdp/formats";
 import { createPool } from "nlsdp/pool";
 import * as pureJs from "nlsdp/pure-js";
 import { createQueue } from "nlsdp/queue";
@@ -14,6 +15,8 @@ export const values: number[] = [solveModel(model).values.t, pureJs.solveModel(m
 export const gain: number[][] | null = staticOutputFeedback({ A: [[1]], B: [[1]], C: [[1]] }).K;
 export const pooled: Promise<Result> = createPool().run({ model });
 export const queued: Promise<Result> = createQueue({ redis: "" }).then((queue) => queue.run({ model }));
+export const read = parseModel("", { ...readMat(new Uint8Array(), { names: ["A"] }), B: readTable("1") });
+export const y: number[] = solveSedumi(new Uint8Array()).y;
 export const code = (error: unknown): string | undefined => (error instanceof NlsdpError ? error.code : undefined);
 
 // @ts-expect-error An unknown option is refused.
