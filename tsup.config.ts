@@ -7,6 +7,7 @@ const libraries = {
   index: "src/index.ts",
   "pure-js": "src/pure-js.ts",
   control: "src/control.ts",
+  "control-pure-js": "src/control-pure-js.ts",
   formats: "src/formats.ts",
   "pool-node": "src/pool.ts",
   queue: "src/queue.ts",

@@ -18,7 +18,11 @@ test("the command keeps its bytecode, replaces it if it is cut short, and works 
   expect(readdirSync(folder)).toEqual(["a.dat-s"]);
 
   await solve(folder);
-  const path = join(folder, "nlsdp", readdirSync(join(folder, "nlsdp")).find((name) => name.includes("main")));
+  const path = join(
+    folder,
+    "nlsdp",
+    readdirSync(join(folder, "nlsdp")).find((name) => name.includes("main")),
+  );
   const kept = readFileSync(path);
   await solve(folder);
   expect(readFileSync(path).equals(kept)).toBe(true);
