@@ -41,7 +41,7 @@ describe.each(kernels)("factored derivatives on %s", (_, kernel) => {
     const model = new Model({ variables: { v }, parameters: { B }, minimize: u.norm(), subjectTo, start });
     const check = (problem) => {
       const { factored } = problem.structure;
-      expect(factored.count).toBeLessThanOrEqual(2 * freedoms);
+      expect(factored.count).toBe(freedoms);
       expect(factored.jacobian(problem.x0).values.length).toBeLessThan(problem.jacobian(problem.x0).values.length / 10);
       expect([...problem.linearEqualities.A.values]).toEqual(list(v.rows, () => 1));
       expectExactDerivatives(problem);

@@ -7,10 +7,6 @@ import type { HalfHessian } from "./sparse-hessian";
 import type { Coupling, Step } from "./step";
 import type { Store } from "./store";
 
-/** A row is dense if it has this many derivatives, and this share of all the variables. */
-const LEAST_DENSE = 32;
-const DENSE_SHARE = 1 / 8;
-
 export class Intermediates {
   /** For each intermediate, its entry, which has a unit row; and the row that the entry's step computes. */
   private readonly entries: number[] = [];
@@ -25,10 +21,9 @@ export class Intermediates {
     return this.entries.length;
   }
 
-  /** Takes a step's dense rows, right after their patterns are found, unless the unknowns would be outnumbered. */
-  take(step: Step): void {
+  /** Takes a step's rows of this length or more, once their patterns are found, unless they outnumber the unknowns. */
+  take(step: Step, least: number): void {
     const { derivatives, unknowns } = this.store;
-    const least = Math.max(LEAST_DENSE, DENSE_SHARE * unknowns);
     const dense = step.results.filter((row) => derivatives.length(row) >= least);
     if (dense.length === 0 || this.count + dense.length > unknowns) return;
     this.ranges.set(step, [this.count, this.count + dense.length]);

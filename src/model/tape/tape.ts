@@ -3,7 +3,10 @@ import { Intermediates } from "./intermediates";
 import { CURVATURE, OUTPUT, type Step } from "./step";
 import type { Store } from "./store";
 
-/** Intermediates are kept if the derivatives would be this many times as large without them, and not small anyway. */
+/** A row is dense if it has this many derivatives, and one of these shares of all the variables. */
+const LEAST_DENSE = 32;
+const DENSE_SHARES = [1 / 2, 1 / 8];
+/** More intermediates are worth having if they make the derivatives this many times smaller, unless small anyway. */
 const LEAST_GAIN = 4;
 const SMALL_DERIVATIVES = 50_000;
 
@@ -21,6 +24,7 @@ export class Tape {
   intermediates: Intermediates;
   private readonly differentiated: number;
   private clock = 1;
+  private chainedAt = 0;
   private constantsSetAt = 1;
   private readonly runs = new Map<number, Run>();
 
@@ -90,6 +94,8 @@ export class Tape {
   /** Computes the gradients of the intermediates at the present x, and gives their rows. */
   chain(): Int32Array {
     const { intermediates } = this;
+    if (this.chainedAt === this.clock) return intermediates.gradients;
+    this.chainedAt = this.clock;
     this.evaluate(this.differentiated, this.store.x);
     this.differentiate(this.stepsOf(this.differentiated));
     intermediates.refresh();
@@ -123,22 +129,25 @@ export class Tape {
     return run;
   }
 
-  /** Finds the patterns with intermediates; and again without, unless those outgrow the first by far. */
+  /** Finds the patterns with the most intermediates; and then with the fewest that do nearly as well. */
   private chooseIntermediates(steps: readonly Step[]): void {
-    const { derivatives } = this.store;
-    const size = this.findFirstPatterns(steps, true);
+    const { derivatives, unknowns } = this.store;
+    const lengths = [Infinity, ...DENSE_SHARES.map((share) => Math.max(LEAST_DENSE, share * unknowns))];
+    const shortest = lengths.pop() as number;
+    const allowed = LEAST_GAIN * this.findFirstPatterns(steps, shortest) + SMALL_DERIVATIVES;
     if (this.intermediates.count === 0) return;
-    const allowed = LEAST_GAIN * size + SMALL_DERIVATIVES;
-    try {
-      if (derivatives.within(allowed, () => this.findFirstPatterns(steps, false)) <= allowed) return;
-    } catch (error) {
-      if (!(error instanceof NlsdpError)) throw error;
+    for (const least of lengths) {
+      try {
+        if (derivatives.within(allowed, () => this.findFirstPatterns(steps, least)) <= allowed) return;
+      } catch (error) {
+        if (!(error instanceof NlsdpError)) throw error;
+      }
     }
-    this.findFirstPatterns(steps, true);
+    this.findFirstPatterns(steps, shortest);
   }
 
   /** Returns the number of first derivatives, plus that of the second ones which the longest curved row may bring. */
-  private findFirstPatterns(steps: readonly Step[], withIntermediates: boolean): number {
+  private findFirstPatterns(steps: readonly Step[], leastDense: number): number {
     const { derivatives } = this.store;
     derivatives.restart();
     this.intermediates = new Intermediates(this.store);
@@ -147,7 +156,8 @@ export class Tape {
       step.findPattern();
       step.differentiatedAt = 0;
       const isRead = (step.needs & CURVATURE) !== 0;
-      if (withIntermediates && (isRead || (step.degree > 1 && !(step.needs & OUTPUT)))) this.intermediates.take(step);
+      const mayFill = isRead || (step.degree > 1 && !(step.needs & OUTPUT));
+      if (mayFill && leastDense <= this.store.unknowns) this.intermediates.take(step, leastDense);
       if (isRead) for (const row of step.results) longest = Math.max(longest, derivatives.length(row));
     }
     return derivatives.size + longest ** 2;
