@@ -4,7 +4,7 @@ export type { Options, SdpOptions } from "./core/options";
 export type { IterationInfo, Matrix, Result, Status, Value, Vector } from "./core/types";
 export { formatSdpa } from "./formats/sdpa/format";
 export { parseSdpa, type SdpaOptions } from "./formats/sdpa/parse";
-export { blkdiag, blocks, constant, eye, ones, parameter, variable, zeros } from "./model/builders";
+export { blkdiag, blocks, constant, eye, linspace, ones, parameter, variable, zeros } from "./model/builders";
 export type { ModelConstraint } from "./model/constraint";
 export type { Expression, Operand } from "./model/expression";
 export type { ComplexValue } from "./model/kinds";

@@ -3,6 +3,7 @@ import type { Attribute } from "./attributes";
 import { declareParameter, declareVariable } from "./declared";
 import { type Data, Expression, type Operand, toExpression } from "./expression";
 import { type Complex, linearOfAll } from "./functions/complex";
+import { linspace as evenlySpaced } from "./functions/constants";
 import { filledNode, identityNode } from "./graph/make";
 import { blockDiagonal, concatenate } from "./graph/rearrange";
 import type { FieldOf, Kind, KindOf } from "./kinds";
@@ -55,6 +56,11 @@ export function zeros(rows: number, columns = rows): Expression<"matrix"> {
 
 export function ones(rows: number, columns = rows): Expression<"matrix"> {
   return new Expression(filledNode({ rows, columns }, 1), "matrix");
+}
+
+/** A row of evenly spaced points. */
+export function linspace(from: number, to: number, count = 100): Expression<"matrix"> {
+  return new Expression(evenlySpaced(toExpression(from, "from").parts, toExpression(to, "to").parts, count), "matrix");
 }
 
 /** Blocks side by side, or one above the other. */

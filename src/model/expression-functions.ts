@@ -1,10 +1,9 @@
 import { invalid, readVector } from "../core/input";
+import { ConstantFunctions } from "./constant-functions";
 import type { Expression, Operand } from "./expression";
 import * as complex from "./functions/complex";
 import { type Complex, linear } from "./functions/complex";
-import * as constants from "./functions/constants";
 import * as convex from "./functions/convex";
-import * as factorizations from "./functions/factorizations";
 import * as matrices from "./functions/matrices";
 import { realValue } from "./functions/real";
 import { trace, unary } from "./graph/arithmetic";
@@ -26,20 +25,7 @@ const listOf = (given: number | ArrayLike<number>, place: string): number[] => [
 ];
 
 /** The named functions of an {@link Expression}. Each means what it means in the model language. */
-export abstract class ExpressionFunctions<out K extends Kind, out F> {
-  /** @internal */
-  abstract readonly parts: Complex;
-  abstract readonly kind: K;
-
-  /** @internal */
-  protected abstract make<R extends Kind, G>(value: Node | Complex, kind?: Kind): Expression<R, G>;
-  /** @internal */
-  protected abstract combine<R extends Kind, G>(
-    other: Operand,
-    operation: (a: Complex, b: Complex) => Node | Complex,
-    kind?: Kind,
-  ): Expression<R, G>;
-
+export abstract class ExpressionFunctions<out K extends Kind, out F> extends ConstantFunctions<K, F> {
   real(): Expression<K> {
     return this.make(this.parts.re, this.kind);
   }
@@ -216,32 +202,6 @@ export abstract class ExpressionFunctions<out K extends Kind, out F> {
   /** The norm of each column (1), or of each row (2). */
   vecnorm(p = 2, dimension: Dimension = matrices.firstDimension(this.parts.re)): Expression<"any"> {
     return this.reduce("vecnorm", dimension, (z) => convex.vecnorm(z, p, dimension));
-  }
-
-  /** Of a constant, as are the next four. */
-  chol(): Expression<K, F> {
-    return this.make(factorizations.chol(this.parts), this.kind);
-  }
-
-  sqrtm(): Expression<K, F> {
-    return this.make(factorizations.sqrtm(this.parts), this.kind);
-  }
-
-  expm(): Expression<K, F> {
-    return this.make(factorizations.expm(this.parts), this.kind);
-  }
-
-  pinv(): Expression<"matrix", F> {
-    return this.make(factorizations.pinv(this.parts), "matrix");
-  }
-
-  null(): Expression<"matrix", F> {
-    return this.make(factorizations.nullSpace(this.parts), "matrix");
-  }
-
-  /** The indices, for `pick`, of the entries of a constant that are not zero. */
-  find(): number[] {
-    return constants.find(this.parts);
   }
 
   /** @internal A real linear function of each part. */

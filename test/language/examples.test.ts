@@ -26,6 +26,19 @@ test.each([
   expect(solveFile(name).objective).toBeCloseTo(optimum, 5);
 });
 
+test("robust-feedback: the bound is a Lyapunov function of the cost, for each plant", () => {
+  const { X, Y } = solveFile("robust-feedback").values;
+  const P = gaussianSolve(2, X.flat(), [1, 0, 0, 1], 2);
+  const K = product(1, 2, 2, Y[0], P);
+  const largest = [1, -2, 0.5].map((spring, k) => {
+    const gain = [1, 0.5, 2][k];
+    const PA = product(2, 2, 2, P, [0, 1, spring + gain * K[0], -0.2 + gain * K[1]]);
+    const change = fromEntries(2, 2, (i, j) => PA[2 * i + j] + PA[2 * j + i] + Number(i === j) + K[i] * K[j]);
+    return Math.max(...jacobiEigenvalues(2, change));
+  });
+  expect(Math.max(...largest)).toBeCloseTo(0, 4);
+});
+
 test("control: the norm is the closed loop's, and no gains on a grid do better", () => {
   // With c = 1 + 0.1s for the coupling and d = s² - k₁ - k₂s for the first cart, z/w = (d + c) / ((d + c)(s² + c) - c²).
   const peakGain = (k1, k2) => {

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { gridTruss } from "../../examples/truss/grid.mjs";
-import { NlsdpError, parseModel } from "../../src/api";
+import { Model, NlsdpError, parseModel } from "../../src/api";
 import { root } from "../support/programs";
 import { evaluate, refusal } from "./support";
 
@@ -42,7 +42,18 @@ test.each([
   "z = diag([1 2], 1e9)",
   "z = [1](ones(1e5, 1), ones(1e5, 1))",
   "variable X(200000, 200000)",
-  "variable X(1000, 1000)",
+  "variable X{1e9}",
+  "variable X{1e5}(100, 100)",
+  "z = cell(1, 1e9)",
+  "z = repmat(1, 1e5)",
+  "z = linspace(0, 1, 1e12)",
+  "z = toeplitz(1:1e5)",
+  "z = null(ones(1, 1e5))",
+  "z = 1; z(1e6, 1e6) = 1",
+  "for i = 1:1e12, end",
+  "for i = 1:1e4, for j = 1:1e4, end, end",
+  "n = 1e6; for i = 1:n, s = 0; for j = 1:i, s = s + j; end, end",
+  "for i = 1:2, if i == 2, for j = 1:1e9, end, end, end",
 ])("%s is too large", (text) => {
   expect(refusal(text)).toMatchObject({ code: "too-large", location: { line: 1 } });
 });
@@ -50,6 +61,21 @@ test.each([
 test("a sum of 10,000 terms works", () => {
   const terms = Array.from({ length: 10_000 }, (_, i) => `${i}*v(${(i % 3) + 1})`);
   expect(evaluate(terms.join(" + "), "v = [1 1 1]").rows).toEqual([[(9999 * 10_000) / 2]]);
+});
+
+test("loops of 20,000 passes make no deep recursion, from the text to the stored form and its values", () => {
+  const text = `variable x(n)
+    s = 0; v = []; M = zeros(200, 100);
+    for k = 1:n, s = s + k*x(k); v = [v; x(k)]; M(k) = x(k) + k; end
+    minimize s + sum(v) + sum(M(:))`;
+  const n = 20_000;
+  const model = Model.fromJSON(parseModel(text, { n }).toJSON());
+  expect(model.evaluate({ x: new Array(n).fill(1) }).objective).toBe(n * (n + 1) + 2 * n);
+});
+
+test("100,000 nested blocks are refused", () => {
+  expect(refusal(many("if 1\n")).code).toBe("too-large");
+  expect(refusal(`z = ${many("1 | (")}1${many(")")}`).code).toBe("too-large");
 });
 
 test("large literals work, as a matrix, a row and a column", () => {
@@ -64,7 +90,7 @@ test("a mangled model is read, or refused with a place in its text", () => {
   const models = readdirSync(folder).map((name) => readFileSync(join(folder, name), "utf8"));
   const data = gridTruss({ columns: 2, rows: 1 });
   const scraps = `( ) [ ] ' , ; : = == << >= + - * / \\ ^ .^ ... % %{ 0 -1 0.5 1e308 Inf [] (:) (end) (1:0) 'fro' " end variable
-    start minimize symmetric size( eye( diag( sum( reshape( norm( logdet( inv( kron( max( __proto__ constructor ⪯ − 😀`;
+    for if else { } {1} ~ && 1i hermitian variables abs( find( start minimize symmetric size( eye( diag( sum( reshape( norm( logdet( inv( kron( max( __proto__ constructor ⪯ − 😀`;
   const scrap = fc.oneof(fc.constantFrom("", " ", "\n", ...scraps.split(/\s+/)), fc.string({ maxLength: 2 }));
   const edits = fc.array(fc.tuple(fc.nat(), fc.nat(2), scrap), { minLength: 1, maxLength: 3 });
   const mangle = (model, changes) => {

@@ -1,13 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { parseModel, solveModel } from "../../src/index";
-import { evaluate, refusal } from "./support";
-
-function solved(model) {
-  const result = solveModel(typeof model === "string" ? parseModel(model) : model);
-  expect(result.status).toBe("optimal");
-  return result;
-}
-const near = (value) => (Array.isArray(value) ? value.map(near) : expect.closeTo(value, 5));
+import { parseModel } from "../../src/index";
+import { rowsInDoubt } from "../../src/model/language/parse-model";
+import { evaluate, near, refusal, solved } from "./support";
 
 describe("statements", () => {
   test("values have the shape that was declared", () => {
@@ -50,17 +44,28 @@ describe("statements", () => {
     expect(solved(text).values.X[0]).toEqual(near([1, 0.5]));
   });
 
-  test.each(["constructor", "__proto__", "toString", "sum", "pi", "start", "variable", "symmetric", "γ"])(
-    "%s is an ordinary name",
-    (name) => {
-      const result = solved(
-        `variable ${name}\nstart ${name} = 5\nminimize ${name}\n${name} <= 9\n${name}: ${name} >= 2`,
-      );
-      expect(Object.entries(result.values)).toEqual([[name, near(2)]]);
-      expect(Object.entries(result.multipliersByLabel)).toEqual([[name, near(1)]]);
-      expect(evaluate(`${name} + 1`, "", JSON.parse(`{ "${name}": 2 }`)).rows).toEqual([[3]]);
-    },
-  );
+  test.each([
+    "constructor",
+    "__proto__",
+    "toString",
+    "sum",
+    "pi",
+    "start",
+    "variable",
+    "symmetric",
+    "γ",
+    "for",
+    "if",
+    "else",
+    "variables",
+    "i",
+    "cell",
+  ])("%s is an ordinary name", (name) => {
+    const result = solved(`variable ${name}\nstart ${name} = 5\nminimize ${name}\n${name} <= 9\n${name}: ${name} >= 2`);
+    expect(Object.entries(result.values)).toEqual([[name, near(2)]]);
+    expect(Object.entries(result.multipliersByLabel)).toEqual([[name, near(1)]]);
+    expect(evaluate(`${name} + 1`, "", JSON.parse(`{ "${name}": 2 }`)).rows).toEqual([[3]]);
+  });
 });
 
 describe("files as editors save them", () => {
@@ -88,9 +93,10 @@ describe("data", () => {
     [[[1, 2], [3]], /data\.bad\[1\] has length 1/],
     ["text", /data\.bad is "text"/],
     [null, /data\.bad is null/],
-    [true, /data\.bad is true/],
+    [[true, 1], /data\.bad\[1\] is 1/],
     [[1, Number.NaN], /data\.bad\[1\] is NaN/],
-    [[[[1]]], /data\.bad\[0\]\[0\]/],
+    [[[[[1]]]], /data\.bad\[0\]\[0\]\[0\]/],
+    [{ re: [1, 2], im: 1 }, /data\.bad\.re is 2×1, but data\.bad\.im is 1×1/],
   ])("%j is refused only if the model uses it", (bad, pattern) => {
     expect(evaluate("good", "", { bad, good: 1 }).rows).toEqual([[1]]);
     const { message, location } = refusal("variable x\nx >= bad", { bad });
@@ -104,6 +110,17 @@ describe("data", () => {
 
   test.each([[null], [[1]], ["{}"], [new Map()]])("%j is not data", (data) => {
     expect(refusal("variable x", data).message).toMatch(/^data is .* a plain object/);
+  });
+
+  test("where only a row would fit, the error says so", () => {
+    const text = "variable x(2)\nminimize b'*x\nc*x == 1";
+    expect(refusal(text, { b: [1, 2], c: [1, 2] }).message).toMatch(/data\.c is a flat list.*only a row would fit/);
+    expect(refusal(text, { b: [1, 2], c: [1, 2, 3] }).message).not.toContain("a row");
+  });
+
+  test("a flat list is in doubt only if it would also fit as a row, with another meaning", () => {
+    const text = "variable P(2, 2) symmetric\nminimize trace(C'*C*P) + sum(w) + w(2)\nP >> B*B'\nP(:, 1) >= b";
+    expect(rowsInDoubt(text, { B: [1, 1], C: [1, 2], w: [3, 4], b: [0, 0] })).toEqual(["C"]);
   });
 
   test("a 0 from the data may stand against a matrix, and stays 0", () => {

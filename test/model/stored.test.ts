@@ -84,7 +84,7 @@ test("a large identity is stored by its nonzeros", () => {
 
 test("other data is refused, and a later version says so", () => {
   for (const data of [null, "{}", {}, []]) expect(refusal(() => Model.fromJSON(data)).message).toContain("toJSON");
-  expect(refusal(() => Model.fromJSON({ ...VERSION_1, version: 2 })).message).toContain("later");
+  expect(refusal(() => Model.fromJSON({ ...VERSION_1, version: 3 })).message).toContain("later");
   const nodes = VERSION_1.nodes.with(3, { op: "logdet", args: [3] });
   expect(refusal(() => Model.fromJSON({ ...VERSION_1, nodes })).message).toMatch(/nodes\[3\].*args\[0\]/);
 });

@@ -1,5 +1,16 @@
 // Compiled, and never run, by types.test.ts.
-import { constant, type Expression, eye, Model, parameter, parseModel, solveModel, variable } from "../../src/index";
+import {
+  blocks,
+  type ComplexValue,
+  constant,
+  type Expression,
+  eye,
+  Model,
+  parameter,
+  parseModel,
+  solveModel,
+  variable,
+} from "../../src/index";
 
 type Same<A, B> = [A, B] extends [B, A] ? (0 extends 1 & A ? never : unknown) : never;
 declare function is<Expected>(): <Actual>(value: Actual & Same<Actual, Expected>) => void;
@@ -36,6 +47,22 @@ for (let i = 0; i < 2; i++) sum = sum.plus(v.at(i).pow(2));
 export const mixed: Expression[] = [sum, v, P];
 export const general: Model = model;
 
+const [rho, z] = [variable(2, 2, "hermitian", "semidefinite"), variable("complex")];
+const gains = [variable(2), variable(2, "nonnegative")];
+const quantum = solveModel(
+  new Model({ variables: { rho, z, gains }, minimize: A.times(rho).trace(), start: { gains: 1 } }),
+);
+is<ComplexValue<number[][]>>()(quantum.values.rho);
+is<ComplexValue<number>>()(quantum.values.z);
+is<number[][]>()(quantum.values.gains);
+is<ComplexValue<number[]>>()(model.value(v.times({ re: 0, im: 1 }), result));
+is<ComplexValue<number[][]>>()(model.value(blocks([[t, z]]), result));
+is<number[][]>()(model.value(blocks([[t, 1]]), result));
+is<number[][]>()(model.value(rho.abs(), result));
+is<number>()(model.value(v.max().plus(P.norm("nuc")).plus(v.mean()), result));
+
+// @ts-expect-error: there is no such attribute
+variable(2, 2, "psd");
 // @ts-expect-error: there is no such variable
 result.values.Q;
 // @ts-expect-error: there is no such label

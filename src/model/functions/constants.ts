@@ -11,7 +11,7 @@ import { asReal, realValue } from "./real";
 
 /** The entries, row by row. `subject` names the value in messages. */
 export function constantValue(node: Node, subject: string): Float64Array {
-  const value = fixedValue(node);
+  const value = node.op === "constant" ? node.value : fixedValue(node);
   if (!value) throw new NlsdpError("invalid-input", `${subject} must be constant, but depends on a variable.`);
   return value;
 }
@@ -64,7 +64,7 @@ export function find(z: Complex, subject = "The argument of find"): number[] {
   return range(parts[0].length).filter((e) => parts.some((part) => part[e] !== 0));
 }
 
-/** A row of `count` points. Its ends may be any scalars. */
+/** A row of `count` points. */
 export function linspace(from: Complex, to: Complex, count: number): Complex {
   if (!isScalar(from.re) || !isScalar(to.re))
     throw new NlsdpError("wrong-size", "The ends of linspace must be scalars.");

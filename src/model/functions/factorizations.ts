@@ -13,8 +13,10 @@ import { hermitianValue } from "./real";
 // Functions of a constant matrix. A model is built with no kernel at hand, so these are plain loops.
 // A complex matrix goes through its real embedding.
 
-/** A decomposition of this order takes some seconds. */
-const MAX_ORDER = 600;
+/** Some tens of seconds. */
+const MAX_WORK = 1e10;
+/** What an iteration or a series costs, in products of its matrix with itself. */
+const USUAL_PRODUCTS = 30;
 /** Jacobi's and Newton's methods converge quadratically in the end: ten steps are usual. */
 const MOST_STEPS = 60;
 /** Past this many terms, the series of exp(A) with ‖A‖ ≤ 1 adds less than rounding. */
@@ -31,10 +33,11 @@ function constantMatrix(name: string, z: Complex): Node {
   const a = embedded(z);
   const value = constantValue(a, `The argument of ${name}`);
   if (a.infinite) throw misplacedInfinity();
-  const order = Math.cbrt(a.rows * a.columns * (name === "null" ? a.columns : Math.min(a.rows, a.columns)));
-  if (order > MAX_ORDER && name !== "chol")
-    throw tooLarge(`rows in the argument of ${name}`, Math.ceil(order), MAX_ORDER);
   return constantNode(a, value);
+}
+
+function checkWork(multiplications: number): void {
+  if (multiplications > MAX_WORK) throw tooLarge("multiplications to work out one constant", multiplications, MAX_WORK);
 }
 
 const like = (z: Complex, result: Node): Complex => (z.im ? unstacked(result, result.columns / 2) : { re: result });
@@ -56,6 +59,7 @@ function rotate(p: Float64Array, q: Float64Array, cos: number, sin: number): voi
 /** A·v = σ·u for each of n orthonormal v, by one-sided Jacobi rotations. A σ at the level of rounding is 0. */
 function singularTriples(a: Node): { sigma: number; u: Float64Array; v: Float64Array }[] {
   const { rows: m, columns: n } = a;
+  checkWork(USUAL_PRODUCTS * n * n * Math.max(m, n));
   const unit = largestMagnitude(entriesOf(a)) || 1;
   const [columns, basis] = [entriesOf(transpose(a)).map((entry) => entry / unit), identity(n)];
   const pairs = range(n).map((j) => ({ u: columns.subarray(j * m, j * m + m), v: basis.subarray(j * n, j * n + n) }));
@@ -122,6 +126,7 @@ export function chol(z: Complex): Complex {
   const [n, all] = [z.re.rows, range(a.rows)];
   const interleaved = all.map((i) => (i >> 1) + (i % 2) * n);
   if (z.im) a = select(a, interleaved, interleaved);
+  checkWork(a.rows ** 3);
   const L = new Float64Array(a.rows ** 2);
   if (!plainAlgebra.cholesky(a.rows, entriesOf(a), L)) {
     throw new NlsdpError(
@@ -136,6 +141,7 @@ export function chol(z: Complex): Complex {
 
 /** The iteration of Denman and Beavers. It breaks down at a negative or zero eigenvalue. */
 function newtonRoot(a: Node): Node | undefined {
+  checkWork(USUAL_PRODUCTS * a.rows ** 3);
   const unit = largestMagnitude(entriesOf(a));
   let [Y, Z] = [scaled(a, 1 / unit), identityNode(a.rows)];
   const halfway = (p: Node, q: Node): Node => scaled(entrywise("add", p, inverse(q)), 0.5);
@@ -165,6 +171,7 @@ export function sqrtm(z: Complex): Complex {
 export function expm(z: Complex): Complex {
   checkSquare("The argument of expm", z.re);
   const a = constantMatrix("expm", z);
+  checkWork(USUAL_PRODUCTS * a.rows ** 3);
   const squarings = Math.max(0, Math.ceil(Math.log2(norm(entriesOf(a)))));
   if (squarings === Infinity) throw new NlsdpError("not-finite", "This overflows.");
   const [small, one] = [scaled(a, 2 ** -squarings), identityNode(a.rows)];

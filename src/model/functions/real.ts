@@ -46,7 +46,8 @@ export function hermitianValue(z: Complex, subject: string, base = 1): Node {
   if (!z.im) return z.re;
   checkSquare(subject, z.re);
   const node = embedded(z);
-  const [i, j] = new SymmetryTest(node).asymmetry()?.map((index) => (index % z.re.rows) + base) ?? [];
+  const entry = new SymmetryTest(node).asymmetry() ?? [];
+  const [i, j] = entry.map((index) => (index % z.re.rows) + base).sort((a, b) => b - a);
   if (i === undefined) return node;
   const cause = i === j ? `entry (${i}, ${i}) is not real` : `entries (${j}, ${i}) and (${i}, ${j}) are not conjugate`;
   const advice = "Look for a missing conjugate transpose, or a variable that should be declared hermitian.";

@@ -89,13 +89,24 @@ export function adviceOnBlocks(entries: readonly Syntax[]): string | undefined {
 export const adviceOnText = (text: string): string =>
   text === "all" ? "All the entries of X are X(:)." : "A transpose follows its matrix without a space.";
 
+/**
+ * Whether `name` is the function `known` with a letter dropped or two exchanged. No looser likeness will do: sinh is
+ * not sin, and det_inv is not det.
+ */
+export function isSlip(name: string, known: string): boolean {
+  const cut = (k: number, count: number, middle = ""): string => known.slice(0, k) + middle + known.slice(k + count);
+  return (
+    name.length > 3 && [...known].some((letter, k) => name === cut(k, 1) || name === cut(k, 2, known[k + 1] + letter))
+  );
+}
+
 /** For a name that is neither the user's nor built in. What is offered in its place has the same meaning. */
 export const adviceOnName = /* @__PURE__ */ byWord({
   "sdpvar Variable": DECLARE,
   "I speye": "The identity matrix is eye(n).",
   Infinity: "Write Inf.",
   e: "Euler's number is exp(1).",
-  "transpose ctranspose T": "A transpose is written A'.",
+  "transpose ctranspose T": "A transpose is written A.', and a conjugate transpose A'.",
   "tr Tr": "Write trace(A).",
   "logm svd orth qr rank cond lyap dlyap care dare fft": "Work it out beforehand, and pass it as data.",
   ln: "The natural logarithm is log(x).",
@@ -105,7 +116,7 @@ export const adviceOnName = /* @__PURE__ */ byWord({
   "horzcat vertcat cat bmat hstack vstack": "Write [A, B; C, D].",
   "sparse full double value": "Leave it out: there is one kind of matrix.",
   "power pow_p": "Write x.^p.",
-  "square square_abs": "Write abs(x).^2.",
+  "square square_abs": "Write x.^2, or abs(x).^2 if x is complex.",
   "pos square_pos": "The positive part of x is max(x, 0).",
   "sum_squares sumsq sumsqr sum_square_abs": "Write sum_square(x(:)).",
   quad_over_lin: "For quad_over_lin(x, y), write matrix_frac(x(:)', y).",

@@ -95,7 +95,7 @@ export function builtins(): ReadonlyMap<string, Builtin> {
       ),
     ),
 
-    ...METHODS.map((name) => builtin(`${name}(X)`, ([a]) => a[name]())),
+    ...METHODS.map((name) => builtin(`${name}(A)`, ([a]) => a[name]())),
     ofOne("sqrt(x)", constants.sqrt),
     ofOne("log(x)", constants.log),
     ofOne("sign(x)", constants.sign),

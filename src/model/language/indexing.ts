@@ -21,9 +21,10 @@ export const wholeExtent = (extent: number): Subscript => ({ indices: range(exte
 /** Checks `index`, which counts from 1. `name` is the matrix as it was written. One that is defined in part `mayGrow`. */
 export function subscript(index: Expression, extent: number, matrix: Size, name: string, mayGrow: boolean): Subscript {
   const isVariable = index.node.degree > 0;
-  const asProduct = (isScalar(matrix) && !mayGrow) || isVariable ? ` For a product, write ${name}*(...).` : "";
+  const meant = mayGrow ? " An equality constraint is written with ==." : ` For a product, write ${name}*(...).`;
+  const otherwise = (isScalar(matrix) && !mayGrow) || isVariable ? meant : "";
   if (isVariable) {
-    throw new NlsdpError("invalid-input", `An index must be constant, but this depends on a variable.${asProduct}`);
+    throw new NlsdpError("invalid-input", `An index must be constant, but this depends on a variable.${otherwise}`);
   }
   if (index.parts.im && isScalar(index) && index.parts.im.value?.[0]) {
     const advice = "i and j are the imaginary unit, unless a loop or a definition sets them.";
@@ -43,7 +44,7 @@ export function subscript(index: Expression, extent: number, matrix: Size, name:
     if (Number.isInteger(entry) && entry >= 1 && (mayGrow || entry <= extent)) return entry - 1;
     const rule = `${name} is ${sizeText(matrix)}, so it must be a whole number from 1${mayGrow ? "" : ` to ${extent}`}`;
     const looksLikeMask = entries.length > 1 && entries.every((other) => other === 0 || other === 1);
-    const advice = looksLikeMask ? ` A mask is a condition, as in ${name}(E == 1).` : asProduct;
+    const advice = looksLikeMask ? ` A mask is a condition, as in ${name}(E == 1).` : otherwise;
     throw new NlsdpError("wrong-size", `The index ${entry} is out of range: ${rule}.${advice}`);
   });
   return { indices, shape: index };

@@ -46,6 +46,8 @@ const isBuiltin = (meaning: Value | Builtin): meaning is Builtin => "usage" in m
 
 /** Turns syntax into the expressions of the typed API, and gives their errors a place. */
 export class ExpressionLowering {
+  /** The calls of functions that are not smooth, by line. */
+  readonly nonsmoothCalls = new Map<number, Set<Span>>();
   /** What `end` stands for, inside an index. */
   private end: number | undefined;
   private computed = 0;
@@ -303,13 +305,17 @@ export class ExpressionLowering {
     return results.map((result) => (result instanceof Mask ? result : new Expression(result.parts)));
   }
 
-  /** A function that is not smooth keeps the line of its call, for the day that it is refused. */
+  /** A function that is not smooth keeps the line of its call, in case it is refused. */
   private markLine(result: Expression, args: readonly Expression[], at: Span): void {
     const given = new Set(
       args.flatMap(({ parts }) => partsOf(parts)).flatMap((part) => [part, ...part.args.slice(0, 2)]),
     );
     const isOld = (node: Node): boolean => given.has(node) || node.line !== undefined || node.degree < 2;
     const { line } = this.source.locate(at);
-    for (const node of inOrder([result.node], isOld)) if (isNonsmooth(node)) node.line ??= line;
+    for (const node of inOrder([result.node], isOld)) {
+      if (!isNonsmooth(node) || node.line !== undefined) continue;
+      node.line = line;
+      this.nonsmoothCalls.set(line, (this.nonsmoothCalls.get(line) ?? new Set<Span>()).add(at));
+    }
   }
 }

@@ -175,6 +175,7 @@ export class ExpressionParser {
     const { tokens } = this;
     if (endsLine(tokens.peek())) return 'To go on in the next line, end this one with "...".';
     if (tokens.sees("/") && tokens.previous.text === "/") return "A comment starts with %.";
+    if (tokens.sees("=")) return "A comparison is written with ==.";
     if (tokens.sees("'")) return "Inside [ ], a transpose follows its matrix without a space.";
     if (tokens.sees("*") && (tokens.previous.kind === "newline" || isSymbol(tokens.previous, "[", ",", ";"))) {
       return "Write a mirrored block out in full, as in [A, B; B', C].";

@@ -1,6 +1,7 @@
 import { NlsdpError } from "../../core/errors";
 import { suggest } from "../../core/input";
 import { relate } from "../constraint";
+import { checkCurvature } from "../convex/index";
 import { declareVariable, itemsOf, leafStarts, leavesOf } from "../declared";
 import { ConstraintList, MAX_NODES, MAX_UNKNOWNS, type Named, objectiveNode } from "../definition";
 import { Expression, isExpression } from "../expression";
@@ -13,7 +14,7 @@ import { definedValue } from "./definitions";
 import { leastUnrolled, MAX_UNROLLED, passesOf, tooLong } from "./loops";
 import { ExpressionLowering } from "./lower-expression";
 import type { ParsedText } from "./parse-statements";
-import { type ModelData, Scope, whole } from "./scope";
+import { type GivenData, Scope, whole } from "./scope";
 import type { Source, Span } from "./source";
 import {
   type Assignment,
@@ -50,7 +51,7 @@ export class ModelReader {
   constructor(
     private readonly source: Source,
     private readonly text: ParsedText,
-    data: ModelData,
+    data: GivenData,
   ) {
     this.scope = new Scope(source, text, data);
     this.expressions = new ExpressionLowering(source, this.scope);
@@ -69,7 +70,21 @@ export class ModelReader {
     };
     // What is left to refuse is the model's size: too many unknowns, or none.
     const place = statements.findLast(({ kind }) => kind === "variable") ?? statements[0];
-    return this.source.at(place ?? { start: 0, end: 0 }, () => new Model(definition) as Model);
+    const model = this.source.at(place ?? { start: 0, end: 0 }, () => new Model(definition) as Model);
+    if (this.expressions.nonsmoothCalls.size > 0) this.checkCurvature(model);
+    return model;
+  }
+
+  /** The rules of curvature know only a line. This points at the call, if the line has just one. */
+  private checkCurvature(model: Model): void {
+    try {
+      checkCurvature(model);
+    } catch (error) {
+      if (!(error instanceof NlsdpError) || !error.location) throw error;
+      const { line } = error.location;
+      const calls = [...(this.expressions.nonsmoothCalls.get(line) ?? [])];
+      throw this.source.error(calls.length === 1 ? calls[0] : this.source.spanOf(line), error.message, error.code);
+    }
   }
 
   private block(statements: readonly Statement[]): Exit {

@@ -4,7 +4,7 @@ import { isListData, isMaskData } from "../data";
 import { type Declared, declareParameter } from "../declared";
 import type { Expression } from "../expression";
 import { transpose } from "../graph/rearrange";
-import { adviceOnName } from "./advice";
+import { adviceOnName, isSlip } from "./advice";
 import { Assembly } from "./assembly";
 import { Mask } from "./conditions";
 import { type Builtin, builtins } from "./functions";
@@ -19,7 +19,9 @@ export type Value = Matrix | Matrix[];
 
 export const whole = (matrix: Matrix): Expression => (matrix instanceof Assembly ? matrix.whole : matrix);
 
-export interface ModelData {
+const lettersOf = (name: string): string => name.replaceAll("_", "").toLowerCase();
+
+export interface GivenData {
   readonly entries: Record<string, unknown>;
   /** A flat list that is to be read as a row. */
   readonly asRow?: string;
@@ -38,7 +40,7 @@ export class Scope {
   constructor(
     private readonly source: Source,
     private readonly text: ParsedText,
-    private readonly data: ModelData,
+    private readonly data: GivenData,
   ) {
     for (const name of flatten(text.statements).flatMap(namesDefinedBy).reverse()) this.places.set(name.name, name);
   }
@@ -130,17 +132,15 @@ export class Scope {
     if (place) return `is used before it is defined, on line ${this.source.locate(place).line}.`;
     if (name === "end") return "has a meaning only inside an index, as in x(end).";
     const own = [...this.values.keys(), ...Object.keys(this.data.entries)];
-    const sameLetters = (known: string): boolean =>
-      known.replaceAll("_", "").toLowerCase() === name.replaceAll("_", "").toLowerCase();
-    const ownSpelling = own.find(sameLetters);
+    const sameLetters = (known: string): boolean => lettersOf(known) === lettersOf(name);
+    // I is the identity to its writer, whatever i is.
+    const ownSpelling = name === "I" ? undefined : own.find(sameLetters);
     const advice = ownSpelling ? undefined : adviceOnName(name);
-    // Any single letter is one step from any other, which says nothing. A function is offered only for a slip of the
-    // fingers: one with a like name, as det for det_inv, states another problem.
-    const isSlip = (known: string): boolean => known.length > 3 && [...known].sort().join() === [...name].sort().join();
     const functions = [...this.builtins.keys()];
-    const nearest =
-      ownSpelling ??
-      (name.length > 1 && (functions.find(sameLetters) ?? nearestName(name, own) ?? functions.find(isSlip)));
+    const guess = (): string | undefined =>
+      functions.find(sameLetters) ?? nearestName(name, own) ?? functions.find((known) => isSlip(name, known));
+    // Any single letter is one step from any other, which says nothing.
+    const nearest = ownSpelling ?? (name.length > 1 && guess());
     const fallback = nearest ? `Did you mean "${nearest}"?` : "Declare it, define it, or give it in the data.";
     return `is not defined. ${advice ?? fallback}`;
   }

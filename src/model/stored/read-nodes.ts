@@ -5,7 +5,7 @@ import { MAX_NODES } from "../definition";
 import { Expression } from "../expression";
 import * as arithmetic from "../graph/arithmetic";
 import { constantNode, variableNode } from "../graph/make";
-import { checkSize, entryCount, isScalar, type Node, type Op, type Size, tooLarge } from "../graph/node";
+import { checkSize, entryCount, isScalar, type Node, type Size, tooLarge } from "../graph/node";
 import { concatenate, diagonalMatrix, reshape, select, transpose } from "../graph/rearrange";
 import type { Kind } from "../kinds";
 
@@ -57,43 +57,18 @@ function readConstant({ size, values, at }: Fields): Node {
   return constantNode(shape, value);
 }
 
-function readOperation(fields: Fields, args: readonly Node[]): Node {
-  const [a, b] = args;
-  const taking = (count: number, make: () => Node): Node => {
-    readList(args, "args", count);
-    return make();
-  };
-  const { op } = fields;
-  switch (op) {
-    case "horzcat":
-    case "vertcat":
-      return concatenate(op, args);
-    case "add":
-    case "subtract":
-    case "multiply":
-    case "divide":
-      return taking(2, () => arithmetic.entrywise(op, a, b));
-    case "max":
-    case "min":
-      return taking(2, () => extreme(op, a, b));
-    case "exp":
-    case "log":
-    case "sqrt":
-    case "sin":
-    case "cos":
-      return taking(1, () => arithmetic.unary(op, a));
-    case "select":
-      return taking(1, () =>
-        select(a, [...readVector(fields.rows, "rows")], [...readVector(fields.columns, "columns")]),
-      );
-    case "reshape":
-      return taking(1, () => reshape(a, readSize(fields.size).rows, readSize(fields.size).columns));
-  }
-  const { entrywisePower: power, product, leftDivide: solve, total: sum, det, logdet } = arithmetic;
-  const others = { ...OPERATIONS, power, product, solve, sum, det, logdet, abs, eig, transpose, diag: diagonalMatrix };
-  if (typeof op !== "string" || !Object.hasOwn(others, op)) throw invalid("op", op, "the name of an operation");
-  const make = others[op as Op] as (...args: Node[]) => Node;
-  return taking(make.length, () => make(...args));
+/** The operations with no fields but their arguments, of which each takes as many as its function declares. */
+function plainOperations(): Map<unknown, (...args: Node[]) => Node> {
+  const { entrywise, unary, entrywisePower: power, product, leftDivide: solve, total: sum, det, logdet } = arithmetic;
+  return new Map<unknown, (...args: Node[]) => Node>([
+    ...(["add", "subtract", "multiply", "divide"] as const).map(
+      (op) => [op, (a: Node, b: Node) => entrywise(op, a, b)] as const,
+    ),
+    ...(["max", "min"] as const).map((op) => [op, (a: Node, b: Node) => extreme(op, a, b)] as const),
+    ...(["exp", "log", "sqrt", "sin", "cos"] as const).map((op) => [op, (a: Node) => unary(op, a)] as const),
+    ...Object.entries({ power, product, solve, sum, det, logdet, abs, eig, transpose, diag: diagonalMatrix }),
+    ...Object.entries(OPERATIONS),
+  ]);
 }
 
 const NODE_FIELDS = [
@@ -115,6 +90,7 @@ const NODE_FIELDS = [
 export class NodeReader {
   readonly named = { variable: new Map<string, Expression>(), parameter: new Map<string, Expression>() };
   private readonly nodes: Node[] = [];
+  private readonly operations = plainOperations();
 
   constructor(data: unknown) {
     const list = readList(data, "model.nodes");
@@ -139,12 +115,22 @@ export class NodeReader {
     return this.nodes[readIndex(index, place, this.nodes.length)];
   }
 
+  private readOperation({ op, rows, columns, size }: Fields, args: Node[]): Node {
+    if (op === "horzcat" || op === "vertcat") return concatenate(op, args);
+    const make = this.operations.get(op);
+    if (!make && op !== "select" && op !== "reshape") throw invalid("op", op, "the name of an operation");
+    readList(args, "args", make?.length ?? 1);
+    if (make) return make(...args);
+    if (op === "select") return select(args[0], [...readVector(rows, "rows")], [...readVector(columns, "columns")]);
+    return reshape(args[0], readSize(size).rows, readSize(size).columns);
+  }
+
   private read(fields: Fields): Node {
     const { op } = fields;
     if (op === "constant") return readConstant(fields);
     if (op !== "variable" && op !== "parameter") {
       const args = Array.from(readList(fields.args, "args"), (index, a) => this.at(index, `args[${a}]`));
-      const node = readOperation(fields, args);
+      const node = this.readOperation(fields, args);
       if (fields.line !== undefined) node.line = readLine(fields.line, "line");
       return node;
     }
