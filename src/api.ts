@@ -11,5 +11,6 @@ export type { ComplexValue } from "./model/kinds";
 export { parseModel } from "./model/language/parse-model";
 export { Model, type ModelDefinition, type ModelResult } from "./model/model";
 export type { ModelData } from "./model/stored/write";
+export { h2norm, hinfnorm } from "./model/system-norms";
 export type { DenseSdpBlock, SdpBlock, SdpProblem, SparseSdpBlock } from "./program/sdp/types";
 export type { Constraint, Problem } from "./program/types";

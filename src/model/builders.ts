@@ -68,7 +68,7 @@ export const joined = (op: "horzcat" | "vertcat", all: readonly Complex[]): Comp
   linearOfAll(all, (parts) => concatenate(op, parts));
 
 /** A matrix from rows of blocks: [a, b; c, d]. A plain 0 takes the size that its row and its column need. */
-export function blocks<R extends readonly (readonly Operand[])[]>(
+export function blocks<const R extends readonly (readonly Operand[])[]>(
   rows: R,
 ): Expression<"matrix", FieldOfAll<R[number][number]>> {
   const grid = Array.from(readList(rows, "blocks"), (row, i) =>

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { blocks, constant, linspace, Model, parseModel, variable } from "../../src/index";
-import { evaluate, near, refusal, throughJson } from "./support";
+import { blocks, constant, h2norm, hinfnorm, linspace, Model, parseModel, variable } from "../../src/index";
+import { evaluate, near, refusal, solved, throughJson } from "./support";
 
 const prelude = `M = [1 2 3; 4 5 7]; v = [3; -4]; A = [1 2; 3 4]; S = [2 1; 1 3]
   Z = [1+2i, 3; -1i, 2-1i]; H = [2, 1-1i; 1+1i, 3]; z = [1i; 2]; W = [Z, Z*z]`;
@@ -81,6 +81,21 @@ test.each([
   "dot(v, M)",
 ])("%s is refused", (expression) => {
   expect(refusal(`${prelude}\ny = ${expression}`).location.line).toBe(3);
+});
+
+test("the norms of a system take their time as a last word, in code and in text", () => {
+  const a = variable();
+  const typed = (minimize) => new Model({ variables: { a }, minimize, subjectTo: [a.eq(-0.5)], start: { a: -0.5 } });
+  for (const [text, norm, value] of [
+    ["hinfnorm(a, 1, 1, 1)", hinfnorm(a, 1, 1, 1), 3],
+    ["hinfnorm(a, 1, 1, 1, 'discrete')", hinfnorm(a, 1, 1, 1, "discrete"), 5 / 3],
+    ["h2norm(a, 1, 1)", h2norm(a, 1, 1), 1],
+    ["h2norm(a, 1, 1, 'Discrete')", h2norm(a, 1, 1, "discrete"), Math.sqrt(4 / 3)],
+  ]) {
+    expect(solved(`variable a\nstart a = -0.5\na == -0.5\nminimize ${text}`).objective, text).toEqual(near(value));
+    expect(solved(typed(norm)).objective, text).toEqual(near(value));
+  }
+  expect(refusal("variable a\nminimize hinfnorm(a, 1, 1, 0, 0.1)").message).toContain("'discrete'");
 });
 
 test("a method is the function of the same name, and both survive the stored form", () => {

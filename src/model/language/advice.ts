@@ -109,6 +109,7 @@ export const adviceOnName = /* @__PURE__ */ byWord({
   "transpose ctranspose T": "A transpose is written A.', and a conjugate transpose A'.",
   "tr Tr": "Write trace(A).",
   "logm svd orth qr rank cond lyap dlyap care dare fft": "Work it out beforehand, and pass it as data.",
+  "ss tf": "A system is its four matrices, as in hinfnorm(A, B, C, D).",
   ln: "The natural logarithm is log(x).",
   "log10 log2": "Write log(x)/log(10) or log(x)/log(2).",
   eps: "Write the margin that you mean, such as 1e-6.",

@@ -8,6 +8,7 @@ import { firstDimension, isBlank } from "../functions/matrices";
 import { filledNode, identityNode, numberNode } from "../graph/make";
 import { entryCount, isScalar, isVector, type Node, type Size, sizeText } from "../graph/node";
 import { transpose } from "../graph/rearrange";
+import { h2norm, hinfnorm } from "../system-norms";
 import { logical, Mask, maskIfFrom, not } from "./conditions";
 import { constantEntries, constantNumber, rowNode, sizeFrom, unpackSizes, wholeNumber } from "./constants";
 
@@ -135,6 +136,15 @@ export function builtins(): ReadonlyMap<string, Builtin> {
     ofOne("det_rootn(X)", convex.detRootn),
     ofOne("log_det(X)", convex.logdet),
     ofOne("trace_inv(X)", convex.traceInv),
+    ...Object.entries({ hinfnorm, h2norm }).map(([name, norm]) =>
+      builtin(
+        `${name}(A, B, C) or ${name}(A, B, C, D) or ${name}(A, B, C, D, 'discrete')`,
+        ([A, B, C, D, extra], time) => {
+          if (extra) throw new NlsdpError("invalid-input", `The last argument of ${name} can only be 'discrete'.`);
+          return norm(A, B, C, D, time as "discrete" | undefined);
+        },
+      ),
+    ),
   ];
   return new Map(all.map((entry) => [entry.usage.split(/[ (]/)[0], entry]));
 }
