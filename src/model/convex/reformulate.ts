@@ -29,8 +29,8 @@ export type Origin = { readonly slope?: Node } & (
 
 export interface Rewritten {
   readonly isConic: boolean;
-  /** Some of its cones stand for smooth functions, so the smooth form is another problem for the solvers. */
-  readonly hasSmoothForm: boolean;
+  /** Of the smooth functions that its cones stand for, the order of the largest matrix argument; 0 if there are none. */
+  readonly smoothOrder: number;
   /** To be minimised. */
   readonly objective: Node;
   /** All multipliers are to be multiplied by this. */
@@ -101,8 +101,8 @@ export function reformulate(
   const isKept = (origin: Origin, c: number): boolean =>
     "index" in origin && cones.constraints[origin.index].node === original[c + 1].node;
   if (image === original[0].node && origins.every(isKept)) return { assumptions, isConvex };
-  const { hasSmoothForm } = rewriter;
-  const rewritten = { isConic, hasSmoothForm, objective: image, slope: surrogate?.slope, cones, origins };
+  const { smoothOrder } = rewriter;
+  const rewritten = { isConic, smoothOrder, objective: image, slope: surrogate?.slope, cones, origins };
   return { assumptions, isConvex, rewritten };
 }
 
@@ -128,7 +128,7 @@ function restate(
   const squares = balls === "squares" ? ballAsSquares(node, margin, spellings) : undefined;
   if (squares) return { node: rewriter.image(squares), role: "epigraph" };
   const norms = balls === "norms" ? ballAsNorm(node, margin, spellings) : undefined;
-  rewriter.hasSmoothForm ||= norms !== undefined;
+  if (norms) rewriter.smoothOrder ||= 1;
   // A parameter, so that it is not folded into other constants.
   const limit: Node = { ...filledNode(node, norms ? 0 : -margin), op: "parameter" };
   if (rewriter.bound(norms?.node ?? node, limit)) return { limit, slope: norms?.slope };

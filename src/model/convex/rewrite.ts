@@ -40,8 +40,8 @@ function mapGraph(
 /** Replaces functions by new variables and cones: all of them in a conic program, else those that are not smooth. */
 export class Rewriter {
   readonly cones: ConeList;
-  /** Whether it has put a cone in place of a function that the tape can take. */
-  hasSmoothForm = false;
+  /** Of the functions that it has put cones in place of though the tape can take them: the largest order. */
+  smoothOrder = 0;
   private readonly images = new Map<Node, Node>();
   private readonly substitutes = new Map<Node, Node | undefined>();
 
@@ -150,7 +150,8 @@ export class Rewriter {
     const atom = ATOMS[node.op];
     if (!atom?.epigraph) return undefined;
     const isNeeded = node.op === "row_norms" || (isNonsmooth(node) && !atom.smooth);
-    this.hasSmoothForm ||= this.isConic && !isNeeded;
+    const order = node.op === "det_rootn" || node.op === "matrix_frac" ? node.args[0].rows : 1;
+    if (this.isConic && !isNeeded) this.smoothOrder = Math.max(this.smoothOrder, order);
     return isNeeded || this.isConic ? atom : undefined;
   }
 

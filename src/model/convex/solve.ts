@@ -1,5 +1,6 @@
 // Which form of a model is solved. The conic form needs no start, and proves what it finds. Where its cones stand for
-// smooth functions, the smooth form is a second problem with the same solution, and a start near that is worth more to it.
+// smooth functions, the smooth form is a second problem with the same solution: the cheaper one goes first, and the
+// other follows if it does not settle the matter.
 import { NlsdpError } from "../../core/errors";
 import type { Options } from "../../core/options";
 import type { Result, Stage } from "../../core/types";
@@ -13,6 +14,8 @@ import { type Form, solveForm } from "./way-back";
 
 /** Up to this many unknowns, a few steps of Algorithm A from a warm start cost less than one conic program. */
 const MOST_FOR_WARM_SMOOTH = 100;
+/** The cones of det_rootn and matrix_frac double the order of a matrix. From this order on, that costs threefold. */
+const LEAST_ORDER_FOR_SMOOTH = 24;
 
 /** By the cache that a model shares with those that `with` makes of it. */
 const FORMS = new WeakMap<object, Partial<Record<Settings["form"], Form>>>();
@@ -34,9 +37,6 @@ function formOf({ definition, changed, cache }: Model, settings: Settings, algeb
   return form;
 }
 
-const isInterrupted = ({ status }: Result): boolean =>
-  status === "iteration-limit" || status === "time-limit" || status === "stopped";
-
 /** As `minimizeModel`, for any model that the rules of curvature accept. */
 export function minimizeAsWritten(kernel: Kernel, model: Model, options: Options): Result {
   const began = performance.now();
@@ -54,14 +54,18 @@ export function minimizeAsWritten(kernel: Kernel, model: Model, options: Options
     });
 
   const main = formFor(variant === "paper" ? "printed" : "conic");
-  if (!main.rewritten?.hasSmoothForm) return solve(main);
-  const isSmall = model.unknowns.count <= MOST_FOR_WARM_SMOOTH;
-  if (warmStart && isSmall && !formFor("smooth").rewritten?.cones.variables.length) {
-    const warm = whereDefined(() => solve(formFor("smooth")));
-    if (!warm) return solve(main);
-    if (warm.status === "optimal" || isInterrupted(warm)) return warm;
-    const cold = solve(main, warmStart, warm.iterations);
-    return withTotals(cold, warm, cold);
+  const smoothOrder = main.rewritten?.smoothOrder;
+  if (!smoothOrder) return solve(main);
+  const isCheaper =
+    (warmStart && model.unknowns.count <= MOST_FOR_WARM_SMOOTH) || smoothOrder >= LEAST_ORDER_FOR_SMOOTH;
+  if (isCheaper && !formFor("smooth").rewritten?.cones.variables.length) {
+    const smooth = whereDefined(() => solve(formFor("smooth")));
+    if (!smooth) return solve(main);
+    const { status, iterations } = smooth;
+    if (status === "optimal" || status === "time-limit" || status === "stopped" || iterations === maxIterations)
+      return smooth;
+    const conic = solve(main, warmStart, iterations);
+    return withTotals(conic, smooth, conic);
   }
   const conic = solve(main);
   if (conic.status !== "stalled" && conic.status !== "almost-optimal") return conic;
