@@ -1,6 +1,7 @@
 import { NlsdpError } from "../../core/errors";
 import { readList } from "../../core/input";
 import type { PlainValue } from "../../core/types";
+import { addScaled } from "../../core/vectors";
 import { readData } from "../data";
 import type { Definition } from "../definition";
 import { forEachMove, type Values } from "../graph/evaluate";
@@ -8,7 +9,7 @@ import { entryCount, inOrder, isMove, type Node, sizeText } from "../graph/node"
 import { toPlain } from "../kinds";
 import type { Rewritten } from "./reformulate";
 
-const flat = (value: PlainValue): Float64Array => Float64Array.from(typeof value === "number" ? [value] : value.flat());
+const flat = (value: PlainValue): Float64Array => readData(value, "A multiplier").node.value as Float64Array;
 
 /** ∂(Σ⟨M, G⟩)/∂(each node on the way to `leaves`), by one reverse sweep. G is linear in the leaves. */
 function adjoints(
@@ -24,7 +25,7 @@ function adjoints(
   });
   for (const [c, node] of constraints.entries()) {
     const adjoint = found.get(node);
-    if (adjoint) for (const [e, entry] of flat(M[c]).entries()) adjoint[e] += entry;
+    if (adjoint) addScaled(adjoint, 1, flat(M[c]));
   }
   for (const node of nodes.reverse()) {
     const adjoint = found.get(node) as Float64Array;

@@ -130,7 +130,7 @@ function restate(
   const norms = balls === "norms" ? ballAsNorm(node, margin, spellings) : undefined;
   if (norms) rewriter.smoothOrder ||= 1;
   // A parameter, so that it is not folded into other constants.
-  const limit: Node = { ...filledNode(node, norms ? 0 : -margin), op: "parameter" };
+  const limit: Node = Object.assign(filledNode(node, norms ? 0 : -margin), { op: "parameter" as const });
   if (rewriter.bound(norms?.node ?? node, limit)) return { limit, slope: norms?.slope };
   const image = rewriter.image(node);
   // A limit on an added variable would be a bound, which the solvers do not move.

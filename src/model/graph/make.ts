@@ -16,7 +16,10 @@ import {
   uniformValue,
 } from "./node";
 
-const hasInfinity = (value: Float64Array): boolean => value.includes(Infinity) || value.includes(-Infinity);
+function hasInfinity(value: Float64Array): boolean {
+  for (let e = 0; e < value.length; e++) if (Math.abs(value[e]) === Infinity) return true;
+  return false;
+}
 
 export const misplacedInfinity = (): NlsdpError =>
   new NlsdpError(
@@ -24,8 +27,36 @@ export const misplacedInfinity = (): NlsdpError =>
     "Infinity is allowed only as a limit that does not bind: x <= Infinity, or x >= -Infinity.",
   );
 
-export function constantNode({ rows, columns }: Size, value: Float64Array): Node {
-  return { op: "constant", rows, columns, args: [], degree: 0, value, infinite: hasInfinity(value) };
+/** Every node has every field, in this order: the engine then reads them as one class, several times as fast. */
+function blankNode(
+  op: Op,
+  { rows, columns }: Size,
+  args: readonly Node[],
+  degree: number,
+): { -readonly [F in keyof Node]: Node[F] } {
+  const absent = undefined;
+  return {
+    op,
+    rows,
+    columns,
+    args,
+    degree,
+    value: absent,
+    indices: absent,
+    infinite: false,
+    symmetric: absent,
+    fixed: absent,
+    compute: absent,
+    line: absent,
+    visit: absent,
+  };
+}
+
+export function constantNode(size: Size, value: Float64Array): Node {
+  const node = blankNode("constant", size, [], 0);
+  node.value = value;
+  node.infinite = hasInfinity(value);
+  return node;
 }
 
 export function filledNode(size: Size, entry: number): Node {
@@ -33,7 +64,11 @@ export function filledNode(size: Size, entry: number): Node {
   return constantNode(size, new Float64Array(entryCount(size)).fill(entry));
 }
 
-export const numberNode = (value: number): Node => filledNode({ rows: 1, columns: 1 }, value);
+export function numberNode(value: number): Node {
+  const entries = new Float64Array(1);
+  entries[0] = value;
+  return constantNode({ rows: 1, columns: 1 }, entries);
+}
 
 export function identityNode(rows: number, columns = rows): Node {
   checkSize({ rows, columns });
@@ -53,7 +88,9 @@ export function variableNode(size: Size, symmetric: boolean): Node {
   if (symmetric && rows !== columns) {
     throw new NlsdpError("wrong-size", `A symmetric variable must be square, but this one is ${rows}×${columns}.`);
   }
-  return { op: "variable", rows, columns, args: [], degree: 1, symmetric };
+  const node = blankNode("variable", size, [], 1);
+  node.symmetric = symmetric;
+  return node;
 }
 
 function degreeOf(op: Op, args: readonly Node[]): number {
@@ -115,7 +152,10 @@ export function makeNode(
   const infinite = args.some((arg) => arg.infinite);
   const keepsLimit = op === "subtract" || (degree === 0 && (isMove(op) || op === "multiply"));
   if (infinite && (!keepsLimit || args.some((arg) => arg.infinite && arg.degree > 0))) throw misplacedInfinity();
-  const node: Node = { op, rows: size.rows, columns: size.columns, args, degree, indices, infinite, compute };
+  const node = blankNode(op, size, args, degree);
+  node.indices = indices;
+  node.infinite = infinite;
+  node.compute = compute;
   if (degree > 0) return node;
   const work = constantWork(node);
   if (work > MAX_CONSTANT_WORK) throw tooLarge("multiplications to work out one constant", work, MAX_CONSTANT_WORK);
@@ -125,9 +165,10 @@ export function makeNode(
   );
   if (value.includes(NaN) || (!infinite && hasInfinity(value)))
     throw new NlsdpError("not-finite", `${WHY_NOT_FINITE[op] ?? "This overflows"}.`);
-  return args.every((arg) => arg.op === "constant")
-    ? constantNode(size, value)
-    : { ...node, value, infinite: hasInfinity(value) };
+  if (args.every((arg) => arg.op === "constant")) return constantNode(size, value);
+  node.value = value;
+  node.infinite = hasInfinity(value);
+  return node;
 }
 
 export const computedNode = (op: AtomOp, size: Size, args: readonly Node[], compute: Compute): Node =>

@@ -58,6 +58,8 @@ export interface Node extends Size {
   readonly compute?: Compute;
   /** Of a function that is not smooth: where a text calls it. */
   line?: number;
+  /** The last traversal that met it. */
+  visit?: object;
 }
 
 export const NONLINEAR = 3;
@@ -71,7 +73,12 @@ export const isScalar = ({ rows, columns }: Size): boolean => rows === 1 && colu
 export const isVector = ({ rows, columns }: Size): boolean => rows === 1 || columns === 1;
 export const sameSize = (a: Size, b: Size): boolean => a.rows === b.rows && a.columns === b.columns;
 export const sizeText = ({ rows, columns }: Size): string => `${rows}×${columns}`;
-export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
+
+export function range(length: number): number[] {
+  const list: number[] = [];
+  for (let i = 0; i < length; i++) list.push(i);
+  return list;
+}
 
 /** The number that every entry of a constant equals, if there is one. A parameter has none: it may change. */
 export function uniformValue({ op, value }: Node): number | undefined {
@@ -84,7 +91,9 @@ export function tooLarge(what: string, count: number, limit: number): NlsdpError
 }
 
 export function checkSize(size: Size): void {
-  for (const count of [size.rows, size.columns]) {
+  const { rows, columns } = size;
+  if (rows >>> 0 === rows && columns >>> 0 === columns && (rows + 1) * (columns + 1) <= MAX_ENTRIES) return;
+  for (const count of [rows, columns]) {
     if (Number.isInteger(count) && count >= 0) continue;
     throw new NlsdpError("wrong-size", `A size is ${String(count)}, but must be a whole number, 0 or more.`);
   }
@@ -92,33 +101,43 @@ export function checkSize(size: Size): void {
   if (entries > MAX_ENTRIES) throw tooLarge(`entries in a ${sizeText(size)} matrix`, entries, MAX_ENTRIES);
 }
 
+/** Whether a traversal is marking nodes. One that begins inside it must leave the marks alone. */
+let isMarking = false;
+
 /**
  * The nodes that `roots` depend on, each once and after its arguments. It does not look below a node that `stopAt`
  * names.
  */
 export function inOrder(roots: readonly Node[], stopAt?: (node: Node) => boolean): Node[] {
   const order: Node[] = [];
-  const seen = new Set<Node>();
+  const seen = isMarking ? new Set<Node>() : undefined;
+  const visit = {};
   const path: Node[] = [];
   const nextArgument: number[] = [];
   const enter = (node: Node): void => {
-    if (seen.has(node)) return;
-    seen.add(node);
+    if (seen ? seen.has(node) : node.visit === visit) return;
+    if (seen) seen.add(node);
+    else node.visit = visit;
     path.push(node);
     nextArgument.push(stopAt?.(node) ? node.args.length : 0);
   };
-  for (const root of roots) {
-    enter(root);
-    while (path.length > 0) {
-      const node = path[path.length - 1];
-      const next = nextArgument[path.length - 1]++;
-      if (next < node.args.length) enter(node.args[next]);
-      else {
-        order.push(node);
-        path.pop();
-        nextArgument.pop();
+  isMarking = true;
+  try {
+    for (const root of roots) {
+      enter(root);
+      while (path.length > 0) {
+        const node = path[path.length - 1];
+        const next = nextArgument[path.length - 1]++;
+        if (next < node.args.length) enter(node.args[next]);
+        else {
+          order.push(node);
+          path.pop();
+          nextArgument.pop();
+        }
       }
     }
+  } finally {
+    isMarking = seen !== undefined;
   }
   return order;
 }
