@@ -80,7 +80,7 @@ describe("a rewrite keeps the meaning", () => {
     [`${X(2)}; maximize det(X)^(1/2); X << 0; X >> -2*eye(2); start X = -eye(2)`, 2],
     ["variable x; minimize 1/x; -2 <= x <= -1; start x = -1.5", -1],
     ["variables x y; maximize sqrt(x*y); -2 <= [x; y] <= -1; start x = -1.5; start y = -1.5", 2],
-    ["variable x(2); maximize geomean(x)^2 + 0.001*x(1); x <= 2; x(2) <= 1e-4", 2.2e-3],
+    ["variable x(2); maximize min(x)^2; 0 <= x <= [2; 3]; start x = 0.1", 4],
     ["variable x(2); maximize norm(x); 0 <= x <= [3; 4]; start x = 1", 5],
     ["variables x y; minimize y*abs(x - 1) + x^2/2 + y; 0.5 <= y <= 2", 0.875],
   ])("%s", (text, objective) => expectOptimum(solveText(text), objective));

@@ -49,6 +49,7 @@ function blankNode(
     compute: absent,
     line: absent,
     visit: absent,
+    place: 0,
   };
 }
 

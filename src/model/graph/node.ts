@@ -60,6 +60,8 @@ export interface Node extends Size {
   line?: number;
   /** The last traversal that met it. */
   visit?: object;
+  /** Scratch: its index in the list of whoever numbered it last. Valid only if that list has it there. */
+  place: number;
 }
 
 export const NONLINEAR = 3;
