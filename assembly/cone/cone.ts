@@ -6,6 +6,8 @@ import { newDoubles, newRecord, newRecords } from "../layout";
 import * as nonnegative from "./nonnegative";
 import * as secondOrder from "./second-order";
 import * as semidefinite from "./semidefinite";
+import * as sparseSemidefinite from "./sparse-semidefinite";
+import { SparseFactor } from "./sparse-semidefinite";
 
 /** As `KINDS` in src/kernel/cone.ts. */
 export enum Kind {
@@ -27,6 +29,8 @@ export class Block {
   endTerm: i32;
   firstCell: i32;
   endCell: i32;
+  /** Of a sparse block of a slack: see slack-cone.ts. */
+  sparse: SparseFactor | null;
 
   @inline
   get isMatrix(): bool {
@@ -103,6 +107,7 @@ export function loadCone(cone: Cone, shapes: Ints): void {
     block.kind = shapes[2 * b];
     block.order = shapes[2 * b + 1];
     block.offset = offset;
+    block.sparse = null;
     block.firstRow = row;
     offset += block.length;
     row += block.order;
@@ -111,24 +116,27 @@ export function loadCone(cone: Cone, shapes: Ints): void {
   }
 }
 
-/** X ← its factor. False unless it is inside the block's cone. */
-export function factorBlock(block: Block, X: Doubles): bool {
-  if (block.kind === Kind.Semidefinite) return semidefinite.factor(block.order, X);
-  return block.kind === Kind.SecondOrder ? secondOrder.factor(block.order, X) : nonnegative.factor(block.order, X);
+function factorBlock(block: Block, X: Doubles, L: Doubles): bool {
+  const sparse = block.sparse;
+  if (sparse) return sparseSemidefinite.factor(sparse, X);
+  copy(block.length, X, L);
+  if (block.kind === Kind.Semidefinite) return semidefinite.factor(block.order, L);
+  return block.kind === Kind.SecondOrder ? secondOrder.factor(block.order, L) : nonnegative.factor(block.order, L);
 }
 
 /** L ← the factor of each block, in the form that its cone works from. False unless X is inside the cone. */
 export function factor(cone: Cone, X: Doubles, L: Doubles): bool {
-  copy(cone.length, X, L);
   for (let b = 0; b < cone.blockCount; b++) {
     const block = cone.blocks.at(b);
-    if (!factorBlock(block, L.from(block.offset))) return false;
+    if (!factorBlock(block, X.from(block.offset), L.from(block.offset))) return false;
   }
   return true;
 }
 
-export function invertBlock(block: Block, L: Doubles, inverse: Doubles): void {
-  if (block.kind === Kind.Semidefinite) semidefinite.invert(block.order, L, inverse);
+function invertBlock(block: Block, L: Doubles, inverse: Doubles): void {
+  const sparse = block.sparse;
+  if (sparse) sparseSemidefinite.invert(sparse, inverse);
+  else if (block.kind === Kind.Semidefinite) semidefinite.invert(block.order, L, inverse);
   else if (block.kind === Kind.SecondOrder) secondOrder.invert(block.order, L, inverse);
   else nonnegative.invert(block.order, L, inverse);
 }

@@ -1,6 +1,7 @@
 // The least eigenvalue of L⁻¹·D·L⁻ᵀ, by Lanczos' method, without forming that matrix.
 import { copy, Doubles, larger, smaller } from "../arrays";
 import { axpy, dot, gemv, scale, solveLower, solveLowerTransposed } from "../linalg";
+import { applyRelative, gather, SparseFactor } from "./sparse-semidefinite";
 
 const MOST_STEPS = 40;
 /** Fewer steps than this can miss an extreme eigenvalue altogether. */
@@ -61,21 +62,35 @@ function fillStart(n: i32, v: Doubles): void {
   scale(n, 1 / sqrt(dot(n, v.ptr, v.ptr)), v.ptr);
 }
 
-/** An estimate from below. Once the eigenvalue is known to lie above `enough`, any value above that is returned. */
-export function leastEigenvalue(n: i32, L: Doubles, D: Doubles, enough: f64, work: Doubles): f64 {
+/**
+ * An estimate from below. Once the eigenvalue is known to lie above `enough`, any value above that is returned. A `sparse`
+ * factor stands in for L.
+ */
+export function leastEigenvalue(
+  n: i32,
+  L: Doubles,
+  D: Doubles,
+  enough: f64,
+  work: Doubles,
+  sparse: SparseFactor | null = null,
+): f64 {
   const steps = min(n, MOST_STEPS);
   const basis = work.from(n);
   let bound: f64 = Infinity;
   let estimate: f64 = 0;
   let coupling: f64 = 0;
   fillStart(n, basis);
+  if (sparse) gather(sparse, D);
   for (let k = 0; k < steps; k++) {
     const v = basis.from(k * n);
     const w = basis.from((k + 1) * n);
-    copy(n, v, work);
-    solveLowerTransposed(n, L.ptr, n, work.ptr);
-    gemv(false, n, n, 1, D.ptr, n, work.ptr, 0, w.ptr);
-    solveLower(n, L.ptr, n, w.ptr);
+    if (sparse) applyRelative(sparse, v, w);
+    else {
+      copy(n, v, work);
+      solveLowerTransposed(n, L.ptr, n, work.ptr);
+      gemv(false, n, n, 1, D.ptr, n, work.ptr, 0, w.ptr);
+      solveLower(n, L.ptr, n, w.ptr);
+    }
     diagonal[k] = dot(n, v.ptr, w.ptr);
     axpy(n, -diagonal[k], v.ptr, w.ptr);
     if (k > 0) axpy(n, -coupling, basis.from((k - 1) * n).ptr, w.ptr);

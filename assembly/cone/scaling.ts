@@ -5,12 +5,14 @@ import { copy, Doubles } from "../arrays";
 import { newDoubles, newRecord } from "../layout";
 import { Cone, invert, Kind } from "./cone";
 import * as nonnegative from "./nonnegative";
-import { multiply, multiplyMatrices, negateSymmetricPart } from "./products";
+import { multiplyMatrices, negateSymmetricPart } from "./products";
 import * as secondOrder from "./second-order";
 import * as semidefinite from "./semidefinite";
+import { solve } from "./sparse-semidefinite";
 
 @unmanaged
 export class Scaling {
+  /** The one that S is factorised in. */
   cone: Cone;
   /** Whether matrices are scaled after Nesterov and Todd, which costs an eigendecomposition. */
   isSymmetric: bool;
@@ -44,8 +46,15 @@ export function layOutScaling(cone: Cone, isSymmetric: bool, inverse: Doubles): 
 }
 
 /** False if rounding leaves no scaling. `work` has room for `eigenWorkspace`. */
-export function scaleAt(scaling: Scaling, factorS: Doubles, M: Doubles, factorM: Doubles, work: Doubles): bool {
-  const cone = scaling.cone;
+export function scaleAt(
+  scaling: Scaling,
+  cone: Cone,
+  factorS: Doubles,
+  M: Doubles,
+  factorM: Doubles,
+  work: Doubles,
+): bool {
+  scaling.cone = cone;
   scaling.factorS = factorS;
   invert(cone, factorS, scaling.inverse);
   if (scaling.isPlain) {
@@ -99,8 +108,16 @@ export function multiplyRight(cone: Cone, D: Doubles, right: Doubles, keep: f64,
 
 /** dM ← −sym(left·product) */
 export function multiplyLeft(scaling: Scaling, product: Doubles, dM: Doubles): void {
-  multiply(scaling.cone, scaling.left, product, 0, dM);
-  negateSymmetricPart(scaling.cone, dM);
+  const cone = scaling.cone;
+  for (let b = 0; b < cone.blockCount; b++) {
+    const block = cone.blocks.at(b);
+    const at = block.offset;
+    const sparse = block.sparse;
+    if (sparse) solve(sparse, product.from(at), dM.from(at));
+    else if (block.isMatrix) multiplyMatrices(block.order, scaling.left.from(at), product.from(at), 0, dM.from(at));
+    else nonnegative.multiply(block.order, scaling.left.from(at), product.from(at), 0, dM.from(at));
+  }
+  negateSymmetricPart(cone, dM);
 }
 
 /** Q ← the second-order term of the direction (dS, dM), which it overwrites. */

@@ -21,6 +21,11 @@ function staysInside(n: i32, X: Doubles, D: Doubles, step: f64, trial: Doubles):
   return factor(n, trial);
 }
 
+/** The longest step up to `step` along a direction with this least eigenvalue, relative to the point. */
+export function stepTo(least: f64, step: f64): f64 {
+  return step * least < -1 ? -1 / least : step;
+}
+
 /** `mayNotLimit` says that the whole step is worth a try. */
 // biome-ignore format: the workspace on one line
 export function longestStep(
@@ -29,7 +34,7 @@ export function longestStep(
 ): f64 {
   if (mayNotLimit && n > 3 && n <= LARGEST_PROBED_ORDER && staysInside(n, X, D, step, scratch)) return step;
   const least = n === 2 ? leastOfOrder2(L, D) : n === 3 ? leastOfOrder3(L, D) : leastEigenvalue(n, L, D, -1 / step, work);
-  return step * least < -1 ? -1 / least : step;
+  return stepTo(least, step);
 }
 
 /**

@@ -1,6 +1,7 @@
 // How far a point inside the cone can move before it reaches the boundary.
 import { Doubles } from "../arrays";
 import { Cone, Kind } from "./cone";
+import { leastEigenvalue } from "./lanczos";
 import * as nonnegative from "./nonnegative";
 import * as secondOrder from "./second-order";
 import * as semidefinite from "./semidefinite";
@@ -19,6 +20,8 @@ export function longestStep(cone: Cone, X: Doubles, L: Doubles, D: Doubles, limi
     const mayNotLimit = step < limit || limit > 1;
     if (block.kind === Kind.Nonnegative) step = nonnegative.longestStep(n, X.from(at), D.from(at), step);
     else if (block.kind === Kind.SecondOrder) step = secondOrder.longestStep(n, L.from(at), D.from(at), step);
+    else if (block.sparse)
+      step = semidefinite.stepTo(leastEigenvalue(n, L, D.from(at), -1 / step, work, block.sparse), step);
     else step = semidefinite.longestStep(n, X.from(at), L.from(at), D.from(at), step, mayNotLimit, cone.scratch, work);
   }
   return step;

@@ -1,7 +1,7 @@
 // The primal-dual iterate. The slack is always S = θ·R − G(x), where R is the start's residual and θ the share of it that
 // is left. So no rounding gathers in S, and from the first full step on, x is feasible.
 import { copy, Doubles } from "../arrays";
-import { factor } from "../cone/cone";
+import { Cone, factor } from "../cone/cone";
 import { addCombination } from "../cone/linear-map";
 import { newDoubles, newRecord } from "../layout";
 import { axpy } from "../linalg";
@@ -20,6 +20,8 @@ export class Point {
 export class Iterate extends Point {
   theta: f64;
   R: Doubles;
+  /** The cone that S is factorised in, which may use its zeros while R is diagonal. */
+  slackCone: Cone;
   factorS: Doubles;
   factorM: Doubles;
   inverseS: Doubles;
@@ -53,7 +55,7 @@ export function slack(problem: Problem, iterate: Iterate, theta: f64, S: Doubles
 
 /** False unless both S and M are inside the cone. */
 export function factorIterate(problem: Problem, iterate: Iterate): bool {
-  return factor(problem.cone, iterate.S, iterate.factorS) && factor(problem.cone, iterate.M, iterate.factorM);
+  return factor(iterate.slackCone, iterate.S, iterate.factorS) && factor(problem.cone, iterate.M, iterate.factorM);
 }
 
 /** A step that rounding, or a poor estimate, has carried out of the cone is cut by this factor, so many times at most. */
@@ -66,7 +68,7 @@ export function stepPrimal(problem: Problem, iterate: Iterate, direction: Point,
   for (let cuts = 0, step = longest; cuts <= MOST_BACKTRACKS; cuts++, step *= BACKTRACK) {
     axpy(problem.n, step, direction.x.ptr, iterate.x.ptr);
     slack(problem, iterate, (1 - step) * iterate.theta, iterate.S);
-    if (factor(problem.cone, iterate.S, iterate.factorS)) {
+    if (factor(iterate.slackCone, iterate.S, iterate.factorS)) {
       iterate.theta *= 1 - step;
       return step;
     }

@@ -26,7 +26,7 @@ export function resetNewton(w: Workspace, damping: f64): void {
 export function factorNewton(w: Workspace): bool {
   const system = w.kkt.system;
   const iterate = w.iterate;
-  if (!scaleAt(w.scaling, iterate.factorS, iterate.M, iterate.factorM, w.work)) return false;
+  if (!scaleAt(w.scaling, iterate.slackCone, iterate.factorS, iterate.M, iterate.factorM, w.work)) return false;
   assembleKkt(w.kkt, w.scaling.right, w.scaling.left);
   const damping = (w.damping * w.residuals.complementarity) / w.units.objective;
   for (let i = 0; i < system.n; i++) system.shifts[i] = damping * system.curvature[i];

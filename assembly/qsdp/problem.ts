@@ -10,6 +10,7 @@ export class Problem {
   n: i32;
   p: i32;
   cone: Cone;
+  slackCone: Cone;
   map: LinearMap;
   c: Doubles;
   isQuadratic: bool;

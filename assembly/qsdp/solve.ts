@@ -2,6 +2,7 @@
 // attempts is kept.
 import { clear, copy } from "../arrays";
 import { layOutScaling } from "../cone/scaling";
+import { newSlackCone } from "../cone/slack-cone";
 import { analyseKkt, Solver } from "../kkt/kkt";
 import { claimLayout } from "../layout";
 import { isQuadraticProgram, solveByActiveSet } from "./active-set";
@@ -84,8 +85,11 @@ export function solve(w: Workspace): Status {
   const triesActiveSet = isQuadraticProgram(problem) && !w.settings.endInside && w.kkt.solver <= Solver.Dense;
   if (triesActiveSet) w.kkt.solver = Solver.Dense;
   analyseKkt(w.kkt, problem.map, problem.H, problem.A, false);
-  w.scaling = layOutScaling(problem.cone, w.kkt.solver === Solver.MatrixVariable, w.iterate.inverseS);
+  // The matrix-variable solver is exact for the symmetric scaling.
+  const isSymmetric = w.kkt.solver === Solver.MatrixVariable;
+  w.scaling = layOutScaling(problem.cone, isSymmetric, w.iterate.inverseS);
   claimLayout();
+  problem.slackCone = isSymmetric ? problem.cone : newSlackCone(problem.map, problem.C);
   beginSolve(w.progress);
   chooseUnits(w.problem, w.units, w.settings.equilibrate);
   prepareNewton(w);

@@ -32,6 +32,7 @@ export function startCold(
   clear(cone.length, iterate.M);
   const widest = dominate(cone, problem.C, units.row, slackSpread, iterate.R);
   iterate.theta = 1;
+  iterate.slackCone = problem.slackCone;
   slack(problem, iterate, 1, iterate.S);
   const mu = slackSpread * widest * multiplierSpread * multiplierSize(problem, units, isNear);
   for (let b = 0; b < cone.blockCount; b++) {

@@ -24,7 +24,7 @@ function measureSteps(w: Workspace, limit: f64): void {
   const iterate = w.iterate;
   // H ties x into the dual residual, which then falls only if both steps are the same.
   const isTied = w.problem.isQuadratic;
-  primalStep = longestStep(cone, iterate.S, iterate.factorS, w.direction.S, limit, w.work);
+  primalStep = longestStep(iterate.slackCone, iterate.S, iterate.factorS, w.direction.S, limit, w.work);
   dualStep = longestStep(cone, iterate.M, iterate.factorM, w.direction.M, isTied ? primalStep : limit, w.work);
   if (isTied) primalStep = dualStep;
 }

@@ -78,5 +78,6 @@ export function startWarm(
   axpy(length, 1, problem.C.ptr, iterate.R.ptr);
   addCombination(problem.map, 1, iterate.x, iterate.R);
   iterate.theta = 1;
+  iterate.slackCone = cone;
   return factorIterate(problem, iterate);
 }

@@ -5,7 +5,7 @@ import { clear, Doubles, Ints } from "../../arrays";
 import { Kind } from "../../cone/cone";
 import { rowWeight } from "../../cone/schur";
 import { compose, decompose } from "../../cone/semidefinite";
-import { newDoubles, newInts, newRecord } from "../../layout";
+import { newDoubles, newInts } from "../../layout";
 import { cholesky, maxAbs } from "../../linalg";
 import { DEPENDENCE_MARGIN, LEAST_CURVATURE, System } from "../system";
 import { applyInverse, Kronecker } from "./kronecker";
