@@ -1,6 +1,7 @@
 // The least eigenvalue of L⁻¹·D·L⁻ᵀ, by Lanczos' method, without forming that matrix.
 import { copy, Doubles, larger, smaller } from "../arrays";
 import { axpy, dot, gemv, scale, solveLower, solveLowerTransposed } from "../linalg";
+import { symv } from "../linalg/matrix-vector";
 import { applyRelative, gather, SparseFactor } from "./sparse-semidefinite";
 
 const MOST_STEPS = 40;
@@ -8,6 +9,8 @@ const MOST_STEPS = 40;
 const FEWEST_STEPS = 6;
 /** A step goes at most 99% or so of the way to the boundary, so its length need not be known better than this. */
 const ACCURACY: f64 = 3e-3;
+/** Beyond this order, a product waits for memory. */
+const LARGEST_CACHED = 256;
 const LAGUERRE_STEPS = 12;
 
 const diagonal = changetype<Doubles>(memory.data(8 * MOST_STEPS, 16));
@@ -88,7 +91,8 @@ export function leastEigenvalue(
     else {
       copy(n, v, work);
       solveLowerTransposed(n, L.ptr, n, work.ptr);
-      gemv(false, n, n, 1, D.ptr, n, work.ptr, 0, w.ptr);
+      if (n > LARGEST_CACHED) symv(n, D.ptr, n, work.ptr, w.ptr);
+      else gemv(false, n, n, 1, D.ptr, n, work.ptr, 0, w.ptr);
       solveLower(n, L.ptr, n, w.ptr);
     }
     diagonal[k] = dot(n, v.ptr, w.ptr);

@@ -29,6 +29,8 @@ export class Cell {
  */
 @unmanaged
 export class LinearMap {
+  /** The multiply-adds of the matrix blocks' Schur complement, as planned. */
+  schurOperations: f64;
   cone: Cone;
   variables: i32;
   value: Doubles;

@@ -48,12 +48,35 @@ export function multiply(cone: Cone, A: Doubles, B: Doubles, beta: f64, C: Doubl
   }
 }
 
+/** `addTranspose` for rows i and i + 1, in the columns from `left` to `right` − 1, which are even in number and below i. */
+function addTransposeOfPair(n: i32, weight: f64, A: Doubles, i: i32, left: i32, right: i32): void {
+  const row = (n as usize) << 3;
+  const weights = f64x2.splat(weight);
+  for (
+    let lower = A.from(i * n + left).ptr, upper = A.from(left * n + i).ptr;
+    left < right;
+    left += 2, lower += 16, upper += 2 * row
+  ) {
+    const top = v128.load(upper);
+    const bottom = v128.load(upper + row);
+    const first = f64x2.mul(weights, f64x2.add(v128.load(lower), f64x2.shuffle(top, bottom, 0, 2)));
+    const second = f64x2.mul(weights, f64x2.add(v128.load(lower + row), f64x2.shuffle(top, bottom, 1, 3)));
+    v128.store(lower, first);
+    v128.store(lower + row, second);
+    v128.store(upper, f64x2.shuffle(first, second, 0, 2));
+    v128.store(upper + row, f64x2.shuffle(first, second, 1, 3));
+  }
+}
+
 /** A ← weight·(A + Aᵀ) */
 export function addTranspose(n: i32, weight: f64, A: Doubles): void {
   for (let top = 0; top < n; top += TILE) {
     const bottom = min(top + TILE, n);
     for (let left = 0; left <= top; left += TILE) {
-      for (let i = top; i < bottom; i++) {
+      let i = top;
+      if (ASC_FEATURE_SIMD)
+        for (; left < top && i + 1 < bottom; i += 2) addTransposeOfPair(n, weight, A, i, left, left + TILE);
+      for (; i < bottom; i++) {
         const right = min(left + TILE, i + 1);
         for (let j = left; j < right; j++) {
           const sum = weight * (A[i * n + j] + A[j * n + i]);

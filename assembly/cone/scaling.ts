@@ -3,12 +3,13 @@
 // and Todd, both are W. For a second-order cone, left is η, and right holds w, which acts as 2wwᵀ − J.
 import { copy, Doubles } from "../arrays";
 import { newDoubles, newRecord } from "../layout";
-import { Cone, invert, Kind } from "./cone";
+import { Block, Cone, invert, Kind } from "./cone";
+import { LinearMap } from "./linear-map";
 import * as nonnegative from "./nonnegative";
 import { multiplyMatrices, negateSymmetricPart } from "./products";
 import * as secondOrder from "./second-order";
 import * as semidefinite from "./semidefinite";
-import { solve } from "./sparse-semidefinite";
+import * as sparseSemidefinite from "./sparse-semidefinite";
 
 @unmanaged
 export class Scaling {
@@ -93,6 +94,13 @@ export function scaleAt(
   return true;
 }
 
+/** C ← D·B + keep·C, where D has the pattern of the block. */
+function multiplyBlock(block: Block, D: Doubles, B: Doubles, keep: f64, C: Doubles): void {
+  const sparse = block.sparse;
+  if (sparse) sparseSemidefinite.multiply(sparse, D, B, keep, C);
+  else multiplyMatrices(block.order, D, B, keep, C);
+}
+
 /** product ← D·right + keep·product, with `keep` 0 or 1. */
 export function multiplyRight(cone: Cone, D: Doubles, right: Doubles, keep: f64, product: Doubles): void {
   for (let b = 0; b < cone.blockCount; b++) {
@@ -102,7 +110,7 @@ export function multiplyRight(cone: Cone, D: Doubles, right: Doubles, keep: f64,
     if (block.kind === Kind.Nonnegative) nonnegative.multiply(n, D.from(at), right.from(at), keep, product.from(at));
     else if (block.kind === Kind.SecondOrder)
       secondOrder.multiply(n, D.from(at), right.from(at), keep, product.from(at));
-    else multiplyMatrices(n, D.from(at), right.from(at), keep, product.from(at));
+    else multiplyBlock(block, D.from(at), right.from(at), keep, product.from(at));
   }
 }
 
@@ -113,7 +121,7 @@ export function multiplyLeft(scaling: Scaling, product: Doubles, dM: Doubles): v
     const block = cone.blocks.at(b);
     const at = block.offset;
     const sparse = block.sparse;
-    if (sparse) solve(sparse, product.from(at), dM.from(at));
+    if (sparse) sparseSemidefinite.solve(sparse, product.from(at), dM.from(at));
     else if (block.isMatrix) multiplyMatrices(block.order, scaling.left.from(at), product.from(at), 0, dM.from(at));
     else nonnegative.multiply(block.order, scaling.left.from(at), product.from(at), 0, dM.from(at));
   }
@@ -133,10 +141,23 @@ export function secondOrderTerm(scaling: Scaling, dS: Doubles, dM: Doubles, Q: D
     } else if (block.kind === Kind.SecondOrder) {
       secondOrder.secondOrderTerm(n, L, scaling.left[at], scaling.right.from(at), dS.from(at), dM.from(at), Q.from(at));
     } else {
-      multiplyMatrices(n, dS.from(at), dM.from(at), 0, Q.from(at));
+      multiplyBlock(block, dS.from(at), dM.from(at), 0, Q.from(at));
       if (!scaling.isSymmetric) continue;
       const values = scaling.values.from(block.firstRow);
       semidefinite.symmetricSecondOrderTerm(n, L, scaling.vectors.from(at), values, Q.from(at), cone.scratch);
     }
   }
+}
+
+/** The cost of one direction and its step lengths, as measured in multiply-adds of the dense product. */
+export function directionOperations(map: LinearMap, slackCone: Cone): f64 {
+  let operations = 12 * (map.rowStarts[slackCone.rows] as f64) + 200 * (slackCone.length as f64);
+  for (let b = 0; b < slackCone.blockCount; b++) {
+    const block = slackCone.blocks.at(b);
+    const sparse = block.sparse;
+    if (block.isMatrix)
+      operations +=
+        (block.order as f64) * (sparse ? 4 * sparse.ldl.analysis.factorEntries : 2.5 * (block.length as f64));
+  }
+  return operations;
 }

@@ -64,10 +64,12 @@ function planTerm(map: LinearMap, block: Block, term: Term, counts: Ints): void 
   const whole = common + (rank + 1) * n * n + 2 * GATHER_COST * cells + 4 * CALL_COST;
   const partial = common + (2 * rank + 2) * GATHER_COST * cells;
   const pairs = PAIR_COST * entries * remaining;
+  map.schurOperations += min(pairs, min(whole, partial));
   term.formula = pairs <= min(whole, partial) ? ENTRY_PAIRS : partial < whole ? CELLS_OF_PRODUCT : WHOLE_PRODUCT;
 }
 
 export function planSchur(map: LinearMap): void {
+  map.schurOperations = 0;
   const counts = changetype<Ints>(map.cone.scratch);
   for (let i = 0; i < map.cone.maxOrder; i++) counts[i] = 0;
   for (let b = 0; b < map.cone.blockCount; b++) {

@@ -4,7 +4,7 @@ import { clear, Doubles, Ints } from "../arrays";
 import { claimLayout, newDoubles, newInts, newRecord, openLayout } from "../layout";
 import { subtractProduct } from "../linalg/simd";
 import { mirrorLower } from "../linalg/transpose";
-import { copyScaled } from "../linalg/vector";
+import { axpy, copyScaled } from "../linalg/vector";
 import { addSymmetricProduct, analyse, layOutAnalysis } from "../sparse/analysis";
 import { factorLdl } from "../sparse/factor";
 import { Ldl, layOutLdl, loadLdl } from "../sparse/ldl";
@@ -68,6 +68,21 @@ export function gather(sparse: SparseFactor, X: Doubles): void {
 export function factor(sparse: SparseFactor, X: Doubles): bool {
   gather(sparse, X);
   return factorLdl(sparse.ldl, sparse.values, sparse.zeros, sparse.floors, 1, true) && sparse.ldl.replaced === 0;
+}
+
+/** C ← D·B + beta·C, with beta 0 or 1, for a D in the pattern. A row of C is first met in the row of its own entries. */
+export function multiply(sparse: SparseFactor, D: Doubles, B: Doubles, beta: f64, C: Doubles): void {
+  const analysis = sparse.ldl.analysis;
+  const n = analysis.n;
+  for (let e = 0; e < analysis.entries; e++) {
+    const i = analysis.rows[e];
+    const j = analysis.columns[e];
+    const value = D[i * n + j];
+    if (beta === 0 && (e === 0 || analysis.rows[e - 1] !== i)) clear(n, C.from(i * n));
+    if (value === 0) continue;
+    axpy(n, value, B.from(j * n).ptr, C.from(i * n).ptr);
+    if (i !== j) axpy(n, value, B.from(i * n).ptr, C.from(j * n).ptr);
+  }
 }
 
 /** Row `target` of X −= Σ weights[k·stride]·(row rows[k] of X), for k < count. A row has 1 or `LANES` entries. */

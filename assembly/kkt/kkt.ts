@@ -15,7 +15,16 @@ import {
   solveMatrixVariable,
 } from "./matrix-variable/solver";
 import { layOutRefinement, Refinement, solveRefined } from "./refinement";
-import { analyseSparse, countSparse, factorSparse, loadSparse, mayBeSparse, Sparse, solveSparse } from "./sparse";
+import {
+  analyseSparse,
+  countSparse,
+  factorSparse,
+  loadSparse,
+  mayBeSparse,
+  Sparse,
+  solveSparse,
+  sparseOperations,
+} from "./sparse";
 import { LEAST_REGULARISATION, System } from "./system";
 
 /** As `KKT_SOLVERS` in src/kernel/kkt.ts. */
@@ -66,6 +75,20 @@ function chooseSolver(kkt: Kkt): void {
   kkt.solver = best;
 }
 
+/** A solve reads the factor twice, at a third of the dense product's rate or less. An iterative one has no such bound. */
+function countOperations(kkt: Kkt): void {
+  const system = kkt.system;
+  const order = (system.n + system.p) as f64;
+  const isSparse = kkt.solver === Solver.Sparse;
+  system.factorOperations =
+    system.map.schurOperations + (isSparse ? sparseOperations(kkt.sparse) : denseOperations(system));
+  system.solveOperations = isSparse
+    ? 20 * kkt.sparse.analysis.factorEntries
+    : kkt.solver === Solver.Dense
+      ? 4 * order * order
+      : Infinity;
+}
+
 function refinementSteps(kkt: Kkt): i32 {
   if (kkt.solver === Solver.MatrixVariable) return MOST_ITERATIVE_STEPS;
   // Cholesky's factors need none, and the interior-point method has its own for rounding.
@@ -97,6 +120,7 @@ export function analyseKkt(kkt: Kkt, map: LinearMap, H: Rows, A: Rows, isNonline
   if (kkt.solver === Solver.Dense) kkt.dense = layOutDense(system);
   else if (kkt.solver === Solver.Sparse) loadSparse(kkt.sparse);
   else loadMatrixVariable(system, kkt.matrixVariable);
+  countOperations(kkt);
   kkt.refinement = layOutRefinement(system, refinementSteps(kkt));
   claimLayout();
   clear(n, system.shifts);

@@ -63,7 +63,14 @@ export function analyseSparse(system: System, sparse: Sparse): f64 {
   sparse.analysis = analysis;
   walk(system, list, Pass.Record);
   analyse(analysis, list.rows, list.columns, list.order - system.p);
-  return OPERATION_COST * analysis.operations + FACTOR_ENTRY_COST * analysis.factorEntries + TRIPLET_COST * list.count;
+  return sparseOperations(sparse);
+}
+
+export function sparseOperations(sparse: Sparse): f64 {
+  const analysis = sparse.analysis;
+  return (
+    OPERATION_COST * analysis.operations + FACTOR_ENTRY_COST * analysis.factorEntries + TRIPLET_COST * sparse.list.count
+  );
 }
 
 export function loadSparse(sparse: Sparse): void {

@@ -21,6 +21,9 @@ export const LEAST_CURVATURE: f64 = 1e-30;
 @unmanaged
 export class System {
   regularisation: f64;
+  /** The costs of the chosen solver, in multiply-adds of the dense product. */
+  factorOperations: f64;
+  solveOperations: f64;
   /** The numbers of variables and of equalities. */
   n: i32;
   p: i32;

@@ -97,6 +97,21 @@ export function gemv(
   }
 }
 
+/** y = A·x, for a symmetric A, of which it reads half. Four rows serve as rows and as columns while they are in the cache. */
+export function symv(n: i32, A: usize, lda: i32, x: usize, y: usize): void {
+  const row = bytes(lda);
+  scale(n, 0, y);
+  let i = 0;
+  for (; i + 4 <= n; i += 4, A += 4 * row) {
+    addFourDots(i + 4, 1, A, row, x, y + bytes(i));
+    addFourRows(i, 1, A, row, x + bytes(i), y);
+  }
+  for (const first = i; i < n; i++, A += row) {
+    set(y, i, dot(n, A, x));
+    axpy(first, get(x, i), A, y);
+  }
+}
+
 // The solves multiply by reciprocals, which do not wait for the unknowns before them as quotients would.
 
 /** `solveLower` for an order of 1 to 4. */

@@ -25,7 +25,7 @@ function expand(w: Workspace, direction: Point, theta: f64, keep: f64): void {
   clear(cone.length, direction.S);
   if (theta > 0) axpy(cone.length, -theta, w.iterate.R.ptr, direction.S.ptr);
   addCombination(w.problem.map, -1, direction.x, direction.S);
-  multiplyRight(cone, direction.S, w.scaling.right, keep, w.product);
+  multiplyRight(w.scaling.cone, direction.S, w.scaling.right, keep, w.product);
   multiplyLeft(w.scaling, w.product, direction.M);
 }
 
@@ -47,7 +47,7 @@ export function predict(w: Workspace): void {
   const right = w.predictorRight;
   clear(problem.n, right);
   if (iterate.theta > 0) {
-    multiplyRight(problem.cone, iterate.R, w.scaling.right, 0, w.product);
+    multiplyRight(w.scaling.cone, iterate.R, w.scaling.right, 0, w.product);
     addAdjointOfProduct(problem.map, w.scaling.left, w.product, w.direction.M, right);
   }
   for (let i = 0; i < problem.n; i++) right[i] = -iterate.theta * right[i] - w.residuals.gradient[i];

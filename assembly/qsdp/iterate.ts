@@ -36,6 +36,13 @@ export function layOutPoint<T extends Point>(problem: Problem): T {
   return point;
 }
 
+export function copyPoint(problem: Problem, source: Point, target: Point): void {
+  copy(problem.n, source.x, target.x);
+  copy(problem.p, source.lambda, target.lambda);
+  copy(problem.cone.length, source.S, target.S);
+  copy(problem.cone.length, source.M, target.M);
+}
+
 export function layOutIterate(problem: Problem): Iterate {
   const iterate = layOutPoint<Iterate>(problem);
   iterate.R = newDoubles(problem.cone.length);

@@ -11,6 +11,7 @@ import { prepareNewton, resetNewton } from "./newton";
 import { Status } from "./problem";
 import { computeResiduals, largestEffect, measure } from "./residuals";
 import { startCold } from "./start";
+import { affordableCorrectors } from "./step";
 import { beginSolve, keep } from "./termination";
 import { chooseUnits } from "./units";
 import { startWarm } from "./warm-start";
@@ -90,6 +91,7 @@ export function solve(w: Workspace): Status {
   w.scaling = layOutScaling(problem.cone, isSymmetric, w.iterate.inverseS);
   claimLayout();
   problem.slackCone = isSymmetric ? problem.cone : newSlackCone(problem.map, problem.C);
+  w.correctors = affordableCorrectors(w);
   beginSolve(w.progress);
   chooseUnits(w.problem, w.units, w.settings.equilibrate);
   prepareNewton(w);

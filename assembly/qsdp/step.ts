@@ -1,9 +1,10 @@
 // One predictor-corrector iteration.
 import { larger, smaller } from "../arrays";
+import { directionOperations } from "../cone/scaling";
 import { longestStep } from "../cone/step-length";
 import { dot } from "../linalg";
 import { correct, predict, refine } from "./direction";
-import { stepDual, stepPrimal } from "./iterate";
+import { copyPoint, stepDual, stepPrimal } from "./iterate";
 import { factorNewton } from "./newton";
 import { Workspace } from "./workspace";
 
@@ -14,6 +15,13 @@ const BOLD_FRACTION: f64 = 0.9999;
 const FRACTION_GROWTH: f64 = 0.09;
 /** ⟨S, M⟩ is never aimed below this share of its tolerance: a smaller μ would only cost accuracy. */
 const LEAST_TARGET: f64 = 0.1;
+/** After a step this long, a further corrector aims lower by the second factor. */
+const LONG_STEP: f64 = 0.65;
+const TARGET_FALL: f64 = 0.55;
+/** A factorisation has to cost this many correctors for each that is taken, and at least so many multiply-adds. */
+const CORRECTOR_WORTH: f64 = 3;
+const LEAST_CORRECTED: f64 = 1e7;
+const MOST_CORRECTORS: f64 = 8;
 
 /** The lengths that `measureSteps` found. */
 let primalStep: f64 = 0;
@@ -35,18 +43,58 @@ function roughPower(ratio: f64, exponent: f64): f64 {
   return ratio * ratio * (1 + (exponent - 2) * (ratio - 1));
 }
 
-/** Mehrotra's target for ⟨S, M⟩: the further the predictor can go, the lower. */
-function centringTarget(w: Workspace, reach: f64): f64 {
+/** ⟨S, M⟩ after these steps along the direction. */
+function complementarityAfter(w: Workspace, primal: f64, dual: f64): f64 {
   const length = w.problem.cone.length;
-  const now = w.residuals.complementarity;
   const dS = w.direction.S.ptr;
   const dM = w.direction.M.ptr;
-  const predicted =
-    now +
-    primalStep * dot(length, dS, w.iterate.M.ptr) +
-    dualStep * (dot(length, w.iterate.S.ptr, dM) + primalStep * dot(length, dS, dM));
+  return (
+    w.residuals.complementarity +
+    primal * dot(length, dS, w.iterate.M.ptr) +
+    dual * (dot(length, w.iterate.S.ptr, dM) + primal * dot(length, dS, dM))
+  );
+}
+
+function leastTarget(w: Workspace): f64 {
+  return smaller(LEAST_TARGET * w.residuals.gapTolerance, w.residuals.complementarity);
+}
+
+/** Mehrotra's target for ⟨S, M⟩: the further the predictor can go, the lower. */
+function centringTarget(w: Workspace, reach: f64): f64 {
+  const now = w.residuals.complementarity;
+  const predicted = complementarityAfter(w, primalStep, dualStep);
   const share = roughPower(smaller(larger(predicted / now, 0), 1), larger(1, 3 * reach * reach));
-  return larger(share * now, smaller(LEAST_TARGET * w.residuals.gapTolerance, now));
+  return larger(share * now, leastTarget(w));
+}
+
+/** How many further correctors are worth their cost. Each takes about a twentieth off the number of iterations. */
+export function affordableCorrectors(w: Workspace): i32 {
+  const system = w.kkt.system;
+  const factorisation = system.factorOperations;
+  const corrector = system.solveOperations + directionOperations(w.problem.map, w.problem.slackCone);
+  const count = min(factorisation / (CORRECTOR_WORTH * corrector), MOST_CORRECTORS) as i32;
+  return factorisation < LEAST_CORRECTED || count < 2 ? 0 : count;
+}
+
+/**
+ * Mehrotra's corrections of higher order: each takes its second-order term from the direction before, and aims lower once
+ * the steps are long. The first that gains nothing is dropped.
+ */
+function correctFurther(w: Workspace, target: f64, fraction: f64): void {
+  measureSteps(w, 1 / fraction);
+  let reached = complementarityAfter(w, fraction * primalStep, fraction * dualStep);
+  for (let round = 0; round < w.correctors; round++) {
+    const reach = fraction * smaller(primalStep, dualStep);
+    if (reach > LONG_STEP) target = larger(TARGET_FALL * target, leastTarget(w));
+    copyPoint(w.problem, w.direction, w.correction);
+    correct(w, target / (w.problem.cone.degree as f64), true);
+    measureSteps(w, 1 / fraction);
+    const before = reached;
+    reached = complementarityAfter(w, fraction * primalStep, fraction * dualStep);
+    if (reached < before && fraction * smaller(primalStep, dualStep) > smaller(reach, LONG_STEP)) continue;
+    copyPoint(w.problem, w.correction, w.direction);
+    return;
+  }
 }
 
 /** Finds the direction, and returns the share of the way to the boundary that is safe along it. */
@@ -60,8 +108,11 @@ function chooseDirection(w: Workspace): f64 {
   }
   measureSteps(w, 1);
   const reach = smaller(primalStep, dualStep);
-  correct(w, centringTarget(w, reach) / degree, true);
-  return smaller(larger(CAUTIOUS_FRACTION + FRACTION_GROWTH * reach, reach), BOLD_FRACTION);
+  const target = centringTarget(w, reach);
+  correct(w, target / degree, true);
+  const fraction = smaller(larger(CAUTIOUS_FRACTION + FRACTION_GROWTH * reach, reach), BOLD_FRACTION);
+  if (w.correctors > 0) correctFurther(w, target, fraction);
+  return fraction;
 }
 
 /** Returns the length of the step in x, or 0 if rounding allows none. */

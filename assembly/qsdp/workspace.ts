@@ -18,6 +18,8 @@ import { layOutUnits, Units } from "./units";
 export class Workspace {
   /** Times ⟨S, M⟩, a curvature in the natural units that holds back steps which nothing else limits. */
   damping: f64;
+  /** How many correctors may follow the first. */
+  correctors: i32;
   problem: Problem;
   settings: Settings;
   units: Units;
