@@ -55,7 +55,7 @@ describe("a convex function in smooth operations is recognised", () => {
   });
 });
 
-describe("a determinant of 1e-30", () => {
+describe("a determinant of 1e-30, or one that underflows,", () => {
   test.each([
     [`${X(10)}; maximize det(X); X >> 0; trace(X) <= 0.01`, 1e-30],
     [`${X(10)}; minimize det(inv(X)); X >> 0; trace(X) <= 0.01`, 1e30],
@@ -63,6 +63,8 @@ describe("a determinant of 1e-30", () => {
     [`${X(10)}; maximize det(X)^(1/10); trace(X) <= 0.01; start X = eye(10)/2000`, 1e-3],
     [`${X(30)}; maximize det_rootn(X); X << 0.1*eye(30)`, 0.1],
     [`${X(10)}; variable y; maximize det_rootn(X); trace(X) <= 0.01*sin(y); start y = 1`, 1e-3],
+    ["variable x(100); maximize prod(x)^(1/100); x >= 0; sum(x) <= 0.01", 1e-4],
+    [`${X(30)}; maximize det(X)^(1/30); X >> 0; trace(X) <= 3e-12`, 1e-13],
     ["variable x(10); maximize prod(x); x >= 0; sum(x) <= 0.01", 1e-30],
   ])("%s", (text, objective) => expectOptimum(solveText(text), objective));
 
@@ -123,6 +125,26 @@ describe("a rewrite keeps the meaning", () => {
     expect(result.objective).toBeCloseTo(-Math.SQRT2, 4);
     expect(Object.keys(result.stages)).toEqual(["algorithm-a"]);
   });
+});
+
+describe("the smooth form takes over", () => {
+  test.each([1e-10, 1e10])("where the unit in the cone of 1/x is far from x = %d", (size) => {
+    expectOptimum(solveText(`variable x(2); minimize sum(1./x); x >= 0; sum(x) <= ${size}`), 4 / size);
+  });
+
+  test("from a warm start, and hands back to the conic form for a proof", () => {
+    const model = parseModel("variable x(2); minimize sum(x); x'*x <= 1; x(1) >= least", { least: -5 });
+    const warmStart = solveModel(model);
+    expect(solveModel(model, { warmStart }).stages["interior-point"]).toBeUndefined();
+    const { status, stages, iterations } = solveModel(model.with({ parameters: { least: 2 } }), { warmStart });
+    expect(status).toBe("infeasible");
+    expect(stages["interior-point"]).toBeGreaterThan(0);
+    expect(Object.values(stages).reduce((sum, steps) => sum + steps)).toBe(iterations);
+  });
+});
+
+test("a convex model is solved from a start at which it overflows", () => {
+  expectOptimum(solveText("variables x y; minimize log(exp(x) + exp(y)); x + y >= 0; start x = 1000"), Math.log(2));
 });
 
 describe("a norm may end at zero in a model that is not convex", () => {

@@ -95,7 +95,7 @@ export function reformulate(
     const { node, role, slope } = stated;
     return { index: cones.constraints.push({ ...roots[c + 1], node, kind, name: names[c], role }) - 1, slope };
   });
-  cones.name = "the objective";
+  cones.name = "the domain of the objective";
   const surrogate = isConic ? objective?.conic : objective?.smooth;
   const image = rewriter.objective(surrogate?.node ?? roots[0].node);
   const isKept = (origin: Origin, c: number): boolean =>

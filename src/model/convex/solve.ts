@@ -16,6 +16,8 @@ import { type Form, solveForm } from "./way-back";
 const MOST_FOR_WARM_SMOOTH = 100;
 /** The cones of det_rootn and matrix_frac double the order of a matrix. From this order on, that costs threefold. */
 const LEAST_ORDER_FOR_SMOOTH = 24;
+/** A duality gap above this share of the objective leaves too few of its digits. */
+const WIDEST_GAP = 1e-6;
 
 /** By the cache that a model shares with those that `with` makes of it. */
 const FORMS = new WeakMap<object, Partial<Record<Settings["form"], Form>>>();
@@ -53,24 +55,40 @@ export function minimizeAsWritten(kernel: Kernel, model: Model, options: Options
       onIteration: onIteration && ((info) => onIteration({ ...info, iteration: info.iteration + spent })),
     });
 
+  const isFinal = ({ status, iterations }: Result): boolean =>
+    status === "time-limit" || status === "stopped" || iterations === maxIterations;
+
   const main = formFor(variant === "paper" ? "printed" : "conic");
   const smoothOrder = main.rewritten?.smoothOrder;
-  if (!smoothOrder) return solve(main);
-  const isCheaper =
-    (warmStart && model.unknowns.count <= MOST_FOR_WARM_SMOOTH) || smoothOrder >= LEAST_ORDER_FOR_SMOOTH;
+  if (!smoothOrder) {
+    // A convex model has one answer from all starts, so a start at which exp overflows may be dropped.
+    const needsNoStart = main.isConvex && variant !== "paper" && (warmStart || model.starts.size > 0);
+    if (!needsNoStart) return solve(main);
+    return whereDefined(() => solve(main)) ?? solve(main, { x: new Array(model.unknowns.count).fill(0) });
+  }
+  const isSmall = model.unknowns.count <= MOST_FOR_WARM_SMOOTH;
+  const isCheaper = (warmStart && isSmall) || smoothOrder >= LEAST_ORDER_FOR_SMOOTH;
   if (isCheaper && !formFor("smooth").rewritten?.cones.variables.length) {
     const smooth = whereDefined(() => solve(formFor("smooth")));
     if (!smooth) return solve(main);
-    const { status, iterations } = smooth;
-    if (status === "optimal" || status === "time-limit" || status === "stopped" || iterations === maxIterations)
-      return smooth;
-    const conic = solve(main, warmStart, iterations);
+    if (smooth.status === "optimal" || isFinal(smooth)) return smooth;
+    const conic = solve(main, warmStart, smooth.iterations);
     return withTotals(conic, smooth, conic);
   }
   const conic = solve(main);
-  if (conic.status !== "stalled" && conic.status !== "almost-optimal") return conic;
-  const smooth = whereDefined(() => solve(formFor("smooth"), { x: conic.x }, conic.iterations));
+  const { status } = conic;
+  const isSettled =
+    status === "optimal" ? !isSmall || hasRelativeAccuracy(conic) : status === "infeasible" || status === "unbounded";
+  if (isSettled || isFinal(conic)) return conic;
+  const isNear = status === "optimal" || status === "almost-optimal";
+  const smooth = whereDefined(() => solve(formFor("smooth"), isNear ? { x: conic.x } : warmStart, conic.iterations));
   return smooth ? withTotals(smooth.status === "optimal" ? smooth : conic, conic, smooth) : conic;
+}
+
+/** The constant 1 in the cone of 1/x or x² sets a scale, and a minimum far below it may be all gap. */
+function hasRelativeAccuracy({ objective, dimacs }: Result): boolean {
+  const size = Math.abs(objective ?? 0);
+  return size === 0 || Math.abs(dimacs?.[5] ?? 0) * (1 + 2 * size) <= WIDEST_GAP * size;
 }
 
 /** The smooth form has no value at a pole, and may not fit where the sparse conic form does. */

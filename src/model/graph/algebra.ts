@@ -35,17 +35,17 @@ function swapRows(A: Float64Array, columns: number, a: number, b: number): void 
   }
 }
 
-/** Gaussian elimination with row pivoting: makes U upper triangular, does the same to B, and returns det U. */
+/** Gaussian elimination with row pivoting: makes U upper triangular, does the same to B, and returns the swaps' sign. */
 function eliminate(n: number, U: Float64Array, B: Float64Array, columns: number): number {
-  let determinant = 1;
+  let sign = 1;
   for (let k = 0; k < n; k++) {
     let pivot = k;
     for (let i = k + 1; i < n; i++) if (Math.abs(U[i * n + k]) > Math.abs(U[pivot * n + k])) pivot = i;
     if (pivot !== k) {
       swapRows(U, n, k, pivot);
       swapRows(B, columns, k, pivot);
+      sign = -sign;
     }
-    determinant *= pivot === k ? U[k * n + k] : -U[k * n + k];
     for (let i = k + 1; i < n; i++) {
       if (U[i * n + k] === 0) continue;
       const factor = U[i * n + k] / U[k * n + k];
@@ -53,10 +53,18 @@ function eliminate(n: number, U: Float64Array, B: Float64Array, columns: number)
       for (let j = 0; j < columns; j++) B[i * columns + j] -= factor * B[k * columns + j];
     }
   }
-  return determinant;
+  return sign;
 }
 
-export const determinant = (n: number, A: Float64Array): number => eliminate(n, A.slice(), A, 0);
+/** Numbers whose product is det A. */
+export function pivots(n: number, A: Float64Array): Float64Array {
+  const U = A.slice();
+  const sign = eliminate(n, U, A, 0);
+  return new Float64Array(n).map((_, k) => (k === 0 ? sign : 1) * U[k * n + k]);
+}
+
+export const determinant = (n: number, A: Float64Array): number =>
+  pivots(n, A).reduce((product, pivot) => product * pivot, 1);
 
 /** NaN unless A is positive definite. `L` is workspace. */
 export function logDeterminant(algebra: Algebra, n: number, A: Float64Array, L: Float64Array): number {

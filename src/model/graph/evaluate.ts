@@ -1,4 +1,4 @@
-import { type Algebra, determinant, eigenvalues, leastSquares, logDeterminant, plainAlgebra } from "./algebra";
+import { type Algebra, eigenvalues, leastSquares, logDeterminant, pivots, plainAlgebra } from "./algebra";
 import { type BinaryOp, countUses, entryCount, inOrder, type Node, type UnaryOp } from "./node";
 
 const UNARY: Record<UnaryOp, (a: number) => number> = {
@@ -52,6 +52,20 @@ export function forEachMove(node: Node, move: (to: number, argument: number, fro
   }
 }
 
+/** The logarithms of positive products that underflow or overflow, since their roots may not: det(X)^(1/n). */
+const OUT_OF_RANGE = new WeakMap<Float64Array, number>();
+const LEAST_NORMAL = 2 ** -1022;
+
+function multiplyOut(factors: Float64Array, out: Float64Array): void {
+  out[0] = factors.reduce((product, factor) => product * factor, 1);
+  const isInRange = out[0] >= LEAST_NORMAL && out[0] < Infinity;
+  if (isInRange || factors.reduce((sign, factor) => sign * Math.sign(factor), 1) !== 1) return;
+  OUT_OF_RANGE.set(
+    out,
+    factors.reduce((sum, factor) => sum + Math.log(Math.abs(factor)), 0),
+  );
+}
+
 /** The value of an operation, from those of its arguments. NaN where it is not defined. */
 export function apply(node: Node, values: readonly Float64Array[], algebra: Algebra = plainAlgebra): Float64Array {
   const { op, rows, columns, args } = node;
@@ -61,6 +75,9 @@ export function apply(node: Node, values: readonly Float64Array[], algebra: Alge
     const value = node.compute(values, node, algebra);
     return typeof value === "number" ? out.fill(value) : value;
   }
+  const logarithm = op === "power" || op === "sqrt" || op === "log" ? OUT_OF_RANGE.get(a) : undefined;
+  if (logarithm !== undefined)
+    return out.map((_, e) => (op === "log" ? logarithm : Math.exp(logarithm * (b?.[e] ?? 0.5))));
   if (op in BINARY) {
     const f = BINARY[op as BinaryOp];
     const [strideA, strideB] = [a.length === 1 ? 0 : 1, b.length === 1 ? 0 : 1];
@@ -74,8 +91,7 @@ export function apply(node: Node, values: readonly Float64Array[], algebra: Alge
     out.set(b);
     if (!algebra.solve(rows, a, out, columns)) out.fill(NaN);
   } else if (op === "sum") for (const entry of a) out[0] += entry;
-  else if (op === "prod") out[0] = a.reduce((product, entry) => product * entry, 1);
-  else if (op === "det") out[0] = determinant(args[0].rows, a);
+  else if (op === "prod" || op === "det") multiplyOut(op === "prod" ? a : pivots(args[0].rows, a), out);
   else if (op === "logdet") out[0] = logDeterminant(algebra, args[0].rows, a, new Float64Array(a.length));
   else if (op === "eig") out.set(algebra.eigenvalues?.(rows, a) ?? eigenvalues(rows, a));
   else {
