@@ -66,13 +66,28 @@ function label(path) {
   return name;
 }
 
+/**
+ * The code that src/kernel/wasm.ts reads. Base 64 would shift the bytes against each other, and gzip to a third more. Here
+ * a byte is its rank by frequency: one printable character for the commonest 91, and else a prefix and one character.
+ */
+function encode(bytes) {
+  const counts = Array(256).fill(0);
+  for (const byte of bytes) counts[byte]++;
+  const byRank = [...counts.keys()].sort((a, b) => counts[b] - counts[a]);
+  const codes = [];
+  for (const [rank, byte] of byRank.entries()) {
+    codes[byte] = ["", "!", " "][Math.floor(rank / 91)] + String.fromCharCode(36 + (rank % 91));
+  }
+  return { byRank, length: bytes.length, text: Array.from(bytes, (byte) => codes[byte]).join("") };
+}
+
 async function buildSimd() {
   await compile("simd", ...(keepNames ? ["--debug"] : []));
   const section = label(WASM);
   writeModule(
     "kernel-wasm",
-    `export const kernelSection = "${section}";\nexport const kernelBase64 = "${readFileSync(WASM, "base64")}";`,
-    "export const kernelSection: string;\nexport const kernelBase64: string;",
+    `export const kernelSection = "${section}";\nexport const kernelCode = ${JSON.stringify(encode(readFileSync(WASM)))};`,
+    "export const kernelSection: string;\nexport const kernelCode: { byRank: number[]; length: number; text: string };",
   );
 }
 

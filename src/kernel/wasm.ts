@@ -1,4 +1,4 @@
-import { kernelBase64, kernelSection } from "../../build/kernel-wasm.js";
+import { kernelCode, kernelSection } from "../../build/kernel-wasm.js";
 import { NlsdpError } from "../core/errors";
 import { invalid } from "../core/input";
 import type { KernelExports } from "./exports";
@@ -10,12 +10,14 @@ const SIMD_PROBE = [0, 97, 115, 109, 1, 0, 0, 0, 1, 5, 1, 96, 0, 1, 123];
 let compiled: WebAssembly.Module | undefined;
 let compiling: Promise<WebAssembly.Module> | undefined;
 
+/** Each character from 36 up is a byte's rank. A prefix of 33 or 32 adds 91 or twice that; see scripts/build-kernel.mjs. */
 function embeddedBytes(): Uint8Array<ArrayBuffer> {
-  // Node's decoder saves a command some milliseconds.
-  if (globalThis.Buffer) return globalThis.Buffer.from(kernelBase64, "base64");
-  const text = atob(kernelBase64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  const { byRank, length, text } = kernelCode;
+  const bytes = new Uint8Array(length);
+  for (let i = 0, at = 0; i < length; i++) {
+    const code = text.charCodeAt(at++);
+    bytes[i] = byRank[(code < 36 ? 91 * (34 - code) + text.charCodeAt(at++) : code) - 36];
+  }
   return bytes;
 }
 
