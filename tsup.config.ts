@@ -17,6 +17,8 @@ const esmOnly = {
   pool: "src/pool-browser.ts",
   worker: "src/jobs/worker-node.ts",
   cli: "src/cli/launch.ts",
+  // Nobody imports this one. It parts the solver from the modelling layer, whose file a bundler can then drop whole.
+  solver: "src/driver/solve.ts",
 };
 
 /** What that launcher loads. */

@@ -12,7 +12,7 @@ const kernelApart = {
 
 export async function buildCommand(entryPoints) {
   const { dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
-  const common = { format: "cjs", platform: "node", target: "es2022", minifyWhitespace: true, minifySyntax: true };
+  const common = { format: "cjs", platform: "node", target: "es2022", minify: true };
   await build({ ...common, entryPoints: ["build/kernel-js.js"], outfile: "dist/cli-kernel.cjs" });
   await build({
     ...common,
