@@ -25,23 +25,26 @@ test("after a crash without a snapshot, each caller gets its own result, or hear
   expect(await lost).toBe("unknown-name");
 });
 
-test("run outlasts any number of failures to reconnect, and its job stays", async () => {
+test("run outlasts any number of failures to reconnect, and so does a worker", async () => {
   const { redis, port, call, crash, start } = await startRedis();
   const queue = closedAfterTest(await createQueue({ redis }));
+  const other = closedAfterTest(await createQueue({ redis, name: "other" }));
+  closedAfterTest(await startWorker({ redis, name: "other", workers: 1 }));
   const before = queue.run(sdpJob(4));
   await untilWaiting(call, 1);
   await call("SAVE");
   await crash();
   const during = queue.run(sdpJob(9));
-  // ioredis gives a command up after 20 failures, and the client has two connections.
+  // ioredis gives a command up after 20 failures, and there are six connections.
   const refuser = createServer((socket) => socket.destroy()).listen(port, "127.0.0.1");
-  for (let failures = 0; failures < 2 * 23; failures++) await once(refuser, "connection");
+  for (let failures = 0; failures < 6 * 25; failures++) await once(refuser, "connection");
   await once(refuser.close(), "close");
   await start();
   await untilWaiting(call, 2);
   closedAfterTest(await startWorker({ redis, workers: 1 }));
   expectSampleSolved(await before, 4);
   expectSampleSolved(await during, 9);
+  expectSampleSolved(await other.run(sdpJob()));
 });
 
 test("while Redis is away, an abort and close still end the wait, and let the process end", async () => {

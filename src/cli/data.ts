@@ -20,21 +20,23 @@ export interface DataSettings extends TableOptions {
 export interface Datum {
   read(): unknown;
   /** JSON alone writes a row and a column alike. */
-  from: "json" | "mat" | "table";
+  from: "json" | "mat" | "text";
 }
 
 const SNIFFED_BYTES = 4096;
 
-/** By its contents, since `save -ascii` and Octave give the name .mat to text. */
+/** By its name if that is plain, and else by its contents: `save -ascii` and Octave give the name .mat to text. */
 export function kindOf({ name, bytes }: Source): Datum["from"] {
   const start = Buffer.from(bytes.subarray(0, SNIFFED_BYTES)).toString("latin1");
-  if (/^(MATLAB \d|Octave-1-|.HDF)|^.{124}(\0.IM|.\0MI)/s.test(start)) return "mat";
-  if (/\.(json5?)(\.gz)?$/i.test(name)) return "json";
+  if (/^(MATLAB \d\.\d MAT|Octave-1-|\x89HDF)|^.{124}(\0.IM|.\0MI)/s.test(start)) return "mat";
+  if (/\.json5?(\.gz)?$/i.test(name)) return "json";
+  if (/\.(csv|tsv|nlsdp|dat-s)(\.gz)?$/i.test(name)) return "text";
   // Without its zeros, UTF-16 reads as ASCII does.
   const text = start.replaceAll("\0", "").replace(/^[\x80-\xff]+/, "");
-  if (/^\s*[#%] *(name: .*\s+[#%] *type:|Created by Octave)/m.test(text)) return "mat";
-  if (/^\s*([{/]|\[\s*\[[^\]]*\]\s*,)/.test(text) && !/\.(csv|tsv)$/i.test(name)) return "json";
-  return /\.mat(\.gz)?$/i.test(name) && !/^\s*[-+.\d][\s\d.eE+-]*$/.test(text) ? "mat" : "table";
+  if (/^# *(name: \w+\s+# *type: .*(scalar|matrix|bool|string|cell|struct|range)|Created by Octave)/m.test(text))
+    return "mat";
+  if (/^\s*(\{|\/[/*][^{]*\{|\[\s*\[[^\]]*\]\s*,)/.test(text)) return "json";
+  return /\.mat(\.gz)?$/i.test(name) && !/^\s*[-+.\d][\s\d.eE+-]*$/.test(text) ? "mat" : "text";
 }
 
 function once(read: () => unknown): () => unknown {
