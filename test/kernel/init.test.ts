@@ -48,6 +48,11 @@ test.each([
 describe.each([
   ["no WebAssembly", "delete globalThis.WebAssembly", /has no WebAssembly/],
   ["no SIMD", "WebAssembly.validate = () => false", /has no SIMD/],
+  [
+    "too little address space",
+    'WebAssembly.Instance = function () { throw new RangeError("Out of memory") }',
+    /ulimit -v/,
+  ],
   ["compiling blocked", "forbidCompiling()", /refused by the host.*wasm-unsafe-eval.*kernel\.wasm/],
 ])("on a host with %s", (_, host, cause) => {
   test("init and a solve say so, and point to the pure-JS build", () => {
