@@ -28,7 +28,7 @@ describe.each(kernels)("on %s", (_, kernel) => {
         kernel,
       );
     };
-    fc.assert(fc.property(fc.noShrink(fc.nat()), fc.constantFrom(2, 3, 6), check), {
+    fc.assert(fc.property(fc.noShrink(fc.nat()), fc.constantFrom(2, 3, 6, 9), check), {
       seed: 1,
       numRuns: Number(process.env.RUNS ?? 100),
     });

@@ -1,8 +1,11 @@
 import { blkdiag, blocks, constant, eye, Model, parameter, variable } from "../../src/api";
 import { seededRandom } from "../../src/core/random";
 
-/** A model made of every operation, nested at random, that is defined and of moderate size near its start. */
-export function randomModel(seed, largestSize = 3) {
+/**
+ * A model made of every operation, nested at random, that is defined and of moderate size near its start. With a
+ * `longLength`, some of its leaves depend on all of a variable that long.
+ */
+export function randomModel(seed, largestSize = 3, longLength = 0) {
   const random = seededRandom(seed);
   const below = (count) => Math.floor(random.uniform() * count);
   const choose = (options) => options[below(options.length)];
@@ -16,9 +19,15 @@ export function randomModel(seed, largestSize = 3) {
   const variables = { t: variable(), v: variable(3), K: variable(2, 3), P: variable(3, 3, "symmetric") };
   const parameters = {};
   const made = [];
+  const sources = Object.values(variables);
+  if (longLength > 0) {
+    variables.w = variable(longLength);
+    const mixed = constant(numbers(4, longLength)).times(variables.w.sin()).div(Math.sqrt(longLength));
+    sources.push(mixed, mixed.reshape(2, 2).cos(), variables.w.sum().div(longLength));
+  }
 
   const leaf = (m, n) => {
-    const source = choose(Object.values(variables));
+    const source = choose(sources);
     if (source.rows === m && source.columns === n) return source;
     return source.select(indices(m, source.rows), indices(n, source.columns));
   };
@@ -52,6 +61,8 @@ export function randomModel(seed, largestSize = 3) {
       () => positive(k, size()).norm(),
       () =>
         any(k, size())
+          .sin()
+          .div(largestSize)
           .norm()
           .pow(choose([2, 4])),
       () => any(k, 2).at(below(k), 1),
@@ -115,5 +126,6 @@ export function randomModel(seed, largestSize = 3) {
   };
   const S = numbers(3, 3);
   const start = { t: random.normal(), v: numbers(3, 1), K: numbers(2, 3), P: constant(S).plus(constant(S).T) };
+  if (longLength > 0) start.w = numbers(longLength, 1);
   return { model: new Model({ variables, parameters, minimize, subjectTo, start }), minimize, square };
 }

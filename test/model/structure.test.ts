@@ -8,6 +8,7 @@ import { toConicProgram } from "../../src/model/compile/problems";
 import { Expression } from "../../src/model/expression";
 import { unary } from "../../src/model/graph/arithmetic";
 import { kernels } from "../support/kernels";
+import { randomModel } from "./random-models";
 import { expectExactDerivatives, withProblem } from "./support";
 
 const list = (n, entry) => Array.from({ length: n }, (_, i) => entry(i));
@@ -49,6 +50,21 @@ describe.each(kernels)("factored derivatives on %s", (_, kernel) => {
     withProblem(model, check, kernel);
     const doubled = model.value(B, { x: model.startingPoint() }).map((row) => row.map((entry) => 2 * entry));
     withProblem(model.with({ parameters: { B: doubled } }), check, kernel);
+  });
+
+  test("random expressions of dense results agree with differences, and with their dense forms", () => {
+    const runs = Number(process.env.RUNS ?? 12);
+    const isFactored = list(runs, (seed) =>
+      withProblem(
+        randomModel(seed, 3 + 3 * (seed % 3), 240).model,
+        (problem) => {
+          expectExactDerivatives(problem);
+          return problem.structure.factored !== undefined;
+        },
+        kernel,
+      ),
+    );
+    expect(isFactored.filter(Boolean).length).toBeGreaterThan(runs / 2);
   });
 
   test("intermediates may depend on each other", () => {

@@ -83,32 +83,30 @@ class Pool {
  */
 export function shareInOrder(given: readonly Node[]): { roots: Node[]; nodes: Node[] } {
   const pool = new Pool();
-  const ids = new Map<Node, number>();
-  const rootIds = given.map((root) => {
-    // The path from the root, and for each node on it the ids of the arguments that are done.
-    const path = [root];
-    const done: number[][] = [[]];
-    while (true) {
+  // The nodes that are done, each at its `place`, and their ids.
+  const done: Node[] = [];
+  const ids: number[] = [];
+  const isDone = (node: Node): boolean => done[node.place] === node;
+  const path: Node[] = [];
+  const nextArgument: number[] = [];
+  for (const root of given) {
+    if (!isDone(root)) nextArgument[path.push(root) - 1] = 0;
+    while (path.length > 0) {
       const node = path[path.length - 1];
-      const args = done[done.length - 1];
-      if (args.length < node.args.length) {
-        const next = node.args[args.length];
-        const id = ids.get(next);
-        if (id !== undefined) args.push(id);
-        else {
-          path.push(next);
-          done.push([]);
-        }
-        continue;
-      }
-      const id = (node === root ? ids.get(root) : undefined) ?? pool.intern(node, args);
-      ids.set(node, id);
-      path.pop();
-      done.pop();
-      if (path.length === 0) return id;
-      done[done.length - 1].push(id);
+      const next = nextArgument[path.length - 1]++;
+      if (next >= node.args.length) {
+        ids.push(
+          pool.intern(
+            node,
+            node.args.map(({ place }) => ids[place]),
+          ),
+        );
+        node.place = done.push(node) - 1;
+        path.pop();
+      } else if (!isDone(node.args[next])) nextArgument[path.push(node.args[next]) - 1] = 0;
     }
-  });
+  }
+  const rootIds = given.map(({ place }) => ids[place]);
   const isUsed = new Uint8Array(pool.nodes.length);
   for (const id of rootIds) isUsed[id] = 1;
   for (let id = isUsed.length - 1; id >= 0; id--) {

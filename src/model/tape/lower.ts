@@ -54,7 +54,8 @@ interface Item extends Tag {
 export class Lowering {
   readonly batches: Batches;
   readonly constants = new Map<Node, Places>();
-  private readonly items = new Map<Node, Item>();
+  /** Each at the `place` of its node. */
+  private readonly items: Item[] = [];
   private entriesLowered = 0;
 
   /** `parts` says for each root which parts of the model need it. */
@@ -65,7 +66,7 @@ export class Lowering {
     private readonly context: Context,
   ) {
     this.batches = new Batches(store);
-    const itemOf = (node: Node): Item => this.items.get(node) as Item;
+    const itemOf = (node: Node): Item => this.items[node.place];
     const varying: Item[] = [];
     for (const node of context.nodes) {
       const { degree } = node;
@@ -80,7 +81,7 @@ export class Lowering {
         form: undefined,
         slot: undefined,
       };
-      this.items.set(node, item);
+      node.place = this.items.push(item) - 1;
       if (degree > 0) varying.push(item);
     }
     for (let r = 0; r < roots.length; r++) use(itemOf(roots[r]), parts[r]);
@@ -98,11 +99,7 @@ export class Lowering {
 
   /** Gives entries of a root, by default all, places of their own from `offset` on. */
   output(root: Node, needs: number, entries?: Int32Array): { terms: Terms; offset: number } {
-    const terms = multipliedOut(
-      this.formOf(this.items.get(root) as Item),
-      entries?.length ?? entryCount(root),
-      entries,
-    );
+    const terms = multipliedOut(this.formOf(this.items[root.place]), entries?.length ?? entryCount(root), entries);
     return { terms, offset: this.batches.linear(terms, { degree: root.degree, needs: needs | OUTPUT }) };
   }
 
