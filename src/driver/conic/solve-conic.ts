@@ -11,7 +11,6 @@ import type { ConicProgram } from "../../program/conic";
 import { attempt, type Plan } from "./attempt";
 import { RECOVERIES } from "./recovery";
 import { readWarmStart, toResult } from "./result";
-import { naturalUnits } from "./units";
 import { judge, OPTIMAL_ERROR, type Verdict } from "./verdict";
 
 const DEFAULT_MAX_ITERATIONS = 200;
@@ -55,7 +54,6 @@ export function solveConic(
   const context = { kernel, monitor, tolerance };
   const program = prepare(given, margin);
   const warm = warmStart && readWarmStart(program, warmStart);
-  const units = naturalUnits(program);
   const attempts: Attempt[] = [];
 
   function run(name: string, plan: Plan): Verdict {
@@ -66,7 +64,7 @@ export function solveConic(
       const names = [...new Set(steps.map((step) => step.name))].join(", ");
       monitor.note(`Presolve (${names}): ${program.c.length} variables become ${reduced.c.length}`);
     }
-    const verdict = judge(context, program, units, attempt(context, program, plan));
+    const verdict = judge(context, program, attempt(context, program, plan));
     attempts.push({ name, status: verdict.status, iterations: monitor.iterations - before });
     return verdict;
   }

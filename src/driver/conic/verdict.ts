@@ -16,6 +16,8 @@ const ALMOST_OPTIMAL_ERROR = 1e-3;
 /** What an attempt offers, in the terms of the given program. Its reason only says which tests are worth making. */
 export interface Finding extends ConicOutcome {
   ray?: Float64Array;
+  /** Those of the given program, if the method has found them anyway. */
+  units?: Units;
   /** A program that is feasible if the given one is: on its face of the cone, or a part of it. A proof may hold only there. */
   witness?: { program: ConicProgram; point: ConicPoint };
 }
@@ -61,8 +63,9 @@ function shortOfOptimal({ reason }: Finding, error: number, tolerance: number): 
   ];
 }
 
-export function judge({ kernel, tolerance }: Context, program: ConicProgram, units: Units, finding: Finding): Verdict {
+export function judge({ kernel, tolerance }: Context, program: ConicProgram, finding: Finding): Verdict {
   const { point, reason, witness } = finding;
+  const units = finding.units ?? naturalUnits(program);
   const errors = errorsAt(kernel, program, units, point);
   const known = { point, reason, errors, feasible: errors.primal <= tolerance };
   if (errors.worst <= Math.min(tolerance, OPTIMAL_ERROR)) {
