@@ -22,7 +22,12 @@ export function chainThroughBalls(n: number): ConvexModel {
       norm(X(i, :) - centre(i, :)) <= 0.3
     end`;
   const P = range(3 * n).flatMap((k): Entry[] =>
-    k < 3 ? [[k, k, 2]] : [[k - 3, k, -2], [k, k, k < 3 * n - 3 ? 4 : 2]],
+    k < 3
+      ? [[k, k, 2]]
+      : [
+          [k - 3, k, -2],
+          [k, k, k < 3 * n - 3 ? 4 : 2],
+        ],
   );
   const A = range(3 * n).map((k): Entry => [k + Math.floor(k / 3) + 1, k, 1]);
   const b = centre.flatMap((point) => [0.3, ...point]);
@@ -59,7 +64,14 @@ export function denoising(n: number): ConvexModel {
     minimize norm(X - Y, 'fro')^2/2 + 0.2*(sum(abs(down(:))) + sum(abs(across(:))))`;
   const D = range(n * n).flatMap((k) =>
     [k + n < n * n && k + n, (k + 1) % n > 0 && k + 1].flatMap((next): [number, number][][] =>
-      next === false ? [] : [[[k, -1], [next, 1]]],
+      next === false
+        ? []
+        : [
+            [
+              [k, -1],
+              [next, 1],
+            ],
+          ],
     ),
   );
   return { text, data: { n, Y }, standard: penalised(Y.flat(), 0.2, D) };

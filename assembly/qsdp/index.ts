@@ -8,6 +8,7 @@ import { Rows } from "../linalg/rows";
 import { writeReport } from "./loop";
 import { Status } from "./problem";
 import { solve } from "./solve";
+import { chooseUnits } from "./units";
 import { Workspace } from "./workspace";
 
 export { layOutQsdp } from "./workspace";
@@ -61,6 +62,13 @@ export function setQsdpSettings(
   settings.equilibrate = equilibrate;
   settings.endInside = endInside;
   settings.reports = reports;
+}
+
+/** Reports the natural units alone. */
+export function findQsdpUnits(w: Workspace, report: Doubles): void {
+  w.report = report;
+  chooseUnits(w.problem, w.units, true);
+  writeReport(w, 0);
 }
 
 /** x, M and lambda hold the warm start, if there is one, and receive the answer. */

@@ -21,6 +21,8 @@ export function writeReport(w: Workspace, step: f64): void {
   report[9] = w.direction.x.ptr as f64;
   report[10] = w.iterate.M.ptr as f64;
   report[11] = w.iterate.lambda.ptr as f64;
+  report[12] = w.units.variable.ptr as f64;
+  report[13] = w.units.objective;
 }
 
 function hostStops(w: Workspace, step: f64): bool {

@@ -60,7 +60,11 @@ function growth(): Table {
       "memory ratio": { ratio: large.peakMiB / small.peakMiB, atMost: 12 },
     };
   });
-  return { title: "A sparse chain, at ten times the size", rows, notes: ["Each in a new process, with its peak memory."] };
+  return {
+    title: "A sparse chain, at ten times the size",
+    rows,
+    notes: ["Each in a new process, with its peak memory."],
+  };
 }
 
 /** Compressed columns, under the names that SCS gives them. */

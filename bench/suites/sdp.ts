@@ -107,7 +107,10 @@ export const sdp: Suite = {
         for (const [name, make] of Object.entries(GENERATED))
           writeFileSync(join(folder, `${name}.dat-s`), formatSdpa(make()));
       const files = readdirSync(folder).filter((name) => name.endsWith(".dat-s"));
-      yield besideNative(files.map((name) => resolve(folder, name)), scratch);
+      yield besideNative(
+        files.map((name) => resolve(folder, name)),
+        scratch,
+      );
     } finally {
       rmSync(scratch, { recursive: true });
     }

@@ -63,6 +63,17 @@ export interface QsdpProgress {
   dualResidual: number;
 }
 
+/**
+ * The natural sizes that equilibration finds. The data are about 1 when Gᵢ[r, c] counts as
+ * Gᵢ[r, c]·variables[i]/(rows[r]·rows[c]), and row k of A is over equalities[k]. A second-order block is one row.
+ */
+export interface Units {
+  variables: number[];
+  rows: number[];
+  equalities: number[];
+  objective: number;
+}
+
 export interface QsdpOutcome {
   /**
    * With `infeasible`, M and λ are the proof; with `unbounded`, x is the ray. Otherwise the point is the best iterate;
@@ -74,5 +85,7 @@ export interface QsdpOutcome {
   error: number;
   /** The same ratio for the constraints alone. */
   primalError: number;
+  /** With `equilibrate`. */
+  units?: Units;
   kkt?: KktSolver;
 }

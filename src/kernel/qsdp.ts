@@ -2,7 +2,7 @@ import { toList } from "../core/blocks";
 import { type ConeSizes, coneSizes, copyInOrders } from "./cone";
 import { checkFits, type Kernel, type Pointer } from "./kernel";
 import { largeCone, largeSystem, newKkt, solverOf, withCause } from "./kkt";
-import type { Qsdp, QsdpOutcome, QsdpPoint, QsdpProgress, QsdpSettings, SparseQsdp } from "./qsdp-types";
+import type { Qsdp, QsdpOutcome, QsdpPoint, QsdpProgress, QsdpSettings, SparseQsdp, Units } from "./qsdp-types";
 import { copyInRows } from "./rows";
 
 type Flag = number;
@@ -42,6 +42,7 @@ export interface QsdpExports {
     endInside: Flag,
     reports: Flag,
   ): void;
+  findQsdpUnits(workspace: Pointer, report: Pointer): void;
   solveQsdp(workspace: Pointer, kkt: Pointer, x: Pointer, M: Pointer, lambda: Pointer, report: Pointer): number;
 }
 
@@ -60,7 +61,9 @@ const REPORT = {
   d: 9,
   M: 10,
   lambda: 11,
-  length: 12,
+  units: 12,
+  objectiveUnit: 13,
+  length: 14,
 };
 const LARGEST_INT = 2 ** 31 - 1;
 
@@ -130,6 +133,34 @@ function readProgress(kernel: Kernel, report: Pointer, { x, M, lambda }: QsdpPoi
   };
 }
 
+function readUnits(kernel: Kernel, report: Pointer, { c, blocks, equalities }: SparseQsdp): Units {
+  const { f64 } = kernel;
+  let at = f64[report / 8 + REPORT.units] / 8;
+  const variables = toList(f64, at, c.length);
+  const rows: number[] = [];
+  // The constant's own unit comes between.
+  at += c.length + 1;
+  for (const { kind, order } of blocks) {
+    for (let r = 0; r < order; r++, at++) if (r === 0 || kind !== "second-order") rows.push(f64[at]);
+  }
+  const roots = toList(f64, at, equalities?.b.length ?? 0);
+  return {
+    variables,
+    rows,
+    equalities: roots.map((root) => root * root),
+    objective: f64[report / 8 + REPORT.objectiveUnit],
+  };
+}
+
+export function naturalUnits(kernel: Kernel, problem: SparseQsdp): Units {
+  return kernel.scope(() => {
+    const workspace = load(kernel, problem);
+    const report = kernel.allocate(8 * REPORT.length);
+    kernel.exports.findQsdpUnits(workspace, report);
+    return readUnits(kernel, report, problem);
+  });
+}
+
 /** Solves a QSDP in one call into the kernel. `point` holds the warm start, if there is one, and receives the answer. */
 export function solveQsdp(kernel: Kernel, problem: SparseQsdp, settings: QsdpSettings, point: QsdpPoint): QsdpOutcome {
   return kernel.scope(() => {
@@ -167,6 +198,7 @@ export function solveQsdp(kernel: Kernel, problem: SparseQsdp, settings: QsdpSet
         error: f64[report / 8 + REPORT.error],
         primalError: f64[report / 8 + REPORT.primalError],
         kkt: solverOf(kernel, kkt),
+        units: settings.equilibrate ? readUnits(kernel, report, problem) : undefined,
       };
     } catch (error) {
       throw withCause(error, () => largeSystem(solverOf(kernel, kkt), problem.c.length, point.lambda.length));

@@ -41,12 +41,12 @@ export const origin = ({ c, constant, equalities }: ConicProgram): ConicPoint =>
   lambda: new Float64Array(equalities?.b.length ?? 0),
 });
 
+const NO_NUMBERS = new Float64Array(0);
+const NO_ROWS = { starts: new Int32Array(1), indices: new Int32Array(0), values: NO_NUMBERS };
+
 /** Ax = b, with no rows if the program has none. */
 export const equalitiesOf = ({ c, equalities }: ConicProgram): SparseSystem =>
-  equalities ?? {
-    A: { columns: c.length, starts: new Int32Array(1), indices: new Int32Array(0), values: new Float64Array(0) },
-    b: new Float64Array(0),
-  };
+  equalities ?? { A: { columns: c.length, ...NO_ROWS }, b: NO_NUMBERS };
 
 /** G(x), flat. For a direction, the constant is left out. */
 export function constraintValue(program: ConicProgram, x: Float64Array, isDirection = false): Float64Array {

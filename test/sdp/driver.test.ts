@@ -18,10 +18,23 @@ const leastEigenvalue = (X) => eigenvaluesOf(Float64Array.from(X.flat()))[0];
 describe("a second-order block", () => {
   /** Minimise cᵀx subject to ‖(x₁, x₂)‖ ≤ radius + slope·x₀, and x₀ ≥ 0 as a bound. */
   function ball(c, radius, slope = 0) {
-    const cone = { constant: [-radius, 0, 0], coefficients: [[-slope, 0, 0], [0, 1, 0], [0, 0, 1]] };
+    const cone = {
+      constant: [-radius, 0, 0],
+      coefficients: [
+        [-slope, 0, 0],
+        [0, 1, 0],
+        [0, 0, 1],
+      ],
+    };
     const program = readSdpProblem({ c, blocks: [cone, { constant: 0, coefficients: [-1, 0, 0] }] });
     const [first, second] = program.blocks;
-    return { ...program, blocks: [{ ...first, kind: "second-order", name: "the ball" }, { ...second, role: "bound" }] };
+    return {
+      ...program,
+      blocks: [
+        { ...first, kind: "second-order", name: "the ball" },
+        { ...second, role: "bound" },
+      ],
+    };
   }
 
   it("has its multiplier in the cone, and takes a warm start", () => {
@@ -158,10 +171,13 @@ describe("the test of convexity", () => {
   function bending(n, shift) {
     const H = new Float64Array(n * n);
     for (let k = 0; k + 2 < n; k++) {
-      for (const [i, a] of [1, -2, 1].entries()) for (const [j, b] of [1, -2, 1].entries()) H[(k + i) * n + k + j] += a * b;
+      for (const [i, a] of [1, -2, 1].entries())
+        for (const [j, b] of [1, -2, 1].entries()) H[(k + i) * n + k + j] += a * b;
     }
     const unit = (i) => 10 ** ((i % 7) - 3);
-    const scaled = H.map((entry, at) => (entry + (at % (n + 1) === 0 ? shift : 0)) * unit(at % n) * unit(Math.floor(at / n)));
+    const scaled = H.map(
+      (entry, at) => (entry + (at % (n + 1) === 0 ? shift : 0)) * unit(at % n) * unit(Math.floor(at / n)),
+    );
     return fromDense(scaled, n, n, true);
   }
 

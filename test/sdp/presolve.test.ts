@@ -29,7 +29,13 @@ function through(problem, reductions) {
   expect(presolved.steps).toHaveLength(reductions.length);
   const context = { kernel, monitor: conicMonitor({}), tolerance: 1e-6 };
   const verdict = judge(context, program, attempt(context, program, { presolved }));
-  return { ...toResult(context, program, verdict, []), presolved, context, point: verdict.point, size: presolved.program.c.length };
+  return {
+    ...toResult(context, program, verdict, []),
+    presolved,
+    context,
+    point: verdict.point,
+    size: presolved.program.c.length,
+  };
 }
 
 const defined = (program) => substitute(program, () => true);
@@ -58,7 +64,9 @@ function matrixVariable(seed, n, p, q = 0) {
   const row = () => rowOf(square(n, () => random.normal()));
   const atIdentity = (a) => inner(a, rowOf(identity(n)));
   const [A, B] = [[rowOf(identity(n)), ...list(p, row)], list(q, row)];
-  const coefficients = pairs(n).map(([r, s]) => square(n, (i, j) => -Number((i === r && j === s) || (i === s && j === r))));
+  const coefficients = pairs(n).map(([r, s]) =>
+    square(n, (i, j) => -Number((i === r && j === s) || (i === s && j === r))),
+  );
   const blocks = [
     { constant: square(n, () => 0), coefficients },
     { constant: B.map((a) => -atIdentity(a) - 1), coefficients: coefficients.map((_, k) => B.map((a) => a[k])) },
@@ -132,8 +140,14 @@ describe("the dual form", () => {
       const unit = (r, s) => (i, j) => Number(i === r && j === s);
       const coefficients = square(n, (r, s) =>
         r >= s
-          ? embedded((i, j) => -(unit(r, s)(i, j) || unit(s, r)(i, j)), () => 0)
-          : embedded(() => 0, (i, j) => unit(r, s)(i, j) - unit(s, r)(i, j)),
+          ? embedded(
+              (i, j) => -(unit(r, s)(i, j) || unit(s, r)(i, j)),
+              () => 0,
+            )
+          : embedded(
+              () => 0,
+              (i, j) => unit(r, s)(i, j) - unit(s, r)(i, j),
+            ),
       ).flat();
       const problem = {
         c: coefficients.map(() => random.normal()),

@@ -51,7 +51,13 @@ function watcher({ kernel, tolerance }: Context, program: ConicProgram, presolve
 
 export function attempt(context: Context, program: ConicProgram, { presolved, warm, reach, ray, x }: Plan): Finding {
   const start = { warm: warm && presolved.reduce(warm), reach };
-  const { point, reason } = runInteriorPoint(context, presolved.program, start, watcher(context, program, presolved));
+  const { point, reason, units } = runInteriorPoint(
+    context,
+    presolved.program,
+    start,
+    watcher(context, program, presolved),
+  );
+  if (presolved.program === program && !x && !reason.endsWith("diverged")) return { point, reason, units, ray };
   const depth = presolved.steps.map(({ name }) => name === "face" || name === "relaxation").lastIndexOf(true) + 1;
   const witness = (meaning: Meaning): Finding["witness"] =>
     depth > 0

@@ -8,6 +8,7 @@ import { addProduct, rowCount, type SparseRows } from "../../core/sparse";
 import { symmetric, transpose } from "../../core/sparse-algebra";
 import { dot } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
+import type { Units } from "../../kernel/qsdp-types";
 import {
   type ConicPoint,
   type ConicProgram,
@@ -17,7 +18,7 @@ import {
   pull,
 } from "../../program/conic";
 import { excess, gainOf } from "./errors";
-import { inUnits, largestIn, type Units } from "./units";
+import { inUnits, largestIn } from "./units";
 
 /** The least distance, in natural units, within which a certificate must leave no solution. */
 const LEAST_REACH = 1e7;
@@ -100,7 +101,7 @@ export function provenRay(kernel: Kernel, program: ConicProgram, units: Units, d
 }
 
 /** The multipliers without the rows of M and the entries of λ that pull on a variable and do not cancel. */
-function cleanProof(program: ConicProgram, point: ConicPoint): ConicPoint {
+function cleanProof(program: ConicProgram, units: Units, point: ConicPoint): ConicPoint {
   const { starts, positions, values } = program.coefficients;
   const { mirror, rowOf, diagonals } = gridOf(program.blocks);
   const At = transpose(equalitiesOf(program).A);
@@ -116,7 +117,11 @@ function cleanProof(program: ConicProgram, point: ConicPoint): ConicPoint {
       size += Math.abs(value) * bound(at);
     }
     if (!(Math.abs(sum) > CANCELLED * size)) return false;
-    for (let k = starts[i]; k < starts[i + 1]; k++) roots[rowOf[positions[k]]] = roots[rowOf[mirror[positions[k]]]] = 0;
+    for (let k = starts[i]; k < starts[i + 1]; k++) {
+      // Of an entry's row and column, the smaller is the noise.
+      const [r, c] = [rowOf[positions[k]], rowOf[mirror[positions[k]]]];
+      roots[roots[r] * units.rows[r] < roots[c] * units.rows[c] ? r : c] = 0;
+    }
     return dropTerms(At, i, lambda);
   });
   return { x: point.x, M: point.M.map((entry, at) => (bound(at) > 0 ? entry : 0)), lambda };
@@ -128,7 +133,7 @@ function cleanProof(program: ConicProgram, point: ConicPoint): ConicPoint {
  */
 export function provenConflict(kernel: Kernel, program: ConicProgram, units: Units, point: ConicPoint) {
   const gain = gainOf(program, point);
-  const cleaned = cleanProof(program, point);
+  const cleaned = cleanProof(program, units, point);
   const left = gainOf(program, cleaned);
   const sizeOf = (a: Float64Array, b: Float64Array): number => a.reduce((sum, v, k) => sum + Math.abs(v * b[k]), 0);
   const terms = sizeOf(program.constant, cleaned.M) + sizeOf(equalitiesOf(program).b, cleaned.lambda);

@@ -1,8 +1,8 @@
 // Names the constraints that a proof of infeasibility rests on.
 import { gridOf } from "../../core/coefficients";
+import type { Units } from "../../kernel/qsdp-types";
 import type { ConicPoint, ConicProgram } from "../../program/conic";
 import { gainOf } from "./errors";
-import type { Units } from "./units";
 
 /** A constraint is named if its part in the proof is at least this share of the largest part. */
 const LEAST_SHARE = 1e-3;

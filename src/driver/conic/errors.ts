@@ -4,6 +4,7 @@ import { addProduct } from "../../core/sparse";
 import { addScaled, dot, largestMagnitude, norm } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { isPositiveDefinite, largestEigenvalue } from "../../kernel/linalg";
+import type { Units } from "../../kernel/qsdp-types";
 import {
   type ConicPoint,
   type ConicProgram,
@@ -12,7 +13,7 @@ import {
   equalitiesOf,
   pull,
 } from "../../program/conic";
-import { inUnits, largestIn, type Units } from "./units";
+import { inUnits, largestIn } from "./units";
 
 /** The natural units are estimates, so a residual in them is allowed this many times the tolerance. */
 const UNIT_ALLOWANCE = 10;

@@ -1,13 +1,13 @@
 // The status of a conic solve, from the point that was found and the program as it was given.
 import { INTERRUPTIONS } from "../../core/monitor";
 import type { Status } from "../../core/types";
+import { naturalUnits } from "../../kernel/qsdp";
 import type { ConicOutcome } from "../../methods/conic/interior-point";
 import type { Context } from "../../methods/method";
 import type { ConicPoint, ConicProgram } from "../../program/conic";
 import { provenConflict, provenRay } from "./certificates";
 import { describeConflict } from "./conflict";
 import { type Errors, errorsAt } from "./errors";
-import { naturalUnits, type Units } from "./units";
 
 /** `optimal` never has an error above the first of these, nor `almost-optimal` above the second. */
 export const OPTIMAL_ERROR = 1e-6;
@@ -16,8 +16,6 @@ const ALMOST_OPTIMAL_ERROR = 1e-3;
 /** What an attempt offers, in the terms of the given program. Its reason only says which tests are worth making. */
 export interface Finding extends ConicOutcome {
   ray?: Float64Array;
-  /** Those of the given program, if the method has found them anyway. */
-  units?: Units;
   /** A program that is feasible if the given one is: on its face of the cone, or a part of it. A proof may hold only there. */
   witness?: { program: ConicProgram; point: ConicPoint };
 }
@@ -65,7 +63,7 @@ function shortOfOptimal({ reason }: Finding, error: number, tolerance: number): 
 
 export function judge({ kernel, tolerance }: Context, program: ConicProgram, finding: Finding): Verdict {
   const { point, reason, witness } = finding;
-  const units = finding.units ?? naturalUnits(program);
+  const units = finding.units ?? naturalUnits(kernel, program);
   const errors = errorsAt(kernel, program, units, point);
   const known = { point, reason, errors, feasible: errors.primal <= tolerance };
   if (errors.worst <= Math.min(tolerance, OPTIMAL_ERROR)) {
@@ -73,7 +71,10 @@ export function judge({ kernel, tolerance }: Context, program: ConicProgram, fin
   }
   if (reason === "multipliers-diverged") {
     const proof = provenConflict(kernel, program, units, point);
-    if (proof || (witness && provenConflict(kernel, witness.program, naturalUnits(witness.program), witness.point))) {
+    if (
+      proof ||
+      (witness && provenConflict(kernel, witness.program, naturalUnits(kernel, witness.program), witness.point))
+    ) {
       const message = describeConflict(
         program,
         units,
@@ -84,7 +85,7 @@ export function judge({ kernel, tolerance }: Context, program: ConicProgram, fin
     }
   }
   if (witness && reason !== "multipliers-diverged" && known.feasible) {
-    const { worst } = errorsAt(kernel, witness.program, naturalUnits(witness.program), witness.point);
+    const { worst } = errorsAt(kernel, witness.program, naturalUnits(kernel, witness.program), witness.point);
     if (worst <= Math.min(tolerance, OPTIMAL_ERROR)) {
       const message = `x is a solution, but the constraints leave no interior, and the multipliers have a relative error of ${errors.worst.toExponential(1)}.`;
       return { ...known, status: "almost-optimal", message, isOptimalOnFace: true };

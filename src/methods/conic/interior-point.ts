@@ -2,7 +2,7 @@
 import type { Interruption, StepReport } from "../../core/monitor";
 import { rowLength } from "../../core/sparse-algebra";
 import { solveQsdp } from "../../kernel/qsdp";
-import type { QsdpProgress, QsdpSettings } from "../../kernel/qsdp-types";
+import type { QsdpProgress, QsdpSettings, Units } from "../../kernel/qsdp-types";
 import { type ConicPoint, type ConicProgram, origin } from "../../program/conic";
 import type { Context } from "../method";
 
@@ -16,6 +16,8 @@ export type ConicReason = Interruption | "converged" | "no-step" | "diverged" | 
 export interface ConicOutcome {
   point: ConicPoint;
   reason: ConicReason;
+  /** Of the program, if the kernel found them on its way. They depend on the data alone. */
+  units?: Units;
 }
 
 export interface ConicStart {
@@ -65,9 +67,9 @@ export function runInteriorPoint(
       return monitor.iterationsLeft <= 0 || monitor.interruption() === undefined;
     };
   }
-  const { status, iterations } = solveQsdp(kernel, program, settings, point);
+  const { status, iterations, units } = solveQsdp(kernel, program, settings, point);
   if (!monitor.needsEveryStep) monitor.count("interior-point", iterations);
   if (status === "stopped" || status === "iteration-limit")
     return { point, reason: monitor.interruption() ?? "time-limit" };
-  return { point, reason: REASONS[status] };
+  return { point, units, reason: REASONS[status] };
 }
