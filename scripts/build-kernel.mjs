@@ -89,7 +89,6 @@ async function buildSimd() {
     `export const kernelSection = "${section}";\nexport const kernelCode = ${JSON.stringify(encode(readFileSync(WASM)))};`,
     "export const kernelSection: string;\nexport const kernelCode: { byRank: number[]; length: number; text: string };",
   );
-  appendFileSync("build/kernel-wasm.js", `export const kernelBase64 = "${readFileSync(WASM, "base64")}";\n`);
 }
 
 async function buildPureJs() {
