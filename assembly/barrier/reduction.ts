@@ -51,6 +51,8 @@ export function reduce(reduction: Reduction): void {
     gemv(true, m, n, 1, J.ptr, all, row.from(n).ptr, 1, row.ptr);
     copy(n, row, reduced.A.values.from(k * n));
   }
+  // The terms of a diagonal entry may cancel, and leave their rounding.
+  for (let i = 0; i < n; i++) reduced.magnitudes[i] = whole.magnitudes[i] + abs(N[i * all + i]);
   copy(n, whole.curvature, reduced.curvature);
 }
 

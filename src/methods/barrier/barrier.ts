@@ -1,8 +1,8 @@
 // The barrier function φ = f − μ·(log det S − ⟨W, S⟩) of one run, and its Newton system.
 import type { Coefficients } from "../../core/blocks";
-import type { SparseRows } from "../../core/sparse";
+import { addTransposedProduct, rowCount, type SparseRows } from "../../core/sparse";
 import { largestMagnitude } from "../../core/vectors";
-import { Cone, NewtonSystem } from "../../kernel/barrier";
+import { type Aim, Cone, NewtonSystem } from "../../kernel/barrier";
 import type { Kernel } from "../../kernel/kernel";
 import { Damping } from "./damping";
 import { Derivatives, withKroneckerBlocks } from "./derivatives";
@@ -43,6 +43,7 @@ export class Barrier {
   readonly cone: Cone;
   readonly derivatives: Derivatives;
   readonly damping: Damping;
+  /** The largest size that each variable has had. */
   private readonly extents: Float64Array;
   private newton: { system: NewtonSystem; coefficients(jacobian: Coefficients): Coefficients } | undefined;
 
@@ -92,6 +93,24 @@ export class Barrier {
       c[i] -= this.mu * sum;
     }
     return c;
+  }
+
+  /** The aim of Newton's step. It solves for the change of y, so that the solver's regularisation does not bias y. */
+  aim(at: PrimalDual, { jacobian, A }: Linearisation): Aim {
+    const c = this.dampedGradient(at.gradient, jacobian);
+    const [e, y] = [new Float64Array(rowCount(A)), new Float64Array(rowCount(A))];
+    e.set(at.e);
+    y.set(at.y);
+    addTransposedProduct(c, A, y);
+    return { c, e, level: this.mu };
+  }
+
+  /**
+   * The metric μ/(scaleᵢ·extentᵢ) of the inertia correction, without the intermediates. With scaleᵢ², the δ that a large
+   * variable needs would freeze those that are falling to a bound of zero.
+   */
+  metric({ variables }: Scales): Float64Array {
+    return variables.map((scale, i) => (i < this.form.n ? this.mu / (scale * Math.max(scale, this.extents[i])) : 0));
   }
 
   /**

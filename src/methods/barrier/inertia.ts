@@ -9,12 +9,18 @@ export class InertiaCorrection {
   /** The last δ that was needed, and the factor by which the next may be smaller. */
   private needed = INERTIA.first;
   private fall = INERTIA.factor;
+  /** How often the solver's regularisation against rounding has grown. */
+  private growths = 0;
 
   factor(system: NewtonSystem, metric: Float64Array, least = 0): boolean {
-    const works = (delta: number): boolean => system.factor(metric.map((entry) => delta * entry));
+    const works = (delta: number, growths = this.growths): boolean =>
+      system.factor(
+        metric.map((entry) => delta * entry),
+        growths,
+      );
     let delta = Math.max(least, this.delta < INERTIA.least * this.fall ? 0 : this.delta / this.fall);
-    if (works(delta)) {
-      this.fall = delta > 0 ? this.fall * 2 : INERTIA.factor;
+    if (works(delta) || (this.delta === 0 && this.outgrowsRounding((growths) => works(delta, growths)))) {
+      this.fall = delta > 0 ? 2 * this.fall : INERTIA.factor;
     } else {
       delta = Math.max(INERTIA.factor * delta, this.delta || this.needed / INERTIA.factor);
       for (let growth = INERTIA.factor; !works(delta); growth *= Math.SQRT2) {
@@ -47,5 +53,15 @@ export class InertiaCorrection {
       if (iteration === SADDLE.iterations) return curvature < 0 ? { force, d, curvature } : undefined;
       force = pull.map((entry) => entry / Math.sqrt(square));
     }
+  }
+
+  /** Near the end of the path, rounding in the large entries passes for negative curvature. δ would hold the small ones back. */
+  private outgrowsRounding(works: (growths: number) => boolean): boolean {
+    for (let growths = this.growths + 1; growths <= INERTIA.mostGrowths; growths++) {
+      if (!works(growths)) continue;
+      this.growths = growths;
+      return true;
+    }
+    return false;
   }
 }

@@ -1,8 +1,9 @@
-// Armijo's rule on the merit function φ + Σ wⱼ·|eⱼ|, along an arc that follows the curvature of the constraints.
-import { addScaled, dot } from "../../core/vectors";
+// Armijo's rule on the merit function φ + Σ wⱼ·|eⱼ|, with second-order corrections for the curvature of the constraints.
+import { addScaled, dot, largestMagnitude } from "../../core/vectors";
 import type { Aim, NewtonStep, NewtonSystem } from "../../kernel/barrier";
-import type { Barrier, Iterate, Linearisation, Point } from "./barrier";
+import type { Barrier, Iterate, Linearisation } from "./barrier";
 import type { Move } from "./path";
+import { relativeLength } from "./scales";
 import { LINE_SEARCH } from "./settings";
 
 /** What one search has to go on. */
@@ -19,11 +20,14 @@ export interface Search {
   leastGain?: number;
 }
 
-/** The largest entry of d, each in its own scale. */
-export function relativeLength(d: Float64Array, scales: Float64Array, n: number): number {
-  let largest = 0;
-  for (let i = 0; i < n; i++) largest = Math.max(largest, Math.abs(d[i]) / scales[i]);
-  return largest;
+/** A point on a step, with its slack and what the step took that to be. */
+interface Trial {
+  aim: Aim;
+  step: NewtonStep;
+  length: number;
+  x: Float64Array;
+  S: Float64Array;
+  model: Float64Array;
 }
 
 export class LineSearch {
@@ -63,57 +67,93 @@ export class LineSearch {
     return LINE_SEARCH.rounding * Math.sqrt(x.length) * terms + this.noise(equalities);
   }
 
+  /** First the step with Mehrotra's corrector; and if that fails, ever shorter ones without it. */
   run(search: Search): Move | undefined {
-    const { barrier } = this;
-    const { form } = barrier;
-    const { at, system, linear, leastGain = -Infinity } = search;
-    const rounding = this.rounding(at, linear);
-    let { step } = search;
-    const { dx } = step;
-    const dS = this.isCurved ? system.slackChange() : undefined;
-    // The arc is x + α·dx + α²·bend.
-    let bend: Float64Array | undefined;
+    const { at, system, leastGain = -Infinity } = search;
+    const rounding = this.rounding(at, search.linear);
+    const dS = system.slackChange();
     let length = system.stepLength("S", LINE_SEARCH.primalFraction);
-    for (let trial = 0; trial < LINE_SEARCH.mostTrials && length > 0 && search.promise(length) >= leastGain; trial++) {
-      const straight = form.moved(at.x, length, dx);
-      const x = bend ? form.moved(straight, length * length, bend) : straight;
-      const S = form.slack(x);
-      const point = barrier.evaluate(x, S);
-      const gain = point ? barrier.decrease(at, point) + (this.penalty(at.e) - this.penalty(point.e)) : -Infinity;
-      if (point && gain >= Math.max(leastGain, LINE_SEARCH.sufficient * search.promise(length) - rounding)) {
-        return { to: this.accept(search, point, step, length), gain, length };
+    const plain = this.trial(search, search.aim, search.step, length, dS);
+    if (dS.length > 0) {
+      const aim = this.corrected(search, plain) ?? search.aim;
+      const step = system.step({ ...aim, secondOrder: Math.min(length, system.stepLength("Z", 1)) });
+      const reach = system.stepLength("S", LINE_SEARCH.primalFraction);
+      if (
+        reach >= LINE_SEARCH.keptShare * length &&
+        this.distance(search, step, search.step) <= this.distance(search, search.step)
+      ) {
+        const move = this.accept(search, this.trial(search, aim, step, reach), rounding);
+        if (move) return move;
       }
-      if (dS && !bend) {
-        step = this.corrected(search, length, dS, S, point?.e ?? form.residual(x));
-        bend = step.dx.map((entry, i) => (entry - dx[i]) / length);
-        const [bent, whole] = [bend, dx].map((d) => relativeLength(d, linear.variables, form.n));
-        if (length * bent <= whole) continue;
-        // A correction that is longer than the step says only that the step was too long.
-        [bend, step] = [undefined, system.step(search.aim)];
-      }
+    }
+    for (let tries = 0; tries < LINE_SEARCH.mostTrials && length > 0 && search.promise(length) >= leastGain; tries++) {
+      const move = this.correct(
+        search,
+        tries === 0 ? plain : this.trial(search, search.aim, search.step, length, dS),
+        rounding,
+      );
+      if (move) return move;
       length *= LINE_SEARCH.backtrack;
     }
     return undefined;
   }
 
-  /** The second-order correction: the step anew, for constraints that miss their linear model as at this trial. */
-  private corrected(
-    { at, system, aim }: Search,
-    length: number,
-    dS: Float64Array,
-    S: Float64Array,
-    e: Float64Array,
-  ): NewtonStep {
-    const shift = dS.map((change, k) => change + (at.S[k] - S[k]) / length);
-    const missed = aim.e.map((entry, r) => (r < e.length ? 2 * entry + (e[r] - entry) / length : 0));
-    return system.step({ ...aim, e: missed, shift });
+  private trial({ at, system }: Search, aim: Aim, step: NewtonStep, length: number, dS = system.slackChange()): Trial {
+    const x = this.barrier.form.moved(at.x, length, step.dx);
+    const model = at.S.slice();
+    addScaled(model, length, dS);
+    return { aim, step, length, x, S: this.barrier.form.slack(x), model };
   }
 
-  private accept({ at, system }: Search, point: Point, step: NewtonStep, length: number): Iterate {
+  /** Second-order corrections of a trial, for as long as they converge and it is not accepted. */
+  private correct(search: Search, first: Trial, rounding: number): Move | undefined {
+    let [trial, most] = [first, this.distance(search, first.step)];
+    for (let corrections = 0; ; corrections++) {
+      const move = this.accept(search, trial, rounding, corrections === 0);
+      const aim = move || corrections === LINE_SEARCH.mostCorrections ? undefined : this.corrected(search, trial);
+      if (!aim) return move;
+      const step = search.system.step(aim);
+      const distance = this.distance(search, step, trial.step);
+      if (!(distance <= most)) return undefined;
+      [trial, most] = [this.trial(search, aim, step, trial.length), LINE_SEARCH.contraction * distance];
+    }
+  }
+
+  /** The aim that makes up for how far the constraints miss their linear model at this trial. */
+  private corrected({ at }: Search, { aim, x, S, model, length }: Trial): Aim | undefined {
+    if (!this.isCurved) return undefined;
+    const { form } = this.barrier;
+    const missed = form.residual(x);
+    const shift = S.map((entry, k) => (aim.shift?.[k] ?? 0) + (model[k] - entry) / length);
+    const e = aim.e.map((entry, r) =>
+      r < form.nonlinearEnd ? entry + at.e[r] + (missed[r] - at.e[r]) / length : entry,
+    );
+    return Number.isFinite(largestMagnitude(shift) + largestMagnitude(e)) ? { ...aim, e, shift } : undefined;
+  }
+
+  private distance({ linear }: Search, { dx }: NewtonStep, from?: NewtonStep): number {
+    return relativeLength(from ? dx.map((entry, i) => entry - from.dx[i]) : dx, linear.variables, this.barrier.form.n);
+  }
+
+  /** The move to a trial, if Armijo's rule accepts it. `isStale` says that the system has found other steps since. */
+  private accept(search: Search, trial: Trial, rounding: number, isStale = false): Move | undefined {
+    const { barrier } = this;
+    const { at, system, leastGain = -Infinity } = search;
+    const { x, S, model, length } = trial;
+    if (this.isCurved) {
+      const room = S.slice();
+      addScaled(room, -LINE_SEARCH.slackShare, model);
+      if (!Number.isFinite(barrier.cone.logDeterminant(room))) return undefined;
+    }
+    const point = barrier.evaluate(x, S);
+    if (!point) return undefined;
+    const gain = barrier.decrease(at, point) + (this.penalty(at.e) - this.penalty(point.e));
+    if (!(gain >= Math.max(leastGain, LINE_SEARCH.sufficient * search.promise(length) - rounding))) return undefined;
+    if (isStale) system.step(trial.aim);
     const y = at.y.slice();
-    addScaled(y, length, step.y);
+    addScaled(y, length, trial.step.y);
     const Z = system.advance("Z", LINE_SEARCH.dualFraction).value;
-    return { ...point, gradient: this.barrier.form.gradient(point.x), Z, y };
+    return { to: { ...point, gradient: barrier.form.gradient(x), Z, y }, gain, length };
   }
 
   private penalty(e: Float64Array): number {

@@ -1,49 +1,33 @@
 // The general case: one primal-dual Newton system for each step, with its inertia corrected, and a line search.
-import { addTransposedProduct, rowCount } from "../../core/sparse";
-import { dot } from "../../core/vectors";
-import type { Aim } from "../../kernel/barrier";
+import { dot, largestMagnitude } from "../../core/vectors";
 import type { Context } from "../method";
-import type { Barrier, Iterate, Linearisation, PrimalDual } from "./barrier";
+import type { Barrier, Iterate } from "./barrier";
 import { InertiaCorrection } from "./inertia";
-import { LineSearch, relativeLength, type Search } from "./line-search";
+import { LineSearch, type Search } from "./line-search";
 import type { Expansion, Move, Steps } from "./path";
 import type { Progress } from "./progress";
-import { CENTRED, ENDING, FIRST_GAP, LEAST_SIZE, REDUCTION, SADDLE } from "./settings";
-
-/** Σ |∂f/∂xᵢ|·scaleᵢ: how much f can change. Unlike |f|, it does not depend on a constant term. */
-export function objectiveSize(gradient: Float64Array, scales: Float64Array): number {
-  let size = 0;
-  for (let i = 0; i < gradient.length; i++) size += Math.abs(gradient[i] * scales[i]);
-  return size;
-}
-
-/** The metric μ/scaleᵢ² of the inertia correction, which leaves the intermediates out. */
-export const metricAt = ({ mu, form }: Barrier, { variables }: Linearisation): Float64Array =>
-  variables.map((scale, i) => (i < form.n ? mu / (scale * scale) : 0));
-
-/** The system solves for the change of y, so that its regularisation only slows y, and does not bias it. */
-export function aimAt(barrier: Barrier, at: PrimalDual, { jacobian, A }: Linearisation): Aim {
-  const c = barrier.dampedGradient(at.gradient, jacobian);
-  const [e, y] = [new Float64Array(rowCount(A)), new Float64Array(rowCount(A))];
-  e.set(at.e);
-  y.set(at.y);
-  addTransposedProduct(c, A, y);
-  return { c, e, level: barrier.mu };
-}
+import { objectiveSize, relativeLength } from "./scales";
+import { CENTRED, ENDING, FIRST_GAP, INERTIA, LEAST_SIZE, REDUCTION, SADDLE } from "./settings";
 
 type Local = Pick<Search, "at" | "linear" | "system">;
+/** A Newton step, and the rate at which it lowers the merit function. */
+type Descent = Search & { rate: number; isNoise: boolean };
 
 export class NewtonSteps implements Steps {
   readonly stage = "path-following";
   private readonly inertia = new InertiaCorrection();
   private readonly lineSearch: LineSearch;
+  private readonly leastGap: number;
   private reduction = REDUCTION.first;
   private stepsAtThisMu = 0;
   /** The squared Newton decrement before the last step at this μ. */
   private lastDecrement = Infinity;
+  /** Whether the line search cut the last step short. */
+  private wasShort = false;
   /** f at a cold start, until μ first falls. */
   private firstObjective: number | undefined;
-  private readonly leastGap: number;
+  /** The steps since the first centre that was within the tolerance, but had the verdict against it. */
+  private stepsPastEnd = 0;
 
   constructor(
     private readonly context: Context,
@@ -57,81 +41,106 @@ export class NewtonSteps implements Steps {
   }
 
   expand(at: Iterate): Expansion | undefined {
-    const { barrier } = this;
+    const { barrier, inertia } = this;
     // The first μ rests on a guess of how much f can change, which the steps may prove too small.
     const change = Math.abs(at.f - (this.firstObjective ?? at.f));
     barrier.mu = Math.max(barrier.mu, (FIRST_GAP.cold * change) / barrier.order);
     barrier.damping.relax(at.S);
     const linear = barrier.linearise(at);
-    const system = barrier.assemble(at, linear, objectiveSize(at.gradient, linear.variables));
-    const metric = metricAt(barrier, linear);
-    if (!system || !this.inertia.factor(system, metric)) return undefined;
+    const size = objectiveSize(at.gradient, linear.variables);
+    if (this.wasShort) at.y = withinReason(at.y, linear.equalities, Math.max(size, barrier.mu * barrier.order));
+    const system = barrier.assemble(at, linear, size);
+    if (!system || !inertia.factor(system, barrier.metric(linear), this.wasShort ? 2 * inertia.delta : 0))
+      return undefined;
     const local = { at, linear, system };
-    const lastGap = this.lastGap(at, linear);
-    const isAbove = (gap: number): boolean => barrier.mu * barrier.order > Math.max(gap, this.leastGap);
-    const isOptimal = (): boolean => this.context.isOptimal?.(this.progress.estimate(at)) ?? true;
+    const lastGap = this.lastGap(at);
+    const isLast = barrier.mu * barrier.order <= lastGap;
+    if (this.stepsPastEnd > 0) this.stepsPastEnd++;
+    const isSpent = this.stepsPastEnd > ENDING.mostExtraSteps;
+    let verdict: boolean | undefined;
+    const isOptimal = (): boolean | undefined => {
+      verdict ??= this.context.isOptimal?.(this.progress.estimate(at));
+      return verdict;
+    };
     return {
-      improve: () => this.improve(local, !isAbove(lastGap)) ?? this.leaveSaddle(local, metric),
-      isAtEnd: () => !isAbove(lastGap) && (!isAbove(ENDING.leastGapShare * lastGap) || isOptimal()),
-      follow: () => this.follow(local, isAbove(lastGap) ? lastGap : 0),
+      improve: () => (isSpent ? undefined : (this.improve(local, isLast && isOptimal) ?? this.leaveSaddle(local))),
+      isAtEnd: () => {
+        if (!isLast && !isSpent) return false;
+        if (isOptimal() === false) this.stepsPastEnd ||= 1;
+        if (!isSpent) this.progress.settle(at, isOptimal() === true ? 0 : this.stationarity(local));
+        return isSpent || isOptimal() !== false || barrier.mu * barrier.order <= ENDING.leastGapShare * lastGap;
+      },
+      follow: () => this.follow(local, isLast ? 0 : lastGap),
     };
   }
 
   /** The duality gap that the tolerance allows: relative to f, unless f is mostly a constant or its terms cancel. */
-  private lastGap({ f, x, gradient }: Iterate, { variables }: Linearisation): number {
+  private lastGap({ f, x, e, gradient }: Iterate): number {
+    if (largestMagnitude(gradient) === 0 && this.progress.holds(e, true)) return Infinity;
     const [value, terms] = [Math.abs(f), objectiveSize(gradient, x)];
-    const size = Math.max(Math.min(value, objectiveSize(gradient, variables)), 1e-3 * Math.max(value, terms));
-    return ENDING.gapShare * this.context.tolerance * size;
+    const size = Math.max(Math.min(value, terms), ENDING.leastShare * Math.max(value, terms));
+    return Math.max(ENDING.gapShare * this.context.tolerance * size, this.leastGap);
   }
 
-  /** The Newton step for this μ, and the rate at which it lowers the merit function. */
-  private newtonStep(local: Local): Search & { rate: number } {
-    const { barrier } = this;
+  /** The largest entry of the Lagrangian's gradient, for a move of max(|xᵢ|, 1), plus the gap. */
+  private stationarity({ at }: Local): number {
+    const { form, mu, order } = this.barrier;
+    const { multipliers } = this.progress.estimate(at);
+    const implied = form.impliedGradient(at.x, multipliers);
+    return (
+      mu * order +
+      largestMagnitude(at.gradient.map((entry, i) => (entry - implied[i]) * Math.max(1, Math.abs(at.x[i]))))
+    );
+  }
+
+  private newtonStep(local: Local): Descent {
+    const { barrier, lineSearch } = this;
     const { at, linear, system } = local;
-    const aim = aimAt(barrier, at, linear);
+    const aim = barrier.aim(at, linear);
     const step = system.step(aim);
     // The step removes e, so the term Aᵀy of c adds −yᵀe to cᵀdx.
     const slope = dot(aim.c, step.dx) + dot(at.y, at.e) - barrier.mu * step.logSlope;
-    const rate = this.lineSearch.weigh(at, linear, step, slope);
-    return { ...local, aim, step, rate, promise: (length) => length * rate };
+    const rate = lineSearch.weigh(at, linear, step, slope);
+    const isNoise = Math.abs(rate) <= lineSearch.rounding(at, linear);
+    return { ...local, aim, step, rate, isNoise, promise: (length) => length * rate };
   }
 
-  private improve(local: Local, isLast: boolean): Move | undefined {
+  /** At the last μ, `isOptimal` gives the verdict if there is one, and the steps go on for as long as they converge. */
+  private improve(local: Local, isOptimal: false | (() => boolean | undefined)): Move | undefined {
     const { barrier, progress } = this;
-    const search = this.newtonStep(local);
-    const decrement = Math.abs(search.rate) / barrier.mu;
-    const isNear = decrement <= CENTRED * Math.sqrt(barrier.order);
-    const isNoise = Math.abs(search.rate) <= this.lineSearch.rounding(local.at, local.linear);
-    if (isNear || isNoise) {
-      const isExact = decrement <= ENDING.decrement && progress.holds(local.at.e, true);
-      if (!isLast || isExact || decrement > this.lastDecrement / 2) return undefined;
+    const descent = this.newtonStep(local);
+    const decrement = Math.abs(descent.rate) / barrier.mu;
+    if (decrement <= CENTRED * Math.sqrt(barrier.order) || descent.isNoise) {
+      if (!isOptimal || decrement >= this.lastDecrement / 2) return undefined;
+      const isClose = (decrement <= ENDING.decrement || descent.isNoise) && progress.holds(local.at.e, true);
+      if (isClose && (isOptimal() ?? decrement <= ENDING.decrement ** 2)) return undefined;
     }
     this.stepsAtThisMu++;
     this.lastDecrement = decrement;
-    return this.lineSearch.run(search);
+    return this.search(descent);
   }
 
   /** A point with no slope may be a saddle, which Newton's steps would not leave. */
-  private leaveSaddle(local: Local, metric: Float64Array): Move | undefined {
+  private leaveSaddle(local: Local): Move | undefined {
     const { barrier } = this;
     const { at, linear, system } = local;
-    const found = this.inertia.findNegativeCurvature(system, metric);
+    const found = this.inertia.findNegativeCurvature(system, barrier.metric(linear));
     if (!found) return undefined;
-    const aim = aimAt(barrier, at, linear);
-    const plain = system.step(aim);
-    const scale = (dot(found.force, plain.dx) < 0 ? -1 : 1) / relativeLength(found.d, linear.variables, barrier.form.n);
+    const aim = barrier.aim(at, linear);
+    const sign = dot(found.force, system.step(aim).dx) < 0 ? -1 : 1;
+    const scale = sign / relativeLength(found.d, linear.variables, barrier.form.n);
     const decrease = -0.5 * scale * scale * found.curvature;
-    const least = Math.max(SADDLE.leastDecrease * barrier.mu, 10 * this.lineSearch.rounding(at, linear));
-    if (!(decrease >= least)) return undefined;
+    const leastGain = Math.max(SADDLE.leastDecrease * barrier.mu, 10 * this.lineSearch.rounding(at, linear));
+    if (!(decrease >= leastGain)) return undefined;
     aim.c = aim.c.map((entry, i) => entry - scale * found.force[i]);
     const promise = (length: number): number => length * length * decrease;
-    return this.lineSearch.run({ ...local, aim, step: system.step(aim), promise, leastGain: least });
+    return this.lineSearch.run({ ...local, aim, step: system.step(aim), promise, leastGain });
   }
 
   /** With the Z of the last centre, Newton's step for the new μ is the tangent of the path. */
   private follow(local: Local, lastGap: number): Move | undefined {
     const { barrier, stepsAtThisMu } = this;
-    const power = stepsAtThisMu === 0 ? 1.5 : stepsAtThisMu > 2 ? 0.6 : 1;
+    const power = stepsAtThisMu === 0 ? REDUCTION.faster : stepsAtThisMu > 2 ? REDUCTION.slower : 1;
     if (this.firstObjective === undefined) {
       this.reduction = Math.min(REDUCTION.most, Math.max(REDUCTION.least, this.reduction ** power));
     }
@@ -139,6 +148,24 @@ export class NewtonSteps implements Steps {
     this.firstObjective = undefined;
     this.stepsAtThisMu = 0;
     this.lastDecrement = Infinity;
-    return this.lineSearch.run(this.newtonStep(local));
+    return this.search(this.newtonStep(local));
   }
+
+  /** A nearly singular matrix gives a step that no line search can shorten enough. A larger δ does (Levenberg, 1944). */
+  private search(first: Descent): Move | undefined {
+    for (let descent = first, retries = 0; ; retries++) {
+      const move = this.lineSearch.run(descent);
+      this.wasShort = (move?.length ?? 1) < INERTIA.shortStep;
+      if (move || descent.isNoise || retries === INERTIA.mostRetries || this.progress.interruption()) return move;
+      const least = Math.max(1, INERTIA.retryFactor * this.inertia.delta);
+      if (!this.inertia.factor(first.system, this.barrier.metric(first.linear), least)) return undefined;
+      descent = this.newtonStep(first);
+    }
+  }
+}
+
+/** Where the equalities are nearly dependent, y is huge, and through the Hessian it would make the next y larger still. */
+function withinReason(y: Float64Array, sizes: Float64Array, size: number): Float64Array {
+  const share = (INERTIA.largestPull * size) / largestMagnitude(y.map((entry, r) => entry * sizes[r]));
+  return share < 1 ? y.map((entry) => share * entry) : y;
 }

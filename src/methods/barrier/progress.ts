@@ -1,10 +1,10 @@
 import { toList } from "../../core/blocks";
 import type { Stage } from "../../core/types";
-import type { Context, Estimate, Outcome, Reason } from "../method";
+import type { Context, Estimate, Multipliers, Outcome, Reason } from "../method";
 import type { Barrier, Iterate, Point } from "./barrier";
 import type { Move } from "./path";
 import { rowSizes } from "./scales";
-import { EQUALITY_SHARE } from "./settings";
+import { ENDING, EQUALITY_SHARE } from "./settings";
 
 type Design = Pick<Point, "x" | "f">;
 
@@ -15,6 +15,7 @@ type Design = Pick<Point, "x" | "f">;
 export class Progress {
   private best: Design | undefined;
   private last: Iterate | undefined;
+  private end: { at: Iterate; error: number; estimate: Estimate; gap: number } | undefined;
   private shown: Float64Array;
   private isDone = false;
 
@@ -68,20 +69,32 @@ export class Progress {
     this.show(this.best ? "path-following" : "feasibility", this.best ?? x, length);
   }
 
-  estimate({ x, Z, y }: Iterate): Estimate {
-    const { form, damping, mu } = this.barrier;
-    const units = this.barrier.scales?.variables.slice(0, form.n);
-    return { x, multipliers: form.toMultipliers(damping.multipliers(Z, mu), y), units };
+  /** Where f has no slope, all multipliers are zero. */
+  estimate({ x, Z, y, gradient }: Iterate): Estimate & { multipliers: Multipliers } {
+    const { form, damping, mu, scales } = this.barrier;
+    const [M, lambda] = [damping.multipliers(Z, mu), y.slice()];
+    if (gradient.every((slope) => slope === 0)) for (const part of [M, lambda]) part.fill(0);
+    return { x, multipliers: form.toMultipliers(M, lambda), units: scales?.variables.slice(0, form.n) };
+  }
+
+  /** Keeps a centre at the end of the path, if its error is the least so far: past the end, rounding may take over. */
+  settle(at: Iterate, error: number): void {
+    if (!this.end || error <= this.end.error)
+      this.end = { at, error, estimate: this.estimate(at), gap: this.barrier.mu * this.barrier.order };
   }
 
   /** The end of the path, unless a design on the way was better by more than the duality gap. */
   outcome(reason: Reason): Outcome {
-    const { best, last, barrier } = this;
+    const { best, barrier } = this;
+    const end = this.isDone ? undefined : this.end;
+    const last = end?.at ?? this.last;
     if (!last) return { x: best?.x ?? this.shown, reason };
-    const gap = reason === "converged" ? barrier.mu * barrier.order : 0;
-    const isBeaten =
-      best && !this.isDone && (best.f < last.f - gap || (reason !== "converged" && !this.holds(last.e, true)));
-    return { ...this.estimate(last), ...(isBeaten && { x: best.x }), reason };
+    const isAtEnd = end !== undefined || reason === "converged";
+    const gap = isAtEnd
+      ? (end?.gap ?? barrier.mu * barrier.order) + ENDING.gapShare * this.context.tolerance * Math.abs(last.f)
+      : 0;
+    const isBeaten = best && !this.isDone && (best.f < last.f - gap || !(isAtEnd || this.holds(last.e, true)));
+    return { ...(end?.estimate ?? this.estimate(last)), ...(isBeaten && { x: best.x }), reason };
   }
 
   private show(stage: Stage, point: Design | Float64Array, length: number): void {

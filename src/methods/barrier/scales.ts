@@ -85,3 +85,17 @@ export function findScales(
   }
   return { variables, equalities: rowSizes(A, e, variables).map((size) => size || 1) };
 }
+
+/** The largest entry of d, each in its own scale. */
+export function relativeLength(d: Float64Array, scales: Float64Array, n: number): number {
+  let largest = 0;
+  for (let i = 0; i < n; i++) largest = Math.max(largest, Math.abs(d[i]) / scales[i]);
+  return largest;
+}
+
+/** Σ |∂f/∂xᵢ|·scaleᵢ: how much f can change. Unlike |f|, it does not depend on a constant term. */
+export function objectiveSize(gradient: Float64Array, scales: Float64Array): number {
+  let size = 0;
+  for (let i = 0; i < gradient.length; i++) size += Math.abs(gradient[i] * scales[i]);
+  return size;
+}

@@ -35,41 +35,63 @@ export const DIVERGENCE = 1e20;
 export const EQUALITY_SHARE = { linear: 1e-11, ofTolerance: 1e-3 };
 
 /** A point is near the centre once the squared Newton decrement, in units of μ, is below this many times √ν. */
-export const CENTRED = 0.1;
+export const CENTRED = 0.05;
 
-/** The factor by which μ falls: at first, and at the least and most. It is squared after a μ that took one step. */
-export const REDUCTION = { first: 0.2, least: 0.01, most: 0.3 };
+/** The factor by which μ falls, and the powers that it is raised to after a μ that took one step, or more than three. */
+export const REDUCTION = { first: 0.2, least: 0.01, most: 0.3, faster: 1.5, slower: 0.6 };
 
 export const ENDING = {
-  /** The last gap, as a share of the tolerance. */
+  /** The last gap, as a share of the tolerance times the size of f. That is at least the second share of |f| and its terms. */
   gapShare: 0.3,
-  /** The last centre is found to this squared decrement, unless rounding keeps it from halving. */
-  decrement: 1e-4,
-  /** While the driver's verdict is against the point, the gap goes on falling, down to this share of the last one. */
-  leastGapShare: 1e-3,
+  leastShare: 1e-3,
+  /** The verdict is asked for below this squared decrement. With no verdict, its square ends the run. */
+  decrement: 1e-2,
+  /** While the verdict is against the point, the gap goes on falling: to this share of the last one, for so many steps. */
+  leastGapShare: 1e-6,
+  mostExtraSteps: 15,
 };
 
 export const LINE_SEARCH = {
   /** The shares of the way to the boundary that S and Z may go. */
-  primalFraction: 0.99,
+  primalFraction: 0.95,
   dualFraction: 0.95,
   /** Armijo's share of the predicted decrease, and the factor that shortens a step. */
   sufficient: 1e-4,
   backtrack: 0.6,
-  mostTrials: 40,
-  /** Changes of the merit function below this share of its terms are rounding. */
+  mostTrials: 20,
+  /** Mehrotra's corrector is tried if it keeps this share of the step's length. */
+  keptShare: 0.7,
+  /** A curved S must keep this share of its linear model: from close to the boundary, the next steps would be tiny. */
+  slackShare: 0.2,
+  /** The second-order corrections of one trial, each of which has to be this much shorter than the last. */
+  mostCorrections: 4,
+  contraction: 0.7,
+  /** Changes of the merit function below this share of its terms, times √n, are rounding. */
   rounding: 2e-15,
   /** The weights of the equalities stay this far above their multipliers, which makes the penalty exact. */
   penaltyMargin: 1.5,
 };
 
-/** The inertia is corrected by adding δ·μ/scaleᵢ² to the diagonal. δ moves by this factor, and by its powers if that goes on. */
-export const INERTIA = { first: 1e-2, factor: 4, least: 1e-12, most: 1e30 };
+export const INERTIA = {
+  /** The diagonal gains δ times a metric. δ moves by this factor, and by more while that goes on. */
+  first: 1e-2,
+  factor: 4,
+  least: 1e-12,
+  most: 1e30,
+  /** Before δ, the solver's regularisation may grow so often: to about 1e-12 of the diagonal. */
+  mostGrowths: 3,
+  /** After a step shorter than this, δ grows as a trust region would shrink, and yⱼ·sizeⱼ is cut to so many times f's size. */
+  shortStep: 0.2,
+  largestPull: 1e3,
+  /** After a line search that fails, δ grows by this factor, so many times. */
+  retryFactor: 1e3,
+  mostRetries: 4,
+};
 
 export const SADDLE = {
   /** The steps of inverse iteration that look for negative curvature. */
   iterations: 6,
-  /** A direction of it is followed if it promises this decrease, in units of μ. */
+  /** A direction of it is followed if it gains this much, in units of μ. */
   leastDecrease: 0.1,
 };
 

@@ -3,9 +3,8 @@ import { addScaled } from "../../core/vectors";
 import type { Multipliers } from "../method";
 import type { Barrier, Iterate, Linearisation, Point, PrimalDual } from "./barrier";
 import { InertiaCorrection } from "./inertia";
-import { aimAt, metricAt, objectiveSize } from "./newton-steps";
 import type { Progress } from "./progress";
-import { termSizes } from "./scales";
+import { objectiveSize, termSizes } from "./scales";
 import { DAMPING, FIRST_GAP, LINE_SEARCH, WARM_START } from "./settings";
 
 /** X + share·diag(sizes) */
@@ -107,10 +106,10 @@ export function warmStart(
     if (steps === WARM_START.mostSteps || progress.interruption()) break;
     const linear = barrier.linearise(at);
     const system = barrier.assemble(at, linear, size, { weight: Number(Number.isFinite(cone.logDeterminant(S))) });
-    if (!system || !inertia.factor(system, metricAt(barrier, linear), WARM_START.proximity)) break;
+    if (!system || !inertia.factor(system, barrier.metric(linear), WARM_START.proximity)) break;
     const shift = at.S.slice();
     addScaled(shift, -1, S);
-    const { dx } = system.step({ ...aimAt(barrier, at, linear), shift });
+    const { dx } = system.step({ ...barrier.aim(at, linear), shift });
     const primal = system.advance("S", LINE_SEARCH.primalFraction);
     const dual = system.advance("Z", LINE_SEARCH.dualFraction);
     at = { ...at, x: form.moved(at.x, primal.length, dx), S: primal.value, Z: dual.value };

@@ -45,8 +45,11 @@ function completeCover(couplings: readonly Coupling[], weights: Float64Array, is
 
 /** 1 for each variable of k, or nothing when the program is not of this kind, or y would be too small. */
 export function findSplit(program: ExactProgram, x: Float64Array): Uint8Array | undefined {
-  // Only a matrix inequality makes the thin curved valleys in which plain steps crawl.
-  const isCurved = program.blocks.some(({ kind, order, affine }) => kind === "matrix" && order > 1 && !affine);
+  // Only a matrix inequality makes the thin curved valleys in which plain steps crawl. The epigraph of a norm does not,
+  // so an epigraph counts only beside a certificate, as in the largest eigenvalue of a Lyapunov inequality.
+  const matrices = program.blocks.filter(({ kind, order }) => kind === "matrix" && order > 1);
+  const hasCertificate = matrices.some(({ affine, role }) => affine && !role);
+  const isCurved = matrices.some(({ affine, role }) => !affine && (role !== "epigraph" || hasCertificate));
   if (!isCurved || program.equalityBlocks.length > 0 || program.structure.factored) return undefined;
   const couplings = program.structure.couplings();
   const isHeld = new Uint8Array(x.length);

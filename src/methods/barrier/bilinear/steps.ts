@@ -4,7 +4,6 @@ import { addScaled, dot } from "../../../core/vectors";
 import type { NewtonSystem } from "../../../kernel/barrier";
 import type { Context, Multipliers } from "../../method";
 import type { Barrier, Iterate, Linearisation, PrimalDual } from "../barrier";
-import { aimAt } from "../newton-steps";
 import type { Expansion, Move, Steps } from "../path";
 import type { Progress } from "../progress";
 import { FIRST_GAP, LEAST_SIZE } from "../settings";
@@ -154,7 +153,7 @@ export class BilinearSteps implements Steps {
 
   /** The step of the factorised system, with f counted so many times more. It gives the equalities' multipliers too. */
   private newtonStep({ at, linear, system }: Local, extra: number): Pick<Step, "d" | "slope"> {
-    const aim = aimAt(this.barrier, at, linear);
+    const aim = this.barrier.aim(at, linear);
     addScaled(aim.c, extra, at.gradient);
     const { dx, y, logSlope } = system.step(aim);
     if (extra === 0) at.y = at.y.map((entry, r) => entry + y[r]);
