@@ -1,9 +1,10 @@
 import { NlsdpError } from "../../core/errors";
-import { type Algebra, eigenvalues } from "../graph/algebra";
+import type { Algebra } from "../graph/algebra";
 import { SCALAR } from "../graph/arithmetic";
 import { computedNode, makeNode } from "../graph/make";
 import type { Node } from "../graph/node";
 import { pick } from "../graph/rearrange";
+import { eigenvalues } from "../graph/spectrum";
 import { type Atom, checkSymmetric, minus, timesIdentity } from "./atom";
 
 export const spectrum = (n: number, A: Float64Array, algebra: Algebra): Float64Array =>

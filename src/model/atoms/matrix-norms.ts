@@ -1,8 +1,8 @@
-import { spectralMap } from "../graph/algebra";
 import { norm, product, SCALAR, trace, unary } from "../graph/arithmetic";
 import { computedNode, filledNode } from "../graph/make";
 import { entryCount, isVector, type Node, range } from "../graph/node";
 import { pick, select, transpose } from "../graph/rearrange";
+import { spectralMap } from "../graph/spectrum";
 import { type Atom, minus, plus, scaled, timesIdentity, twoByTwo } from "./atom";
 import { eig, spectrum } from "./eigenvalues";
 import { PLUS } from "./signs";

@@ -3,7 +3,7 @@ import { ATOMS, isNonsmooth } from "../atoms/index";
 import { quadOverLin } from "../atoms/quadratics";
 import { MINUS, PLUS } from "../atoms/signs";
 import { filledNode, numberNode, withArguments } from "../graph/make";
-import { entryCount, type Node, range, uniformValue } from "../graph/node";
+import { entryCount, isScalar, type Node, range, uniformValue } from "../graph/node";
 import { pick, reshape, transpose } from "../graph/rearrange";
 import { type Analysis, isAffine, isLinear } from "./analysis";
 import { ConeList } from "./cones";
@@ -157,7 +157,8 @@ export class Rewriter {
 
   private standIn(node: Node, atom: Atom, args: Node[]): Node {
     const side = atom.curvature === "convex" ? 1 : -1;
-    const t = this.cones.variable(node, withArguments(node, args), false, side);
+    const isSymmetric = atom.isEntrywise && args.every((arg) => arg.symmetric || isScalar(arg));
+    const t = this.cones.variable(node, withArguments(node, args), isSymmetric, side);
     atom.epigraph?.(args, t, this.cones);
     // The analysis may have relied on a sign that t could lose: t ≤ geomean(v) lets t be negative.
     const signs = this.spellings.facts.known.get(node);

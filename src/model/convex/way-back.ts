@@ -71,6 +71,10 @@ class RewrittenSolve {
       warmStart: warmStart && this.warmStart(warmStart, (x) => lift(x, true)),
     });
     const shown = this.shownResult(result);
+    // A conic program has no use for starts, and one minimum.
+    if ((options.starts ?? 1) > 1 && shown.status === "optimal") {
+      shown.localMinima ??= [{ x: [...shown.x], objective: shown.objective as number, count: 1 }];
+    }
     form.results.set(shown.x, result);
     return shown;
   }

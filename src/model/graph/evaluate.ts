@@ -1,5 +1,6 @@
-import { type Algebra, eigenvalues, leastSquares, logDeterminant, pivots, plainAlgebra } from "./algebra";
+import { type Algebra, leastSquares, logDeterminant, pivots, plainAlgebra } from "./algebra";
 import { type BinaryOp, countUses, entryCount, inOrder, type Node, type UnaryOp } from "./node";
+import { eigenvalues } from "./spectrum";
 
 const UNARY: Record<UnaryOp, (a: number) => number> = {
   exp: Math.exp,

@@ -136,8 +136,8 @@ function constantWork({ op, columns, args: [a] }: Node): number {
   if (op === "product")
     return (a.value as Float64Array).reduce((count, entry) => count + Number(entry !== 0), 0) * columns;
   if (op === "solve" || op === "det" || op === "logdet") return entryCount(a) * (a.columns + columns);
-  if (op === "norm_nuc") return 40 * (a.rows + a.columns) ** 3;
-  return op === "eig" ? 40 * a.rows ** 3 : 0;
+  if (op === "norm_nuc") return 2 * (a.rows + a.columns) ** 3;
+  return op === "eig" ? 2 * a.rows ** 3 : 0;
 }
 
 /** An operation on arguments whose sizes fit. A constant one is worked out at once. */
