@@ -145,7 +145,8 @@ export function stackRows(...parts: (readonly [SparseRows, ArrayLike<number>])[]
 
 /** Without its explicit zeros, and with `isLower` also without its upper triangle. */
 export function pruned(A: SparseRows, isLower = false): SparseRows {
-  if (!isLower && !A.values.subarray(0, entryCount(A)).includes(0)) return A;
+  const firstZero = A.values.indexOf(0);
+  if (!isLower && (firstZero < 0 || firstZero >= entryCount(A))) return A;
   const out = new RowBuilder(rowCount(A), entryCount(A));
   for (let r = 0; r < rowCount(A); r++) {
     for (let k = A.starts[r]; k < A.starts[r + 1]; k++) {

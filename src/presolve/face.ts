@@ -1,7 +1,7 @@
 // Facial reduction of the affine blocks of a nonlinear program. A feasible method needs an interior, and vᵀXv = 0 or a zero
 // on the diagonal leaves none. The variables stay; blocks lose rows, and linear equalities take their place.
 import { blockLength, type Coefficients, layOut } from "../core/blocks";
-import { asCoefficients, asRows } from "../core/coefficients";
+import { asCoefficients, asRows, gridOf } from "../core/coefficients";
 import { gather, pruned, scatter } from "../core/sparse-algebra";
 import type { Kernel } from "../kernel/kernel";
 import type { Estimate } from "../methods/method";
@@ -35,6 +35,7 @@ function affinePart(program: Program): ConicProgram {
     blocks,
     constant: constant.map((value) => (Number.isFinite(value) ? value : 0)),
     coefficients: asCoefficients(pruned(asRows(copy, constant.length))),
+    equalityName: program.linearName?.bind(program),
     equalities: system && { A: pruned(system.A), b: system.b },
   };
 }
@@ -65,8 +66,9 @@ export function restrictProgramToFace(kernel: Kernel, program: Program): Program
   const targets = new Int32Array(length).fill(-1);
   for (const [at, source] of sources.entries()) targets[source] = at;
   const padded = (M: Float64Array): Float64Array => scatter(M, sources, length);
+  const { rowOf, blockOf } = gridOf(part.blocks);
   const shapes = face.program.blocks.map(({ order, offset }) => {
-    const given = blocks.filter((block) => block.offset <= sources[offset]).slice(-1)[0];
+    const given = blocks[blockOf[rowOf[sources[offset]]]];
     return given.affine ? { ...given, order } : given;
   });
   const onFace: Structure | undefined = structure && {
@@ -89,6 +91,7 @@ export function restrictProgramToFace(kernel: Kernel, program: Program): Program
       ...program,
       blocks: layOut(shapes),
       linearEqualities: face.program.equalities,
+      linearName: face.program.equalityName,
       constraints(x, out) {
         program.constraints(x, whole);
         out.set(gather(whole, sources));

@@ -73,12 +73,12 @@ export function solveConic(
     const presolved = presolve(kernel, program);
     let last = run(presolved.count("dual") > 0 ? "dual form" : "interior-point", { presolved, warm });
     let best = last;
-    const left = new Set(RECOVERIES);
+    let left = RECOVERIES;
     while (!isProof(best) && best.errors.worst > tolerance && !monitor.interruption()) {
       const situation = { kernel, program, presolved, last, best };
-      const recovery = [...left].find(({ applies }) => applies(situation));
+      const recovery = left.find(({ applies }) => applies(situation));
       if (!recovery) break;
-      left.delete(recovery);
+      left = left.filter((other) => other !== recovery);
       const plan = recovery.next(situation);
       if (!plan) continue;
       last = run(recovery.name, plan);

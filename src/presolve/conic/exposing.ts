@@ -1,5 +1,6 @@
 // Finds a W ⪰ 0 and a ν with ⟨W, G(x)⟩ + νᵀ(Ax − b) = 0 for every x. Then G(x)·W = 0 wherever x is feasible: the set lies
 // in a face of the cone, and has no interior. Only what one diagonal entry or one constraint shows is looked for.
+import type { Block } from "../../core/blocks";
 import { asRows, gridOf } from "../../core/coefficients";
 import type { SparseRows } from "../../core/sparse";
 import { rowLength, transpose } from "../../core/sparse-algebra";
@@ -92,16 +93,19 @@ function ownEntries({ c, blocks, coefficients }: ConicProgram, counts: Int32Arra
 }
 
 /** `largestOrder` limits the blocks in which W may be other than diagonal, since those faces cost dense equalities. */
-export function expose(program: ConicProgram, largestOrder: number): Exposure {
+export function expose(program: ConicProgram, largestOrder: number): Exposure | undefined {
   const { blocks, constant, coefficients, equalities } = program;
   const { mirror, rowOf, diagonals, blockOf } = gridOf(blocks);
   const blockAt = (at: number) => blocks[blockOf[rowOf[at]]];
+  const isScalar = ({ kind }: Block): boolean => kind === "scalar" || kind === "vector";
+  if (!blocks.some(({ kind }) => kind === "matrix")) return undefined;
+  if (!equalities && !blocks.some(isScalar) && diagonals.every((at) => constant[at] !== 0)) return undefined;
   const counts = countVariables(program);
   const found: Exposure = { W: new Map(), nu: new Map(), scalars: new Map() };
   const add = (at: number, value: number): unknown => found.W.set(at, (found.W.get(at) ?? 0) + value);
   for (const at of diagonals) if (counts[at] === 0 && constant[at] === 0 && blockAt(at).kind === "matrix") add(at, 1);
 
-  const scalars = diagonals.filter((at) => blockAt(at).kind === "scalar" || blockAt(at).kind === "vector");
+  const scalars = diagonals.filter((at) => isScalar(blockAt(at)));
   if (!equalities && scalars.length === 0) return found;
   const own = ownEntries(program, counts);
   const { positions, values } = coefficients;

@@ -114,9 +114,8 @@ export function restrictToFace(
   largestOrder: number,
 ): (Reduction & { sources: Int32Array }) | undefined {
   const { blocks, constant, coefficients } = program;
-  if (!blocks.some(({ kind }) => kind === "matrix")) return undefined;
   const found = expose(program, largestOrder);
-  const basis = found.W.size > 0 && rangeOf(program, found.W);
+  const basis = found && found.W.size > 0 && rangeOf(program, found.W);
   if (!basis) return undefined;
 
   const B = productsWith(program, basis);
@@ -130,9 +129,14 @@ export function restrictToFace(
   const right = Float64Array.from([...gather(b, kept), ...gather(values, added).map((value) => 0 - value)]);
   const equalities = right.length > 0 ? { A: stackRows([A, kept], [implied, added]), b: right } : null;
 
-  const { mirror, rowOf } = gridOf(blocks);
+  const { mirror, rowOf, blockOf } = gridOf(blocks);
+  const equalityName = (r: number): string => {
+    if (r < kept.length) return program.equalityName?.(kept[r]) ?? `row ${kept[r]} of the linear equalities`;
+    const j = blockOf[rowOf[B.indices[B.starts[added[r - kept.length]]]]];
+    return blocks[j].name ?? `blocks[${j}]`;
+  };
   const dropped = [...basis.map(({ pivot }) => pivot), ...[...found.scalars.keys()].map((at) => rowOf[at])];
-  const [reduced, sources] = withoutRows({ ...program, equalities }, dropped);
+  const [reduced, sources] = withoutRows({ ...program, equalities, equalityName }, dropped);
   return {
     name: "face",
     program: reduced,

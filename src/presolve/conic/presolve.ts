@@ -103,5 +103,7 @@ export function presolve(kernel: Kernel, program: ConicProgram, faces: "none" | 
   let current = new Presolved(program);
   if (faces === "cheap") current = onFace(kernel, current, LARGEST_FACE_ORDER);
   if (faces === "all") current = onEveryFace(kernel, current);
-  return cheapestForm(current.apply(splitBlocks)).apply(splitBlocks);
+  const split = current.apply(splitBlocks);
+  const form = cheapestForm(split);
+  return form === split ? form : form.apply(splitBlocks);
 }

@@ -20,17 +20,23 @@ function connect({ c, blocks, constant, coefficients }: ConicProgram): [firsts: 
     while (firsts[row] !== row) row = firsts[row] = firsts[firsts[row]];
     return row;
   };
+  // Once every matrix is in one piece, there is no more to learn.
+  let joinsLeft = blocks.reduce(
+    (count, { kind, order }) => count + (kind === "matrix" ? Math.max(order - 1, 0) : 0),
+    0,
+  );
   const join = (at: number): void => {
     const a = find(rowOf[at]);
     const b = find(rowOf[mirror[at]]);
+    if (a !== b) joinsLeft--;
     firsts[Math.max(a, b)] = Math.min(a, b);
   };
   const { starts, positions } = coefficients;
-  for (let k = 0; k < starts[c.length]; k++) {
-    join(positions[k]);
-    varies[rowOf[positions[k]]] = 1;
+  for (let at = 0; joinsLeft > 0 && at < constant.length; at++) if (constant[at] !== 0 && mirror[at] < at) join(at);
+  for (let k = 0, count = starts[c.length]; k < count; k++) {
+    if (joinsLeft > 0) join(positions[k]);
+    varies[rowOf[positions[k]]] = varies[rowOf[mirror[positions[k]]]] = 1;
   }
-  for (let at = 0; at < constant.length; at++) if (constant[at] !== 0 && mirror[at] < at) join(at);
   for (let row = 0; row < firsts.length; row++) firsts[row] = firsts[firsts[row]];
   return [firsts, varies];
 }
@@ -38,6 +44,8 @@ function connect({ c, blocks, constant, coefficients }: ConicProgram): [firsts: 
 export function splitBlocks(program: ConicProgram): Reduction | undefined {
   const { blocks, constant } = program;
   const { diagonals, blockOf } = gridOf(blocks);
+  const isSmall = blocks.every(({ kind, order }) => kind !== "matrix" || order < LEAST_ORDER);
+  if (isSmall && diagonals.every((at) => constant[at] !== 0)) return undefined;
   const [firsts, varies] = connect(program);
   const kindOf = (row: number): Part["kind"] => blocks[blockOf[row]].kind;
   const isIdle = (row: number): boolean => !varies[row] && constant[diagonals[row]] <= 0;
