@@ -1,6 +1,6 @@
 // Solves the Newton system itself, with a solver of a nearby one as the preconditioner, by generalised conjugate
 // residuals (Eisenstat, Elman and Schultz, 1983). Unlike plain refinement, it removes a few bad modes in as many steps.
-import { clear, copy, Doubles } from "../arrays";
+import { clear, Doubles } from "../arrays";
 import { addAdjointOfProduct, addCombination } from "../cone/linear-map";
 import { multiplyRight } from "../cone/scaling";
 import { newDoubles, newRecord } from "../layout";
@@ -9,9 +9,8 @@ import { addRowsProduct, addSymmetricRowsProduct, addTransposedRowsProduct } fro
 import { dropUnsolved, Kkt, solveNearby } from "./kkt";
 import { System } from "./system";
 
-/** After a step that leaves more than this share of the residual, so many times in a row, rounding has the last word. */
-const SLOW_SHARE: f64 = 0.9;
-const MOST_SLOW_STEPS = 3;
+/** When its room is used up it starts again, if the last round has left at most this share of the residual. */
+const RESTART_SHARE: f64 = 0.1;
 
 /** Its vectors hold x and then y. */
 @unmanaged
@@ -68,52 +67,69 @@ function findWeights(system: System, weights: Doubles): void {
   }
 }
 
+/** Fills direction k, the nearby system's answer to the residual, and its image. */
+function findDirection(kkt: Kkt, k: i32): void {
+  const refinement = kkt.refinement;
+  const weights = refinement.weights;
+  const length = kkt.system.n + kkt.system.p;
+  const direction = refinement.directions.from(k * length);
+  const image = refinement.images.from(k * length);
+  for (let i = 0; i < length; i++) direction[i] = refinement.residual[i] / weights[i];
+  solveNearby(kkt, direction, direction.from(kkt.system.n));
+  applySystem(kkt.system, refinement, direction, image);
+  dropUnsolved(kkt, image);
+  for (let i = 0; i < length; i++) image[i] *= weights[i];
+}
+
+/** Makes image k orthonormal to the earlier ones, and returns the best step along its direction. */
+function orthonormalise(refinement: Refinement, length: i32, k: i32): f64 {
+  const direction = refinement.directions.from(k * length).ptr;
+  const image = refinement.images.from(k * length).ptr;
+  for (let earlier = 0; earlier < k * length; earlier += length) {
+    const along = dot(length, image, refinement.images.from(earlier).ptr);
+    axpy(length, -along, refinement.images.from(earlier).ptr, image);
+    axpy(length, -along, refinement.directions.from(earlier).ptr, direction);
+  }
+  const weight = 1 / sqrt(dot(length, image, image));
+  scale(length, weight, image);
+  scale(length, weight, direction);
+  return dot(length, image, refinement.residual.ptr);
+}
+
+/** Returns the size of the residual that is left. */
+function move(kkt: Kkt, k: i32, step: f64, x: Doubles, y: Doubles): f64 {
+  const refinement = kkt.refinement;
+  const n = kkt.system.n;
+  const length = n + kkt.system.p;
+  const residual = refinement.residual.ptr;
+  axpy(length, -step, refinement.images.from(k * length).ptr, residual);
+  axpy(n, step, refinement.directions.from(k * length).ptr, x.ptr);
+  axpy(length - n, step, refinement.directions.from(k * length + n).ptr, y.ptr);
+  return sqrt(dot(length, residual, residual));
+}
+
 /** Stops at a residual of `accuracy` times the right-hand side. */
 export function solveRefined(kkt: Kkt, x: Doubles, y: Doubles, accuracy: f64): void {
-  const system = kkt.system;
   const refinement = kkt.refinement;
-  const n = system.n;
-  const length = n + system.p;
+  const n = kkt.system.n;
+  const length = n + kkt.system.p;
   const residual = refinement.residual;
-  const weights = refinement.weights;
-  findWeights(system, weights);
-  for (let i = 0; i < length; i++) residual[i] = weights[i] * (i < n ? x[i] : y[i - n]);
+  findWeights(kkt.system, refinement.weights);
+  for (let i = 0; i < length; i++) residual[i] = refinement.weights[i] * (i < n ? x[i] : y[i - n]);
   dropUnsolved(kkt, residual);
-  let size = sqrt(dot(length, residual.ptr, residual.ptr));
-  const goal = accuracy * size;
-  for (let step = 0, slowSteps = 0; step < refinement.mostSteps && slowSteps < MOST_SLOW_STEPS; step++) {
-    const direction = refinement.directions.from(step * length);
-    const image = refinement.images.from(step * length);
-    for (let i = 0; i < length; i++) direction[i] = residual[i] / weights[i];
-    solveNearby(kkt, direction, direction.from(n));
-    applySystem(system, refinement, direction, image);
-    dropUnsolved(kkt, image);
-    for (let i = 0; i < length; i++) image[i] *= weights[i];
-    if (step === 0) {
-      // The first solution is taken whole. Where the system is singular it is the ray, which no residual would favour.
-      copy(n, direction, x);
-      copy(system.p, direction.from(n), y);
-      axpy(length, -1, image.ptr, residual.ptr);
-      size = sqrt(dot(length, residual.ptr, residual.ptr));
-      if (size > goal) continue;
-      return;
+  const goal = accuracy * sqrt(dot(length, residual.ptr, residual.ptr));
+  clear(n, x);
+  clear(length - n, y);
+  // The first answer is taken whole. Where the system is singular it is the ray, which no residual would favour.
+  findDirection(kkt, 0);
+  let size = move(kkt, 0, 1, x, y);
+  for (let before: f64 = Infinity; size > goal && size < RESTART_SHARE * before; ) {
+    before = size;
+    for (let k = 0; k < refinement.mostSteps && size > goal; k++) {
+      findDirection(kkt, k);
+      const step = orthonormalise(refinement, length, k);
+      if (!F64.isFinite(step)) return;
+      size = move(kkt, k, step, x, y);
     }
-    for (let k = 1; k < step; k++) {
-      const along = dot(length, image.ptr, refinement.images.from(k * length).ptr);
-      axpy(length, -along, refinement.images.from(k * length).ptr, image.ptr);
-      axpy(length, -along, refinement.directions.from(k * length).ptr, direction.ptr);
-    }
-    const norm = sqrt(dot(length, image.ptr, image.ptr));
-    if (!(norm > 0 && norm < Infinity)) return;
-    scale(length, 1 / norm, image.ptr);
-    scale(length, 1 / norm, direction.ptr);
-    const along = dot(length, image.ptr, residual.ptr);
-    axpy(length, -along, image.ptr, residual.ptr);
-    axpy(n, along, direction.ptr, x.ptr);
-    axpy(system.p, along, direction.from(n).ptr, y.ptr);
-    const rest = sqrt(dot(length, residual.ptr, residual.ptr));
-    if (!(rest > goal)) return;
-    slowSteps = rest > SLOW_SHARE * size ? slowSteps + 1 : 0;
-    size = rest;
   }
 }
