@@ -50,6 +50,7 @@ export function setQsdpSettings(
   warm: bool,
   equilibrate: bool,
   endInside: bool,
+  endCentred: bool,
   reports: bool,
 ): void {
   const settings = w.settings;
@@ -61,6 +62,7 @@ export function setQsdpSettings(
   settings.warm = warm;
   settings.equilibrate = equilibrate;
   settings.endInside = endInside;
+  settings.endCentred = endCentred;
   settings.reports = reports;
 }
 

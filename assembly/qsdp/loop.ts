@@ -1,10 +1,15 @@
 // The infeasible-start primal-dual interior-point method, from one start.
+import { directionOperations } from "../cone/scaling";
 import { onIteration } from "../host";
 import { Status } from "./problem";
 import { measure, measureStart } from "./residuals";
 import { takeStep } from "./step";
-import { beginAttempt, checkTermination, giveUp } from "./termination";
+import { beginAttempt, checkTermination, giveUp, isInside, keep } from "./termination";
 import { Workspace } from "./workspace";
+
+/** The steps that centre a solution, and the most multiply-adds that one may cost. */
+const FINAL_CENTRING_STEPS = 3;
+const DEAREST_CENTRING: f64 = 3e7;
 
 /** What the host reads after an iteration and at the end, in the order of `REPORT` in src/kernel/qsdp.ts. */
 export function writeReport(w: Workspace, step: f64): void {
@@ -31,6 +36,19 @@ function hostStops(w: Workspace, step: f64): bool {
   return onIteration() === 0;
 }
 
+/** Keeps each point that is still a solution. */
+function centreSolution(w: Workspace): void {
+  const problem = w.problem;
+  const isCurved = problem.cone.hasSecondOrder || problem.cone.maxOrder > 0;
+  if (!isCurved || w.kkt.system.factorOperations + directionOperations(problem.map, problem.cone) > DEAREST_CENTRING)
+    return;
+  w.progress.centringSteps = 1;
+  for (let k = 0; k < FINAL_CENTRING_STEPS && takeStep(w) > 0; k++) {
+    measure(problem, w.settings, w.units, w.iterate, w.residuals);
+    if (w.residuals.error <= 1 && (!w.settings.endInside || isInside(w))) keep(w, w.residuals.error);
+  }
+}
+
 /** Gives up at the second step that is shorter than `shortestStep`. */
 export function iterateFromStart(w: Workspace, shortestStep: f64): Status {
   const progress = w.progress;
@@ -42,6 +60,7 @@ export function iterateFromStart(w: Workspace, shortestStep: f64): Status {
     measure(w.problem, w.settings, w.units, w.iterate, w.residuals);
     const status = checkTermination(w);
     const isStopped = step > 0 && hostStops(w, step);
+    if (status === Status.Optimal && w.settings.endCentred) centreSolution(w);
     if (status !== Status.Running && status !== Status.Stalled) return status;
     if (isStopped || progress.iterations >= w.settings.maxIterations) {
       return progress.bestError <= 1 ? Status.Optimal : isStopped ? Status.Stopped : Status.IterationLimit;

@@ -32,6 +32,7 @@ export class Settings {
   warm: bool;
   equilibrate: bool;
   endInside: bool;
+  endCentred: bool;
   reports: bool;
 }
 

@@ -71,7 +71,7 @@ export function keep(w: Workspace, error: f64): void {
   w.progress.isAtRounding = (isGapTiny ? larger(residuals.primalError, residuals.dualError) : error) < ROUNDING_ERROR;
 }
 
-function isInside(w: Workspace): bool {
+export function isInside(w: Workspace): bool {
   if (w.iterate.theta === 0) return true;
   slack(w.problem, w.iterate, 0, w.direction.S);
   return factor(w.problem.cone, w.direction.S, w.product);

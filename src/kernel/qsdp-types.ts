@@ -44,6 +44,11 @@ export interface QsdpSettings {
   reach?: number;
   /** Spend a few more iterations, if need be, to end at a point that leaves no block with a positive eigenvalue. */
   endInside?: boolean;
+  /**
+   * Where steps are cheap, end with a few that only centre, and do not count. On a curved boundary they bring the error
+   * of x from the root of the gap down towards the gap.
+   */
+  endCentred?: boolean;
   /** The solver of the Newton systems; by default the cheapest. */
   kkt?: KktSolver;
   /** Called after each iteration. Returning `false` stops the solve. */

@@ -40,6 +40,7 @@ export interface QsdpExports {
     warm: Flag,
     equilibrate: Flag,
     endInside: Flag,
+    endCentred: Flag,
     reports: Flag,
   ): void;
   findQsdpUnits(workspace: Pointer, report: Pointer): void;
@@ -70,7 +71,8 @@ const LARGEST_INT = 2 ** 31 - 1;
 /** Lays out a workspace without allocating it, and returns its header. Throws if it could not fit in memory. */
 function layOut(kernel: Kernel, n: number, p: number, cone: ConeSizes, entries: number): Pointer {
   const { exports } = kernel;
-  const inputBytes = 16 * (cone.length + n + p) + 12 * entries;
+  // With the two matrices that every KKT solver needs for the largest block.
+  const inputBytes = 16 * (cone.length + n + p + cone.maxOrder ** 2) + 12 * entries;
   try {
     // Larger sizes would overflow the kernel's own count.
     if (Math.max(cone.length, entries, n, p) > LARGEST_INT) checkFits(inputBytes);
@@ -177,6 +179,7 @@ export function solveQsdp(kernel: Kernel, problem: SparseQsdp, settings: QsdpSet
       Number(settings.warm),
       Number(settings.equilibrate === true),
       Number(settings.endInside === true),
+      Number(settings.endCentred === true),
       Number(onIteration !== undefined),
     );
     const x = kernel.copyIn(point.x);

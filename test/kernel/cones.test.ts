@@ -95,6 +95,27 @@ describe.each(kernels)("on %s", (_, kernel) => {
       expect(Math.abs(dot(projection, M))).toBeLessThan(1e-6);
     });
 
+    it("gives a point of its boundary to about the gap, once centred", () => {
+      const point = randomPoint(8);
+      const weights = positions.map((at) => (mirror(at) === at ? 1 : 2));
+      const c = positions.map((at, i) => weights[i] * point[at]);
+      // The best point of trace 1 is the projector on the least eigenvector.
+      const slice = { A: sparseRows(c.length, [positions.map((at, i) => [i, identity[at]])]), b: Float64Array.of(1) };
+      const data = {
+        ...program(
+          c,
+          new Float64Array(length),
+          positions.map((at) => [[at, -1]]),
+        ),
+        equalities: slice,
+      };
+      const [centred, exact] = [1e-8, 1e-13].map((gap) =>
+        solve(kernel, data, { absoluteGap: gap, relativeGap: gap, endCentred: true }),
+      );
+      expect(dot(c, centred.x)).toBeCloseTo(leastEigenvalue(block, point), 6);
+      expect(maxDifference(centred.x, exact.x)).toBeLessThan(1e-6);
+    });
+
     it("separates a point outside by a multiplier", () => {
       const outside = randomPoint(6).map((value, at) => value - 2 * identity[at]);
       const { status, M } = solve(kernel, program([0], outside, [[]]));
