@@ -16,8 +16,9 @@ export interface Factored {
   chain(x: Float64Array): SparseRows;
   jacobian(x: Float64Array): Coefficients;
   equalityJacobian(x: Float64Array): SparseRows;
-  /** The lower triangle of H, which holds the curvature of w too. */
+  /** H, which holds the curvature of w too. */
   readonly hessian: OfLagrangian<SparseRows>;
+  readonly splitHessian?: OfLagrangian<SplitHessian>;
 }
 
 /**
@@ -29,6 +30,12 @@ export interface KroneckerTerm {
   readonly order: number;
   readonly P: Float64Array;
   readonly Q: Float64Array;
+}
+
+/** A lower triangle, and the terms that are left out of it. */
+export interface SplitHessian {
+  readonly sparse: SparseRows;
+  readonly kronecker: readonly KroneckerTerm[];
 }
 
 /**
@@ -46,7 +53,7 @@ export interface Structure {
   /** The lower triangle of the program's `hessian`. */
   readonly sparseHessian: OfLagrangian<SparseRows>;
   /** The same, with the dense terms of log det X and X⁻¹ for a symmetric variable X left out, and listed instead. */
-  readonly splitHessian: OfLagrangian<{ sparse: SparseRows; kronecker: readonly KroneckerTerm[] }>;
+  readonly splitHessian: OfLagrangian<SplitHessian>;
   /** Present where it saves work. */
   readonly factored?: Factored;
 }

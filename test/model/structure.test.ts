@@ -1,10 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { blocks, constant, eye, Model, parameter, variable } from "../../src/api";
 import { seededRandom } from "../../src/core/random";
+import { solveModel } from "../../src/index";
 import { wasmKernel } from "../../src/kernel/wasm";
 import { prod } from "../../src/model/atoms";
 import { withCompiled } from "../../src/model/compile/compile";
-import { toConicProgram } from "../../src/model/compile/problems";
+import { toConicProgram } from "../../src/model/compile/conic";
 import { Expression } from "../../src/model/expression";
 import { unary } from "../../src/model/graph/arithmetic";
 import { kernels } from "../support/kernels";
@@ -90,7 +91,7 @@ describe.each(kernels)("factored derivatives on %s", (_, kernel) => {
 test("the norm of a long vector has a diagonal Hessian and one intermediate", () => {
   const x = variable(400);
   withProblem(new Model({ variables: { x }, minimize: x.sin().norm(), start: { x: 1 } }), (problem) => {
-    expect(problem.structure.factored.hessian(problem.x0, 1, NONE, NONE).values).toHaveLength(401);
+    expect(problem.structure.factored.splitHessian(problem.x0, 1, NONE, NONE).sparse.values).toHaveLength(401);
     expectExactDerivatives(problem);
   });
 });
@@ -260,4 +261,47 @@ test("a large determinant, and a product with a zero in it, have their derivativ
       expectExactDerivatives(problem);
     },
   );
+});
+
+test("the root of a determinant has one intermediate and one Kronecker term", () => {
+  const X = variable(24, 24, "symmetric");
+  withProblem(
+    new Model({ variables: { X }, minimize: X.logdet().div(24).exp(), start: { X: eye(24).times(5) } }),
+    (problem) => {
+      const { sparse, kronecker } = problem.structure.factored.splitHessian(problem.x0, 1, NONE, NONE);
+      expect([sparse.values.length, kronecker.length]).toEqual([1, 1]);
+      expectExactDerivatives(problem);
+    },
+  );
+});
+
+test("a quadratic of low rank stays sparse in its conic program, whose further variables never show", () => {
+  const [n, random] = [400, seededRandom(8)];
+  const [F, mean] = [list(3, () => list(n, () => random.normal())), list(n, () => random.normal())];
+  const x = variable(n);
+  const risk = constant(F).times(x).minus(1).norm().pow(2).plus(x.norm().pow(2));
+  const minimize = risk.minus(constant(mean).T.times(x));
+  const model = new Model({ variables: { x }, minimize, subjectTo: [x.sum().eq(1), x.ge(0)] });
+  const { H } = withCompiled(wasmKernel, model, (compiled) => toConicProgram(wasmKernel, compiled));
+  expect(H.values).toHaveLength(n + 3);
+
+  const lengths = new Set();
+  const onIteration = (step) => void lengths.add(step.x.length).add(step.d.length);
+  const cold = solveModel(model, { onIteration });
+  const warm = solveModel(model, { warmStart: cold });
+  expect([...lengths]).toEqual([n]);
+  expect(warm.iterations).toBeLessThan(cold.iterations);
+  for (const {
+    status,
+    x: weights,
+    multipliers: [budget, signs],
+  } of [cold, warm]) {
+    expect([status, weights.length]).toEqual(["optimal", n]);
+    const misses = F.map((row) => row.reduce((sum, entry, i) => sum + entry * weights[i], -1));
+    for (const [i, weight] of weights.entries()) {
+      const slope = misses.reduce((sum, miss, k) => sum + 2 * miss * F[k][i], 2 * weight - mean[i]);
+      expect(slope + budget - signs[i]).toBeCloseTo(0, 5);
+      expect(signs[i] * weight).toBeCloseTo(0, 5);
+    }
+  }
 });

@@ -120,7 +120,9 @@ export function expectExactDerivatives(problem, x = problem.x0) {
     expect(rowCount(J)).toBe(factored.count);
     const Pd = Float64Array.from([...d, ...summed(factored.count, addProduct, J, d)]);
     expectSame(along(derivativesIn(factored), Pd), slopes.subarray(1), "the factored Jacobians");
-    const HPd = summed(Pd.length, addSymmetricProduct, factored.hessian(x, ...weights), Pd);
+    const inBoth = factored.splitHessian(x, ...weights);
+    const HPd = summed(Pd.length, addSymmetricProduct, inBoth.sparse, Pd);
+    for (const term of inBoth.kronecker) addKroneckerProduct(HPd, term, d);
     addTransposedProduct(HPd, J, HPd.slice(n));
     expectSame(HPd.subarray(0, n), Hd, "the factored Hessian");
   }

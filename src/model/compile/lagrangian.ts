@@ -1,5 +1,5 @@
 import type { SparseRows } from "../../core/sparse";
-import type { Factored, Structure } from "../../program/structure";
+import type { Factored, SplitHessian, Structure } from "../../program/structure";
 import { Curvature } from "../tape/curvature";
 import type { OuterProducts } from "../tape/outer-products";
 import type { Coupling, Step } from "../tape/step";
@@ -34,13 +34,15 @@ export class Lagrangian implements Structure {
 
   readonly sparseHessian = (...at: At): SparseRows => this.curvature(false).sparse(this.seed(...at));
 
-  readonly splitHessian = (...at: At): ReturnType<Structure["splitHessian"]> => {
-    const [curvature, parts] = [this.curvature(true), this.seed(...at)];
-    return { sparse: curvature.sparse(parts), kronecker: curvature.kroneckerTerms(parts) };
-  };
+  readonly splitHessian = (...at: At): SplitHessian => this.split("sparse", at);
 
   denseHessian(x: Float64Array, weight: number, M: Float64Array, lambda: Float64Array, out: Float64Array): void {
     this.curvature(false).dense(this.seed(x, weight, M, lambda), out);
+  }
+
+  private split(form: "sparse" | "factored", at: At): SplitHessian {
+    const [curvature, parts] = [this.curvature(true), this.seed(...at)];
+    return { sparse: curvature[form](parts), kronecker: curvature.kroneckerTerms(parts) };
   }
 
   private curvature(wantsSplit: boolean): Curvature {
@@ -64,6 +66,7 @@ export class Lagrangian implements Structure {
       jacobian: jacobianOf(tape, PARTS.inequalities, () => lowerRows(compiled.inequalities), byVariable, true),
       equalityJacobian: jacobianOf(tape, PARTS.equalities, () => compiled.equalities.rows, byRow, true),
       hessian: (...at) => this.curvature(false).factored(this.seed(...at)),
+      splitHessian: (...at) => this.split("factored", at),
     };
   }
 

@@ -1,9 +1,4 @@
-// A compiled model in the forms that the solvers take.
-import { NlsdpError } from "../../core/errors";
-import { largestMagnitude } from "../../core/vectors";
-import type { Kernel } from "../../kernel/kernel";
-import { isSemidefinite } from "../../methods/conic/convexity";
-import type { ConicProgram } from "../../program/conic";
+// A compiled model in the standard form.
 import type { ConstraintBlock, Program } from "../../program/program";
 import { gather } from "../tape/sorting";
 import type { Compiled } from "./compiled";
@@ -40,39 +35,5 @@ export function toProgram(compiled: Compiled): Program {
     hessian: (x, weight, M, lambda, out) => lagrangian.denseHessian(x, weight, M, lambda, out),
     ...(compiled.norms.length > 0 && { norms: compiled.norms }),
     structure: { couplings, lagrangianGradient, sparseHessian, splitHessian, factored },
-  };
-}
-
-/** The model as one conic program, if its constraints are affine and its objective is linear or convex quadratic. */
-export function toConicProgram(kernel: Kernel, compiled: Compiled): ConicProgram | undefined {
-  const { objective, requirements } = compiled.prepared;
-  if (objective.degree > 2 || compiled.norms.length > 0 || requirements.some(({ node }) => node.degree > 1))
-    return undefined;
-  const origin = new Float64Array(compiled.store.unknowns);
-  const none = new Float64Array(0);
-  const curvature = objective.degree === 2 ? compiled.lagrangian.sparseHessian(origin, 1, none, none) : null;
-  const H = curvature?.values.some((entry) => entry !== 0) ? curvature : null;
-  if (H && !isSemidefinite(kernel, H)) return undefined;
-  const { withBounds, layout } = compiled;
-  const c = new Float64Array(origin.length);
-  compiled.gradient(origin, c);
-  const offset = compiled.objective(origin);
-  const constant = gather(compiled.valuesAt(origin, "inequalities"), withBounds.rows);
-  const coefficients = compiled.conicJacobian(origin);
-  const equalities = compiled.linearEqualities();
-  const numbers = [c, H?.values, constant, coefficients.values, equalities?.A.values, equalities?.b];
-  if (!Number.isFinite(offset) || numbers.some((part) => part && !Number.isFinite(largestMagnitude(part)))) {
-    throw new NlsdpError("not-finite", "A coefficient of the model is not finite: it overflows, or divides by zero.");
-  }
-  return {
-    c,
-    H,
-    offset,
-    blocks: withBounds.blocks,
-    constant,
-    coefficients,
-    equalities,
-    equalityName: (row) => compiled.nameOf(layout.linearEqualities[row]),
-    rowName: (block, row) => (block === layout.inequalities.length ? layout.bounds[row].name : undefined),
   };
 }

@@ -1,12 +1,14 @@
 import { readVector } from "../../core/input";
+import type { Monitor, StepReport } from "../../core/monitor";
 import type { Options } from "../../core/options";
 import type { Result } from "../../core/types";
 import { conicMonitor, solveConic } from "../../driver/conic/solve-conic";
 import { nonlinearMonitor } from "../../driver/solve-program";
 import type { Kernel } from "../../kernel/kernel";
+import type { ConicProgram } from "../../program/conic";
 import { withCompiled } from "../compile/compile";
 import type { Compiled } from "../compile/compiled";
-import { toConicProgram } from "../compile/problems";
+import { extendedStart, toConicProgram } from "../compile/conic";
 import type { Model } from "../model";
 import { Multipliers } from "./multipliers";
 import { solveNonlinear } from "./nonlinear";
@@ -26,7 +28,10 @@ export function minimizeModel(kernel: Kernel, model: Model, options: Options): R
   const { warmStart, variant } = options;
   const x0 = warmStart ? readVector(warmStart.x, "warmStart.x", model.unknowns.count) : model.startingPoint();
   // Which budget applies is known only after compiling, which its clock must cover.
-  const budgets = { conic: conicMonitor(options), nonlinear: nonlinearMonitor(options) };
+  const budgets = {
+    conic: conicMonitor(withoutIntermediates(options, x0.length)),
+    nonlinear: nonlinearMonitor(options),
+  };
   return kernel.scope(() =>
     withCompiled(kernel, model, (compiled) => {
       const solve = { kernel, model, compiled };
@@ -35,18 +40,41 @@ export function minimizeModel(kernel: Kernel, model: Model, options: Options): R
       const sdp = variant === "paper" ? undefined : toConicProgram(kernel, compiled);
       const inSolverTerms = { ...options, warmStart: warmStart && solverStart(solve, warmStart, sdp !== undefined) };
       const result = sdp
-        ? { ...solveConic(kernel, sdp, inSolverTerms, budgets.conic), convex: true }
+        ? solveAsConic(solve, sdp, inSolverTerms, x0, budgets.conic)
         : solveNonlinear(kernel, model, compiled, inSolverTerms, x0, budgets.nonlinear);
-      if (sdp?.H && result.objective !== null) result.objective = asWritten(compiled, result);
       return inUserTerms(solve, result, sdp !== undefined);
     }),
   );
 }
 
-/** The objective as the user wrote it. Multiplied out, a square such as (x − 1e8)² loses its digits to cancellation. */
-function asWritten(compiled: Compiled, { x, objective }: Result): number | null {
-  const value = compiled.objective(Float64Array.from(x));
-  return Number.isFinite(value) ? value : objective;
+/** Steps are shown in the model's own n unknowns. */
+function withoutIntermediates(
+  options: Options & { translate?: (report: StepReport) => StepReport },
+  n: number,
+): typeof options {
+  const { translate = (report) => report } = options;
+  const own = (list: number[]): number[] => (list.length > n ? list.slice(0, n) : list);
+  return {
+    ...options,
+    translate: (report) => translate({ ...report, x: own(report.x), d0: own(report.d0), d: own(report.d) }),
+  };
+}
+
+function solveAsConic(
+  { kernel, compiled }: Solve,
+  program: ConicProgram,
+  options: Options,
+  x0: Float64Array,
+  monitor: Monitor,
+): Result {
+  const given = options.warmStart;
+  const warmStart = given && { ...given, ...extendedStart(program, x0, given.linearEqualityMultipliers) };
+  const result = solveConic(kernel, program, { ...options, warmStart }, monitor);
+  result.x.length = x0.length;
+  result.linearEqualityMultipliers?.splice(compiled.layout.linearEqualities.length);
+  // Multiplied out, a square such as (x − 1e8)² loses its digits to cancellation.
+  const asWritten = program.H && result.objective !== null ? compiled.objective(Float64Array.from(result.x)) : NaN;
+  return { ...result, objective: Number.isFinite(asWritten) ? asWritten : result.objective, convex: true };
 }
 
 function solverStart(
