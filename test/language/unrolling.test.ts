@@ -13,6 +13,7 @@ describe("statements leave in z what MATLAB would", () => {
     ["z = 0; for c = [1; 2; 3], z = z + 1; end", "1"],
     ["z = 0; for k = 1:1e9, if k == 2, continue, elseif k > 4, break, end, z = z + k; end", "8"],
     ["z = 0; for a = 1:3, for b = 1:3, if b > a, break, end, z = z + 1; endfor, endfor", "6"],
+    ["z = 0; for a = 1:3000, j = 0; if j ~= 0, for b = 1:3000, z = 1; end, end, end", "0"],
     ["if 0, z = 1; elseif [], z = 2; elseif [1 0], z = 3; else z = 4; end", "4"],
     ["v = []; if ~isempty(v) && v(1) > 0 || 2 >= 2, z = 1; end", "1"],
     ["z = [1 | 0 & 0, ~1 == 0, 1:2 == 2, 3 > 2 > 1, -1 ~= 1]", "1 1 0 1 0 1"],

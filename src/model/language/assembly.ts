@@ -4,6 +4,7 @@ import { type Complex, linearOfAll } from "../functions/complex";
 import { constantNode } from "../graph/make";
 import { checkSize, entryCount, isScalar, isVector, type Node, range, type Size, sizeText } from "../graph/node";
 import { concatenate, pick, reshape, vec } from "../graph/rearrange";
+import type { Budget } from "./budget";
 import { Mask } from "./conditions";
 import { indexedSize, type Subscript } from "./indexing";
 
@@ -62,7 +63,10 @@ export class Assembly implements Size {
   private isMask: boolean;
   private assembled?: Expression;
 
-  constructor(base: Expression) {
+  constructor(
+    base: Expression,
+    private readonly budget: Budget,
+  ) {
     [this.rows, this.columns, this.base] = [base.rows, base.columns, base.parts];
     this.isMask = base instanceof Mask || entryCount(base) === 0;
   }
@@ -76,6 +80,7 @@ export class Assembly implements Size {
     const { rows, columns } = this.base.re;
     const size = indexedSize(this, subscripts);
     checkSize(size);
+    this.budget.spend("entries read from parts", entryCount(size));
     const entries = this.places(subscripts).map((place) => {
       const [i, j] = [place % STRIDE, Math.floor(place / STRIDE)];
       return this.written.get(place) ?? (i < rows && j < columns ? entryOf(this.base, j * rows + i) : 0);
@@ -95,7 +100,7 @@ export class Assembly implements Size {
         `The left side is ${sizeText(size)}, but the right side is ${sizeText(value)}.`,
       );
     }
-    checkSize(size);
+    this.budget.spend("entries defined in parts", entryCount(size));
     const reach = ({ indices }: Subscript): number => indices.reduce((most, index) => Math.max(most, index + 1), 0);
     if (second) this.grow(reach(first), reach(second));
     else if (reach(first) > entryCount(this)) {

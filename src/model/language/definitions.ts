@@ -49,7 +49,8 @@ export function definedValue(expressions: ExpressionLowering, statement: Assignm
   return list;
 }
 
-const assemblyOf = (matrix: Matrix): Assembly => (matrix instanceof Assembly ? matrix : new Assembly(matrix));
+const assemblyOf = (matrix: Matrix, { budget }: ExpressionLowering): Assembly =>
+  matrix instanceof Assembly ? matrix : new Assembly(matrix, budget);
 
 function inPart(
   expressions: ExpressionLowering,
@@ -64,7 +65,7 @@ function inPart(
   const subscripts = expressions.subscripts(matrix, name, indices, !isDeletion);
   if (isDeletion) return without(whole(matrix), subscripts);
   const given = expressions.lower(value);
-  const assembly = assemblyOf(matrix);
+  const assembly = assemblyOf(matrix, expressions);
   assembly.write(subscripts, given);
   return assembly;
 }
@@ -91,9 +92,9 @@ function appended(expressions: ExpressionLowering, { name, value }: Assignment, 
   if (first?.kind !== "name" || first.name !== name.name || isDown === (below.length === 0)) return undefined;
   const rest = expressions.lower({ ...value, rows: isDown ? below : [beside] });
   const [shared, grown]: (keyof Size)[] = isDown ? ["columns", "rows"] : ["rows", "columns"];
-  if (rest[shared] !== present[shared]) return undefined;
+  if (rest[shared] !== present[shared] || rest[grown] >= present[grown]) return undefined;
   const added = { indices: range(rest[grown]).map((k) => present[grown] + k) };
-  const assembly = assemblyOf(present);
+  const assembly = assemblyOf(present, expressions);
   assembly.write(isDown ? [added, wholeExtent(rest.columns)] : [wholeExtent(rest.rows), added], rest);
   return assembly;
 }

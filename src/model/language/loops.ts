@@ -1,13 +1,11 @@
 import { NlsdpError } from "../../core/errors";
 import type { Expression } from "../expression";
 import { entryCount, range } from "../graph/node";
+import { isTrue } from "./conditions";
 import { scalarOf } from "./constants";
 import type { ExpressionLowering } from "./lower-expression";
 import { type Scope, whole } from "./scope";
-import { flatten, type Loop, namesDefinedBy, type Statement } from "./syntax";
-
-/** The most statements that the loops of a text may come to, with one more for each pass. They take a few seconds. */
-export const MAX_UNROLLED = 5_000_000;
+import { type Choice, flatten, type Loop, namesDefinedBy, type Statement, type Syntax } from "./syntax";
 
 /** The values that a loop gives its index. */
 export interface Passes {
@@ -31,12 +29,11 @@ export function passesOf({ over }: Loop, expressions: ExpressionLowering): Passe
   return { count, at: (k) => matrix.select(range(matrix.rows), [k]) };
 }
 
-export function tooLong(): NlsdpError {
-  const limit = MAX_UNROLLED.toLocaleString("en");
-  return new NlsdpError(
-    "too-large",
-    `The model is too large: its loops come to more than ${limit} statements, the limit.`,
-  );
+/** The statements of the first branch whose condition holds. */
+export function branchTaken({ branches }: Choice, expressions: ExpressionLowering): Statement[] {
+  const holds = (condition: Syntax): boolean =>
+    expressions.source.at(condition, () => isTrue(expressions.lower(condition)));
+  return branches.find(({ condition }) => !condition || holds(condition))?.body ?? [];
 }
 
 const leavesEarly = (body: readonly Statement[], kind: "break" | "continue"): boolean =>
@@ -47,31 +44,40 @@ const leavesEarly = (body: readonly Statement[], kind: "break" | "continue"): bo
   );
 
 /**
- * A lower bound on the statements that a loop comes to, which need not be exact past `limit`. Only the ranges of loops
- * are worked out, so that one past the limit is refused at once. What depends on a definition in the loop counts as 0.
+ * Refuses at once a loop that is sure to pass a limit. Only the ranges of inner loops, and the conditions round them,
+ * are worked out. The count stops at the first that depends on a definition in the loop.
  */
-export function leastUnrolled(outer: Loop, scope: Scope, expressions: ExpressionLowering, limit: number): number {
-  let count = 0;
-  const visit = (loop: Loop, passes: Passes): void => {
-    const { body } = loop;
-    if (leavesEarly(body, "break")) return;
-    const certain = leavesEarly(body, "continue") ? [] : body;
-    count += passes.count * (1 + certain.length);
-    const inner = certain.filter((statement) => statement.kind === "for");
-    for (let k = 0; inner.length > 0 && k < passes.count && count <= limit; k++) {
-      scope.define(loop.name, () => passes.at(k));
-      for (const next of inner) visit(next, passesOf(next, expressions));
+export function foresee(outer: Loop, outerPasses: Passes, scope: Scope, expressions: ExpressionLowering): void {
+  const inside = flatten([outer]);
+  const withLoops = new Set(inside.filter((statement) => flatten([statement]).some(({ kind }) => kind === "for")));
+  let [statements, constraints] = [0, 0];
+  const check = (): void => {
+    expressions.budget.check("statements in its loops", statements);
+    // Each is an operation, and so is one variable at least.
+    expressions.budget.check("operations in its loops", constraints + 1);
+  };
+  const count = (body: readonly Statement[], times: number): Statement[] => {
+    statements += times * body.length;
+    constraints += times * body.filter(({ kind }) => kind === "constraint").length;
+    check();
+    return body.filter((statement) => withLoops.has(statement));
+  };
+  const visit = (statement: Statement): void => {
+    if (statement.kind === "if") count(branchTaken(statement, expressions), 1).forEach(visit);
+    if (statement.kind !== "for" || leavesEarly(statement.body, "break")) return;
+    const passes = statement === outer ? outerPasses : passesOf(statement, expressions);
+    statements += passes.count;
+    const inner = count(leavesEarly(statement.body, "continue") ? [] : statement.body, passes.count);
+    for (let k = 0; inner.length > 0 && k < passes.count; k++) {
+      scope.define(statement.name, () => passes.at(k));
+      inner.forEach(visit);
     }
   };
-  const passes = passesOf(outer, expressions);
-  const defined = flatten([outer]).flatMap(namesDefinedBy);
-  scope.without(new Set(defined.map(({ name }) => name)), () => {
-    try {
-      visit(outer, passes);
-    } catch (error) {
-      // The loop itself will meet a true mistake, with its indices.
-      if (!(error instanceof NlsdpError)) throw error;
-    }
-  });
-  return count;
+  try {
+    scope.without(new Set(inside.flatMap(namesDefinedBy).map(({ name }) => name)), () => visit(outer));
+  } catch (error) {
+    // The loop itself will meet a true mistake, with its indices.
+    if (!(error instanceof NlsdpError)) throw error;
+  }
+  check();
 }

@@ -1,14 +1,14 @@
 import { NlsdpError } from "../../core/errors";
-import { isNonsmooth } from "../atoms";
 import { joined } from "../builders";
 import { MAX_NODES } from "../definition";
 import { Expression } from "../expression";
-import { adjoint, type Complex, linear, partsOf } from "../functions/complex";
+import { adjoint, type Complex, linear } from "../functions/complex";
 import { constantNode, numberNode } from "../graph/make";
-import { checkSize, inOrder, type Node, type Size, tooLarge } from "../graph/node";
+import { checkSize, type Size, tooLarge } from "../graph/node";
 import { transpose } from "../graph/rearrange";
 import { adviceOnBlocks, adviceOnText } from "./advice";
 import { Assembly } from "./assembly";
+import { Budget } from "./budget";
 import { applyCondition, Mask, maskIfFrom, not } from "./conditions";
 import {
   blank,
@@ -22,12 +22,10 @@ import {
 } from "./constants";
 import type { Builtin } from "./functions";
 import { extentOf, indexed, type Subscript, subscript, wholeExtent } from "./indexing";
+import { NonsmoothCalls } from "./nonsmooth-calls";
 import { type Matrix, type Scope, type Value, whole } from "./scope";
 import { type Source, type Span, spanning } from "./source";
 import type { Application, Chain, Condition, Item, Name, Operator, Range, Syntax } from "./syntax";
-
-/** The most numbers that the constants of one text may come to, on the way included: 1 GiB. */
-const MAX_COMPUTED = 2 ** 27;
 
 const OPERATIONS: Record<Operator, (a: Expression, b: Expression) => Expression> = {
   "+": (a, b) => a.plus(b),
@@ -46,17 +44,17 @@ const isBuiltin = (meaning: Value | Builtin): meaning is Builtin => "usage" in m
 
 /** Turns syntax into the expressions of the typed API, and gives their errors a place. */
 export class ExpressionLowering {
-  /** The calls of functions that are not smooth, by line. */
-  readonly nonsmoothCalls = new Map<number, Set<Span>>();
+  readonly budget = new Budget();
+  readonly nonsmoothCalls: NonsmoothCalls;
   /** What `end` stands for, inside an index. */
   private end: number | undefined;
-  private computed = 0;
-  private operations = 0;
 
   constructor(
-    private readonly source: Source,
+    readonly source: Source,
     private readonly scope: Scope,
-  ) {}
+  ) {
+    this.nonsmoothCalls = new NonsmoothCalls(source);
+  }
 
   /** One matrix. */
   lower(syntax: Syntax): Expression {
@@ -138,20 +136,14 @@ export class ExpressionLowering {
     throw this.source.error(syntax, "Only size and find give two values: define one name at a time.", "invalid-input");
   }
 
-  /** Counts the work, so that a loop is refused before it fills the memory. */
-  make(at: Span, operation: () => Expression): Expression {
+  private make(at: Span, operation: () => Expression): Expression {
     return this.source.at(at, () => {
       const result = operation();
-      this.computed += result.node.value?.length ?? 0;
-      if (this.computed > MAX_COMPUTED) throw tooLarge("numbers in its constants", this.computed, MAX_COMPUTED);
-      if (result.node.degree > 0) this.countOperation();
+      const { value } = result.node;
+      if (value) this.budget.spend("numbers in its constants", value.length);
+      else if (this.source.loops.length > 0) this.budget.spend("operations in its loops");
       return result;
     });
-  }
-
-  countOperation(): void {
-    if (this.source.loops.length > 0 && ++this.operations > MAX_NODES)
-      throw tooLarge("operations", this.operations, MAX_NODES);
   }
 
   private withEnd(extent: number, index: Syntax): Expression {
@@ -301,21 +293,7 @@ export class ExpressionLowering {
     const results = [given]
       .flat()
       .map((result) => this.make(at, () => (result instanceof Expression ? result : new Expression(result))));
-    if (results[0].node.degree > 1) this.markLine(results[0], args, at);
+    this.nonsmoothCalls.note(results[0], args, at);
     return results.map((result) => (result instanceof Mask ? result : new Expression(result.parts)));
-  }
-
-  /** A function that is not smooth keeps the line of its call, in case it is refused. */
-  private markLine(result: Expression, args: readonly Expression[], at: Span): void {
-    const given = new Set(
-      args.flatMap(({ parts }) => partsOf(parts)).flatMap((part) => [part, ...part.args.slice(0, 2)]),
-    );
-    const isOld = (node: Node): boolean => given.has(node) || node.line !== undefined || node.degree < 2;
-    const { line } = this.source.locate(at);
-    for (const node of inOrder([result.node], isOld)) {
-      if (!isNonsmooth(node) || node.line !== undefined) continue;
-      node.line = line;
-      this.nonsmoothCalls.set(line, (this.nonsmoothCalls.get(line) ?? new Set<Span>()).add(at));
-    }
   }
 }

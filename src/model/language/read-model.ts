@@ -1,24 +1,21 @@
 import { NlsdpError } from "../../core/errors";
 import { suggest } from "../../core/input";
 import { relate } from "../constraint";
-import { checkCurvature } from "../convex/index";
 import { declareVariable, itemsOf, leafStarts, leavesOf } from "../declared";
 import { ConstraintList, MAX_NODES, MAX_UNKNOWNS, type Named, objectiveNode } from "../definition";
 import { Expression, isExpression } from "../expression";
 import { fixedValue, misplacedInfinity } from "../graph/make";
 import { isScalar, range, tooLarge } from "../graph/node";
 import { Model } from "../model";
-import { isTrue } from "./conditions";
 import { scalarOf, unpackSizes, wholeNumber } from "./constants";
 import { definedValue } from "./definitions";
-import { leastUnrolled, MAX_UNROLLED, passesOf, tooLong } from "./loops";
+import { branchTaken, foresee, passesOf } from "./loops";
 import { ExpressionLowering } from "./lower-expression";
 import type { ParsedText } from "./parse-statements";
 import { type GivenData, Scope, whole } from "./scope";
 import type { Source, Span } from "./source";
 import {
   type Assignment,
-  type Choice,
   type Comparison,
   type Declaration,
   flatten,
@@ -30,6 +27,9 @@ import {
 /** A 0 from the data may stand against a matrix like any other 0, but must then stay 0. */
 const pinZero = (side: Expression): Expression =>
   isScalar(side) && !side.parts.im && side.node.value?.[0] === 0 && fixedValue(side.node) ? scalarOf(0) : side;
+
+/** An inner loop this long is looked at again before it runs, as its range may not have been known. */
+const LONG_LOOP = 10_000;
 
 /** How a block was left, if not by its end. */
 type Exit = "break" | "continue" | undefined;
@@ -44,7 +44,6 @@ export class ModelReader {
   private objective: { minimize?: Expression; maximize?: Expression } = {};
   /** The place of each thing that may be said only once. */
   private readonly said = new Map<string, Span>();
-  private unrolled = 0;
   /** How many statements have been run, which tells how far a reading got. */
   progress = 0;
 
@@ -71,20 +70,8 @@ export class ModelReader {
     // What is left to refuse is the model's size: too many unknowns, or none.
     const place = statements.findLast(({ kind }) => kind === "variable") ?? statements[0];
     const model = this.source.at(place ?? { start: 0, end: 0 }, () => new Model(definition) as Model);
-    if (this.expressions.nonsmoothCalls.size > 0) this.checkCurvature(model);
+    this.expressions.nonsmoothCalls.check(model);
     return model;
-  }
-
-  /** The rules of curvature know only a line. This points at the call, if the line has just one. */
-  private checkCurvature(model: Model): void {
-    try {
-      checkCurvature(model);
-    } catch (error) {
-      if (!(error instanceof NlsdpError) || !error.location) throw error;
-      const { line } = error.location;
-      const calls = [...(this.expressions.nonsmoothCalls.get(line) ?? [])];
-      throw this.source.error(calls.length === 1 ? calls[0] : this.source.spanOf(line), error.message, error.code);
-    }
   }
 
   private block(statements: readonly Statement[]): Exit {
@@ -103,7 +90,7 @@ export class ModelReader {
       case "continue":
         return statement.kind;
       case "if":
-        return this.choose(statement);
+        return this.block(branchTaken(statement, expressions));
       case "for":
         this.unroll(statement);
         break;
@@ -132,7 +119,7 @@ export class ModelReader {
 
   private count(): void {
     this.progress++;
-    if (this.source.loops.length > 0 && ++this.unrolled > MAX_UNROLLED) throw tooLong();
+    if (this.source.loops.length > 0) this.expressions.budget.spend("statements in its loops");
   }
 
   private sayOnce(what: string, at: Span): void {
@@ -144,22 +131,11 @@ export class ModelReader {
     this.said.set(what, at);
   }
 
-  private choose({ branches }: Choice): Exit {
-    const taken = branches.find(
-      ({ condition }) => !condition || this.source.at(condition, () => isTrue(this.expressions.lower(condition))),
-    );
-    return taken && this.block(taken.body);
-  }
-
   private unroll(loop: Loop): void {
     const { source, scope, expressions } = this;
-    const room = MAX_UNROLLED - this.unrolled;
-    if (source.loops.length === 0) {
-      if (leastUnrolled(loop, scope, expressions, room) > room) throw tooLong();
-      this.openLabels(loop);
-    }
     const passes = passesOf(loop, expressions);
-    if (passes.count > room && leastUnrolled(loop, scope, expressions, room) > room) throw tooLong();
+    if (source.loops.length === 0) this.openLabels(loop);
+    if (source.loops.length === 0 || passes.count > LONG_LOOP) foresee(loop, passes, scope, expressions);
     const index = { name: source.quote(loop.name), value: "" };
     for (let k = 0, exit: Exit; k < passes.count && exit !== "break"; k++) {
       const value = passes.at(k);
@@ -253,7 +229,7 @@ export class ModelReader {
     let sides = comparison.sides.map((side) => expressions.lower(side));
     if ((relation === "<<" || relation === ">>") && !sides.every(isScalar)) sides = sides.map(pinZero);
     const indices = signs.map((sign, k) => {
-      expressions.countOperation();
+      if (pass) expressions.budget.spend("operations in its loops");
       return list.add({ ...source.at(sign, () => relate(sides[k], relation, sides[k + 1], line)), pass });
     });
     if (!label) return;

@@ -35,6 +35,8 @@ export class Scope {
   private readonly values = new Map<string, Value>();
   /** Where each name is first declared or defined, even further down. */
   private readonly places = new Map<string, Name>();
+  /** Names whose meaning is withheld, built-in or not. */
+  private unknown: ReadonlySet<string> = new Set();
   private readonly builtins = builtins();
 
   constructor(
@@ -60,12 +62,14 @@ export class Scope {
   }
 
   /** Runs `action` as if these names had no meaning, and then gives them back the one that they had. */
-  without<T>(names: Iterable<string>, action: () => T): T {
+  without<T>(names: ReadonlySet<string>, action: () => T): T {
     const kept = Array.from(names, (name) => [name, this.values.get(name)] as const);
     for (const [name] of kept) this.values.delete(name);
+    this.unknown = names;
     try {
       return action();
     } finally {
+      this.unknown = new Set();
       for (const [name, value] of kept) value ? this.values.set(name, value) : this.values.delete(name);
     }
   }
@@ -85,7 +89,7 @@ export class Scope {
     if (known) return known;
     if (this.has(name)) return this.source.at(at, () => this.readEntry(name));
     const builtin = this.builtins.get(name);
-    if (builtin) return builtin;
+    if (builtin && !this.unknown.has(name)) return builtin;
     throw this.source.error(at, `"${this.source.quote(at)}" ${this.whyUnknown(at)}`, "unknown-name");
   }
 
