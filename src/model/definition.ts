@@ -183,7 +183,7 @@ export function readDefinition(given: unknown): Definition {
   };
 }
 
-export const indicesOf = (named: Named): number[] => (Array.isArray(named) ? named.flatMap(indicesOf) : [named]);
+const indicesOf = (named: Named): number[] => (Array.isArray(named) ? named.flatMap(indicesOf) : [named]);
 
 /** How messages name each constraint. */
 export function constraintNames({ constraints, labels }: Definition): string[] {
