@@ -4,18 +4,22 @@ import { PartMonitor, type StepReport } from "../core/monitor";
 import { seededRandom } from "../core/random";
 import type { Attempt } from "../core/types";
 import type { Context, Estimate, Outcome } from "../methods/method";
+import type { restrictProgramToFace } from "../presolve/face";
 import type { Program } from "../program/program";
-import { byBestMethod } from "./plans/index";
-import type { PlanOptions } from "./plans/plan";
+import type { Plan, PlanOptions } from "./plans/plan";
 import { RECOVERIES, type Recovery } from "./recovery";
 import { errorOf, judge, type Verdict } from "./verdict/verdict";
 
-/** Objectives that agree to this share are equal, and so are violations that agree to the second. */
+/** Objectives that agree to this share are equal; to the second figures, if that keeps the better status. */
 const SAME_VALUE = 1e-7;
+const NEARLY_SAME = { share: 1e-6, absolute: 1e-10 };
 const SAME_VIOLATION = 1e-2;
 
 /** What the source of a program knows besides. */
 export interface Hints {
+  /** The source names it, so that a bundle holds only the methods that its programs can use. */
+  plan: Plan;
+  restrictToFace?: typeof restrictProgramToFace;
   /** Every local minimum, of f or of the violation, is global. */
   isConvex?: boolean;
   /** Starts to try if this one leads to no feasible point, or with `isUndefined` if the functions have no value there. */
@@ -36,13 +40,16 @@ export const isUndefinedThere = (error: unknown): boolean => error instanceof Nl
 
 export function isBetter(a: Verdict, b: Verdict): boolean {
   if (a.feasible !== b.feasible) return a.feasible;
-  const [here, there] = a.feasible ? [a.f ?? 0, b.f ?? 0] : [a.violation, b.violation];
-  // A certificate says more than a lesser violation without one.
-  if (!a.feasible && (a.status === "infeasible") !== (b.status === "infeasible") && here > SAME_VIOLATION * there) {
-    return a.status === "infeasible";
+  if (a.feasible) {
+    const [here, there] = [a.f ?? 0, b.f ?? 0];
+    const tie =
+      a.status === b.status ? SAME_VALUE * Math.abs(there) : NEARLY_SAME.share * Math.abs(there) + NEARLY_SAME.absolute;
+    return Math.abs(here - there) > tie ? here < there : a.status !== b.status && errorOf(a) < errorOf(b);
   }
-  if (Math.abs(here - there) > (a.feasible ? SAME_VALUE : SAME_VIOLATION) * Math.abs(there)) return here < there;
-  return a.status !== b.status && errorOf(a) < errorOf(b);
+  // A certificate says more than a somewhat lesser violation without one.
+  const isProved = a.status === "infeasible";
+  if (isProved === (b.status === "infeasible")) return a.violation < (1 - SAME_VIOLATION) * b.violation;
+  return isProved ? SAME_VIOLATION * a.violation < b.violation : a.violation < SAME_VIOLATION * b.violation;
 }
 
 /** Those who watch see f fall: after a feasible point, only the steps that reach its value are shown. */
@@ -66,7 +73,7 @@ function attempt(task: Task, name: string, start: Estimate, options: PlanOptions
   const record: Attempt = { name, status: "stalled", iterations: 0 };
   attempts.push(record);
   try {
-    const outcome = byBestMethod(
+    const outcome = task.hints.plan(
       { ...context, monitor: shownAfter(context, best), isOptimal },
       program,
       start,
@@ -104,10 +111,11 @@ export function solveFrom(task: Task, start: Estimate, options: PlanOptions): Ve
   const uses = new Map<Recovery, number>();
   const recover = (recovery: Recovery): boolean => {
     const k = uses.get(recovery) ?? 0;
-    const from = k < recovery.most && recovery.next({ ...known, best, hasGained }, k);
+    const hasRoom = task.attempts.every(({ iterations }) => 2 * iterations < monitor.iterationsLeft);
+    const from = k < recovery.most && recovery.next({ ...known, best, hasGained, hasRoom }, k);
     if (!from) return false;
     uses.set(recovery, k + 1);
-    run(recovery.name, from, { ...options, checkDerivatives: false, restores: recovery.restores });
+    run(recovery.name, from, { ...options, checkDerivatives: false, ...recovery.options });
     return true;
   };
   while (!options.asPrinted && !monitor.interruption() && RECOVERIES.some(recover));

@@ -11,6 +11,7 @@ const GROWTH = 10;
 const FARTHEST = 1e18;
 /** A violation that changes by less than this share is flat. */
 const FLAT = 0.01;
+const BISECTIONS = 10;
 
 /**
  * Looks ever farther for as long as the violation, weighted by phase one's multipliers, stays flat: downhill, and both
@@ -31,12 +32,20 @@ export function searchFarther(program: Program, outcome: Outcome, random: Random
   for (let distance = GROWTH, isFlat = here > 0; isFlat && distance <= FARTHEST; distance *= GROWTH) {
     isFlat = false;
     for (const u of directions) {
-      const trial = clip(
-        program,
-        x.map((entry, i) => entry + distance * units[i] * u[i]),
-      );
-      const there = violationAt(trial);
-      if (there < (1 - FLAT) * here && there > -Infinity) return trial;
+      const pointAt = (t: number): Float64Array =>
+        clip(
+          program,
+          x.map((entry, i) => entry + t * units[i] * u[i]),
+        );
+      let [near, far] = [distance / GROWTH, distance];
+      const there = violationAt(pointAt(far));
+      // A steep function overshoots, so bisection finds where the violation begins to fall.
+      for (let k = 0; k < BISECTIONS && there < -here; k++) {
+        const middle = (near + far) / 2;
+        if (violationAt(pointAt(middle)) < 0) far = middle;
+        else near = middle;
+      }
+      if (there < (1 - FLAT) * here) return pointAt(far);
       isFlat ||= there < (1 + FLAT) * here;
     }
   }

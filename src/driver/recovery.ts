@@ -2,9 +2,11 @@
 import type { Random } from "../core/random";
 import type { Kernel } from "../kernel/kernel";
 import type { Estimate } from "../methods/method";
+import { MOST_DIFFERENCED } from "../methods/ssdp/settings";
 import { clip } from "../program/feasibility";
 import type { Program } from "../program/program";
 import { searchFarther } from "./expanding-search";
+import type { PlanOptions } from "./plans/plan";
 import { besideSaddle } from "./saddle";
 import type { Verdict } from "./verdict/verdict";
 
@@ -17,6 +19,8 @@ export interface Situation {
   readonly best: Verdict | undefined;
   /** Whether the last attempt is that one. */
   readonly hasGained: boolean;
+  /** Whether the iterations that are left would pay for two more of the longest attempt. */
+  readonly hasRoom: boolean;
   readonly isConvex: boolean;
   readonly random: Random;
   /** Starts that a model proposes. */
@@ -27,8 +31,7 @@ export interface Recovery {
   readonly name: string;
   /** How often it may run from one start. */
   readonly most: number;
-  /** Whether phase one meets the nonlinear equalities too. */
-  readonly restores: boolean;
+  readonly options?: Partial<PlanOptions>;
   /** The start of its k-th attempt, if it applies. */
   next(situation: Situation, k: number): Estimate | undefined;
 }
@@ -43,10 +46,19 @@ const isUnfinished = ({ status }: Verdict): boolean => status === "stalled" || s
 
 export const RECOVERIES: readonly Recovery[] = [
   {
+    // BFGS needs thousands of steps in a narrow curved valley.
+    name: "second-differences",
+    most: 1,
+    options: { differencesHessian: true },
+    next({ best, program, start }) {
+      const isSlow = best?.feasible && isUnfinished(best) && best.outcome.reason === "slow";
+      return isSlow && !program.hessian && start.x.length <= MOST_DIFFERENCED ? { x: best.outcome.x } : undefined;
+    },
+  },
+  {
     // The units and H may both be out of date.
     name: "restart",
     most: 3,
-    restores: false,
     next: ({ best, hasGained }) =>
       best?.feasible && isUnfinished(best) && hasGained ? { x: best.outcome.x } : undefined,
   },
@@ -54,7 +66,7 @@ export const RECOVERIES: readonly Recovery[] = [
     // f can lead to where the equalities cannot be met. So they are met without it: from there, and then from the start.
     name: "restoration",
     most: 2,
-    restores: true,
+    options: { restores: true },
     next({ best, start, program }, k) {
       const isNeeded = best && !best.feasible && best.f !== undefined && program.equalityBlocks.length > 0;
       return isNeeded && start.x.length <= MOST_RESTORED ? { x: k === 0 ? best.outcome.x : start.x } : undefined;
@@ -64,7 +76,6 @@ export const RECOVERIES: readonly Recovery[] = [
     // A KKT point need not be a minimum.
     name: "saddle",
     most: 2,
-    restores: false,
     next: ({ kernel, program, best, start, isConvex, hasGained, random }) =>
       best?.status === "optimal" && hasGained && !isConvex
         ? from(besideSaddle(kernel, program, best, start.x, random))
@@ -74,10 +85,10 @@ export const RECOVERIES: readonly Recovery[] = [
     // Nor need a stationary point of the violation; and where a constraint's gradient vanishes, no step is feasible.
     name: "perturbation",
     most: PERTURBATIONS.length,
-    restores: true,
+    options: { restores: true },
     next({ program, best, isConvex, random }, k) {
       const isStuck =
-        best && (!best.feasible || (best.status === "stalled" && best.outcome.reason !== "slow" && k === 0));
+        best && best.outcome.reason !== "slow" && (!best.feasible || (best.status === "stalled" && k === 0));
       const units = best?.outcome.units;
       if (!isStuck || !units || isConvex) return undefined;
       return {
@@ -92,7 +103,7 @@ export const RECOVERIES: readonly Recovery[] = [
     // A plateau passes for a minimum of the violation.
     name: "expanding-search",
     most: 1,
-    restores: true,
+    options: { restores: true },
     next: ({ program, best, random }) =>
       best?.outcome.isOutside ? from(searchFarther(program, best.outcome, random)) : undefined,
   },
@@ -100,8 +111,9 @@ export const RECOVERIES: readonly Recovery[] = [
     // A default start says nothing of the problem, and often lies on a pole or by a minimum of the violation.
     name: "other-start",
     most: Infinity,
-    restores: false,
-    next: ({ best, isConvex, proposals }) =>
-      best && (best.feasible || isConvex) ? undefined : from(proposals?.next().value),
+    next: ({ best, isConvex, hasRoom, proposals }) =>
+      best && (best.feasible || isConvex || (best.status === "infeasible" && !hasRoom))
+        ? undefined
+        : from(proposals?.next().value),
   },
 ];

@@ -61,7 +61,8 @@ function reducedHessian(kernel: Kernel, program: Program, verdict: Verdict): Flo
   const { x } = verdict.outcome;
   const { inequalities, equalities } = verdict.multipliers;
   const n = x.length;
-  if (!program.hessian || n > MOST.variables || n * inequalities.length > MOST.entries) return undefined;
+  if (!program.hessian || program.norms?.length || n > MOST.variables || n * inequalities.length > MOST.entries)
+    return undefined;
   const units = unitsOf(verdict);
   let H = new Float64Array(n * n);
   program.hessian(x, 1, inequalities, equalities, H);
@@ -102,12 +103,10 @@ export function besideSaddle(
     const vectors = new Float64Array(n * n);
     if (symmetricEigen(kernel, n, H, new Float64Array(n), vectors)) return along(vectors.subarray(0, n));
   }
-  const isStuck = (i: number): boolean =>
-    Math.abs(x[i] - start[i]) <= UNMOVED * units[i] &&
-    program.lower[i] < program.upper[i] &&
-    !!verdict.residuals?.isFlat(i);
-  let stuck = [...x.keys()].filter(isStuck);
-  if (stuck.length > 0 && program.structure) {
+  const unmoved = [...x.keys()].filter((i) => Math.abs(x[i] - start[i]) <= UNMOVED * units[i]);
+  const isAllFlat = unmoved.length === n && Math.abs(verdict.f ?? 1) <= Number.EPSILON;
+  let stuck = unmoved.filter((i) => program.lower[i] < program.upper[i] && (isAllFlat || verdict.residuals?.isFlat(i)));
+  if (stuck.length > 0 && program.structure && !program.norms?.length) {
     const curved = new Set(program.structure.couplings().flatMap((pair) => pair.flatMap((set) => [...set])));
     stuck = stuck.filter((i) => curved.has(i));
   }

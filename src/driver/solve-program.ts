@@ -8,6 +8,7 @@ import type { Program } from "../program/program";
 import { type Hints, solveFrom, type Task } from "./attempts";
 import { multistart } from "./multistart";
 import { toResult } from "./result";
+import type { Verdict } from "./verdict/verdict";
 import { readWarmStart } from "./warm-start";
 
 const DEFAULT_TOLERANCE = 1e-6;
@@ -25,10 +26,12 @@ export function solveProgram(
   x0: Float64Array,
   options: Options,
   monitor: Monitor,
-  hints: Hints = {},
+  hints: Hints,
 ): Result {
   const { tolerance = DEFAULT_TOLERANCE, margin = 0, checkDerivatives = false, starts = 1, seed = 1 } = options;
-  const program = withMargin(given, margin);
+  const moved = withMargin(given, margin);
+  const face = options.variant === "paper" ? undefined : hints.restrictToFace?.(kernel, moved);
+  const program = face?.program ?? moved;
   const context = { kernel, monitor, tolerance };
   const task: Task = {
     context,
@@ -38,12 +41,18 @@ export function solveProgram(
     attempts: [],
   };
   return kernel.scope(() => {
-    const start = options.warmStart ? readWarmStart(kernel, program, options.warmStart) : { x: x0 };
+    const own = options.warmStart ? readWarmStart(kernel, moved, options.warmStart) : { x: x0 };
+    const start = face?.reduce(own) ?? own;
+    const report = (verdict: Verdict): Result => {
+      const multipliers =
+        face?.restore({ ...verdict.outcome, multipliers: verdict.multipliers }).multipliers ?? verdict.multipliers;
+      return { ...toResult(context, moved, { ...verdict, multipliers }), attempts: task.attempts };
+    };
     const first = solveFrom(task, start, task.options);
-    if (starts === 1) return { ...toResult(context, program, first), attempts: task.attempts };
+    if (starts === 1) return report(first);
     const { best, tried, localMinima } = multistart(task, start.x, first, starts, seed);
-    const result = toResult(context, program, best);
+    const result = report(best);
     if (tried < starts) result.message += ` Only ${tried} of the ${starts} starts were tried.`;
-    return { ...result, attempts: task.attempts, localMinima };
+    return { ...result, localMinima };
   });
 }

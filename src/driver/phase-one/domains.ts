@@ -2,7 +2,6 @@
 import { blockLength, layOut } from "../../core/blocks";
 import { largestOverBlocks } from "../../kernel/linalg";
 import type { Context, Estimate, Outcome } from "../../methods/method";
-import { CoefficientBuilder } from "../../program/coefficient-builder";
 import { isFiniteArray } from "../../program/differences";
 import { blockHolds, inequalitiesAt, partOf } from "../../program/feasibility";
 import type { ConstraintBlock, Program } from "../../program/program";
@@ -25,7 +24,6 @@ function restrictedTo(
   const places = new Int32Array(inequalities.length).fill(-1);
   for (const [place, source] of sources.entries()) places[source] = place;
   const widen = (M: Float64Array): Float64Array => inequalities.map((_, k) => M[places[k]] ?? 0);
-  const builder = new CoefficientBuilder(program.lower.length);
   const restricted: Program = {
     ...program,
     blocks,
@@ -37,13 +35,16 @@ function restrictedTo(
     },
     jacobian(x) {
       const { starts, positions, values } = program.jacobian(x);
-      builder.clear();
-      for (let i = 0; i < x.length; i++) {
-        for (let k = starts[i]; k < starts[i + 1]; k++)
-          if (places[positions[k]] >= 0) builder.add(places[positions[k]], values[k]);
-        builder.endVariable(i);
-      }
-      return builder;
+      const entries: number[] = [];
+      const ends = starts.map((end, i) => {
+        for (let k = starts[i - 1]; k < end; k++) if (places[positions[k]] >= 0) entries.push(k);
+        return entries.length;
+      });
+      return {
+        starts: ends,
+        positions: Int32Array.from(entries, (k) => places[positions[k]]),
+        values: Float64Array.from(entries, (k) => values[k]),
+      };
     },
     hessian: (x, weight, M, _, out) => program.hessian?.(x, weight, widen(M), none, out),
     structure: structure && {

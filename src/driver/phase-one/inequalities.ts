@@ -28,6 +28,8 @@ const HEADROOM = { share: 0.01, least: 1e-12 };
 const ROUND_GAIN = 1e-3;
 const ROUND_LENGTH = 100;
 const MOST_ROUNDS = 100;
+/** A search that has not halved the violation in so many steps, and one more for each variable, is too slow. */
+const SLOW_STEPS = 50;
 /** A violation below this share of the rows' sizes is one Newton step from the set. */
 const NEARLY = 1e-7;
 /** Those steps stay within these multiples of the violation, which counts as at least its rounding, and can still move x. */
@@ -140,6 +142,8 @@ export class InequalitySearch {
       }
     }
     this.isStale = false;
+    let progress = { violation: start[n], steps: 0 };
+    const isSlow = (): boolean => progress.steps >= SLOW_STEPS + n;
     const isDone = (reached: Float64Array): boolean => {
       point.x.set(reached.subarray(0, n));
       stacked.constraints(point.x, point.G);
@@ -147,7 +151,11 @@ export class InequalitySearch {
         ? start[n] > NEARLY && Math.abs(reached[n]) < ROUND_GAIN * start[n]
         : reached[n] < ROUND_GAIN * start[n];
       this.isStale = hasFallen || point.x.some((x, i) => Math.abs(x - start[i]) > ROUND_LENGTH * units[i]);
-      return this.isStale || (!isStrict && stacked.holds(point.G));
+      progress =
+        reached[n] < progress.violation / 2
+          ? { violation: reached[n], steps: 0 }
+          : { ...progress, steps: progress.steps + 1 };
+      return this.isStale || isSlow() || (!isStrict && stacked.holds(point.G));
     };
     const method = algorithmA({ ...this.settings, asPrinted: false }, true);
     const relaxed = relaxedProgram(program, weights, floor, margins);
@@ -157,9 +165,11 @@ export class InequalitySearch {
       reason,
     } = method(inPhaseOne(context, program, isDone), relaxed, { x: start, units: extended(units, 1) });
     const multipliers = found && { ...found, lower: found.lower.subarray(0, n), upper: found.upper.subarray(0, n) };
-    this.last = { x: point.x, multipliers, reason };
+    this.last = { x: point.x, multipliers, reason: isSlow() ? "slow" : reason };
     const diagonal = margins.map((_, row) => found?.inequalities[layout.diagonal[row]] ?? 0);
-    if (!isStrict && dot(diagonal, margins) > x[n] / 2) this.isStale = true;
+    const isHeldBack = dot(diagonal, margins) > x[n] / 2;
+    const hasStalledLate = reason !== "converged" && x[n] < start[n] / 2;
+    if (!isStrict && (isHeldBack || hasStalledLate)) this.isStale = true;
   }
 
   /** Newton's steps onto a set that may have no interior. It leaves the point as it was if they fail. */

@@ -12,6 +12,8 @@ import { inPhaseOne } from "./inequalities";
 
 /** The next run only needs a start, so the violation need only fall to this share of the rows' sizes. */
 const RESTORED = 1e-8;
+/** A row that is met to this share takes no part in a certificate. */
+const ROUNDING = 1e-12;
 
 /** From a point that satisfies the inequalities. Failing, it ends at a minimum of the violation, with its multipliers. */
 export function restoreEqualities(context: Context, program: Program, start: Estimate, settings: Settings): Outcome {
@@ -47,13 +49,9 @@ export function restoreEqualities(context: Context, program: Program, start: Est
   const method = algorithmA({ ...settings, asPrinted: false });
   const { x, units, multipliers, reason } = method(inPhaseOne(context, program, isDone), leastSquares, { x: start.x });
   if (isDone(x)) return { x, units, reason };
-  return {
-    x,
-    units,
-    reason,
-    isOutside: true,
-    multipliers: multipliers && { ...multipliers, equalities: multipliersAt(x) },
-  };
+  const misses = scaled(x);
+  const equalities = multipliersAt(x).map((entry, j) => (Math.abs(misses[j]) > ROUNDING ? entry : 0));
+  return { x, units, reason, isOutside: true, multipliers: multipliers && { ...multipliers, equalities } };
 }
 
 /** The point within the bounds that comes nearest to an Ax = b that cannot be met there. It calls no function. */

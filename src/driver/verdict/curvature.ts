@@ -1,5 +1,5 @@
 // What Newton's method could still gain, for a point whose gradient is not small enough to tell by itself.
-import { dot } from "../../core/vectors";
+import { dot, norm } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { symmetricEigen } from "../../kernel/linalg";
 import type { Estimate, Multipliers } from "../../methods/method";
@@ -9,6 +9,11 @@ import type { Program } from "../../program/program";
 const LARGEST_DECOMPOSED = 400;
 /** An eigenvalue of a matrix with a unit diagonal is known to no better than this. */
 const LEAST_EIGENVALUE = 1e-15;
+
+/** One below this is within the error of differences, and counts as only this share of itself. */
+const UNRESOLVED = 1e-4;
+/** The rounding of x alone leaves this share of H·x in the gradient. */
+const ROUNDING = 4 * Number.EPSILON;
 
 export interface Curvature {
   /** rᵀ|H|⁻¹r */
@@ -55,9 +60,11 @@ export function curvatureAt(
   const [values, vectors] = [new Float64Array(n), new Float64Array(n * n)];
   if (!symmetricEigen(kernel, n, H, values, vectors)) return undefined;
   const scaled = r.map((entry, i) => entry / roots[i]);
-  const gain = values.reduce(
-    (sum, value, k) => sum + dot(scaled, vectors.subarray(k * n)) ** 2 / Math.max(Math.abs(value), LEAST_EIGENVALUE),
-    0,
-  );
+  const noise = ROUNDING * norm(roots.map((root, i) => (root < Infinity ? root * x[i] : 0)));
+  const gain = values.map(Math.abs).reduce((sum, value, k) => {
+    const trusted = program.hessian || value > UNRESOLVED ? value : UNRESOLVED * value;
+    const slope = Math.max(Math.abs(dot(scaled, vectors.subarray(k * n))) - noise, 0);
+    return sum + slope ** 2 / Math.max(trusted, LEAST_EIGENVALUE);
+  }, 0);
   return { gain, size, isFull: true };
 }

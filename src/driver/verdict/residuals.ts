@@ -15,13 +15,16 @@ const ROUNDING = 1e-14;
 const LEAST_SHARE = 1e-3;
 /** Multipliers whose terms exceed the objective's by more than this factor bring no more curvature. */
 const HUGE = 1e3;
-/** Newton's gain counts against this many times |f|: it is the square of a residual. */
-const GAIN_SCALE = 100;
-/** As shares of the curvature's size: a gain that is rounding, and an f that is zero. Then an f that is zero anyway. */
-const NO_GAIN = 1e-22;
-const ZERO = { share: 1e-18, absolute: 1e-16 };
+/** Newton's gain is the square of a residual. It counts against these multiples of |f| and of the curvature's size. */
+const GAIN_SCALE = { objective: 100, curvature: 1e-8, most: 1e6 };
+/** As shares of the curvature's size, an f that is zero; of that, its gain; and of the slopes' size, a gap. */
+const ZERO = { objective: 1e-18, gain: 1e4, gap: 1e-12 };
+/** Whatever those sizes, a figure below the first is zero, and one above the second is not. */
+const ABSOLUTE_ZERO = [1e-16, 1e-6];
 /** A multiplier may have an eigenvalue this far below zero, as a share of its largest entry. */
 const INDEFINITE = 1e-8;
+/** A variable whose terms are below this share of f's size feels no slope. */
+const FLAT = 1e-9;
 /** A domain is probed this share of the lengths beyond its edge. */
 const BEYOND_EDGE = 1e-3;
 /** A certificate rules out this many lengths, or its terms cancel to the second figure, which it exceeds as well. */
@@ -35,6 +38,8 @@ export interface Residuals {
 }
 
 const lengthsOf = (x: Float64Array): Float64Array => x.map((entry) => Math.max(Math.abs(entry), 1));
+const asZero = (value: number): number => Math.min(Math.max(value, ABSOLUTE_ZERO[0]), ABSOLUTE_ZERO[1]);
+const sizeOf = (a: number, b: number): number => Math.max(Math.min(a, b), LEAST_SHARE * Math.max(a, b));
 const ratio = (part: number, whole: number): number => (part === 0 ? 0 : part / whole);
 
 function weightedByMagnitude(v: Float64Array, x: Float64Array): number {
@@ -86,7 +91,7 @@ export function residualsAt(
   const lengths = lengthsOf(x);
   const S = weightedByMagnitude(g, x);
   const R = dot(g.map(Math.abs), lengths);
-  const F = Math.max(Math.min(Math.abs(f), S), LEAST_SHARE * Math.max(Math.abs(f), S));
+  const F = sizeOf(Math.abs(f), S);
   const errors = r.map((entry, i) =>
     ratio((Math.abs(entry) + ROUNDING * T[i]) * lengths[i], Math.max(Math.min(T[i] * lengths[i], R), F)),
   );
@@ -94,25 +99,27 @@ export function residualsAt(
     Math.abs(dot(multipliers.inequalities, G)) +
     boundGap(program, x, multipliers) +
     h.reduce((sum, miss, j) => sum + Math.abs(multipliers.equalities[j] * miss), 0);
-  const isFlat = (i: number): boolean => T[i] * lengths[i] <= FARKAS.cancelled * F;
-  const first = { stationarity: largestMagnitude(errors), complementarity: ratio(gap, F), isFlat };
+  const gapSize = sizeOf(Math.abs(f), dot(g.map(Math.abs), x.map(Math.abs)));
+  const complementarity = gap <= asZero(ZERO.gap * R) ? 0 : ratio(gap, gapSize);
+  const isFlat = (i: number): boolean => T[i] * lengths[i] <= FLAT * F;
+  const first = { stationarity: largestMagnitude(errors), complementarity, isFlat };
   if (!areInDualCone(kernel, program, multipliers)) return { ...first, complementarity: Infinity };
-  if (!(Math.max(first.stationarity, first.complementarity) > tolerance)) return first;
+  const mayBeZero = Math.abs(f) <= ABSOLUTE_ZERO[1];
+  if (!(first.stationarity > tolerance || (mayBeZero && complementarity > tolerance))) return first;
 
   const left = r.map((entry, i) => (errors[i] <= tolerance ? 0 : entry + (entry < 0 ? -ROUNDING : ROUNDING) * T[i]));
   const divisor = Math.max(1, ratio(weightedByMagnitude(T, x), HUGE * S));
   const curvature = curvatureAt(kernel, program, at, multipliers, { r: left, lengths, divisor });
   if (!curvature) return first;
   const { gain, size, isFull } = curvature;
-  const zero = ZERO.share * size + ZERO.absolute;
-  const noise = Math.abs(f) <= zero ? zero : NO_GAIN * size;
-  const second = Math.sqrt(ratio(Math.max(gain - noise, 0), isFull ? GAIN_SCALE * Math.abs(f) : 0));
+  const zero = asZero(ZERO.objective * size);
+  const isZero = Math.abs(f) <= zero && gain + gap <= asZero(ZERO.gain * zero);
+  if (isZero) return { stationarity: 0, complementarity: 0, isFlat };
+  const scale =
+    Math.min(GAIN_SCALE.curvature * size, GAIN_SCALE.most) + (isFull ? GAIN_SCALE.objective * Math.abs(f) : 0);
+  const second = Math.sqrt(ratio(gain, scale));
   const passed = errors.reduce((most, error) => (error <= tolerance ? Math.max(most, error) : most), 0);
-  return {
-    stationarity: second < first.stationarity ? Math.max(second, passed) : first.stationarity,
-    complementarity: gap <= noise ? 0 : first.complementarity,
-    isFlat,
-  };
+  return second < first.stationarity ? { ...first, stationarity: Math.max(second, passed) } : first;
 }
 
 /** Whether the multipliers show that the constraints, linearised at x, have no solution anywhere near. */

@@ -59,10 +59,12 @@ export function holdsToRounding(
 export function equalityError(program: Program, { x, units }: Estimate, { h, linear }: Values): number {
   const largestShare = (misses: Float64Array, { starts, indices, values }: SparseRows): number =>
     misses.reduce((most, miss, r) => {
-      let terms = 0;
+      let [terms, slopes] = [0, 0];
       for (let k = starts[r]; k < starts[r + 1]; k++) {
-        terms += Math.abs(values[k]) * (Math.abs(x[indices[k]]) + LEAST_MAGNITUDE);
+        terms += Math.abs(values[k] * x[indices[k]]);
+        slopes += Math.abs(values[k]);
       }
+      terms += Math.min(LEAST_MAGNITUDE * slopes, 1);
       return miss === 0 ? most : Math.max(most, Math.abs(miss) / terms);
     }, 0);
   const ofLinear = program.linearEqualities ? largestShare(linear, program.linearEqualities.A) : 0;

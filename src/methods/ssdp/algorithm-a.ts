@@ -13,12 +13,15 @@ function iterateToEnd(run: Run): Reason {
     // Step 1.1: the first subproblem gives a direction of descent, and the multipliers.
     const descent = subproblems.descentDirection();
     const reason = termination.check(descent);
+    if (reason && run.watchdog?.retreat()) continue;
     if (reason) return reason;
 
     // Step 1.2: the second subproblem turns it into the set. Step 2: search along it.
-    const step = termination.mayStep(descent) ? lineSearch.advance(directions.feasiblePaths(descent)) : undefined;
+    const step = termination.mayStep(descent)
+      ? lineSearch.advance(directions.feasiblePaths(descent), run.watchdog?.isReady)
+      : undefined;
     if (!step) {
-      if (run.tightenModel(descent)) continue;
+      if (run.watchdog?.retreat() || run.tightenModel(descent)) continue;
       return termination.deadEnd(descent);
     }
 

@@ -37,8 +37,11 @@ export class LineSearch {
   ) {}
 
   /** Moves the iterate along the first of the paths that allows it. */
-  advance(paths: Iterable<Path>): Step | undefined {
+  advance(paths: Iterable<Path>, mayRise = false): Step | undefined {
     for (const path of paths) {
+      if (mayRise && path.longest === 1 && this.meritAt(path, 1) > this.iterate.point.f && this.iterate.advance()) {
+        return { path, t: 1, isVisible: true, wasBlocked: false };
+      }
       const step = this.search(path);
       if (step) return step;
     }

@@ -1,15 +1,16 @@
 import { addCombination } from "../../core/coefficients";
-import { dot } from "../../core/vectors";
+import { dot, norm } from "../../core/vectors";
 import type { Iterate } from "../../program/local/iterate";
 import type { Point } from "../../program/local/stacked";
-import type { Descent } from "./descent";
 
 /** A row's size falls by this factor at most in a step, so that a gradient that vanishes is seen to vanish. */
 const SLOWEST_DECAY = 0.5;
-/** The penalty is this many times the least that makes it exact, and d₀ a direction of descent. */
+/** The penalty starts at this many times the objective's scale, and is steered by this factor. */
+const FACTOR = 10;
+/** It stays this many times above the multipliers, which makes it exact. */
 const SAFETY = 2;
-/** And at least this share of the objective's scale. */
-const LEAST_PENALTY = 1e-3;
+/** At this many times the objective's scale, only the violation is left to minimise. */
+const OVERWHELMING = 1e10;
 /** No step may take the violation above this, or its last value: f may fall without bound away from the equalities. */
 const MOST_VIOLATION = 0.5;
 
@@ -19,7 +20,8 @@ export class Merit {
   readonly sizes: Float64Array;
   /** What rounding leaves of the violation. */
   noise = 0;
-  private penalty = 0;
+  penalty = 0;
+  private firstScale = 0;
 
   constructor(private readonly iterate: Iterate) {
     this.sizes = new Float64Array(iterate.stacked.equalityRows.count);
@@ -41,9 +43,14 @@ export class Merit {
     return violation <= most ? f + this.penalty * violation : NaN;
   }
 
-  violation(G: Float64Array): number {
+  /** h/sizes */
+  scaled(G: Float64Array): Float64Array {
     const { offset } = this.iterate.stacked.equalityRows;
-    return Math.sqrt(this.sizes.reduce((sum, size, j) => sum + (G[offset + j] / size) ** 2, 0));
+    return this.sizes.map((size, j) => G[offset + j] / size);
+  }
+
+  violation(G: Float64Array): number {
+    return norm(this.scaled(G));
   }
 
   /** G + DG·d */
@@ -69,20 +76,28 @@ export class Merit {
     }
     const extent = units.reduce((most, unit, i) => Math.max(most, Math.abs(point.x[i]) / unit), 1);
     this.noise = 4 * Number.EPSILON * extent * Math.sqrt(sizes.length);
+    this.firstScale ||= this.iterate.objectiveScale || 1;
+    this.penalty ||= FACTOR * this.firstScale;
   }
 
-  /** Powell's rule: the penalty rises at once to what d₀ needs, and falls to it gradually. */
-  adapt({ d0, multipliers }: Descent): void {
-    const { stacked, gradient, objectiveScale } = this.iterate;
-    const { offset } = stacked.equalityRows;
-    const exact = Math.sqrt(this.sizes.reduce((sum, size, j) => sum + (multipliers[offset + j] * size) ** 2, 0));
-    const reduction = this.reduction(d0);
-    const descending = reduction > this.noise ? dot(gradient, d0) / reduction : 0;
-    const needed = Math.max(SAFETY * Math.max(exact, descending), LEAST_PENALTY * objectiveScale) || 1;
-    this.penalty = Math.max(needed, Math.sqrt(needed * this.penalty));
+  /** Moves the penalty towards what these multipliers, and descent along d, ask for: up at once, and down gradually. */
+  follow(multiplierSize: number, d: Float64Array): void {
+    const { gradient, objectiveScale } = this.iterate;
+    const reduction = this.reduction(d);
+    const needed = SAFETY * Math.max(multiplierSize, reduction > this.noise ? dot(gradient, d) / reduction : 0);
+    if (needed > this.penalty) this.penalty = needed;
+    else if (this.penalty > FACTOR * (needed + (objectiveScale || this.firstScale))) this.penalty /= FACTOR;
   }
 
-  private reduction(d: Float64Array): number {
+  /** Raises the penalty, by less if the step is only catching up. False if it can rise no further. */
+  raise(isLagging: boolean): boolean {
+    if (this.penalty >= OVERWHELMING * Math.max(this.firstScale, this.iterate.objectiveScale)) return false;
+    this.penalty *= isLagging ? FACTOR : SAFETY;
+    return true;
+  }
+
+  /** What the linearised equalities gain along d. */
+  reduction(d: Float64Array): number {
     return this.violation(this.iterate.point.G) - this.violation(this.predict(d));
   }
 }

@@ -17,6 +17,7 @@ import { stackMultipliers, unstackMultipliers } from "./multipliers";
 import type { Settings } from "./settings";
 import { Subproblems } from "./subproblems";
 import { Termination } from "./termination";
+import { Watchdog } from "./watchdog";
 
 /** A step that is cut to less than this, with no curvature to show for it, makes the next direction shorter. */
 const BLOCKED = 0.3;
@@ -24,12 +25,17 @@ const MOST_SHORTENING = 1e3;
 /** On a curved set without interior, a step of this many units can surely be corrected. */
 const CORRECTABLE = 1e-4;
 
+/** Multipliers that leave this share of ∇f may answer only its noise. */
+const UNEXPLAINED = 0.1;
+
 /** The parts of one run of Algorithm A, and the bookkeeping between its steps. */
 export class Run {
   readonly subproblems: Subproblems;
   readonly directions: Directions;
   readonly lineSearch: LineSearch;
   readonly termination: Termination;
+  /** It needs Newton's steps, and an objective that alone decides. */
+  readonly watchdog: Watchdog | undefined;
   private readonly hessian: Hessian;
   private readonly move: Move;
 
@@ -49,7 +55,15 @@ export class Run {
     this.subproblems = new Subproblems(context, iterate, merit, this.hessian, asPrinted, guess);
     this.directions = new (asPrinted ? PrintedDirections : SafeguardedDirections)(iterate, this.subproblems, nu);
     this.lineSearch = new LineSearch(iterate, merit, settings);
-    this.termination = new Termination(context, iterate, merit, (descent) => this.isAccepted(descent));
+    this.termination = new Termination(
+      context,
+      iterate,
+      merit,
+      this.hessian instanceof ScaledBfgs && scaling !== undefined,
+      (descent) => this.isAccepted(descent),
+    );
+    this.watchdog =
+      this.hessian instanceof ExactHessian && !merit.hasPenalty && scaling ? new Watchdog(iterate) : undefined;
     this.move = { s: new Float64Array(stacked.n), y: new Float64Array(stacked.n), t: 1 };
   }
 
@@ -60,14 +74,14 @@ export class Run {
     const { descent } = this.subproblems;
     const gradient = (): Float64Array => {
       if (this.extrapolate()) iterate.differentiate();
-      return iterate.gradient;
+      return iterate.differences.noise < Infinity ? iterate.gradient : iterate.gradient.map(() => NaN);
     };
     return {
-      x: point.x.slice(),
+      x: (this.watchdog?.anchor ?? point).x.slice(),
       multipliers: unstackMultipliers(stacked, descent),
       hessian: this.hessian.learnt,
       units,
-      differences: { gradient, hessian: () => differencedHessian(iterate, descent.multipliers) },
+      differences: { gradient, hessian: () => differencedHessian(iterate, descent.multipliers, "forward") },
     };
   }
 
@@ -85,16 +99,17 @@ export class Run {
       y[i] -= descent.lagrangianGradient[i];
     }
     move.t = step.t;
-    this.subproblems.equalities?.noteStep(step.t, iterate.lengthOf(s));
     this.termination.noteStep(step);
-    this.context.monitor.step("algorithm-a", () => this.describe(step, descent));
+    this.watchdog?.noteStep(step.t);
+    this.context.monitor.step("algorithm-a", () => (this.watchdog?.anchor ? undefined : this.describe(step, descent)));
     const hasLearnt = this.hessian.update(move) && !step.wasBlocked;
     // What cut the step may be no curvature of the Lagrangian: a boundary without a multiplier, or the penalty.
     if (!hasLearnt && step.t < BLOCKED && !this.settings.asPrinted) this.shorten(descent, BLOCKED / step.t);
+    if (this.watchdog?.isOverdue) this.watchdog.retreat();
   }
 
   renewUnits({ slope }: Descent): void {
-    if (!this.scaling?.isStale(-slope)) return;
+    if (this.watchdog?.anchor || !this.scaling?.isStale(-slope)) return;
     this.scaling.renew();
     this.iterate.differentiate();
   }
@@ -119,11 +134,15 @@ export class Run {
     return true;
   }
 
-  /** The driver's verdict: on the subproblem's multipliers, and then on those of least squares if they do better. */
+  /** The driver's verdict: on the subproblem's multipliers, on those of least squares, and on none where they are noise. */
   private isAccepted(descent: Descent): boolean {
     const { isOptimal } = this.context;
+    if (this.watchdog?.anchor) return true;
     if (!isOptimal || isOptimal(this.estimate())) return true;
-    return this.subproblems.improveMultipliers(descent) && isOptimal(this.estimate());
+    if (this.subproblems.improveMultipliers(descent) && isOptimal(this.estimate())) return true;
+    const explainsLittle =
+      this.termination.stationarity > UNEXPLAINED && descent.multipliers.some((entry) => entry !== 0);
+    return explainsLittle && isOptimal({ ...this.estimate(), multipliers: undefined });
   }
 
   /** Makes the next d₀ about `times` times as short. */
@@ -147,8 +166,9 @@ export class Run {
   }
 }
 
-function chooseHessian(iterate: Iterate, { asPrinted }: Settings, start: Estimate): Hessian {
-  if (iterate.stacked.program.hessian && !asPrinted) return new ExactHessian(iterate, start.multipliers !== undefined);
+function chooseHessian(iterate: Iterate, { asPrinted, differencesHessian }: Settings, start: Estimate): Hessian {
+  if ((iterate.stacked.program.hessian || differencesHessian) && !asPrinted)
+    return new ExactHessian(iterate, start.multipliers !== undefined);
   const bfgs = asPrinted ? new DampedBfgs(iterate) : new ScaledBfgs(iterate);
   if (start.hessian) bfgs.learnt.set(start.hessian);
   else bfgs.reset();

@@ -3,6 +3,8 @@ import type { Options } from "../../core/options";
 /** The options of Algorithm A, with their defaults filled in. */
 export interface Settings {
   asPrinted: boolean;
+  /** Without the program's own Hessian, take it from differences, and not from BFGS. */
+  differencesHessian?: boolean;
   alpha: number;
   beta: number;
   nu: number;
@@ -14,3 +16,6 @@ export const readSettings = (options: Options): Settings => ({
   beta: options.beta ?? 0.5,
   nu: options.nu ?? 2.5,
 });
+
+/** Up to this many variables, a Hessian by differences costs no more than some dozens of steps of BFGS. */
+export const MOST_DIFFERENCED = 15;

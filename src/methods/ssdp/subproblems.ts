@@ -2,7 +2,7 @@ import { largestMagnitude } from "../../core/vectors";
 import { solveQsdp } from "../../kernel/qsdp";
 import type { Qsdp, QsdpPoint, QsdpSettings } from "../../kernel/qsdp-types";
 import { isFiniteArray } from "../../program/differences";
-import type { AffineSpace } from "../../program/local/affine-space";
+import type { Equalities } from "../../program/local/equalities";
 import type { Iterate } from "../../program/local/iterate";
 import type { Context } from "../method";
 import { Descent } from "./descent";
@@ -26,17 +26,26 @@ const SLIGHT_CURVATURE = 1e-4;
 /** Always added, in the same measure, so that no step is too long for the kernel to resolve. */
 const LEAST_CURVATURE = 1e-10;
 
+/** Below this violation, curvature across the equalities does not shorten a step. */
+const HELD = 1e-2;
+/** Below this one, Newton's step is taken on them whatever its multipliers. */
+const NEARLY_MET = 1e-4;
+/** The penalty is raised, up to so many times, while the step removes less than this share of the violation. */
+const STEERING = { most: 3, share: 0.1 };
+
 /** The two QSDPs of a step: min ∇fᵀd + ½dᵀHd subject to C + DG·d ⪯ 0 and the equalities. They differ in C alone. */
 export class Subproblems {
   readonly descent: Descent;
   /** Absent without nonlinear equalities. */
-  readonly equalities: LinearisedEqualities | undefined;
+  private readonly equalities: LinearisedEqualities | undefined;
   private readonly qsdp: Qsdp & { H: Float64Array };
   private readonly first: QsdpPoint;
   private readonly second: QsdpPoint;
   private readonly settings: QsdpSettings;
   /** What the objective of the QSDPs is divided by. */
   private scale = 1;
+  /** While the nonlinear equalities are elastic: the weight of their squares, and the QSDP that has them. */
+  private elastic: { weight: number; qsdp: Qsdp } | undefined;
   private hasGuess: boolean;
 
   constructor(
@@ -76,8 +85,9 @@ export class Subproblems {
     };
   }
 
-  private get space(): AffineSpace | undefined {
-    return (this.equalities ?? this.iterate.linear.equalities)?.space;
+  /** The equalities that the QSDPs hold exactly. */
+  private get held(): LinearisedEqualities | Equalities | undefined {
+    return (this.elastic ? undefined : this.equalities) ?? this.iterate.linear.equalities;
   }
 
   slopeAlong(d: Float64Array): number {
@@ -89,8 +99,10 @@ export class Subproblems {
     const { descent, settings, equalities, iterate, first } = this;
     if (equalities) {
       equalities.linearise();
-      this.fitEqualityMultipliers(descent);
+      if (!this.elastic) this.fitEqualityMultipliers(descent);
+      else this.merit.raise(false);
     }
+    this.elastic = undefined;
     this.loadObjective();
     if (this.hasGuess) iterate.linear.scaleMultiplier(descent.multipliers, this.scale, first.M);
     const warm = descent.solved || this.hasGuess;
@@ -98,7 +110,6 @@ export class Subproblems {
     descent.solved = equalities ? this.solveWithEqualities(equalities, warm) : this.solveFirst(first, warm, descent.d0);
     if (!descent.solved) for (const part of [descent.d0, first.M]) part.fill(0);
     this.readMultipliers(first, descent);
-    if (equalities) this.merit.adapt(descent);
     descent.length = iterate.lengthOf(descent.d0);
     descent.slope = this.slopeAlong(descent.d0);
     if (!this.asPrinted)
@@ -136,22 +147,33 @@ export class Subproblems {
     return true;
   }
 
-  /** Newton's step on the equalities, or else as much of it as the inequalities and the trust region allow. */
+  /**
+   * Newton's step on the equalities, which minimises the model of the merit function if its multipliers are below the
+   * penalty. Otherwise they are elastic: c·‖h + Dh·d‖ is bounded by a square that touches it at d = 0.
+   */
   private solveWithEqualities(equalities: LinearisedEqualities, warm: boolean): boolean {
-    const { first, second, iterate } = this;
+    const { first, merit, qsdp, iterate } = this;
     const { d0 } = this.descent;
-    const isNewton = (): boolean =>
-      equalities.isWithinReach() && this.solveFirst(first, warm, d0) && equalities.isServedBy(d0);
+    const violation = Math.max(merit.violation(iterate.point.G), merit.noise);
+    const isNewton = (): boolean => {
+      if (!this.solveFirst(first, warm, d0) || !equalities.isServedBy(d0)) return false;
+      const size = this.scale * equalities.multiplierSize(first.lambda);
+      if (size > merit.penalty && violation > NEARLY_MET) return false;
+      merit.follow(size, d0);
+      return true;
+    };
     if (isNewton() || (equalities.takeAllRows() && isNewton())) return true;
-    const normal = { ...this.qsdp, c: new Float64Array(d0.length), H: new Float64Array(d0.length ** 2) };
-    equalities.loadNormalStep(normal.c, normal.H);
-    const v = new Float64Array(d0.length);
-    this.solve(normal, iterate.point.G, undefined, false, second, false, v, iterate.linear.equalities ?? null);
-    equalities.relaxTo(v);
-    if (this.solveFirst(first, false, d0)) return true;
-    d0.set(v);
-    first.M.fill(0);
-    return largestMagnitude(v) > 0;
+    for (let k = 0; ; k++) {
+      const scale = Math.max(this.scale, merit.penalty);
+      for (const part of [qsdp.c, qsdp.H]) part.set(part.map((entry) => (entry * this.scale) / scale));
+      this.scale = scale;
+      const [weight, H] = [merit.penalty / violation / scale, qsdp.H.slice()];
+      equalities.addGaussNewton(H, weight);
+      this.elastic = { weight, qsdp: { ...qsdp, H } };
+      if (!this.solveFirst(first, false, d0)) return false;
+      const isLagging = merit.reduction(d0) < STEERING.share * violation;
+      if (!isLagging || k === STEERING.most || !merit.raise(true)) return true;
+    }
   }
 
   /** Rounding may leave no step that stays clear of the boundary, so then one that touches it will do. */
@@ -165,16 +187,26 @@ export class Subproblems {
   }
 
   private readMultipliers({ M }: QsdpPoint, descent: Descent): void {
-    this.iterate.linear.congruence(M, this.iterate.objectiveScale === 0 ? 0 : this.scale, descent.multipliers);
+    const { iterate, elastic, merit, scale } = this;
+    iterate.linear.congruence(M, iterate.objectiveScale === 0 && !elastic ? 0 : scale, descent.multipliers);
+    if (elastic) {
+      const misses = merit.scaled(merit.predict(this.descent.d0));
+      descent.multipliers.set(
+        misses.map((miss, j) => (scale * elastic.weight * miss) / merit.sizes[j]),
+        iterate.stacked.equalityRows.offset,
+      );
+    }
     this.fitEqualityMultipliers(descent);
   }
 
   /** Those of the equalities are of least squares, which keeps them small where the rows are dependent. */
   private fitEqualityMultipliers(descent: Descent): void {
-    const { iterate, space, equalities } = this;
+    const { iterate } = this;
+    const space = this.held?.space;
+    const equalities = this.elastic ? undefined : this.equalities;
     const { stacked, units, linear } = iterate;
     const { multipliers, lambda, lagrangianGradient } = descent;
-    multipliers.fill(0, stacked.equalityRows.offset, stacked.boundRows.offset);
+    if (equalities) multipliers.fill(0, stacked.equalityRows.offset, stacked.boundRows.offset);
     iterate.lagrangianGradient(multipliers, lagrangianGradient);
     if (!space) {
       descent.residual = 0;
@@ -193,10 +225,11 @@ export class Subproblems {
 
   private loadObjective(): void {
     const { c, H } = this.qsdp;
-    const { units, gradient } = this.iterate;
+    const { units, gradient, point, linear } = this.iterate;
     const n = c.length;
     this.context.monitor.checkTime();
-    this.hessian.writeScaled(H, this.descent.multipliers, this.space);
+    const isHeld = !this.equalities || this.merit.violation(point.G) <= HELD;
+    this.hessian.writeScaled(H, this.descent.multipliers, (isHeld ? this.held : linear.equalities)?.space);
     let steepest = 0;
     let softest = Infinity;
     for (let i = 0; i < n; i++) {
@@ -214,16 +247,17 @@ export class Subproblems {
 
   /** With `inside`, each inequality keeps its own rounding away from zero, so that the step's end tests as feasible. */
   private solve(
-    qsdp: Qsdp,
+    given: Qsdp,
     constant: Float64Array,
     shifts: Float64Array | undefined,
     inside: boolean,
     answer: QsdpPoint,
     warm: boolean,
     d: Float64Array,
-    equalities = this.equalities ?? this.iterate.linear.equalities ?? null,
   ): boolean {
-    const { settings, context } = this;
+    const { settings, context, elastic, held: equalities } = this;
+    const qsdp = elastic ? { ...elastic.qsdp, c: given.c.slice() } : given;
+    if (elastic) this.equalities?.addGradient(qsdp.c, elastic.weight, constant);
     const { stacked, linear, point, units } = this.iterate;
     const { factors, rounding } = linear;
     const { rows, diagonal } = stacked.layout;

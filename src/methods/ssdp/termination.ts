@@ -4,6 +4,7 @@ import type { Context, Reason } from "../method";
 import type { Descent } from "./descent";
 import type { Step } from "./line-search";
 import type { Merit } from "./merit";
+import { MOST_DIFFERENCED } from "./settings";
 
 /** Once the tolerance is met, a few more steps aim at this share of it. They are cheap: convergence is superlinear. */
 const AIM = 1e-2;
@@ -20,6 +21,8 @@ const RUNAWAY = 1e8;
 const SLOW = 1e-3;
 const SHORTEST_STRETCH = 30;
 const LONGEST_STRETCH = 100;
+/** BFGS that has not converged after so many steps is slower than Newton's method by differences would be. */
+const BFGS_STEPS = { least: 100, perVariable: 5 };
 /** Steps in a row that neither lower f visibly nor halve the residual. */
 const MOST_BLIND_STEPS = 5;
 /** Steps in a row whose linearisation promises less than this share of the equalities' violation. */
@@ -45,6 +48,7 @@ export class Termination {
     private readonly context: Context,
     private readonly iterate: Iterate,
     private readonly merit: Merit,
+    private readonly isQuasiNewton: boolean,
     private readonly isAccepted: (descent: Descent) => boolean,
   ) {
     const { point, units, objectiveScale: scale } = iterate;
@@ -70,6 +74,9 @@ export class Termination {
     if (this.isBottomless()) return "diverged";
     const interruption = this.context.monitor.interruption();
     if (interruption) return interruption;
+    const { n } = this.iterate.stacked;
+    if (this.isQuasiNewton && n <= MOST_DIFFERENCED && steps >= BFGS_STEPS.least + BFGS_STEPS.perVariable * n)
+      return this.deadEnd(descent, "slow");
     if (this.inconsistentSteps >= INCONSISTENT.steps) return "slow";
     return this.isSlow(descent) ? this.deadEnd(descent, "slow") : undefined;
   }
@@ -99,7 +106,8 @@ export class Termination {
     for (let k = 0; k < stacked.equalityRows.offset; k++) gap += multipliers[k] * point.G[k];
     for (let k = stacked.boundRows.offset; k < multipliers.length; k++) gap += multipliers[k] * point.G[k];
     const violation = merit.hasPenalty ? merit.violation(point.G) : 0;
-    this.stationarity = residual / objectiveScale || 0;
+    const isUnseen = !stacked.program.gradient && this.iterate.differences.noise === Infinity;
+    this.stationarity = isUnseen ? 1 : residual / objectiveScale || 0;
     this.error = Math.max(this.stationarity, Math.abs(gap) / objectiveScale || 0, violation / AIM);
     const lags =
       violation > AIM * this.context.tolerance &&
@@ -111,7 +119,7 @@ export class Termination {
   }
 
   /** Without active constraints ∇L is ∇f, so then only the step and its gain can tell that the end is near. */
-  private hasSettled({ slope, length }: Descent): boolean {
+  private hasSettled({ slope, d0 }: Descent): boolean {
     const { error, steps, merit, iterate } = this;
     const { tolerance } = this.context;
     const size = Math.abs(iterate.point.f);
@@ -120,7 +128,14 @@ export class Termination {
     const isPolished =
       error <= AIM * tolerance || (error <= tolerance && steps >= this.firstWithinTolerance + EXTRA_STEPS);
     const hasVanished = Math.max(size, -slope) <= VANISHED * this.first.size;
-    return isPolished || hasVanished || -slope <= AIM * tolerance ** 2 * size || length <= LEAST_LENGTH * tolerance;
+    // While f still falls by a good share of itself, the units may be too large, and the end farther than it looks.
+    if (isPolished && -slope <= tolerance * size) return true;
+    const isShort = (step: number, i: number): boolean =>
+      Math.abs(step) <=
+      LEAST_LENGTH *
+        tolerance *
+        Math.min(iterate.units[i], Math.abs(iterate.point.x[i]) + tolerance * iterate.units[i]);
+    return hasVanished || -slope <= AIM * tolerance ** 2 * size || d0.every(isShort);
   }
 
   /** Either f is immensely low, or x is immensely far and f still falls as fast per doubling of x as it did. */

@@ -1,8 +1,10 @@
 import type { Monitor } from "../../core/monitor";
 import type { Options } from "../../core/options";
 import type { Result } from "../../core/types";
+import { byBestMethod } from "../../driver/plans/index";
 import { solveProgram } from "../../driver/solve-program";
 import type { Kernel } from "../../kernel/kernel";
+import { restrictProgramToFace } from "../../presolve/face";
 import type { Compiled } from "../compile/compiled";
 import { toProgram } from "../compile/problems";
 import type { Model } from "../model";
@@ -23,6 +25,8 @@ export function solveNonlinear(
   if (crossed) return earlyResult(kernel, compiled, x0, crossed);
   const isChosen = options.warmStart !== undefined || options.starts !== undefined;
   return solveProgram(kernel, program, x0, options, monitor, {
+    plan: byBestMethod,
+    restrictToFace: restrictProgramToFace,
     isConvex: options.isConvex,
     propose: (start, isUndefined) =>
       isChosen && !isUndefined ? undefined : otherStarts(model, program, start, isUndefined),

@@ -17,6 +17,9 @@ const NOISE = 1e3 * Number.EPSILON;
 /** A probe is too far if its second-order term exceeds the value by this share of its first-order term. */
 const MOST_BEND = 0.3;
 
+/** A slope may cancel by chance, so it counts as at least what it becomes when the other variables move by this share. */
+const NEARBY = 1e-3;
+
 /** How one function changes along one axis: by slope·ℓ + bend·ℓ² over a distance ℓ. Both are magnitudes. */
 export interface Sensitivity {
   /** An entry of G's lower triangle, or {@link OBJECTIVE}. */
@@ -131,6 +134,13 @@ function addVisible(
   if (slope > 0 || bend > 0) found.push({ position, slope, bend, rises: signedSlope > 0 });
 }
 
+/** Σⱼ |Hᵢⱼ·xⱼ| over j ≠ i */
+function crossCurvature(H: Float64Array, x: Float64Array, i: number): number {
+  let sum = 0;
+  for (let j = 0; j < x.length; j++) if (j !== i) sum += Math.abs(H[i * x.length + j] * x[j]);
+  return sum;
+}
+
 /** The same from exact derivatives, with no sampling. The constraints count as linear. */
 export function readSensitivities({ stacked, point, gradient, units }: Iterate): Sensitivity[][] {
   const { n, layout, boundRows } = stacked;
@@ -147,7 +157,7 @@ export function readSensitivities({ stacked, point, gradient, units }: Iterate):
     if (hasObjective)
       found.push({
         position: OBJECTIVE,
-        slope: Math.abs(gradient[i]),
+        slope: Math.max(Math.abs(gradient[i]), NEARBY * crossCurvature(H, point.x, i)),
         bend: Math.abs(H[i * (n + 1)]) / 2,
         rises: gradient[i] > 0,
       });

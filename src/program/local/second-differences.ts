@@ -1,23 +1,23 @@
 import { addAdjoint } from "../../core/coefficients";
-import { addScaled } from "../../core/vectors";
 import { inwardDirection } from "./inward";
 import { Iterate } from "./iterate";
 
-/** In units. It balances the truncation of a forward difference against the error of a differenced gradient. */
-const STEP = 1e-5;
+/** In units. Each balances the truncation of its formula against the error of a differenced gradient. */
+const STEPS = { forward: 1e-5, central: 1e-4 };
 
 /**
- * The Hessian of f + ⟨M, G⟩ along the linear equalities, by forward differences of its gradient between feasible
+ * The Hessian of f + ⟨M, G⟩ along the linear equalities, by differences of its gradient between feasible
  * points. A direction in which no such point is found shows no curvature.
  */
-export function differencedHessian(iterate: Iterate, M: Float64Array): Float64Array {
+export function differencedHessian(iterate: Iterate, M: Float64Array, formula: keyof typeof STEPS): Float64Array {
+  const step = STEPS[formula];
   const { stacked, point, units, linear } = iterate;
   const { n, program, layout } = stacked;
   const other = new Iterate(stacked, point.x);
   other.units.set(units);
   other.linear.equalities = linear.equalities;
   const gradientAt = (u: Float64Array): Float64Array | undefined => {
-    for (let i = 0; i < n; i++) other.point.x[i] = point.x[i] + STEP * units[i] * u[i];
+    for (let i = 0; i < n; i++) other.point.x[i] = point.x[i] + step * units[i] * u[i];
     for (const i of stacked.fixed) other.point.x[i] = point.x[i];
     if (!stacked.admits(other.point)) return undefined;
     if (!program.gradient) other.point.f = program.objective(other.point.x);
@@ -26,24 +26,25 @@ export function differencedHessian(iterate: Iterate, M: Float64Array): Float64Ar
     addAdjoint(gradient, other.linear.jacobian, layout.mirror, M);
     return gradient;
   };
-  const inward = layout.rows > 0 ? inwardDirection(linear, point, STEP) : { u: new Float64Array(n), depth: 1 };
+  const inward = layout.rows > 0 ? inwardDirection(linear, point, step) : { u: new Float64Array(n), depth: 1 };
   const base = gradientAt(inward.u);
-  const shares = [1, -1, Math.min(1, Math.abs(inward.depth)) / 3];
+  const along = (tangent: Float64Array, share: number): { gradient: Float64Array; share: number }[] => {
+    const gradient = gradientAt(inward.u.map((entry, i) => entry + share * tangent[i]));
+    return gradient ? [{ gradient, share }] : [];
+  };
   const H = new Float64Array(n * n);
-  for (const tangent of base ? other.differences.tangentsAt() : []) {
-    for (const share of shares) {
-      const u = inward.u.slice();
-      addScaled(u, share, tangent);
-      const moved = share === 0 ? undefined : gradientAt(u);
-      if (!moved || !base) continue;
-      for (let j = 0; j < n; j++) {
-        const weight = tangent[j] / (2 * share * STEP * units[j]);
-        for (let i = 0; i < n && weight !== 0; i++) {
-          H[i * n + j] += weight * (moved[i] - base[i]);
-          H[j * n + i] += weight * (moved[i] - base[i]);
-        }
+  for (const tangent of other.differences.tangentsAt()) {
+    const samples = along(tangent, 1);
+    if (samples.length === 0 || formula === "central") samples.push(...along(tangent, -1));
+    // In a corner, only a share of the tangent fits beside the inward direction.
+    if (samples.length === 0 && inward.depth > 0) samples.push(...along(tangent, Math.min(1, inward.depth) / 3));
+    const [to, from = base && { gradient: base, share: 0 }] = samples;
+    for (let j = 0; j < n && to && from; j++) {
+      const weight = tangent[j] / (2 * (to.share - from.share) * step * units[j]);
+      for (let i = 0; i < n && weight !== 0; i++) {
+        H[i * n + j] += weight * (to.gradient[i] - from.gradient[i]);
+        H[j * n + i] += weight * (to.gradient[i] - from.gradient[i]);
       }
-      break;
     }
   }
   // The program's arrays of derivatives now hold another point's.

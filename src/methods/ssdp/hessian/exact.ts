@@ -2,6 +2,7 @@ import { isPositiveDefinite, multiply, symmetricEigen } from "../../../kernel/li
 import { isFiniteArray } from "../../../program/differences";
 import type { AffineSpace } from "../../../program/local/affine-space";
 import type { Iterate } from "../../../program/local/iterate";
+import { differencedHessian } from "../../../program/local/second-differences";
 import { activeNormals, type Normals } from "./active-normals";
 import { type Hessian, type Move, RIDGE } from "./hessian";
 
@@ -13,6 +14,7 @@ const MOST_DAMPING = 1e6;
 /** A full step divides it by this. A short one multiplies it, from at least `RESUMED_DAMPING`. */
 const RELAXATION = 10;
 const RESUMED_DAMPING = 1e-3;
+const MIRROR_DECAY = 0.5;
 /** The most curvature across the active constraints, as a multiple of H's largest entry. More would hold them active. */
 const MOST_NORMAL_WEIGHT = 100;
 /** Above this order an eigendecomposition costs more than the subproblems, so a shift takes its place. */
@@ -23,6 +25,8 @@ export class ExactHessian implements Hessian {
   private readonly roots: Float64Array;
   /** Levenberg's: it grows when the line search has to shorten a step. */
   private damping: number;
+  /** The share of a negative eigenvalue that is made positive. It holds a step back until full steps earn trust. */
+  private mirrored = 1;
 
   constructor(
     private readonly iterate: Iterate,
@@ -35,7 +39,8 @@ export class ExactHessian implements Hessian {
   writeScaled(H: Float64Array, M: Float64Array, held?: AffineSpace): void {
     const { stacked, point, units, objectiveScale } = this.iterate;
     const { n, kernel } = stacked;
-    stacked.hessian(point.x, M, H);
+    if (stacked.program.hessian) stacked.hessian(point.x, M, H);
+    else H.set(differencedHessian(this.iterate, M, "central"));
     if (!isFiniteArray(H)) H.fill(0);
     // The changes are made with a diagonal of size 1 at most, so that one stiff variable does not swamp the others.
     const { roots } = this;
@@ -60,6 +65,7 @@ export class ExactHessian implements Hessian {
   update({ t }: Move): boolean {
     const damping = t === 1 ? this.damping / RELAXATION : Math.max(this.damping, RESUMED_DAMPING) / t;
     this.damping = Math.min(Math.max(damping, LEAST_DAMPING), MOST_DAMPING);
+    this.mirrored = t === 1 ? this.mirrored * MIRROR_DECAY : 1;
     return true;
   }
 
@@ -81,17 +87,19 @@ export class ExactHessian implements Hessian {
         if (isPositiveDefinite(kernel, n, H)) return;
       }
     }
-    if (n <= LARGEST_DECOMPOSED) this.dropNegativeCurvature(H);
+    if (n <= LARGEST_DECOMPOSED) this.mirrorNegativeCurvature(H);
     else this.shift(H, 1e-4 * size);
   }
 
-  private dropNegativeCurvature(H: Float64Array): void {
+  private mirrorNegativeCurvature(H: Float64Array): void {
     const { n, kernel } = this.iterate.stacked;
     const values = new Float64Array(n);
     const vectors = new Float64Array(n * n);
     symmetricEigen(kernel, n, H, values, vectors);
     for (let k = 0; k < n; k++) {
-      const root = Math.sqrt(Math.max(values[k], RIDGE * Math.max(values[n - 1], -values[0])));
+      const root = Math.sqrt(
+        Math.max(values[k], -this.mirrored * values[k], RIDGE * Math.max(values[n - 1], -values[0])),
+      );
       for (let i = 0; i < n; i++) vectors[k * n + i] *= root;
     }
     multiply(kernel, n, n, n, vectors, vectors, H, true);
