@@ -270,9 +270,10 @@ describe("implied domains", () => {
     expect(result.message).toContain("domain of log");
   });
 
-  test("a start at a pole that nothing leads away from is refused, with the place", () => {
-    const error = refusal(() => solveText("variable x; minimize x^2; pole: 1/x <= 1"));
-    expect(error.message).toMatch(/"pole" is not finite.*start/);
+  test("a start at a pole is moved, and a model with no value anywhere is refused with the place", () => {
+    expectOptimum(solveText("variable x; minimize x^2; pole: 1/x <= 1"), 1);
+    const error = refusal(() => solveText("variable x; minimize x^2; pole: 1/(x - x) <= 1"));
+    expect(error.message).toMatch(/"pole" is (NaN|Infinity) at the start/);
   });
 
   test("random starts are moved inside too", () => {
@@ -482,7 +483,7 @@ test("solveModel refuses what is not a model, and an unknown option", () => {
 });
 
 test("a model that stalls is not told to check its derivatives", () => {
-  const { status, message } = solveText("variable x(2); minimize norm(x - [1;2]) + x(1)/2");
+  const { status, message } = solveText("variable x(2); minimize x(1); x(2) >= 0; x(2) <= x(1)^3 - 3*x(1)^2 + 3*x(1) - 1; start x = [2;0.5]", { tolerance: 1e-9 });
   expect(status).toBe("stalled");
   expect(message).toMatch(/; make sure that the functions are smooth/);
 });

@@ -52,7 +52,7 @@ export class Equilibration {
     this.sizeRows(this.known);
     let units = table.map((_, i) => Math.min(this.byConstraints(i, false), upper[i] - lower[i]));
     const objectiveSize = this.sizeObjective(units);
-    units = units.map((unit, i) => this.withObjective(i, unit, objectiveSize));
+    units = units.map((unit, i) => this.plausible(i, this.withObjective(i, unit, objectiveSize)));
     if (units.includes(Infinity) || stacked.layout.length > stacked.layout.rows) {
       // The variables that have a unit now give a size to the rows that had none, and to those that are like bounds.
       const distances = units.map((unit, i) => (unit < Infinity ? unit : this.known[i]));
@@ -63,11 +63,13 @@ export class Equilibration {
           : Math.min(this.byConstraints(i, true), this.byEqualities(i, distances)),
       );
     }
-    // A slope that is only rounding gives an immense unit, but so does a start that is only nearly zero.
-    this.units = units.map((unit, i) => {
-      const size = Math.abs(point.x[i]);
-      return size > 0 && unit < Infinity && unit * IMPLAUSIBLE > Math.max(size, 1) ? Math.max(size, 1) : unit;
-    });
+    this.units = units.map((unit, i) => this.plausible(i, unit));
+  }
+
+  /** A slope that is only rounding gives an immense unit, but so does a start that is only nearly zero. */
+  private plausible(i: number, unit: number): number {
+    const size = Math.abs(this.point.x[i]);
+    return size > 0 && unit < Infinity && unit * IMPLAUSIBLE > Math.max(size, 1) ? Math.max(size, 1) : unit;
   }
 
   /** |xᵢ|, unless curvature shows that the origin is far away and means nothing. */

@@ -1,6 +1,6 @@
 import { isPositiveDefinite, multiply, symmetricEigen } from "../../../kernel/linalg";
 import { isFiniteArray } from "../../../program/differences";
-import type { AffineSpace } from "../../../program/local/affine-space";
+import { AffineSpace } from "../../../program/local/affine-space";
 import type { Iterate } from "../../../program/local/iterate";
 import { differencedHessian } from "../../../program/local/second-differences";
 import { activeNormals, type Normals } from "./active-normals";
@@ -17,6 +17,8 @@ const RESUMED_DAMPING = 1e-3;
 const MIRROR_DECAY = 0.5;
 /** The most curvature across the active constraints, as a multiple of H's largest entry. More would hold them active. */
 const MOST_NORMAL_WEIGHT = 100;
+/** A normal that adds less than this to the others adds no direction. */
+const NEARLY_PARALLEL = 1e-2;
 /** Above this order an eigendecomposition costs more than the subproblems, so a shift takes its place. */
 const LARGEST_DECOMPOSED = 400;
 
@@ -82,10 +84,19 @@ export class ExactHessian implements Hessian {
     if (count > 0) {
       const normal = new Float64Array(n * n);
       multiply(kernel, n, n, count, rows, rows, normal, true);
-      for (let weight = size, added = 0; weight <= MOST_NORMAL_WEIGHT * size; added = weight, weight *= 10) {
-        for (let k = 0; k < H.length; k++) H[k] += (weight - added) * normal[k];
+      const own = H.slice();
+      for (let weight = size; weight <= MOST_NORMAL_WEIGHT * size; weight *= 10) {
+        for (let k = 0; k < H.length; k++) H[k] = own[k] + weight * normal[k];
         if (isPositiveDefinite(kernel, n, H)) return;
       }
+      // The terms between the face and its normals would turn into curvature along the face, so they go.
+      const face = new AffineSpace(kernel, n, rows, 0, NEARLY_PARALLEL);
+      const projector = new Float64Array(n * n);
+      multiply(kernel, n, n, face.rank, face.Q, face.Q, projector, true);
+      for (let k = 0; k < H.length; k++) projector[k] = Number(k % (n + 1) === 0) - projector[k];
+      multiply(kernel, n, n, n, projector, own, H);
+      multiply(kernel, n, n, n, H, projector, own);
+      for (let k = 0; k < H.length; k++) H[k] = own[k] + size * normal[k];
     }
     if (n <= LARGEST_DECOMPOSED) this.mirrorNegativeCurvature(H);
     else this.shift(H, 1e-4 * size);
