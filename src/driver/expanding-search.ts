@@ -11,7 +11,7 @@ const GROWTH = 10;
 const FARTHEST = 1e18;
 /** A violation that changes by less than this share is flat. */
 const FLAT = 0.01;
-const BISECTIONS = 10;
+const BISECTIONS = 100;
 
 /**
  * Looks ever farther for as long as the violation, weighted by phase one's multipliers, stays flat: downhill, and both
@@ -37,12 +37,13 @@ export function searchFarther(program: Program, outcome: Outcome, random: Random
           program,
           x.map((entry, i) => entry + t * units[i] * u[i]),
         );
-      let [near, far] = [distance / GROWTH, distance];
-      const there = violationAt(pointAt(far));
-      // A steep function overshoots, so bisection finds where the violation begins to fall.
+      let [near, far] = [0, distance];
+      let there = violationAt(pointAt(far));
+      // A steep function overshoots, so bisection finds where the violation has just fallen.
       for (let k = 0; k < BISECTIONS && there < -here; k++) {
         const middle = (near + far) / 2;
-        if (violationAt(pointAt(middle)) < 0) far = middle;
+        const value = violationAt(pointAt(middle));
+        if (value < (1 - FLAT) * here) [far, there] = [middle, value];
         else near = middle;
       }
       if (there < (1 - FLAT) * here) return pointAt(far);

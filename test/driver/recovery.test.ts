@@ -10,7 +10,7 @@ const squares = ([a, b]) => a * a + 2 * b * b;
 // biome-ignore format: one problem a line
 const NEEDS = {
   "second-differences": [byCallbacks({ x0: [-1.2, 1], objective: ([a, b]) => 1e7 * (b - a * a) ** 2 + (1 - a) ** 2 }), 0],
-  restart: [byCallbacks({ x0: [1], objective: ([a]) => a / 1e-14 + 1e-14 / a, lower: [1e-30] }), 2],
+  restart: [byCallbacks({ x0: [1e15, 1], objective: ([a, b]) => a * a + b * b, constraints: [([a, b]) => 1 - a * b] }), 2],
   restoration: [byCallbacks({ x0: [1, 0, 1, -1, -1], objective: ([a, , c]) => a + c, constraints: [([a, b, c]) => [[-a, -b], [-b, -c]]], equalities: [([a, b, c, k, l]) => [2 * b * k + 1 + k * k, a + b * l + c * k + k * l, 2 * (b + c * l) + 1 + l * l]] }), 2 * Math.sqrt(3)],
   saddle: [byText("variable x(2); minimize x(1)^2 + (x(2)^2 - 1)^2"), 0],
   perturbation: [byCallbacks({ x0: [0, 0], objective: squares, constraints: [([a, b]) => 1 - a * a - b * b] }), 1],
@@ -38,7 +38,9 @@ test("a plain problem takes one attempt", () => {
 test("the watchdog follows a curved valley, and shows no point at which f has risen", () => {
   const seen = [];
   const model = parseModel("variable a; variable b; start a = -1.2; start b = 1; minimize 1e8*(b - a^2)^2 + (1 - a)^2");
-  const { status, values, iterations } = solveModel(model, { onIteration: ({ objective }) => void seen.push(objective) });
+  const { status, values, iterations } = solveModel(model, {
+    onIteration: ({ objective }) => void seen.push(objective),
+  });
   expect([status, values.a]).toEqual(["optimal", expect.closeTo(1, 5)]);
   expect(iterations).toBeLessThan(300);
   expect(seen).toEqual(seen.toSorted((a, b) => b - a));

@@ -1,6 +1,7 @@
 // Kinds of model on which a solver is tempted to a false status. Each answer is checked by the model's own evaluation.
 import { describe, expect, test } from "vitest";
 import { parseModel, solve, solveModel } from "../../src/index";
+import { eigenvalues } from "../ssdp/support";
 
 const near = (value, digits = 5) => expect.closeTo(value, digits);
 
@@ -10,7 +11,10 @@ function expectMinimum(text, minimum, options = {}) {
   expect(result.status, result.message).toBe("optimal");
   const { objective, constraints } = model.evaluate(result);
   expect(objective).toBeCloseTo(minimum, 5);
-  for (const { violation } of constraints) expect(violation).toBeLessThan(1e-7);
+  for (const { relation, value } of constraints) {
+    const entries = relation === "<<" ? eigenvalues(value) : [value].flat(2);
+    expect(Math.max(...(relation === "==" ? entries.map(Math.abs) : entries))).toBeLessThan(1e-7);
+  }
   return result;
 }
 
@@ -51,7 +55,12 @@ describe.each([1e6, 1e8, 1e10])("in a valley of weight %d", (weight) => {
   const objective = ([a, b]) => weight * (b - a * a) ** 2 + (1 - a) ** 2;
   const gradient = ([a, b]) => [-4 * weight * a * (b - a * a) - 2 * (1 - a), 2 * weight * (b - a * a)];
   test.each([undefined, gradient])("optimal is said at the minimum alone", (gradient) => {
-    for (const x0 of [[-1.2, 1], [0.5, 0.25], [0.99, 0.9801], [3, 9]]) {
+    for (const x0 of [
+      [-1.2, 1],
+      [0.5, 0.25],
+      [0.99, 0.9801],
+      [3, 9],
+    ]) {
       for (const maxIterations of [0, 3, 30, 500]) {
         const { status, x } = solve({ x0, objective, gradient }, { maxIterations });
         if (status === "optimal") expect(x).toEqual([near(1, 3), near(1, 3)]);
@@ -69,7 +78,11 @@ describe("infeasible", () => {
   });
 
   test("is not said of a violation that is rounding", () => {
-    const { status } = solve({ x0: [3, 1], objective: ([a]) => a, constraints: [([a, b]) => (a - 0.1 * b) ** 2 + (b - 1 / 3) ** 2] });
+    const { status } = solve({
+      x0: [3, 1],
+      objective: ([a]) => a,
+      constraints: [([a, b]) => (a - 0.1 * b) ** 2 + (b - 1 / 3) ** 2],
+    });
     expect(status).not.toBe("infeasible");
   });
 
@@ -86,7 +99,10 @@ test("the time limit ends the set-up too", () => {
   const n = 400;
   const block = (k) => (x) => {
     calls++;
-    return [[-x[k] * x[k + 1], 1], [1, -x[k]]];
+    return [
+      [-x[k] * x[k + 1], 1],
+      [1, -x[k]],
+    ];
   };
   const constraints = Array.from({ length: n / 2 }, (_, k) => block(2 * k));
   const result = solve({ x0: Array(n).fill(3), objective: (x) => x[0], constraints }, { timeLimit: 1e-9 });

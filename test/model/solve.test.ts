@@ -483,7 +483,10 @@ test("solveModel refuses what is not a model, and an unknown option", () => {
 });
 
 test("a model that stalls is not told to check its derivatives", () => {
-  const { status, message } = solveText("variable x(2); minimize x(1); x(2) >= 0; x(2) <= x(1)^3 - 3*x(1)^2 + 3*x(1) - 1; start x = [2;0.5]", { tolerance: 1e-9 });
+  const { status, message } = solveText(
+    "variable x(2); minimize x(1); x(2) >= 0; x(2) <= x(1)^3 - 3*x(1)^2 + 3*x(1) - 1; start x = [2;0.5]",
+    { tolerance: 1e-9 },
+  );
   expect(status).toBe("stalled");
   expect(message).toMatch(/; make sure that the functions are smooth/);
 });

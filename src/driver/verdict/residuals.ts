@@ -18,7 +18,7 @@ const HUGE = 1e3;
 /** Newton's gain is the square of a residual. It counts against these multiples of |f| and of the curvature's size. */
 const GAIN_SCALE = { objective: 100, curvature: 1e-8, most: 1e6 };
 /** As shares of the curvature's size, an f that is zero; of that, its gain; and of the slopes' size, a gap. */
-const ZERO = { objective: 1e-18, gain: 1e4, gap: 1e-12 };
+const ZERO = { objective: 1e-18, gain: 1e4, gap: 1e-13 };
 /** Whatever those sizes, a figure below the first is zero, and one above the second is not. */
 const ABSOLUTE_ZERO = [1e-16, 1e-6];
 /** A multiplier may have an eigenvalue this far below zero, as a share of its largest entry. */

@@ -116,7 +116,9 @@ export class Run {
 
   /** After a failed search: whether the local model could be made more accurate, or its step short enough for it. */
   tightenModel(descent: Descent): boolean {
-    if (this.extrapolate()) {
+    const isStale = this.scaling?.isStale(0);
+    if (isStale) this.scaling?.renew();
+    if (isStale || this.extrapolate()) {
       this.termination.noteChange();
       return this.iterate.differentiate();
     }

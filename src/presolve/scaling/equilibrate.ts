@@ -53,6 +53,7 @@ export class Equilibration {
     let units = table.map((_, i) => Math.min(this.byConstraints(i, false), upper[i] - lower[i]));
     const objectiveSize = this.sizeObjective(units);
     units = units.map((unit, i) => this.plausible(i, this.withObjective(i, unit, objectiveSize)));
+    units = units.map((unit, i) => (unit < Infinity ? unit : this.byNearBound(i)));
     if (units.includes(Infinity) || stacked.layout.length > stacked.layout.rows) {
       // The variables that have a unit now give a size to the rows that had none, and to those that are like bounds.
       const distances = units.map((unit, i) => (unit < Infinity ? unit : this.known[i]));
@@ -122,6 +123,13 @@ export class Equilibration {
       least = Math.min(least, distanceTo(entry, Math.sqrt(this.rowSizes[row] * this.rowSizes[column])));
     }
     return least;
+  }
+
+  /** Where nothing else gives a unit and the variable is zero, a bound that is nearer than 1 does. */
+  private byNearBound(i: number): number {
+    const { lower, upper } = this.stacked.program;
+    const near = [lower[i], upper[i]].map(Math.abs).filter((distance) => distance > 0 && distance < 1);
+    return this.point.x[i] === 0 ? Math.min(...near) : Infinity;
   }
 
   private byEqualities(i: number, distances: readonly number[]): number {

@@ -12,7 +12,7 @@ const FARTHER = 1e4;
 const INVISIBLE = 1e-5;
 /** The units are measured again once a variable has moved this many of them, */
 const FAR = 30;
-/** or f has settled at this share of what it was: its steps promise less than `SETTLED` of it. */
+/** or f has settled at this share of what it was: its steps promise less than `SETTLED` of it. Or at its cube, settled or not. */
 const COLLAPSED = 1e-3;
 const SETTLED = 0.1;
 /** Near a solution values vanish by design, so a renewal may shrink a unit by this much, or as much as f has. */
@@ -70,7 +70,8 @@ export class VariableScaling {
   isStale(gain: number): boolean {
     const { units, point } = this.iterate;
     const size = Math.abs(point.f);
-    if ((this.isExact || gain < SETTLED * size) && size < COLLAPSED * Math.abs(this.objectiveAtOrigin)) return true;
+    const share = this.isExact || gain < SETTLED * size ? COLLAPSED : COLLAPSED ** 3;
+    if (size < share * Math.abs(this.objectiveAtOrigin)) return true;
     for (let i = 0; i < units.length; i++) {
       const moved = Math.abs(point.x[i] - this.origin[i]);
       if (moved > FAR * units[i] || (this.isGuessed[i] && moved > 0 && this.origin[i] === 0)) return true;
@@ -93,8 +94,10 @@ export class VariableScaling {
     return this.iterate.stacked.program.structure !== undefined;
   }
 
+  /** A magnitude that is below `TINY` may be the noise of a zero, unless f has collapsed on the way to it. */
   private isTiny(x: number): boolean {
-    return x !== 0 && Math.abs(x) < TINY;
+    const hasCollapsed = Math.abs(this.iterate.point.f) < COLLAPSED * Math.abs(this.objectiveAtOrigin);
+    return !hasCollapsed && x !== 0 && Math.abs(x) < TINY;
   }
 
   private settle(least: number[]): void {
