@@ -17,8 +17,7 @@ export interface Factored {
   jacobian(x: Float64Array): Coefficients;
   equalityJacobian(x: Float64Array): SparseRows;
   /** H, which holds the curvature of w too. */
-  readonly hessian: OfLagrangian<SparseRows>;
-  readonly splitHessian?: OfLagrangian<SplitHessian>;
+  readonly splitHessian: OfLagrangian<SplitHessian>;
 }
 
 /**

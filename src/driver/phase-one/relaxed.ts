@@ -63,12 +63,19 @@ export function relaxedProgram(
     };
   }
 
+  const relaxHessian =
+    (form: Structure | Factored): Structure["splitHessian"] =>
+    (x, _, M, lambda) => {
+      const { sparse, kronecker } = form.splitHessian(...inner(x, M, lambda));
+      return { sparse: withZeroCross(sparse, n), kronecker };
+    };
+
   const relaxFactored = (factored: Factored): Factored => ({
     count: factored.count,
     chain: (x) => withZeroColumn(factored.chain(own(x)), n),
     jacobian: (x) => withSlopes(factored.jacobian(own(x))),
     equalityJacobian: (x) => withZeroColumn(factored.equalityJacobian(own(x)), n),
-    hessian: (x, _, M, lambda) => withZeroCross(factored.hessian(...inner(x, M, lambda)), n),
+    splitHessian: relaxHessian(factored),
   });
 
   const relaxStructure = (structure: Structure): Structure => ({
@@ -78,10 +85,7 @@ export function relaxedProgram(
       return extended(structure.lagrangianGradient(...inner(x, M, lambda)), inS);
     },
     sparseHessian: (x, _, M, lambda) => withZeroCross(structure.sparseHessian(...inner(x, M, lambda)), n),
-    splitHessian(x, _, M, lambda) {
-      const { sparse, kronecker } = structure.splitHessian(...inner(x, M, lambda));
-      return { sparse: withZeroCross(sparse, n), kronecker };
-    },
+    splitHessian: relaxHessian(structure),
     get factored() {
       return structure.factored && relaxFactored(structure.factored);
     },

@@ -124,7 +124,7 @@ export class Derivatives {
   hessian(x: Float64Array, weight: number, M: Float64Array, y: Float64Array): Curvature {
     const { form, factored } = this;
     const at = [x, weight, M.subarray(0, form.boundsOffset), y.subarray(0, form.nonlinearEnd)] as const;
-    return factored ? { sparse: factored.hessian(...at), kronecker: [] } : form.structure.splitHessian(...at);
+    return (factored ?? form.structure).splitHessian(...at);
   }
 }
 

@@ -26,7 +26,7 @@ export function toConicProgram(kernel: Kernel, compiled: Compiled): ConicProgram
   const origin = new Float64Array(store.unknowns);
   const { factored } = lagrangian;
   if (factored) {
-    const H = factored.hessian(origin, 1, NONE, NONE);
+    const H = factored.splitHessian(origin, 1, NONE, NONE).sparse;
     if (isSemidefinite(kernel, H)) return withIntermediates(affinePart(compiled, H), factored.chain(origin));
     if (origin.length > MOST_MULTIPLIED_OUT) return undefined;
   }

@@ -65,7 +65,6 @@ export class Lagrangian implements Structure {
       },
       jacobian: jacobianOf(tape, PARTS.inequalities, () => lowerRows(compiled.inequalities), byVariable, true),
       equalityJacobian: jacobianOf(tape, PARTS.equalities, () => compiled.equalities.rows, byRow, true),
-      hessian: (...at) => this.curvature(false).factored(this.seed(...at)),
       splitHessian: (...at) => this.split("factored", at),
     };
   }
