@@ -109,7 +109,7 @@ describe("a random convex model", () => {
     const model = parseModel(textOf(drawn));
     const result = solveModel(model);
     expect(result.convex).toBe(true);
-    expect(Object.keys(result.stages)).toEqual(["interior-point"]);
+    expect(result.attempts[0]).toMatchObject({ name: "interior-point", status: "optimal" });
     expectMinimum(model, result, drawn.random);
   });
 

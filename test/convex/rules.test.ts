@@ -136,9 +136,11 @@ describe("the smooth form takes over", () => {
     const model = parseModel("variable x(2); minimize sum(x); x'*x <= 1; x(1) >= least", { least: -5 });
     const warmStart = solveModel(model);
     expect(solveModel(model, { warmStart }).stages["interior-point"]).toBeUndefined();
-    const { status, stages, iterations } = solveModel(model.with({ parameters: { least: 2 } }), { warmStart });
+    const { status, stages, iterations, attempts } = solveModel(model.with({ parameters: { least: 2 } }), {
+      warmStart,
+    });
     expect(status).toBe("infeasible");
-    expect(stages["interior-point"]).toBeGreaterThan(0);
+    expect(attempts.at(-1).name).toBe("conic form");
     expect(Object.values(stages).reduce((sum, steps) => sum + steps)).toBe(iterations);
   });
 });

@@ -89,3 +89,9 @@ test("a margin moves a limit on a mean", () => {
   const { values } = solveModel(parseModel("variable x(2)\nminimize sum(x)\ngeomean(x) >= 1"), { margin: 0.5 });
   expect(values.x).toEqual([expect.closeTo(1.5, 4), expect.closeTo(1.5, 4)]);
 });
+
+test("a norm of systems' norms is the objective as written", () => {
+  // The closed loop 1/(s + 1 + k) has the H∞ norm 1/(1 + k).
+  const text = "variable k\nminimize norm([3; 4]*hinfnorm(-1 - k, 1, 1, 0))\n0 <= k <= 1";
+  expect(solveModel(parseModel(text)).objective).toBeCloseTo(2.5, 5);
+});

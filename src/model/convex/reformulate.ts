@@ -1,5 +1,5 @@
 import { plus } from "../atoms/atom";
-import { isNonsmooth } from "../atoms/index";
+import { ATOMS, isNonsmooth } from "../atoms/index";
 import { constraintNames, type Definition } from "../definition";
 import type { Algebra } from "../graph/algebra";
 import { filledNode, numberNode } from "../graph/make";
@@ -71,7 +71,9 @@ export function reformulate(
 
   const original = shared(written);
   const spellings = new Spellings(original.slice(1), assumptions);
-  const objective = isAsPrinted ? undefined : objectiveSurrogates(original[0].node, spellings);
+  // The value of a system's norm is the solver's, so the solver must have the objective itself.
+  const keepsObjective = isAsPrinted || curved.some(({ op }) => ATOMS[op]?.provesNothing);
+  const objective = keepsObjective ? undefined : objectiveSurrogates(original[0].node, spellings);
   const surrogates = original.map((root, r) => {
     if (r === 0) return objective?.conic;
     return root.relation === "<=" && !isAsPrinted ? meanConstraint(root.node, margin, spellings) : undefined;

@@ -2,6 +2,7 @@
 // smooth functions, the smooth form is a second problem with the same solution: the cheaper one goes first, and the
 // other follows if it does not settle the matter.
 import { NlsdpError } from "../../core/errors";
+import { readVector } from "../../core/input";
 import type { Options } from "../../core/options";
 import type { Result, Stage } from "../../core/types";
 import type { Kernel } from "../../kernel/kernel";
@@ -17,7 +18,7 @@ const MOST_FOR_WARM_SMOOTH = 100;
 /** The cones of det_rootn and matrix_frac double the order of a matrix. From this order on, that costs threefold. */
 const LEAST_ORDER_FOR_SMOOTH = 24;
 /** A duality gap above this share of the objective leaves too few of its digits. */
-const WIDEST_GAP = 1e-6;
+const WIDEST_GAP = 1e-5;
 
 /** By the cache that a model shares with those that `with` makes of it. */
 const FORMS = new WeakMap<object, Partial<Record<Settings["form"], Form>>>();
@@ -44,6 +45,7 @@ export function minimizeAsWritten(kernel: Kernel, model: Model, options: Options
   const began = performance.now();
   const algebra = algebraOf(kernel);
   const { margin = 0, variant, warmStart, timeLimit, maxIterations, onIteration } = options;
+  if (warmStart) readVector(warmStart.x, "warmStart.x", model.unknowns.count);
   const formFor = (form: Settings["form"]): Form => formOf(model, { margin, form }, algebra);
   /** With what is left of the budget after `spent` steps. */
   const solve = (form: Form, start = warmStart, spent = 0): Result =>
@@ -73,7 +75,7 @@ export function minimizeAsWritten(kernel: Kernel, model: Model, options: Options
     if (!smooth) return solve(main);
     if (smooth.status === "optimal" || isFinal(smooth)) return smooth;
     const conic = solve(main, warmStart, smooth.iterations);
-    return withTotals(conic, smooth, conic);
+    return withTotals(conic, smooth, conic, "conic form");
   }
   const conic = solve(main);
   const { status } = conic;
@@ -82,7 +84,7 @@ export function minimizeAsWritten(kernel: Kernel, model: Model, options: Options
   if (isSettled || isFinal(conic)) return conic;
   const isNear = status === "optimal" || status === "almost-optimal";
   const smooth = whereDefined(() => solve(formFor("smooth"), isNear ? { x: conic.x } : warmStart, conic.iterations));
-  return smooth ? withTotals(smooth.status === "optimal" ? smooth : conic, conic, smooth) : conic;
+  return smooth ? withTotals(smooth.status === "optimal" ? smooth : conic, conic, smooth, "smooth form") : conic;
 }
 
 /** The constant 1 in the cone of 1/x or x² sets a scale, and a minimum far below it may be all gap. */
@@ -101,10 +103,12 @@ function whereDefined(solve: () => Result): Result | undefined {
   }
 }
 
-function withTotals(chosen: Result, first: Result, second: Result): Result {
+/** `name` is that of the attempt with which the second solve began. */
+function withTotals(chosen: Result, first: Result, second: Result, name: string): Result {
   const stages = { ...first.stages };
   for (const [stage, steps] of Object.entries(second.stages) as [Stage, number][])
     stages[stage] = (stages[stage] ?? 0) + steps;
-  const attempts = [...(first.attempts ?? []), ...(second.attempts ?? [])];
+  const later = (second.attempts ?? []).map((attempt, k) => (k === 0 ? { ...attempt, name } : attempt));
+  const attempts = [...(first.attempts ?? []), ...later];
   return { ...chosen, iterations: first.iterations + second.iterations, stages, attempts };
 }

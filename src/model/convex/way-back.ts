@@ -4,6 +4,7 @@ import type { StepReport } from "../../core/monitor";
 import type { Options } from "../../core/options";
 import type { Result } from "../../core/types";
 import type { Kernel } from "../../kernel/kernel";
+import type { ModelConstraint } from "../constraint";
 import type { Algebra } from "../graph/algebra";
 import { type Leaves, Values } from "../graph/evaluate";
 import type { Model } from "../model";
@@ -101,32 +102,33 @@ class RewrittenSolve {
     return new Values(this.leavesAt(x), this.algebra);
   }
 
-  /** The model's own objective, to be minimised. Just outside a domain, by rounding, the solver's value has to serve. */
+  /** The model's own objective, to be minimised. Just outside a domain, and for a system's norm, the solver's value serves. */
   private objective(values: Values, reported: number): number {
     const { objective, maximize } = this.model.definition;
     const own = objective ? values.of(objective)[0] : 0;
     return Number.isFinite(own) ? (maximize ? 0 - own : own) : reported;
   }
 
-  /** For each constraint that is or is not an equality, by how much it fails; where that is defined. */
-  private excesses(values: Values, withEqualities: boolean): number[] {
-    return this.model.definition.constraints
-      .filter(({ relation }) => withEqualities || relation !== "==")
-      .map(({ relation, node }) => excess(this.kernel, relation, values.of(node)))
-      .filter(Number.isFinite);
+  /** By how much the worst of these constraints fails. For one that has no value here, the solver's figure stands in. */
+  private worst(constraints: readonly ModelConstraint[], values: Values, reported: number): number {
+    return constraints.reduce((most, { relation, node }) => {
+      const own = excess(this.kernel, relation, values.of(node));
+      return Math.max(most, own < Infinity ? own : reported);
+    }, -Infinity);
   }
 
   private shownStep(report: StepReport): StepReport {
     const own = (list: number[]): number[] => list.slice(0, this.model.unknowns.count);
     const values = this.valuesAt(report.x);
-    const excesses = this.excesses(values, false);
+    const inequalities = this.model.definition.constraints.filter(({ relation }) => relation !== "==");
+    const largest = this.worst(inequalities, values, report.largestEigenvalue ?? -Infinity);
     return {
       ...report,
       x: own(report.x),
       d0: own(report.d0),
       d: own(report.d),
       objective: report.objective === null ? null : this.objective(values, report.objective),
-      largestEigenvalue: excesses.length > 0 ? excesses.reduce((a, b) => Math.max(a, b)) : null,
+      largestEigenvalue: largest > -Infinity ? largest : null,
     };
   }
 
@@ -134,7 +136,7 @@ class RewrittenSolve {
     const { x, objective, multipliers, residuals, ray, localMinima } = result;
     const own = (list: number[]): number[] => list.slice(0, this.model.unknowns.count);
     const values = this.valuesAt(x);
-    const violation = this.excesses(values, true).reduce((a, b) => Math.max(a, b), 0);
+    const violation = Math.max(0, this.worst(this.model.definition.constraints, values, residuals.violation));
     return {
       ...result,
       x: own(x),
