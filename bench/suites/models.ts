@@ -14,7 +14,7 @@ const EVALUATIONS = [
   [Tape.prototype, ["evaluate", "differentiate", "seeds", "gradient", "chain"]],
   [Curvature.prototype, ["dense", "sparse", "factored"]],
 ] as const;
-const SUBPROBLEMS = /qsdp|barrier|centre|eliminate/i;
+const SUBPROBLEMS = /qsdp|barrier|centre|eliminate|newton|kkt/i;
 const RUNS = 5;
 
 /** Adds up the time spent in the functions that it wraps, counting nested calls once. */
@@ -81,7 +81,7 @@ function whereTimeGoes(): Table {
       ratio: { ratio: least("evaluating") / least("subproblems"), atMost: 1 },
     };
   });
-  const notes = ["The subproblems are the kernel's QSDPs, and the Newton steps of the bilinear stage."];
+  const notes = ["The subproblems are the kernel's QSDPs, and the Newton steps of path following."];
   return { title: "Evaluating a model, against solving its subproblems", rows, notes };
 }
 
