@@ -51,8 +51,15 @@ const METHODS = [
   ...(["trace", "inv", "det", "logdet", "vec", "null", "chol", "pinv", "sqrtm", "expm"] as const),
 ];
 
-/** A function, so that nothing is done on import. */
+let table: ReadonlyMap<string, Builtin> | undefined;
+
+/** Made on first use, so that nothing is done on import. */
 export function builtins(): ReadonlyMap<string, Builtin> {
+  table ??= makeTable();
+  return table;
+}
+
+function makeTable(): ReadonlyMap<string, Builtin> {
   const imaginaryUnit = (): Complex => ({ re: numberNode(0), im: numberNode(1) });
   const all: Builtin[] = [
     ...Object.entries({ pi: Math.PI, Inf: Infinity, inf: Infinity }).map(([name, value]) =>
