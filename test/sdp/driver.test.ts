@@ -100,6 +100,22 @@ describe("the verdict", () => {
     expect(message).toMatch(/^(?!.*harmless)(?=.*box).*budget/);
   });
 
+  it("keeps the true rows of a proof whose other rows are noise", () => {
+    const text = "variable P(2, 2) symmetric; minimize trace(P); A'*P + P*A << -eye(2); P >> eye(2)";
+    expect(
+      solveText(
+        text,
+        {},
+        {
+          A: [
+            [-1, 0],
+            [1, 0.5],
+          ],
+        },
+      ).status,
+    ).toBe("infeasible");
+  });
+
   it("proves infeasibility on a face, where no multipliers do", () => {
     const text = "variable Q(2, 2) symmetric; minimize 0; Q >> 0; Q(2, 1) == 1; Q(2, 2) == 0";
     expect(solveText(text)).toMatchObject({ status: "infeasible", feasible: false });
@@ -124,6 +140,26 @@ describe("the attempts", () => {
 
   it("are one, on a problem with an interior", () => {
     expect(names(solveSdp(kernel, plantedSdp(1, 4, [3]).problem))).toEqual(["interior-point"]);
+  });
+
+  it("find the null vector of a Laplacian", () => {
+    const n = 40;
+    const ends = Array.from({ length: 4 * n }, (_, k) => [k % n, ((k % n) + 1 + ((k * k) % 17)) % n]);
+    const A = Array.from({ length: n }, (_, i) => ends.map(([a, b]) => Number(a === i) - Number(b === i)));
+    const text = `variable w(4*n); variable t; maximize t; w >= 0; sum(w) == 1
+      A*diag(w)*A' >> t*(eye(n) - ones(n, n)/n)`;
+    const { status, values } = solveText(text, { tolerance: 1e-8 }, { n, A });
+    const laplacian = A.flatMap((p) => A.map((q) => values.w.reduce((sum, w, k) => sum + w * p[k] * q[k], 0)));
+    expect(status).toBe("optimal");
+    expect(eigenvaluesOf(Float64Array.from(laplacian))[1]).toBeCloseTo(values.t, 8);
+  });
+
+  it("fall back on the program as written, when the dual form falls short", () => {
+    const text = "variable X(14, 14) symmetric; minimize trace(C*X); diag(X) == 1; X(1, 2) == 1; X >> 0";
+    const C = Array.from({ length: 14 }, (_, i) => Array.from({ length: 14 }, (_, j) => Math.cos(i * j)));
+    const result = solveText(text, { tolerance: 1e-12 }, { C });
+    expect(names(result)).toEqual(["dual form", "as written"]);
+    expect(result.values.X[0][1]).toBeCloseTo(1, 7);
   });
 
   it("seek multipliers off a nested face", () => {
@@ -164,6 +200,15 @@ describe("a model with a matrix as its variable", () => {
     expect(warm.status).toBe("optimal");
     expect(warm.iterations).toBeLessThan(solveText(cut, {}, nearby).iterations);
   });
+});
+
+it("solves a nonlinear model on the face that it hides", () => {
+  const text = `variable X(3, 3) symmetric; v = [1; 2; 3]; minimize X(1, 1)^3 + sin(X(2, 2)) + 3*X(3, 3)
+    v'*X*v == 0; trace(X) == 1; X >> 0`;
+  const { status, values } = solveText(text);
+  expect(status).toBe("optimal");
+  expect(leastEigenvalue(values.X)).toBeGreaterThan(-1e-9);
+  for (const [a, b, c] of values.X) expect(a + 2 * b + 3 * c).toBeCloseTo(0, 8);
 });
 
 describe("the test of convexity", () => {

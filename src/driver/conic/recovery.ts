@@ -17,7 +17,7 @@ export interface Situation {
   best: Verdict;
 }
 
-export interface Recovery {
+interface Recovery {
   name: string;
   applies(situation: Situation): boolean;
   /** Nothing, if it turns out to have nothing new to try. */
@@ -26,8 +26,9 @@ export interface Recovery {
 
 /** A certificate covers about ten decades. The last of these passes 1e30, which people write for "no bound". */
 const FURTHER_REACHES = [1e8, 1e16, 1e24];
-/** The program as written is tried if an iteration takes fewer operations than this, or than thrice the first attempt's. */
-const AFFORDABLE_WORK = 1e9;
+/** A recovery is skipped if an iteration takes more operations than this, and so many times those of the first attempt. */
+const AFFORDABLE_WORK = 1e10;
+const AFFORDABLE_GROWTH = 30;
 
 /** A certificate was offered, and failed. Or H put the minimum far beyond the units, which come from the constraints. */
 const mayLieFurther = ({ program, last }: Situation): boolean =>
@@ -36,7 +37,7 @@ const mayLieFurther = ({ program, last }: Situation): boolean =>
 /** Off the face, a slight violation can buy a much lower objective. So an x that was solved there is kept. */
 const solvedOnFace = ({ isOptimalOnFace, point }: Verdict) => (isOptimalOnFace ? point.x : undefined);
 
-export const RECOVERIES: readonly Recovery[] = [
+const RECOVERIES: readonly Recovery[] = [
   {
     // A ray proves nothing unless some point is feasible.
     name: "feasible point",
@@ -62,14 +63,11 @@ export const RECOVERIES: readonly Recovery[] = [
     next: ({ kernel, program, best }) => ({ presolved: presolve(kernel, program, "none"), x: solvedOnFace(best) }),
   },
   {
-    // The way back from a reduction can cost digits.
+    // Without an interior, one form often reaches digits that the other does not.
     name: "as written",
     applies: ({ last, presolved }) =>
       last.ray === undefined && presolved.count("dual") + presolved.count("substitution") > 0,
-    next({ program, presolved, best }) {
-      const isAffordable = shapeOf(program).work <= Math.max(AFFORDABLE_WORK, 3 * shapeOf(presolved.program).work);
-      return isAffordable ? { presolved: new Presolved(program), x: solvedOnFace(best) } : undefined;
-    },
+    next: ({ program, best }) => ({ presolved: new Presolved(program), x: solvedOnFace(best) }),
   },
   {
     // Far bounds give the variables units in which a conflict among the equalities is lost.
@@ -83,3 +81,15 @@ export const RECOVERIES: readonly Recovery[] = [
     next: ({ presolved }: Situation) => ({ presolved, reach }),
   })),
 ];
+
+/** The next attempt, if there is one. `asked` holds the rows that have had their turn. */
+export function nextRecovery(situation: Situation, asked: Set<string>): [name: string, Plan] | undefined {
+  const limit = Math.max(AFFORDABLE_WORK, AFFORDABLE_GROWTH * shapeOf(situation.presolved.program).work);
+  for (const { name, applies, next } of RECOVERIES) {
+    if (asked.has(name) || !applies(situation)) continue;
+    asked.add(name);
+    const plan = next(situation);
+    if (plan && shapeOf(plan.presolved.program).work <= limit) return [name, plan];
+  }
+  return undefined;
+}

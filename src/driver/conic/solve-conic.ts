@@ -9,7 +9,7 @@ import type { Kernel } from "../../kernel/kernel";
 import { presolve } from "../../presolve/conic/presolve";
 import type { ConicProgram } from "../../program/conic";
 import { attempt, type Plan } from "./attempt";
-import { RECOVERIES } from "./recovery";
+import { nextRecovery } from "./recovery";
 import { readWarmStart, toResult } from "./result";
 import { judge, OPTIMAL_ERROR, type Verdict } from "./verdict";
 
@@ -73,15 +73,11 @@ export function solveConic(
     const presolved = presolve(kernel, program);
     let last = run(presolved.count("dual") > 0 ? "dual form" : "interior-point", { presolved, warm });
     let best = last;
-    let left = RECOVERIES;
+    const asked = new Set<string>();
     while (!isProof(best) && best.errors.worst > tolerance && !monitor.interruption()) {
-      const situation = { kernel, program, presolved, last, best };
-      const recovery = left.find(({ applies }) => applies(situation));
+      const recovery = nextRecovery({ kernel, program, presolved, last, best }, asked);
       if (!recovery) break;
-      left = left.filter((other) => other !== recovery);
-      const plan = recovery.next(situation);
-      if (!plan) continue;
-      last = run(recovery.name, plan);
+      last = run(...recovery);
       if (isBetter(last, best)) best = last;
     }
     return toResult(context, program, best, attempts);
