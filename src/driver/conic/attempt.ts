@@ -50,7 +50,9 @@ function watcher({ kernel, tolerance }: Context, program: ConicProgram, presolve
 }
 
 export function attempt(context: Context, program: ConicProgram, { presolved, warm, reach, ray, x }: Plan): Finding {
-  const start = { warm: warm && presolved.reduce(warm), reach };
+  // An epigraph stands for a smooth function, whose minimiser users expect to many digits.
+  const isCentred = program.blocks.some(({ kind, role }) => role === "epigraph" || kind === "second-order");
+  const start = { warm: warm && presolved.reduce(warm), reach, isCentred };
   const { point, reason, units } = runInteriorPoint(
     context,
     presolved.program,

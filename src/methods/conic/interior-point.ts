@@ -25,6 +25,8 @@ export interface ConicStart {
   warm?: ConicPoint;
   /** How many natural units away the solution may lie. */
   reach?: number;
+  /** Whether to end on the central path, where the error in x is the gap and not its square root. */
+  isCentred?: boolean;
 }
 
 const REASONS = {
@@ -37,7 +39,7 @@ const REASONS = {
 export function runInteriorPoint(
   { kernel, monitor, tolerance }: Context,
   program: ConicProgram,
-  { warm, reach }: ConicStart,
+  { warm, reach, isCentred }: ConicStart,
   report: (progress: QsdpProgress) => StepReport,
 ): ConicOutcome {
   const point = warm ?? origin(program);
@@ -60,6 +62,7 @@ export function runInteriorPoint(
     reach,
     equilibrate: true,
     endInside: true,
+    endCentred: isCentred,
   };
   if (monitor.needsEveryStep) {
     settings.onIteration = (progress) => {
