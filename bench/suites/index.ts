@@ -1,6 +1,7 @@
 import type { Suite } from "../suite";
 import { callbacks } from "./callbacks";
 import { control } from "./control";
+import { convex } from "./convex";
 import { footprint } from "./footprint";
 import { linalg } from "./linalg";
 import { models } from "./models";
@@ -11,6 +12,7 @@ import { sdp } from "./sdp";
 export const suites: Suite[] = [
   linalg,
   sdp,
+  convex,
   callbacks,
   models,
   control,

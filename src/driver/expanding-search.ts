@@ -13,13 +13,18 @@ const FARTHEST = 1e18;
 const FLAT = 0.01;
 const BISECTIONS = 100;
 
+/** Where the violation is flat, a unit may be immense. So none is taken above the variable's magnitude, or 1. */
+export const modestUnits = ({ x, units }: Outcome): Float64Array =>
+  x.map((entry, i) => Math.min(units?.[i] ?? (Math.abs(entry) || 1), Math.max(Math.abs(entry), 1)));
+
 /**
  * Looks ever farther for as long as the violation, weighted by phase one's multipliers, stays flat: downhill, and both
  * ways along a random line. Gives the first point where it is clearly lower. At a strict minimum, one look is enough.
  */
 export function searchFarther(program: Program, outcome: Outcome, random: Random): Float64Array | undefined {
-  const { x, units, multipliers } = outcome;
-  if (!units || !multipliers) return undefined;
+  const { x, multipliers } = outcome;
+  const units = modestUnits(outcome);
+  if (!multipliers) return undefined;
   const violationAt = (at: Float64Array): number =>
     dot(multipliers.inequalities, inequalitiesAt(program, at)) + dot(multipliers.equalities, equalitiesAt(program, at));
   const here = violationAt(x);

@@ -5,7 +5,7 @@ import type { Estimate } from "../methods/method";
 import { MOST_DIFFERENCED } from "../methods/ssdp/settings";
 import { clip } from "../program/feasibility";
 import type { Program } from "../program/program";
-import { searchFarther } from "./expanding-search";
+import { modestUnits, searchFarther } from "./expanding-search";
 import type { PlanOptions } from "./plans/plan";
 import { besideSaddle } from "./saddle";
 import type { Verdict } from "./verdict/verdict";
@@ -89,8 +89,8 @@ export const RECOVERIES: readonly Recovery[] = [
     next({ program, best, isConvex, random }, k) {
       const isStuck =
         best && best.outcome.reason !== "slow" && (!best.feasible || (best.status === "stalled" && k === 0));
-      const units = best?.outcome.units;
-      if (!isStuck || !units || isConvex) return undefined;
+      if (!isStuck || !best.outcome.units || isConvex) return undefined;
+      const units = modestUnits(best.outcome);
       return {
         x: clip(
           program,

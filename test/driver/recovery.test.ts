@@ -45,7 +45,7 @@ test("the watchdog follows a curved valley, and shows no point at which f has ri
   expect(iterations).toBeLessThan(300);
   expect(seen).toEqual(seen.toSorted((a, b) => b - a));
   for (let maxIterations = 20; maxIterations < 40; maxIterations++) {
-    let last;
+    let last = NaN;
     const cut = solveModel(model, { maxIterations, onIteration: ({ objective }) => (last = objective) });
     expect(cut.objective).toBe(last);
   }

@@ -1,0 +1,106 @@
+// Recomputes the residuals from the formulas of docs/api.md, with arithmetic of its own.
+import { expect, test } from "vitest";
+import { nonlinearMonitor } from "../../src/driver/solve-program";
+import { zeroMultipliers } from "../../src/driver/verdict/terms";
+import { judge } from "../../src/driver/verdict/verdict";
+import { solve } from "../../src/index";
+import { wasmKernel } from "../../src/kernel/wasm";
+import { readProblem } from "../../src/program/callback-problem";
+import { hockSchittkowski } from "../ssdp/hock-schittkowski";
+import { overDisc, rosenbrock, withDerivatives } from "../ssdp/support";
+
+const { abs, max, min, sqrt } = Math;
+const sum = (list) => list.reduce((a, b) => a + b, 0);
+const size = (a, b) => max(min(a, b), 1e-3 * max(a, b));
+const clamp = (value) => min(max(value, 1e-16), 1e-6);
+const products = (a, b) => [a].flat(2).map((entry, k) => entry * [b].flat(2)[k]);
+
+function firstOrder(problem, { x, multipliers, equalityMultipliers = [], boundMultipliers }) {
+  const { lower = x.map(() => 0), upper = x.map(() => 0) } = boundMultipliers ?? {};
+  const [f, g] = [problem.objective(x), problem.gradient(x)];
+  const functions = [...problem.constraints, ...problem.equalities];
+  const weights = [...multipliers, ...equalityMultipliers];
+  const partials = functions.map((fn) => fn.partials(x));
+  const terms = x.map((_, i) => [g[i], upper[i] - lower[i], ...weights.flatMap((M, j) => products(partials[j][i], M))]);
+  const [r, T] = [terms.map(sum), terms.map((list) => sum(list.map(abs)))];
+  const lengths = x.map((entry) => max(abs(entry), 1));
+  const R = sum(g.map((slope, i) => abs(slope) * lengths[i]));
+  const S = sum(g.map((slope, i) => abs(slope) * (abs(x[i]) + 1e-3)));
+  const e = x.map(
+    (_, i) => ((abs(r[i]) + 1e-14 * T[i]) * lengths[i]) / max(min(T[i] * lengths[i], R), size(abs(f), S)),
+  );
+  const gap =
+    abs(sum(problem.constraints.flatMap((G, j) => products(G.value(x), multipliers[j])))) +
+    sum(problem.equalities.flatMap((h, j) => products(h.value(x), equalityMultipliers[j])).map(abs)) +
+    sum(
+      x.map(
+        (entry, i) =>
+          (lower[i] && lower[i] * (entry - problem.lower[i])) + (upper[i] && upper[i] * (problem.upper[i] - entry)),
+      ),
+    );
+  const complementarity = gap <= clamp(1e-13 * R) ? 0 : gap / size(abs(f), sum(products(g, x).map(abs)));
+  return { stationarity: max(...e), complementarity, r, e, f };
+}
+
+test.each([overDisc, ...[43, 71, 100, 113].flatMap((number) => hockSchittkowski[number] ?? [])])(
+  "the first-order residuals are those of the manual, at every stage of a solve: %#",
+  ({ optimum: _, ...plain }) => {
+    const problem = withDerivatives(plain, 1);
+    const last = solve(problem);
+    expect(last.status).toBe("optimal");
+    for (let maxIterations = 1; maxIterations <= last.iterations; maxIterations++) {
+      const result = solve(problem, { maxIterations });
+      if (!result.feasible) continue;
+      const { stationarity, complementarity } = firstOrder(problem, result);
+      expect(result.residuals.complementarity).toBeCloseTo(complementarity, 10);
+      if (stationarity <= 1e-6) expect(result.residuals.stationarity).toBeCloseTo(stationarity, 10);
+      else expect(result.residuals.stationarity).toBeLessThanOrEqual(stationarity * (1 + 1e-6));
+      const isWithin = max(result.residuals.stationarity, complementarity) <= 1e-6;
+      expect(result.status).toBe(isWithin ? "optimal" : "iteration-limit");
+    }
+  },
+);
+
+test.each([1e-3, 1e-5, 1e-7])("Newton's gain is that of the manual, %d from a minimum", (distance) => {
+  const x = [1 + distance, 1 + 2 * distance];
+  const problem = withDerivatives({ x0: x, objective: (at) => 1 + rosenbrock.objective(at) }, 2);
+  const result = solve(problem, { maxIterations: 0 });
+  const { r, e, f } = firstOrder(problem, result);
+  const [[a, b], [, c]] = problem.hessian(x, [], []);
+  const [p, q] = r.map((entry, i) => (e[i] > 1e-6 ? entry : 0));
+  const gain = (c * p * p - 2 * b * p * q + a * q * q) / (a * c - b * b);
+  const K = abs(a * x[0] * x[0]) + 2 * abs(b * x[0] * x[1]) + abs(c * x[1] * x[1]);
+  const stationarity = sqrt(gain / (100 * abs(f) + min(1e-8 * K, 1e6)));
+  expect(result.residuals.stationarity / max(stationarity, ...e.filter((error) => error <= 1e-6))).toBeCloseTo(1, 3);
+  expect(result.status === "optimal").toBe(stationarity <= 1e-6);
+});
+
+const statusOf = (problem, x, changes, more = {}) => {
+  const { program } = readProblem(withDerivatives({ ...problem, x0: x }, 2));
+  const multipliers = zeroMultipliers(program);
+  for (const [part, values] of Object.entries(changes)) multipliers[part].set(values);
+  const context = { kernel: wasmKernel, monitor: nonlinearMonitor({}), tolerance: 1e-6 };
+  return judge(context, program, { x: Float64Array.from(x), multipliers, reason: "converged", ...more }).status;
+};
+
+test("huge multipliers do not make a point pass", () => {
+  const circle = ([a, b]) => a * a + b * b - 1;
+  const twice = { objective: ([a, b]) => 3 * a + 4 * b, equalities: [circle, circle] };
+  expect(statusOf(twice, [-0.6, -0.8], { equalities: [1, 1.5] })).toBe("optimal");
+  for (const huge of [1e4, 1e8, 1e16]) {
+    expect(statusOf(twice, [-0.8, -0.6], { equalities: [huge, 2.4 - huge] })).toBe("stalled");
+  }
+});
+
+test("a multiplier of the wrong sign does not", () => {
+  const problem = { objective: ([a]) => a, constraints: [([a]) => a - 1] };
+  expect(statusOf(problem, [1], { inequalities: [-1] })).toBe("stalled");
+});
+
+test("infeasible needs a certificate, whatever the method says", () => {
+  const problem = { objective: ([a]) => a, constraints: [([a]) => [a - 1, 2 - a]] };
+  const outside = { isOutside: true };
+  expect(statusOf(problem, [1.5], { inequalities: [1, 1] }, outside)).toBe("infeasible");
+  expect(statusOf(problem, [1.5], { inequalities: [1, 0.5] }, outside)).toBe("stalled");
+  expect(statusOf(problem, [1.5], { inequalities: [1, 1] }, { ...outside, reason: "stopped" })).toBe("stopped");
+});
