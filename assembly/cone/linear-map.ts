@@ -175,7 +175,7 @@ function multiplyOnCells(map: LinearMap, block: Block, A: Doubles, B: Doubles, C
   }
 }
 
-/** outᵢ += ⟨Gᵢ, A·B⟩. `work` is a flat array. */
+/** outᵢ += ⟨Gᵢ, A·B⟩, entry by entry where a block is no matrix. `work` is a flat array. */
 export function addAdjointOfProduct(map: LinearMap, A: Doubles, B: Doubles, work: Doubles, out: Doubles): void {
   for (let b = 0; b < map.cone.blockCount; b++) {
     const block = map.cone.blocks.at(b);

@@ -7,6 +7,8 @@ import { Workspace } from "./workspace";
 
 /** A gain below this share of the multipliers' size could be rounding. */
 const LEAST_GAIN: f64 = 1e-12;
+/** A dual bound that is off by less than this share of the objective stands. */
+const NEGLIGIBLE_SLIP: f64 = 0.01;
 
 /** The trace of M and the 1-norm of λ, in units of the objective. */
 function multiplierWeight(w: Workspace): f64 {
@@ -41,7 +43,10 @@ export function doubtOfUnboundedness(w: Workspace): f64 {
   const problem = w.problem;
   const units = w.units;
   const gain = -dot(problem.n, problem.c.ptr, w.iterate.x.ptr) / units.objective;
-  if (w.residuals.dualError <= 1 || !(gain > 1)) return Infinity;
+  if (!(gain > 1)) return Infinity;
+  // Multipliers bound the objective only up to xᵀr, so far out a residual r within its tolerance may still bound nothing.
+  const slip = abs(dot(problem.n, w.residuals.dual.ptr, w.iterate.x.ptr)) / units.objective;
+  if (w.residuals.dualError <= 1 && slip < NEGLIGIBLE_SLIP * gain) return Infinity;
   let size = larger(w.settings.reach, naturalSize(problem, units, problem.C));
   size += w.iterate.theta * naturalSize(problem, units, w.iterate.R);
   size += naturalEqualitySize(problem, units, problem.b) + naturalEqualitySize(problem, units, w.residuals.equality);

@@ -19,7 +19,7 @@ const LEAST_TARGET: f64 = 0.1;
 const LONG_STEP: f64 = 0.65;
 const TARGET_FALL: f64 = 0.55;
 /** A factorisation has to cost this many correctors for each that is taken, and at least so many multiply-adds. */
-const CORRECTOR_WORTH: f64 = 3;
+const CORRECTOR_WORTH: f64 = 2;
 const LEAST_CORRECTED: f64 = 1e7;
 const MOST_CORRECTORS: f64 = 8;
 
