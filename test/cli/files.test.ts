@@ -16,7 +16,7 @@ const workspace = matFile({
 // x' = x + w + u, z = (x, u), y = x, whose best gain in H₂ is −(1 + √2).
 const plant = { A: 1, B1: 1, B: 1, C1: [[1], [0]], C: 1, D12: [[0], [1]], D11: [], name: text("one state") };
 const FILES = {
-  "a.nlsdp": `${SAMPLE_MODEL}# name: sample\n# type: matrix inequality\n`,
+  "a.nlsdp": SAMPLE_MODEL,
   "data.mat": workspace,
   "data.mat.gz": gzipSync(workspace),
   "a=b.json": JSON.stringify(modelJob(9).data),

@@ -8,7 +8,7 @@ import { DENSE_SAMPLE, SPARSE_SAMPLE } from "../support/sdpa-sample";
 
 const FILES = {
   "a.dat-s": SPARSE_SAMPLE,
-  "a.dat-s.gz": gzipSync(SPARSE_SAMPLE),
+  "a.dat-s.gz": gzipSync(`# name: sample\n# type: matrix inequality\n${SPARSE_SAMPLE}`),
   "dense.dat": DENSE_SAMPLE.replace(/[{},]/g, ""),
   "sparse.dat": SPARSE_SAMPLE,
   "bad.dat": SPARSE_SAMPLE.replace("0.25", "x"),
