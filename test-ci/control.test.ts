@@ -3,14 +3,14 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { staticOutputFeedback } from "../src/control";
 import { closedLoop, inOtherUnits, verifyHinf } from "../test/support/control";
+import { hasShared } from "./support/shared";
 
 const QUICK = ["AC3", "AC5", "AC7", "AC16", "AC18", "DIS2", "FS", "HE2", "HF2D14", "NN7", "NN9", "REA1", "ROC9"];
 const maxIterations = 1500;
 
 const read = (name) => JSON.parse(readFileSync(`../shared/data/compleib/${name}.json`, "utf8"));
-const hifoo = read("hifoo");
 
-describe.each([
+describe.skipIf(!hasShared).each([
   ["as published", (plant) => plant],
   ["in other units", (plant) => inOtherUnits(plant, 1, 2)],
 ])("%s", (_, change) => {
@@ -18,7 +18,7 @@ describe.each([
     const plant = change(read(name));
     const result = staticOutputFeedback(plant, { maxIterations });
     expect(result.norm).toBeLessThan(1.01 * verifyHinf(closedLoop(plant, result.K), result));
-    expect(result.norm).toBeLessThan(1.01 * hifoo[name].norm);
+    expect(result.norm).toBeLessThan(1.01 * read("hifoo")[name].norm);
   });
 
   test("NN3, which has no known stabilising gain, gets no claim", () => {

@@ -1,9 +1,9 @@
 import { NlsdpError } from "../core/errors";
 import { invalid, isList, readList } from "../core/input";
 import { choiceRule, numberRule, RULES, type Rule, type Rules } from "../core/options";
-import { type Rows, tabulate } from "./dense";
-import { checkSize, type Dimension, readSized } from "./read-plant";
-import type { System } from "./system";
+import type { Dense } from "../methods/peaks/systems/dense";
+import { type Dimension, readSized, sizedRows } from "./read-plant";
+import { type System, throughLoop } from "./system";
 import type { ControlOptions } from "./types";
 
 const matrixRule: Rule = { text: "a matrix, as a list of rows", holds: isList };
@@ -29,39 +29,44 @@ export const CONTROL_RULES: Rules<ControlOptions> = {
 
 /** What the options say of the gain. A masked entry has both bounds at zero. */
 export interface GainOptions {
-  lower: Rows;
-  upper: Rows;
-  start: Rows | undefined;
+  lower: Dense;
+  upper: Dense;
+  start: Dense | undefined;
 }
 
-export function readGainOptions({ B, C }: System, { mask, lower, upper, start, order }: ControlOptions): GainOptions {
-  const more = order ? " and each state of the controller" : "";
-  const rows: Dimension = [B[0].length, `input u${more}`];
-  const columns: Dimension = [C.length, `measurement y${more}`];
-  const read = (value: unknown, name: string, rule: string, holds: (entry: unknown) => boolean): Rows => {
-    if (!isList(value)) return tabulate(rows[0], columns[0], () => value as number);
-    checkSize(value, `The option ${name}`, rows, columns);
-    return tabulate(rows[0], columns[0], (i, j) => {
-      const entry = readList(value[i], `${name}[${i}]`, columns[0])[j];
+export function readGainOptions({ B, C, D22 }: System, options: ControlOptions): GainOptions {
+  const more = options.order ? " and each state of the controller" : "";
+  const rows: Dimension = [B.columns, `input u${more}`];
+  const columns: Dimension = [C.rows, `measurement y${more}`];
+  const zero = B.zeros(B.columns, C.rows);
+  const read = (value: unknown, name: string, rule: string, holds: (entry: unknown) => boolean): Dense => {
+    if (!isList(value)) return zero.map(() => value as number);
+    const given = sizedRows(value, `The option ${name}`, rows, columns);
+    return zero.map((_, i, j) => {
+      const entry = readList(given[i], `${name}[${i}]`, columns[0])[j];
       if (!holds(entry)) throw invalid(`${name}[${i}][${j}]`, entry, rule);
       return Number(entry);
     });
   };
   const isBound = (entry: unknown): boolean => typeof entry === "number" && !Number.isNaN(entry);
-  const isFree = read(mask ?? 1, "mask", "0, 1, true or false", (entry) =>
-    [0, 1, true, false].some((v) => v === entry),
-  );
-  const bounds = {
-    lower: read(lower ?? -Infinity, "lower", "a number", isBound),
-    upper: read(upper ?? Infinity, "upper", "a number", isBound),
-  };
-  for (const [i, row] of isFree.entries()) {
-    for (const j of row.keys()) {
-      if (!row[j]) bounds.lower[i][j] = bounds.upper[i][j] = 0;
-      const [low, high] = [bounds.lower[i][j], bounds.upper[i][j]];
-      if (low <= high && low < Infinity && high > -Infinity) continue;
-      throw new NlsdpError("invalid-option", `K[${i}][${j}] has no value between its bounds, ${low} and ${high}.`);
-    }
+  const isFlag = (entry: unknown): boolean => [0, 1, true, false].some((flag) => flag === entry);
+  const isFree = read(options.mask ?? 1, "mask", "0, 1, true or false", isFlag);
+  const masked = (bound: number, i: number, j: number): number => (isFree.at(i, j) ? bound : 0);
+  const lower = read(options.lower ?? -Infinity, "lower", "a number", isBound).map(masked);
+  const upper = read(options.upper ?? Infinity, "upper", "a number", isBound).map(masked);
+  const room = lower.map((low, i, j) => {
+    const high = upper.at(i, j);
+    if (low <= high && low < Infinity && high > -Infinity) return high - low;
+    throw new NlsdpError("invalid-option", `K[${i}][${j}] has no value between its bounds, ${low} and ${high}.`);
+  });
+  const start = options.start && readSized(B.kernel, options.start, "start", rows, columns);
+  const [given, name] =
+    room.norm() === 0 ? [lower, "the only gain that the bounds allow"] : [start, "the gain of start"];
+  if (given && Number.isNaN(throughLoop(given, D22).norm())) {
+    throw new NlsdpError(
+      "invalid-option",
+      `The loop is ill-posed for ${name}: I − D22·K is singular, so u has no value.`,
+    );
   }
-  return { ...bounds, start: start && readSized(start, "start", rows, columns) };
+  return { lower, upper, start };
 }

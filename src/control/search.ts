@@ -1,161 +1,183 @@
-// Multistart: each start is stabilised, optimised and certified, until more starts no longer help.
+// Multistart: each start is stabilised and optimised, until more starts no longer help.
 import { seededRandom } from "../core/random";
-import type { Result } from "../core/types";
+import type { Status } from "../core/types";
+import { largestMagnitude } from "../core/vectors";
+import { lowerAbscissa, stabilise } from "../driver/phase-one/stabilise";
+import { judge } from "../driver/verdict/verdict";
 import type { Kernel } from "../kernel/kernel";
-import type { Budget, Run, RunSettings } from "./budget";
-import type { Rows } from "./dense";
-import { type Design, type Formulation, formulate, type Start } from "./formulations";
-import { GainSet } from "./gain-set";
-import { instability, StartingGains } from "./starting-gains";
-import { isClearlyLower, Tally } from "./stopping";
-import type { Claim, Task } from "./task";
+import type { Context, Estimate, Outcome } from "../methods/method";
+import { reachAt } from "../methods/peaks/curvature";
+import { followPeaks } from "../methods/peaks/follow-peaks";
+import { freeze } from "../methods/peaks/frozen";
+import type { Program } from "../program/program";
+import { followBoundedReal } from "./bounded-real";
+import { type Budget, Run } from "./budget";
+import { StartingGains } from "./starting-gains";
+import { Tally } from "./stopping";
+import type { Candidate, Task } from "./task";
 import type { ControlOptions } from "./types";
 
-/** How far the solver goes in each phase. Only refining gives Algorithm A more than its first step. */
-const STABILISING: RunSettings = { tolerance: 1e-2, bilinearSteps: 60, finishingSteps: 1 };
-const OPTIMISING: RunSettings = { tolerance: 3e-3, bilinearSteps: 200, finishingSteps: 1 };
-const REFINING: RunSettings = { tolerance: 1e-5, bilinearSteps: 300, finishingSteps: 10 };
-const TIGHTENING: RunSettings = { tolerance: 1e-4, bilinearSteps: 100, finishingSteps: 1 };
-/** A phase that ends early, but has made progress, runs at most this often, each time on a model in better states. */
-const MOST_ROUNDS = { stabilising: 3, optimising: 3, refining: 6 };
-/** Algorithm A's verdict counts if its run changed the cost by no more than this share. */
-const SETTLED = 1e-3;
-/** A gain that has only just become stabilising is a poor start, so stabilising goes on for this many steps. */
-const STEPS_PAST_STABLE = 3;
-/** Every so many starts, one is drawn near the best gain. */
-const NEARBY_PERIOD = 3;
-
-/** A certified design, and the same in balanced units. */
-interface Candidate {
-  claim: Claim;
-  design: Design;
+export interface Phase {
+  tolerance: number;
+  steps: number;
+  /** It runs on the bounded-real inequality. */
+  isBilinear?: boolean;
+  /** The norm is multiplied by (1 + ‖K‖²) to this power, which keeps the descent out of valleys that lead to infinity. */
+  price?: number;
 }
 
-/** What one run of the solver gave. */
-interface Outcome {
-  result: Result;
-  /** Infinity if no certificate holds. */
-  cost: number;
+const STABILISING: Phase = { tolerance: 0, steps: 150 };
+/** Each start takes one of these ways, in turn. */
+const BY_PEAKS: Phase[] = [
+  { tolerance: 1e-2, steps: 60, price: 2e-2 },
+  { tolerance: 2e-3, steps: 120, price: 5e-4 },
+];
+const AT_ANY_GAIN: Phase[] = [{ tolerance: 2e-3, steps: 150 }];
+const BY_PATH: Phase[] = [{ tolerance: 3e-3, steps: 200, isBilinear: true }];
+/** At a minimum that is attained, the peaks converge within the first count of steps. If not, the second phase helps. */
+const FINISHING: Phase = { tolerance: 1e-5, steps: 30 };
+const REFINING: Phase = { tolerance: 1e-5, steps: 300, price: 2e-4 };
+const TIGHTENING: Phase = { tolerance: 1e-5, steps: 200, isBilinear: true };
+/** Every so many starts, one is drawn near the best gain. */
+const NEARBY_PERIOD = 3;
+/** Every third of those is this much larger: a lower minimum often lies at a high gain of the same signs. */
+const AMPLIFIED = 100;
+const MOST_TIGHTENINGS = 3;
+/** A round of refining that gains this share is followed by another. */
+const WORTHWHILE = 5e-4;
+/** A decay rate that needs a larger balanced gain than this has ended for rounding, and at no optimum. */
+const SETTLED = 1e3;
+/** Beside a balanced gain this large, the plant's own dynamics are lost in rounding. */
+const HUGE = 1e11;
+
+/** The gains are measured by their sizes at the start, plus the distances over which they change the norm there. */
+function priced(kernel: Kernel, program: Program, start: Float64Array, price?: number): Program {
+  if (!price) return program;
+  const n = start.length - 1;
+  const weights = reachAt(kernel, program, start).map((reach, i) => (i < n ? (reach + Math.abs(start[i])) ** -2 : 0));
+  const square = (x: Float64Array): number => weights.reduce((sum, weight, i) => sum + weight * x[i] ** 2, 1);
+  return {
+    ...program,
+    objective: (x) => x[n] * square(x) ** price,
+    gradient(x, out) {
+      const size = square(x);
+      for (let i = 0; i <= n; i++) out[i] = size ** price * (i < n ? (2 * price * x[n] * weights[i] * x[i]) / size : 1);
+    },
+  };
+}
+
+/** Where a run ended, and the points on its way there. */
+export interface Descent extends Candidate {
+  outcome: Outcome;
+  /** The driver's verdict, once the design has been refined. */
+  status?: Status;
+  trail: Float64Array[];
 }
 
 export class Search {
-  best: Candidate | undefined;
+  /** The end of each run, best first. */
+  readonly descents: Descent[] = [];
 
   constructor(
-    private readonly kernel: Kernel,
     private readonly task: Task,
     private readonly budget: Budget,
   ) {}
 
-  private get record(): number {
-    return this.best?.claim.cost ?? Infinity;
+  private get mayGoOn(): boolean {
+    return !(this.descents[0]?.cost < this.task.unbeatable) && !this.budget.interruption();
   }
 
-  private get mayGoOn(): boolean {
-    return !this.best?.claim.isUnbeatable && !this.budget.isSpent();
+  context({ tolerance, steps }: Phase): Context {
+    return { kernel: this.task.system.A.kernel, monitor: new Run(this.budget, steps), tolerance };
   }
 
   explore({ starts, seed = 1 }: ControlOptions): void {
-    const { budget, task } = this;
+    const { budget, task, descents } = this;
+    const { program } = task.gains;
     const gains = new StartingGains(task, seededRandom(seed));
-    const tally = new Tally(task.system.A.length);
+    const tally = new Tally(task.system.A.rows, task.isSmall);
     const most = task.gains.hasFreedom ? (starts ?? Infinity) : 1;
-    if (task.start) this.keepInHand(gains.first());
-    for (let start = 1; start <= most && this.mayGoOn; start++) {
-      budget.progress.start = start;
-      const near = start % NEARBY_PERIOD === 0 ? this.best?.design.K : undefined;
-      const K = this.stabilise(start === 1 ? gains.first() : near ? gains.near(near) : gains.fresh());
-      const { cost, hasConverged } = K ? this.optimise(K) : { cost: Infinity, hasConverged: false };
-      tally.add(cost, hasConverged && !near);
-      if (this.best) budget.allow("moreStarts");
-      if (starts === undefined && tally.isSettled(budget.monitor.iterations)) return;
+    const ways = task.isSmall ? [BY_PEAKS, BY_PATH, AT_ANY_GAIN, BY_PATH, BY_PATH] : [BY_PEAKS, BY_PEAKS, AT_ANY_GAIN];
+    for (let start = 1, independent = 0; start <= most && this.mayGoOn; start++) {
+      Object.assign(budget.progress, { start, phase: "stabilising" });
+      const near = start % NEARBY_PERIOD === 0 ? descents[0]?.x : undefined;
+      const drawn =
+        start === 1
+          ? gains.first()
+          : near
+            ? gains.near(near, start % (3 * NEARBY_PERIOD) === 2 * NEARBY_PERIOD ? AMPLIFIED : 1)
+            : gains.fresh();
+      const { x, reason } = stabilise(this.context(STABILISING), program, { x: drawn });
+      budget.progress.phase = "optimising";
+      const way = ways[near ? 1 : independent++ % ways.length];
+      const found = reason === "converged" ? this.descend({ x }, way) : undefined;
+      tally.add(found?.cost ?? Infinity, !near, found?.outcome.reason !== "iteration-limit");
+      if (descents.length > 0) budget.allow("moreStarts");
+      if (starts === undefined && tally.isSettled(budget.iterations)) return;
     }
   }
 
-  /** Solves from the best design to the full tolerance. Returns Algorithm A's result, if that is about the best design. */
-  refine(tolerance = REFINING.tolerance): Result | undefined {
-    this.budget.allow("refining");
-    this.budget.progress.phase = "refining";
-    for (let round = 0; round < MOST_ROUNDS.refining && this.best && this.mayGoOn; round++) {
-      const before = this.record;
-      const { result, cost } = this.solveFrom(this.best.design, { ...REFINING, tolerance });
-      if (isClearlyLower(cost, before)) continue;
-      // A run that moved has left its balanced states behind, where a nearly singular P can pass for a KKT point.
-      const change = Math.abs(cost / before - 1);
-      if (change <= SETTLED) return result;
-      if (cost > before || result.status !== "optimal") break;
-    }
-    return undefined;
-  }
-
-  /** Finds the best certificate for the best gain. A run that was cut short claims more than the gain's true norm. */
-  tighten(): void {
-    const { best, budget } = this;
-    budget.allow("tightening");
-    if (best && this.mayGoOn) this.analyse(best.design);
-  }
-
-  /** The descent may leave the basin of the user's own gain, and the result should be no worse than that gain. */
-  private keepInHand(K: Rows): void {
-    Object.assign(this.budget.progress, { start: 1, phase: "optimising" });
-    if (instability(this.task.system, K) < 0 && this.mayGoOn) this.analyse({ K });
-  }
-
-  private analyse(start: Start): void {
-    this.solveFrom(start, TIGHTENING, new GainSet(start.K, start.K));
-  }
-
-  /** Lowers the spectral abscissa until it is negative. */
-  private stabilise(start: Rows): Rows | undefined {
-    const { kernel, budget, task } = this;
-    budget.progress.phase = "stabilising";
-    let [K, abscissa] = [start, instability(task.system, start)];
-    for (let round = 0; !(abscissa < 0); round++) {
-      if (round === MOST_ROUNDS.stabilising || budget.isSpent() || !Number.isFinite(abscissa)) return undefined;
-      const { model, read } = formulate(kernel, "decay", task.system, task.gains, { K });
-      let stableSteps = 0;
-      const isDone = (bound: number): boolean => bound < 0 && ++stableSteps > STEPS_PAST_STABLE;
-      const before = abscissa;
-      K = read(budget.run(model, { ...STABILISING, isDone }).result).K;
-      abscissa = instability(task.system, K);
-      if (!(abscissa < before / 2)) return undefined;
-    }
-    return K;
-  }
-
-  /** Descends from a stabilising gain. A run that is cut short goes on only if it leads. */
-  private optimise(K: Rows): { cost: number; hasConverged: boolean } {
-    this.budget.progress.phase = "optimising";
-    for (let round = 1, start: Start = { K }; ; round++) {
-      const before = this.record;
-      const { result, cost } = this.solveFrom(start, OPTIMISING);
-      const hasConverged = result.iterations < OPTIMISING.bilinearSteps;
-      const goesOn = !hasConverged && round < MOST_ROUNDS.optimising && isClearlyLower(cost, before) && this.mayGoOn;
-      if (!goesOn || !this.best) return { cost: round > 1 ? this.record : cost, hasConverged };
-      start = this.best.design;
+  /** Goes on from the best design, to the full tolerance. */
+  refine(tolerance = FINISHING.tolerance): void {
+    const { budget, descents, task } = this;
+    budget.allow("refining");
+    budget.progress.phase = "refining";
+    const [first] = descents;
+    const finishing = { ...FINISHING, tolerance };
+    if (!first || !this.mayGoOn) return;
+    const finished = this.descend(
+      first.outcome,
+      [task.objective === "decay" ? { ...REFINING, tolerance } : finishing],
+      first,
+    );
+    if (finished?.status?.endsWith("optimal") || task.objective === "decay" || !this.mayGoOn) return;
+    for (let round = 0, from = first; round < (task.isSmall ? MOST_TIGHTENINGS : 1) && this.mayGoOn; round++) {
+      const found = this.descend(from.outcome, [task.isSmall ? TIGHTENING : REFINING, finishing], from);
+      if (!found || found.status === "optimal" || found.cost > (1 - WORTHWHILE) * from.cost) break;
+      from = found;
     }
   }
 
-  /** Runs the solver, and keeps its design if that is the best so far. */
-  private solveFrom(start: Start, settings: RunSettings, gains = this.task.gains): Outcome {
-    const { kernel, budget, task } = this;
-    const formulation = formulate(kernel, task.objective, task.system, gains, start);
-    const run = budget.run(formulation.model, { ...settings, isDone: (bound) => task.isUnbeatable(bound) });
-    const found = this.certify(formulation, run);
-    if (found && found.claim.cost < this.record) {
-      this.best = found;
-      budget.progress.best = Math.abs(found.claim.cost);
+  /** Runs the phases in turn, and keeps where they end. After an `earlier` descent, that end gets the driver's verdict. */
+  private descend(start: Estimate, phases: readonly Phase[], earlier?: Descent): Descent | undefined {
+    const { task, descents, budget } = this;
+    const { program } = task.gains;
+    const n = start.x.length - 1;
+    const trail = [...(earlier?.trail ?? [])];
+    const isDecay = task.objective === "decay";
+    const isDone = (x: Float64Array): boolean => {
+      trail.push(x.slice(0, n + 1));
+      return x[x.length - 1] < task.unbeatable || (!isDecay && largestMagnitude(x, 0, n) > HUGE);
+    };
+    const { tolerance, isBilinear } = phases[phases.length - 1];
+    const verdict = (found: Outcome): Status =>
+      judge({ ...this.context(FINISHING), tolerance }, program, freeze(program, found)).status;
+    let outcome: Outcome = { ...start, reason: "converged" };
+    for (const phase of isDecay ? phases.slice(-1) : phases) {
+      const isOptimal = (found: Estimate): boolean =>
+        !!phase.price || verdict({ ...found, reason: "converged" }) === "optimal";
+      const context = { ...this.context(phase), isDone };
+      if (isDecay) outcome = lowerAbscissa(context, program, outcome.x, true);
+      else if (phase.isBilinear) outcome = followBoundedReal(context, task, outcome.x);
+      else
+        outcome = followPeaks(
+          { ...context, isOptimal },
+          priced(context.kernel, program, outcome.x, phase.price),
+          outcome,
+        );
     }
-    return { result: run.result, cost: found?.claim.cost ?? Infinity };
-  }
-
-  /** The best point of a run whose certificate holds. Large gains can spoil the last ones by rounding. */
-  private certify({ read }: Formulation, { trail }: Run): Candidate | undefined {
-    for (let back = 1; back <= trail.length; back = Math.ceil(1.3 * back)) {
-      const design = read(trail[trail.length - back]);
-      const claim = this.task.claim(design);
-      if (claim) return { claim, design };
-    }
-    return undefined;
+    const cost = isDecay || isBilinear || outcome.reason === "no-interior" ? task.costAt(outcome.x) : outcome.x[n];
+    if (!(cost < Infinity)) return undefined;
+    // The abscissa has no gradient at its usual minimum, a multiple pole, so only the smoothed one has a KKT point there.
+    const isSettled = outcome.reason === "converged" && largestMagnitude(outcome.x, 0, n) < SETTLED;
+    const smoothed = isSettled ? "almost-optimal" : "stalled";
+    const status = earlier && (isDecay ? smoothed : verdict({ ...outcome, reason: "converged" }));
+    const descent: Descent = { x: outcome.x, cost, outcome, trail, status };
+    // Of two designs that are equal to the tolerance, the one with a verdict leads.
+    const rank = ({ cost, status }: Descent): number => cost - (status ? FINISHING.tolerance * Math.abs(cost) : 0);
+    descents.push(descent);
+    descents.sort((a, b) => rank(a) - rank(b));
+    budget.progress.best = Math.abs(descents[0].cost) * task.costUnit;
+    return descent;
   }
 }

@@ -1,7 +1,7 @@
 /** Two costs that differ by less than this share belong to the same local minimum. */
 const SAME_MINIMUM = 0.005;
-/** A step on n states costs about 1 + n³/200 steps on the smallest plants, and an effort of 1 is 4,000 of those. */
-const effortOf = (steps: number, states: number): number => (steps * (1 + states ** 3 / 200)) / 4000;
+/** A step on n states costs about 1 + n²/100 steps on the smallest plants, and an effort of 1 is 4,000 of those. */
+const effortOf = (steps: number, states: number): number => (steps * (1 + states ** 2 / 100)) / 4000;
 
 /**
  * The search ends when one of these is met in full: so many independent starts have reached the best cost (`hits`), so
@@ -16,6 +16,9 @@ const ENOUGH = [
   { hits: 0, misses: 10, effort: 3 },
   { hits: 0, misses: 3, effort: 7 },
 ];
+/** It also ends when so many independent starts, and this share of all of them, have reached the best cost, unless
+ * another start costs next to nothing. */
+const MAJORITY = { hits: 3, share: 0.75, effort: 0.06 };
 /** The same while no stabilising gain is known. */
 const HOPELESS = [
   { hits: 0, misses: 100, effort: 0 },
@@ -29,18 +32,27 @@ export class Tally {
   private record = Infinity;
   private hits = 0;
   private misses = 0;
+  private independent = 0;
 
-  constructor(private readonly states: number) {}
+  /** With `hasTwoMethods` the first two starts use different ones, and it is enough that those agree. */
+  constructor(
+    private readonly states: number,
+    private readonly hasTwoMethods: boolean,
+  ) {}
 
   /** The cost is Infinity for a start that failed. A witness began independently of the best gain, and converged. */
-  add(cost: number, isWitness: boolean): void {
+  add(cost: number, isIndependent: boolean, hasConverged: boolean): void {
+    const isWitness = isIndependent && hasConverged;
+    this.independent += Number(isIndependent);
     if (isClearlyLower(cost, this.record)) [this.record, this.hits, this.misses] = [cost, 0, 0];
     else this.misses++;
     if (isWitness && cost < Infinity && !isClearlyLower(this.record, cost)) this.hits++;
   }
 
   isSettled(steps: number): boolean {
+    const least = this.hasTwoMethods && this.hits === this.independent ? 2 : MAJORITY.hits;
     const spent = effortOf(steps, this.states);
+    if (this.hits >= Math.max(least, MAJORITY.share * this.independent) && spent >= MAJORITY.effort) return true;
     const rules = this.record < Infinity ? ENOUGH : HOPELESS;
     return rules.some(({ hits, misses, effort }) => this.hits >= hits && this.misses >= misses && spent >= effort);
   }

@@ -1,18 +1,24 @@
-import type { Matrix, Result, Status } from "../core/types";
+import type { Matrix, Result, Status, Vector } from "../core/types";
+
+/** A list of rows. A row or a column may be a flat list, and a 1×1 matrix a number, as MATLAB's jsonencode writes them. */
+type PlantMatrix = Matrix | Vector | number;
 
 /**
- * x' = Ax + B1·w + Bu, z = C1·x + D11·w + D12·u, y = Cx + D21·w. An absent D matrix is zero, and other fields are
- * ignored. The decay rate needs A, B and C alone.
+ * x' = Ax + B1·w + Bu, z = C1·x + D11·w + D12·u, y = Cx + D21·w + D22·u. An absent D matrix is zero, and other fields
+ * are ignored. The decay rate needs no B1 and no C1.
  */
 export interface Plant {
-  A: Matrix;
-  B: Matrix;
-  C: Matrix;
-  B1?: Matrix;
-  C1?: Matrix;
-  D11?: Matrix;
-  D12?: Matrix;
-  D21?: Matrix;
+  A: PlantMatrix;
+  B: PlantMatrix;
+  C: PlantMatrix;
+  B1?: PlantMatrix;
+  C1?: PlantMatrix;
+  D11?: PlantMatrix;
+  D12?: PlantMatrix;
+  D21?: PlantMatrix;
+  D22?: PlantMatrix;
+  /** The sampling period of a plant in discrete time, where x' is the next state; −1 if it is unknown. */
+  Ts?: number;
 }
 
 /** The H∞ or the H₂ norm from w to z, to be minimised, or the decay rate, to be maximised. */
@@ -68,15 +74,15 @@ export interface ControlResult {
   status: Status;
   /** What happened, and what to try. */
   message: string;
-  /** K stabilises the plant, and P proves it. */
+  /** K stabilises the plant, and its norm or decay rate is proved. */
   feasible: boolean;
   /** u = Ky. For a dynamic controller, [D, C; B, A] of `controller`. */
   K: number[][] | null;
   /** The bound on the norm that P proves; `null` when the objective is the decay rate. */
   norm: number | null;
-  /** When it is the objective: the rate that P proves. Every closed-loop pole has a real part below −decayRate. */
+  /** When it is the objective: the rate that P proves. Every mode decays faster than exp(−decayRate·time). */
   decayRate: number | null;
-  /** The certificate, on the plant's states and then the controller's. */
+  /** The certificate, on the plant's states and then the controller's; `null` above 150 states. */
   P: number[][] | null;
   /** With an `order` above 0, and a stabilising gain. */
   controller?: Controller;

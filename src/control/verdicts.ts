@@ -1,13 +1,10 @@
 import { INTERRUPTIONS } from "../core/monitor";
-import type { Result } from "../core/types";
 import type { Budget } from "./budget";
-import type { Claim } from "./task";
+import type { Descent } from "./search";
+import type { Claim, Task } from "./task";
 import type { ControlObjective, ControlResult } from "./types";
 
 export type Verdict = Pick<ControlResult, "status" | "message">;
-
-/** A design is `almost-optimal` when Algorithm A was left with residuals below this. */
-const ALMOST = 1e-3;
 
 const MEASURES: Record<ControlObjective, string> = {
   hinf: "an H∞ norm of at most",
@@ -28,26 +25,49 @@ export function judgeFailure({ limit, progress }: Budget): Verdict {
   return { status: "infeasible", message: `No stabilising gain was found from ${starts(progress.start)}; ${advice}.` };
 }
 
-/** `last` is Algorithm A's result at this design, if it got that far. */
-export function judgeDesign(
-  claim: Claim,
-  objective: ControlObjective,
-  { limit, progress }: Budget,
-  last?: Result,
-): Verdict {
-  const proof = `P proves ${MEASURES[objective]} ${Number(Math.abs(claim.cost).toPrecision(7))}`;
+/** Which gain is returned: that of the best run, a much smaller one that is nearly as good, or one that can be proved. */
+export type Choice = "best" | "smaller" | "earlier";
+
+const BOUND_THEM = "bound them with lower and upper";
+
+export function judgeDesign(task: Task, budget: Budget, claim: Claim, best: Descent, choice: Choice): Verdict {
+  const { objective } = task;
+  const { limit, progress } = budget;
+  const witness = claim.isStrict
+    ? "P proves"
+    : objective === "hinf"
+      ? "The Hamiltonian test proves"
+      : "The closed loop has";
+  const proof = `${witness} ${MEASURES[objective]} ${Number(Math.abs(claim.cost).toPrecision(7))}`;
   const design = `the best gain of ${starts(progress.start)}`;
-  if (claim.isUnbeatable) {
-    return objective === "decay"
-      ? { status: "unbounded", message: `${proof}, and larger gains give more; bound them with lower and upper.` }
-      : { status: "almost-optimal", message: `${proof}, which is zero to working precision.` };
+  if (best.cost < task.unbeatable && objective === "decay" && task.system.Ts === 0) {
+    return { status: "unbounded", message: `${proof}, and larger gains give more; ${BOUND_THEM}.` };
   }
-  if (limit) return { status: limit, message: `${INTERRUPTIONS[limit]}; ${proof} for ${design}.` };
-  if (last?.status === "optimal") return { status: "optimal", message: `${proof}, and ${design} is locally optimal.` };
-  if (Math.max(last?.residuals.stationarity ?? Infinity, last?.residuals.complementarity ?? Infinity) <= ALMOST) {
-    return { status: "almost-optimal", message: `${proof}, and ${design} is close to a local optimum.` };
+  if (best.cost < task.unbeatable && choice === "best") {
+    return {
+      status: "almost-optimal",
+      message: `${proof}, which is ${objective === "decay" ? "deadbeat" : "zero"} to working precision.`,
+    };
   }
-  const advice = "that is usual where larger gains always do a little better, so bound them with lower and upper";
+  const smaller =
+    "; much larger gains do only a little better, so this is a smaller one that can be built, within 0.1% of their norm";
+  if (limit)
+    return {
+      status: limit,
+      message: `${INTERRUPTIONS[limit]}. ${proof} for ${design}${choice === "smaller" ? smaller : ""}.`,
+    };
+  if (choice === "smaller")
+    return { status: best.status?.endsWith("optimal") ? "almost-optimal" : "stalled", message: `${proof}${smaller}.` };
+  if (choice === "earlier") {
+    return {
+      status: "stalled",
+      message: `${proof}; other gains do better, but rounding spoils their proof. If they are too large, ${BOUND_THEM}.`,
+    };
+  }
+  if (best.status === "optimal") return { status: "optimal", message: `${proof}, and ${design} is locally optimal.` };
+  if (best.status === "almost-optimal")
+    return { status: best.status, message: `${proof}, and ${design} is close to a local optimum.` };
+  const advice = `that is usual where larger gains always do a little better, so ${BOUND_THEM}`;
   return {
     status: "stalled",
     message: `${proof} for ${design}, but progress ended short of a local optimum; ${advice}.`,

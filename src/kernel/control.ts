@@ -1,4 +1,5 @@
 // The algebra of linear systems, on packed row-major arrays. A complex vector alternates real and imaginary parts.
+import { toList } from "../core/blocks";
 import type { Kernel, Pointer } from "./kernel";
 
 /** The exports of assembly/control/index.ts. */
@@ -52,19 +53,19 @@ export function triangularLyapunov(kernel: Kernel, n: number, T: Float64Array, Q
 }
 
 /** The left eigenvector, then the right one, of the eigenvalue of the Schur form T that is next to re + i·im. */
-export function poleVectors(kernel: Kernel, n: number, T: Float64Array, re: number, im: number): Float64Array {
+export function poleVectors(kernel: Kernel, n: number, T: Float64Array, re: number, im: number): number[] {
   return kernel.scope(() => {
     const vectors = kernel.allocate(32 * n);
     kernel.exports.poleVectors(n, kernel.copyIn(T), re, im, vectors, vectors + 16 * n);
-    return kernel.copyOut(vectors, new Float64Array(4 * n));
+    return toList(kernel.f64, vectors / 8, 4 * n);
   });
 }
 
 /** F·v = σ·u, and d(uᴴFv) = leftᴴ·[dT dB; dC dD]·right. `left` ends with u, and `right` with v. */
 export interface SingularTriple {
   value: number;
-  left: Float64Array;
-  right: Float64Array;
+  left: number[];
+  right: number[];
 }
 
 /** F = C(iωI − T)⁻¹B + D, for ω up to Infinity. */
@@ -94,10 +95,14 @@ export function withResponse<Result>(
       triples: (omega, share, most) =>
         kernel.scope(() => {
           const out = kernel.allocate(8 * most * length);
-          return Array.from({ length: exports.singularVectors(response, omega, share, most, out) }, (_, k) => {
-            const all = kernel.copyOut(out + 8 * k * length, new Float64Array(length));
-            return { value: all[0], left: all.subarray(2, middle), right: all.subarray(middle) };
-          });
+          const count = exports.singularVectors(response, omega, share, most, out);
+          const { f64 } = kernel;
+          const found: SingularTriple[] = [];
+          for (let at = out / 8; found.length < count; at += length) {
+            const [left, right] = [toList(f64, at + 2, middle - 2), toList(f64, at + middle, length - middle)];
+            found.push({ value: f64[at], left, right });
+          }
+          return found;
         }),
     });
   });

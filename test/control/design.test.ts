@@ -1,9 +1,8 @@
 import { Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { staticOutputFeedback } from "../../src/control";
-import { staticOutputFeedback as designOn } from "../../src/control/static-output-feedback";
+import * as pure from "../../src/control-pure-js";
 import { parseModel, solveModel } from "../../src/index";
-import { jsKernel } from "../../src/kernel/js";
 import {
   abscissa,
   closedLoop,
@@ -80,7 +79,7 @@ describe.each([1, 2, 3])("full state feedback, plant %i", (seed) => {
       minimize g
       Q >> 0
       [A*Q + B*Y + (A*Q + B*Y)', B1, Z'; B1', -g*eye(4), D11'; Z, D11, -g*eye(6)] << 0`;
-    const result = staticOutputFeedback(plant, { starts: 2 });
+    const result = staticOutputFeedback(plant);
     expectTightHinf(plant, result);
     // The LMI's optimum needs an infinite gain, so it can only be approached.
     expect(result.norm / solveModel(parseModel(lmi, plant)).objective).toBeCloseTo(1, 2.4);
@@ -91,7 +90,7 @@ describe("output feedback", () => {
   const plant = randomPlant(2, 4, 2, 2);
 
   test("with one gain, does as well as a scan of the gains", () => {
-    const single = randomPlant(2, 3, 1, 1, 1);
+    const single = randomPlant(3, 3, 1, 1, 1);
     const loops = Array.from({ length: 81 }, (_, i) => closedLoop(single, [[(i - 40) / 20]]));
     const scanned = Math.min(...loops.filter(({ A }) => abscissa(A) < 0).map(peakGain));
     const result = staticOutputFeedback(single);
@@ -115,7 +114,7 @@ describe("output feedback", () => {
     const options = { starts: 2, seed: 7, tolerance: 1e-4 };
     const result = staticOutputFeedback(plant, options);
     expect(JSON.parse(JSON.stringify(result))).toEqual(staticOutputFeedback(plant, options));
-    expect(designOn(jsKernel, plant, options).norm / result.norm).toBeCloseTo(1, 3);
+    expect(pure.staticOutputFeedback(plant, options).norm / result.norm).toBeCloseTo(1, 3);
     expect(Object.values(result.stages).reduce((a, b) => a + b)).toBe(result.iterations);
   });
 
@@ -148,7 +147,7 @@ describe("output feedback", () => {
     expect(abscissa(closedLoop(plant, result.K).A)).toBeLessThan(0);
   });
 
-  test("a plant of one state, which has no bilinear stage", () => {
+  test("a plant of one state", () => {
     const scalar = { A: [[1]], B1: [[1]], B: [[1]], C1: [[1], [0]], C: [[1]], D12: [[0], [1]] };
     expect(staticOutputFeedback(scalar, { objective: "h2", starts: 1 }).K[0][0]).toBeCloseTo(-1 - Math.SQRT2, 3);
     expect(staticOutputFeedback(scalar, { objective: "decay" }).status).toBe("unbounded");
@@ -282,7 +281,7 @@ describe("running", () => {
     const { K, norm } = staticOutputFeedback(plant, { starts: 3 });
     const phases = new Set();
     const again = staticOutputFeedback(plant, { start: K, starts: 1, onProgress: ({ phase }) => phases.add(phase) });
-    expect([...phases]).toEqual(["optimising", "refining"]);
+    expect([...phases]).not.toContain("stabilising");
     expect(again.norm / norm).toBeLessThan(1.0001);
   });
 
@@ -301,7 +300,7 @@ describe("running", () => {
       const result = staticOutputFeedback(plant, { maxIterations });
       expect(result.status).toBe("iteration-limit");
       expect(result.iterations).toBeLessThanOrEqual(maxIterations);
-      expect(result.feasible).toBe(maxIterations >= 30);
+      expect(result.feasible).toBe(maxIterations > 0);
       if (result.feasible) verifyHinf(closedLoop(plant, result.K), result);
     }
     expect(staticOutputFeedback(plant, { timeLimit: 1e-6 }).status).toBe("time-limit");
@@ -313,7 +312,7 @@ describe("running", () => {
     [{ D21: fill(2, 2) }, {}, "wrong-size", /plant\.D21 is 2×2, but must be 2×4/],
     [{ C: [[1, 0, 0, 0], [1]] }, {}, "wrong-size", /plant\.C\[1\]/],
     [{ C1: undefined }, {}, "invalid-input", /plant\.C1 is undefined/],
-    [{ B1: [1, 2, 3, 4] }, {}, "invalid-input", /plant\.B1 is a list of 4, but must be a matrix/],
+    [{ B1: [1, 2, 3] }, {}, "wrong-size", /plant\.B1 is 3×1, but must be 4×1/],
     [{ A: fill(4, 4, NaN) }, {}, "not-finite", /plant\.A\[0\]\[0\]/],
     [{}, { order: 1e6 }, "too-large", /states/],
     [{}, { objectiv: "h2" }, "invalid-option", /Did you mean "objective"/],

@@ -70,8 +70,23 @@ export const h2Norm = ({ A, B, C }: Loop) =>
       .trace(),
   );
 
+/** The system that z = (1 + s)/(1 − s) makes of one in discrete time. It has the same H∞ norm, and the same P. */
+export function toContinuous({ A, B, C, D }: Loop): Loop {
+  const I = Matrix.eye(A.rows);
+  const M = inverse(Matrix.add(A, I));
+  const [input, output] = [M.mmul(B).mul(Math.SQRT2), C.mmul(M).mul(Math.SQRT2)];
+  return { A: M.mmul(Matrix.sub(A, I)), B: input, C: output, D: Matrix.sub(D, C.mmul(M).mmul(B)) };
+}
+
+/** From the response to an impulse. */
+export function discreteH2Norm({ A, B, C, D }: Loop) {
+  let square = D.norm() ** 2;
+  for (let state = B, k = 0; k < 2000; k++, state = A.mmul(state)) square += C.mmul(state).norm() ** 2;
+  return Math.sqrt(square);
+}
+
 /** The largest singular value of C(iω − A)⁻¹B + D, with a + ib written as [a, −b; b, a]. */
-function gainAt({ A, B, C, D }: Loop, omega: number) {
+export function gainAt({ A, B, C, D }: Loop, omega: number) {
   const twice = (M: Matrix) => Matrix.eye(2).kroneckerProduct(M);
   const rotation = new Matrix([
     [0, -omega],

@@ -3,7 +3,7 @@
 import { PartMonitor } from "../../core/monitor";
 import type { Kernel } from "../../kernel/kernel";
 import type { Context, Method, Outcome } from "../../methods/method";
-import { Curvature } from "../../methods/peaks/curvature";
+import { Curvature, reachAt } from "../../methods/peaks/curvature";
 import { pullBack } from "../../methods/peaks/cut";
 import { followPeaks } from "../../methods/peaks/follow-peaks";
 import { noCoefficients } from "../../methods/peaks/frozen";
@@ -16,11 +16,13 @@ import type { NormConstraint } from "../../program/norms";
 import type { Program } from "../../program/program";
 import { extended, relaxedProgram } from "./relaxed";
 
-/** μ falls by this factor from one round to the next, and each round is solved to this tolerance. */
+/** μ falls by this factor after a round that gains little, and each round is solved to this tolerance. */
 const [REDUCTION, ROUND_TOLERANCE] = [5, 3e-2];
 /** The abscissa lies about μ below the smoothed one, so with μ below this share of it, it will stay positive. */
 const HOPELESS = 1e-2;
-const MOST_ROUNDS = 30;
+/** The weight of the proximal term, in μ for each squared length. A round moves by about its inverse at most. */
+const PROXIMAL = 0.1;
+const MOST_ROUNDS = 40;
 /** Rounding moves a double pole by this share of the fastest. */
 const DOUBT = 1e-8;
 
@@ -70,16 +72,22 @@ const withoutInequalities = (program: Program): Program => ({
   equalityJacobian: (x) => program.equalityJacobian(x),
 });
 
-function smoothedProgram(kernel: Kernel, program: Program, x: Float64Array, mu: number): Program {
-  const norms = (program.norms ?? []).map((norm) => shiftedNorm(kernel, norm, x));
-  const relaxed = relaxedProgram(withoutInequalities(program), new Float64Array(), -Infinity);
+/** s + μ·Σ log t, with a proximal term: larger gains usually do a little better, and would be a poor start. */
+function smoothedProgram(kernel: Kernel, program: Program, start: Float64Array, mu: number): Program {
+  const n = start.length - 1;
+  const norms = (program.norms ?? []).map((norm) => shiftedNorm(kernel, norm, start.subarray(0, n)));
+  const relaxed = { ...relaxedProgram(withoutInequalities(program), new Float64Array(), -Infinity), norms };
   for (const { bound } of norms) [relaxed.lower[bound], relaxed.upper[bound]] = [-Infinity, Infinity];
+  const reach = reachAt(kernel, relaxed, start);
+  const weights = reach.map((length, i) => (i < n ? (PROXIMAL * mu) / (length + Math.abs(start[i])) ** 2 : 0));
   return {
     ...relaxed,
-    norms,
-    objective: (y) => norms.reduce((sum, { bound }) => sum + mu * Math.log(y[bound]), y[x.length]),
+    objective: (y) =>
+      norms.reduce((sum, { bound }) => sum + mu * Math.log(y[bound]), y[n]) +
+      weights.reduce((sum, weight, i) => sum + (weight && (weight * (y[i] - start[i]) ** 2) / 2), 0),
     gradient(y, out) {
-      out.fill(0)[x.length] = 1;
+      out.set(weights.map((weight, i) => weight && weight * (y[i] - start[i])));
+      out[n] = 1;
       for (const { bound } of norms) out[bound] = mu / y[bound];
     },
   };
@@ -105,7 +113,7 @@ export function lowerAbscissa(context: Context, program: Program, start: Float64
     const [x, d0, d] = [report.x, report.d0, report.d].map((list) => list.slice(0, -1));
     return { ...report, phase: "feasibility", objective: null, x, d0, d };
   });
-  for (let round = 0; toTheEnd || !isSafelyStable(poles); round++, mu /= REDUCTION) {
+  for (let round = 0; toTheEnd || !isSafelyStable(poles); round++) {
     const reason = monitor.interruption();
     if (reason || !Number.isFinite(poles.alpha) || round === MOST_ROUNDS) return { x, reason: reason ?? "no-interior" };
     if (mu < HOPELESS * poles.alpha) return { x, reason: "no-interior" };
@@ -113,12 +121,14 @@ export function lowerAbscissa(context: Context, program: Program, start: Float64
     const from = { x: extended(x, poles.alpha + mu) };
     const found = followPeaks(
       { kernel, monitor: part, tolerance: ROUND_TOLERANCE, isDone },
-      smoothedProgram(kernel, program, x, mu),
+      smoothedProgram(kernel, program, from.x, mu),
       from,
     );
     if (found.reason === "no-interior") return { x, reason: "no-step" };
     x = found.x.slice(0, -1);
+    const before = poles.alpha;
     poles = spectrum(kernel, program.norms, x);
+    if (before - poles.alpha < mu / 2) mu /= REDUCTION;
     if (toTheEnd && isDone(found.x)) return { x, reason: "diverged" };
   }
   return { x, reason: "converged" };

@@ -1,5 +1,6 @@
-import { addScaled, dot } from "../../core/vectors";
+import { addScaled } from "../../core/vectors";
 import type { NormConstraint } from "../../program/norms";
+import { allocate } from "./systems/dense";
 import type { Pole } from "./systems/schur";
 
 /** One small inequality that a norm implies, to first order at x: values + Σ dᵢ·slopesᵢ ⪯ t·I, for the norm's bound t. */
@@ -15,7 +16,7 @@ export interface Cut {
   /** Its frequency is that of a peak, and moves with it. */
   isPeak?: boolean;
   /** The directions of the inputs that its rows stand for. */
-  readonly basis?: readonly Float64Array[];
+  readonly basis?: readonly number[][];
 }
 
 /** A cut, and its multiplier: a full symmetric matrix. */
@@ -37,8 +38,10 @@ export interface Measurement {
   linearise(earlier: readonly WeightedCut[], warnings: Warnings): { cuts: Cut[]; followed: WeightedCut[] };
 }
 
-/** Where trial steps have been rejected lately. */
+/** Where trial steps have been rejected lately, and how far they reach. */
 export interface Warnings {
+  /** A singular value within this share of the norm may overtake the largest in a step. */
+  rivalry: number;
   omegas: number[];
   poles: Pole[];
 }
@@ -61,8 +64,8 @@ export function addCutGradient(out: Float64Array, weighted: WeightedCut): void {
 export function transport(earlier: WeightedCut, cut: Cut): WeightedCut {
   const [from, to] = [earlier.cut.basis ?? [], cut.basis ?? []];
   const order = cut.values.length;
-  const M = new Float64Array(order * order);
-  const overlaps = order > 1 ? to.map((v) => from.map((w) => dot(v, w))) : [];
+  const M = allocate(order * order);
+  const overlaps = order > 1 ? to.map((v) => from.map((w) => v.reduce((sum, entry, e) => sum + entry * w[e], 0))) : [];
   overlaps.forEach((a, i) => {
     overlaps.forEach((b, j) => {
       for (let k = 0; k < a.length; k++) {
@@ -76,7 +79,7 @@ export function transport(earlier: WeightedCut, cut: Cut): WeightedCut {
 }
 
 export function pullBack(norm: NormConstraint, x: Float64Array, left: Float64Array, right: Float64Array): Float64Array {
-  const out = new Float64Array(x.length);
+  const out = allocate(x.length);
   norm.pullBack(x, left.length / (norm.states + norm.outputs), left, right, out);
   return out;
 }

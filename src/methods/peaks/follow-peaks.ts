@@ -96,6 +96,7 @@ class Descent {
 
   private advance(step: Step, { d, multipliers }: Direction, error: number): void {
     const { evaluator, context } = this;
+    evaluator.expectSteps(this.at, d);
     const [at, gradient] = [evaluator.linearise(step.point, multipliers), this.gradientAt(step)];
     const before = evaluator.lagrangian(this.at, this.gradient, multipliers);
     const after = evaluator.lagrangian(at, gradient, { ...multipliers, cuts: at.followed });

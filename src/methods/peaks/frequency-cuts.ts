@@ -3,30 +3,47 @@
 import { poleVectors, type SingularTriple } from "../../kernel/control";
 import type { NormConstraint } from "../../program/norms";
 import { type Cut, pullBack } from "./cut";
-import type { Dense } from "./systems/dense";
+import { allocate, type Dense } from "./systems/dense";
 import type { GainCurve } from "./systems/gain-curve";
 import { modulus, type Pole } from "./systems/schur";
 import type { SchurSystem } from "./systems/state-space";
 
-/** Singular values above this share of the norm enter a cut, up to so many, so that the blocks stay tiny. */
-const [RIVAL, MOST_RIVALS] = [0.8, 3];
+/** So many singular values enter a cut at most, so that the blocks stay tiny. */
+const MOST_RIVALS = 3;
 /** Beside the peaks, so many samples above this share of the norm show a flat top. */
 const [PLATEAU, MOST_SAMPLES] = [0.85, 8];
+/** A further frequency is this far from the others, in units of its distance to the poles, over which T changes. */
+const APART = { samples: 0.5, warned: 0.1 };
 /** A step may take a pole that has gone unstable this share of its way to the axis. */
 const TO_AXIS = 0.7;
 /** It keeps this share of the fastest pole as its distance from the axis, where its stability can still be proved. */
 const LEAST_DECAY = 1e-9;
 
-/** The peaks, and the samples that a small step may turn into peaks. */
-export function chooseFrequencies({ peaks, samples, highest }: GainCurve, variables: number): number[] {
-  const high = samples.filter((sample) => sample.gain > PLATEAU * highest && !peaks.includes(sample));
-  const stride = Math.ceil(high.length / MOST_SAMPLES);
-  const chosen = [...peaks.slice(0, variables + MOST_SAMPLES), ...high.filter((_, k) => k % stride === 0)];
-  return [...chosen.map(({ omega }) => omega), 0, Infinity];
+/** The peaks, those in `kept`, and the samples and `warned` frequencies that a small step may turn into peaks. */
+export function chooseFrequencies(
+  { peaks, samples, highest }: GainCurve,
+  poles: readonly Pole[],
+  kept: readonly number[],
+  warned: readonly number[],
+  variables: number,
+): number[] {
+  const chosen = [
+    ...new Set([...peaks.slice(0, variables + MOST_SAMPLES).map(({ omega }) => omega), ...kept, 0, Infinity]),
+  ];
+  const fastest = Math.max(...poles.map(modulus));
+  const offer = (omega: number, apart: number): void => {
+    const width = poles.reduce((least, { re, im }) => Math.min(least, modulus({ re, im: im - omega })), Infinity);
+    if (omega * apart < fastest && chosen.every((other) => Math.abs(other - omega) > apart * width)) chosen.push(omega);
+  };
+  for (const omega of warned) offer(omega, APART.warned);
+  const most = chosen.length + MOST_SAMPLES;
+  for (const { omega, gain } of samples)
+    if (gain > PLATEAU * highest && chosen.length < most) offer(omega, APART.samples);
+  return chosen;
 }
 
 /** A row for the real part of each complex vector, and one for its imaginary part. */
-function splitParts(like: Dense, vectors: readonly Float64Array[], length: number): Dense {
+function splitParts(like: Dense, vectors: readonly number[][], length: number): Dense {
   const parts = like.zeros(2 * vectors.length, length);
   vectors.forEach((vector, k) => {
     for (let e = 0; e < vector.length; e++) parts.data[(2 * k + (e & 1)) * length + (e >> 1)] = vector[e];
@@ -56,13 +73,23 @@ function bilinearForms(
   );
   return (a, b, isImaginary) => {
     const parts = right.data.subarray(2 * b * width, 2 * (b + 1) * width);
-    const turned = isImaginary ? parts.map((_, e) => (e < width ? parts[e + width] : -parts[e - width])) : parts;
+    const turned = isImaginary ? allocate(2 * width) : parts;
+    for (let e = 0; isImaginary && e < width; e++) {
+      turned[e] = parts[e + width];
+      turned[e + width] = -parts[e];
+    }
     return pullBack(norm, x, left.data.subarray(2 * a * height, 2 * (a + 1) * height), turned);
   };
 }
 
-const timesI = (v: Float64Array): Float64Array => v.map((_, e) => (e & 1 ? v[e - 1] : -v[e + 1]));
-const mean = (a: Float64Array, b: Float64Array, sign = 1): Float64Array => a.map((v, i) => (v + sign * b[i]) / 2);
+const timesI = (v: number[]): number[] => v.map((_, e) => (e & 1 ? v[e - 1] : -v[e + 1]));
+
+function combine(a: Float64Array, first: number, b: Float64Array, second: number): Float64Array {
+  const out = allocate(a.length);
+  for (let i = 0; i < a.length; i++) out[i] = first * a[i] + second * b[i];
+  return out;
+}
+const mean = (a: Float64Array, b: Float64Array, sign = 1): Float64Array => combine(a, 0.5, b, sign / 2);
 
 /** A cut at each frequency. A complex matrix X + iY stands as [X −Y; Y X]. */
 export function frequencyCuts(
@@ -71,10 +98,13 @@ export function frequencyCuts(
   system: SchurSystem,
   omegas: readonly number[],
   highest: number,
+  rivalry: number,
 ): Cut[] {
   const found = system.withResponse((response) =>
     omegas.map((omega) =>
-      response.triples(omega, RIVAL, MOST_RIVALS).filter(({ value }, k) => k === 0 || value > RIVAL * highest),
+      response
+        .triples(omega, 1 - rivalry, MOST_RIVALS)
+        .filter(({ value }, k) => k === 0 || value > (1 - rivalry) * highest),
     ),
   );
   const form = bilinearForms(norm, x, system, found.flat());
@@ -90,11 +120,11 @@ export function frequencyCuts(
       triples.slice(0, a + 1).map((_, b) => (a === b ? entry(a, a) : mean(entry(a, b), entry(b, a)))),
     );
     const values = triples.map(({ value }) => value);
-    const basis = triples.map(({ right }) => right.subarray(2 * norm.states));
+    const basis = triples.map(({ right }) => right.slice(2 * norm.states));
     const real = { values, slopes: X.flat(), bound: norm.bound, omega, basis };
     if (rank === 1 || omega === 0 || omega === Infinity) return real;
     const Y = X.map((row, a) => row.map((_, b) => (a === b ? zero : mean(entry(a, b, true), entry(b, a, true), -1))));
-    const below = X.flatMap((row, a) => [...X.map((_, b) => Y[a][b] ?? Y[b][a].map((v) => -v)), ...row]);
+    const below = X.flatMap((row, a) => [...X.map((_, b) => Y[a][b] ?? combine(Y[b][a], -1, zero, 0)), ...row]);
     const slopes = [...real.slopes, ...below];
     return { ...real, values: [...values, ...values], slopes, basis: [...basis, ...basis.map(timesI)] };
   });
@@ -104,7 +134,7 @@ export function frequencyCuts(
 export function poleCut(norm: NormConstraint, x: Float64Array, system: SchurSystem, pole: Pole): Cut {
   const { kernel, rows: n, data } = system.A;
   const vectors = poleVectors(kernel, n, data, pole.re + 1e-10 * modulus(pole), pole.im);
-  const [left, right] = [vectors.subarray(0, 2 * n), vectors.subarray(2 * n)];
+  const [left, right] = [vectors.slice(0, 2 * n), vectors.slice(2 * n)];
   // dλ = leftᴴ·dA·right/(leftᴴ·right)
   const turned = timesI(left);
   const [re, im] = [left, turned].map((part) => part.reduce((sum, entry, e) => sum + entry * right[e], 0));

@@ -1,18 +1,21 @@
 import type { Kernel } from "../../kernel/kernel";
 import type { NormConstraint } from "../../program/norms";
-import { type Cut, type Measurement, pullBack, transport, type Warnings, type WeightedCut } from "./cut";
+import { type Cut, type Measurement, pullBack, traceOf, transport, type Warnings, type WeightedCut } from "./cut";
 import { chooseFrequencies, frequencyCuts, poleCut } from "./frequency-cuts";
-import { Dense } from "./systems/dense";
+import { allocate, Dense } from "./systems/dense";
 import { GainCurve } from "./systems/gain-curve";
 import { controllability, observability, type Pole } from "./systems/schur";
 import { isStable, SchurSystem, splitSystem } from "./systems/state-space";
+
+/** A cut with less than this share of its norm's multiplier is inactive, and is not followed. */
+const ACTIVE = 1e-3;
 
 /** Picks the successor of an earlier cut. */
 type Follow = (earlier: Cut) => Cut | undefined;
 
 /** One kind of norm, at one point. */
 interface NormAt extends Omit<Measurement, "pole" | "linearise"> {
-  cuts(earlier: readonly Cut[], omegas: readonly number[]): [Cut[], Follow];
+  cuts(earlier: readonly Cut[], warnings: Warnings): [Cut[], Follow];
 }
 
 const UNSTABLE: NormAt = { value: Infinity, verify() {}, cuts: () => [[], () => undefined] };
@@ -30,11 +33,11 @@ function hinfAt(norm: NormConstraint, x: Float64Array, system: SchurSystem, hint
     verify() {
       isInDoubt = !curve.verify();
     },
-    cuts(earlier, warned) {
+    cuts(earlier, { omegas: warned, rivalry }) {
       const successor = ({ omega = 0, isPeak }: Cut): number => (isPeak ? curve.peakAbove(omega).omega : omega);
       const moved = new Map(earlier.map((cut) => [cut, successor(cut)]));
-      const omegas = [...new Set([...chooseFrequencies(curve, x.length), ...moved.values(), ...warned])];
-      const cuts = frequencyCuts(norm, x, system, omegas, curve.highest);
+      const omegas = chooseFrequencies(curve, system.schur.poles, [...moved.values()], warned, x.length);
+      const cuts = frequencyCuts(norm, x, system, omegas, curve.highest, rivalry);
       for (const cut of cuts) cut.isPeak = curve.peaks.some(({ omega }) => omega === cut.omega);
       return [cuts, (cut) => cuts.find(({ omega }) => omega === moved.get(cut))];
     },
@@ -71,20 +74,26 @@ export function measure(kernel: Kernel, norm: NormConstraint, x: Float64Array, h
   const system = new SchurSystem(splitSystem(kernel, norm, norm.system(x)), norm.isDiscrete);
   const { poles } = system.schur;
   const nearest = (to: Pole): Pole => poles.reduce((a, b) => (distance(b, to) < distance(a, to) ? b : a));
-  const isFinite = isStable(poles) && Number.isFinite(system.B.norm() + system.C.norm() + system.D.norm());
-  const at = !isFinite ? UNSTABLE : norm.kind === "h2" ? h2At(norm, x, system) : hinfAt(norm, x, system, hints);
+  const hasNorm = isStable(poles) && Number.isFinite(system.B.norm() + system.C.norm() + system.D.norm());
+  const at = !hasNorm ? UNSTABLE : norm.kind === "h2" ? h2At(norm, x, system) : hinfAt(norm, x, system, hints);
   return Object.assign(at, {
     pole: poles.reduce((a, b) => (b.re > a.re ? b : a)),
     linearise(earlier: readonly WeightedCut[], warnings: Warnings) {
-      const old = earlier.map(({ cut }) => cut);
+      const total = earlier.reduce((sum, weighted) => sum + (weighted.cut.pole ? 0 : traceOf(weighted)), 0);
+      const weight = (weighted: WeightedCut): number =>
+        traceOf(weighted) * (weighted.cut.pole ? -weighted.cut.pole.re : at.value);
+      const old = earlier.filter((weighted) => weight(weighted) > ACTIVE * total * at.value).map(({ cut }) => cut);
       const [cuts, follow] = at.cuts(
         old.filter(({ pole }) => !pole),
-        warnings.omegas,
+        warnings,
       );
       const watched = new Set([...warnings.poles, ...old.flatMap(({ pole }) => pole ?? [])].map(nearest));
       const guards = [...watched].map((pole) => poleCut(norm, x, system, pole));
       cuts.push(...guards.filter(({ slopes }) => slopes[0].every(Number.isFinite)));
+      // A norm is never negative.
+      cuts.push({ values: [0], slopes: [allocate(x.length)], bound: norm.bound });
       const followed = earlier.map((weighted) => {
+        if (!old.includes(weighted.cut)) return weighted;
         const { pole } = weighted.cut;
         const successor = pole ? cuts.find((cut) => cut.pole === nearest(pole)) : follow(weighted.cut);
         return successor ? transport(weighted, successor) : weighted;

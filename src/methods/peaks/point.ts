@@ -1,7 +1,7 @@
 import { type Coefficients, flatLength } from "../../core/blocks";
 import { addAdjoint, mirrorPositions } from "../../core/coefficients";
 import { addProduct, toDense } from "../../core/sparse";
-import { addScaled } from "../../core/vectors";
+import { addScaled, dot } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { largestOverBlocks } from "../../kernel/linalg";
 import type { NormConstraint } from "../../program/norms";
@@ -12,6 +12,8 @@ import { measure } from "./measure";
 
 /** So many frequencies that rejected a trial are remembered for each norm, and so many poles. */
 const [MOST_OMEGAS, MOST_POLES] = [6, 2];
+/** Rivals lie within this many times the change that the last step promised, as a share of the norm between these limits. */
+const RIVALRY = { steps: 5, least: 1e-7, most: 0.2 };
 /** An equality holds if it is off by less than this share of the size of its terms. */
 const EQUALITY = 1e-11;
 
@@ -56,7 +58,7 @@ export class Evaluator {
   ) {
     this.norms = program.norms ?? [];
     this.mirror = mirrorPositions(program.blocks, flatLength(program.blocks));
-    this.warnings = this.norms.map(() => ({ omegas: [], poles: [] }));
+    this.warnings = this.norms.map(() => ({ omegas: [], poles: [], rivalry: RIVALRY.most }));
     this.hints = this.norms.map(() => []);
     this.equalityCount = flatLength(program.equalityBlocks);
   }
@@ -87,6 +89,17 @@ export class Evaluator {
       const { omegas, poles } = this.warnings[k];
       if (omega !== undefined) this.warnings[k].omegas = [...omegas, omega].slice(-MOST_OMEGAS);
       else if (value === Infinity && pole.re > -Infinity) this.warnings[k].poles = [...poles, pole].slice(-MOST_POLES);
+    }
+  }
+
+  /** Near a minimum a singular value that cannot become the largest leaves the cuts, and BFGS learns its curvature. */
+  expectSteps({ cuts, norms }: Linearisation, d: Float64Array): void {
+    for (const [k, own] of cuts.entries()) {
+      let change = 0;
+      for (const { slopes, pole } of own)
+        if (!pole) for (const slope of slopes) change = Math.max(change, Math.abs(dot(slope, d)));
+      const share = (RIVALRY.steps * change) / norms[k].value || 0;
+      this.warnings[k].rivalry = Math.min(Math.max(share, RIVALRY.least), RIVALRY.most);
     }
   }
 

@@ -17,8 +17,8 @@ const SETTINGS: QsdpSettings = {
 };
 /** A correction aims this share of a constraint's violation inside it, and this share of its scale. */
 const [OVERSHOOT, CLEARANCE] = [0.1, 1e-12];
-/** A cut with less than this share of a norm's multiplier is not followed. */
-const NEGLIGIBLE = 1e-9;
+/** A cut with less than this share of a norm's multiplier has none. */
+const NEGLIGIBLE = 1e-12;
 
 /** Minimise gradientᵀd + ½dᵀHd. Each dᵢ is about unitsᵢ or less, and the objective's change about `scale`. */
 export interface Model {
@@ -73,10 +73,9 @@ export function stackCuts(
   return { blocks, constant, coefficients: { starts, positions, values } };
 }
 
-/** The finite bounds as cuts. A norm is never negative. */
-function boundCuts({ program, norms }: Evaluator, x: Float64Array): (Cut & { variable: number; sign: number })[] {
-  const lower = program.lower.slice();
-  for (const { bound } of norms) lower[bound] = Math.max(0, lower[bound]);
+/** The finite bounds as cuts. */
+function boundCuts({ program }: Evaluator, x: Float64Array): (Cut & { variable: number; sign: number })[] {
+  const { lower } = program;
   return [-1, 1].flatMap((sign) =>
     [...(sign < 0 ? lower : program.upper).entries()]
       .filter(([i, limit]) => Number.isFinite(limit) && lower[i] < program.upper[i])

@@ -3,13 +3,25 @@ import { norm } from "../../../core/vectors";
 import type { Kernel } from "../../../kernel/kernel";
 import { isPositiveDefinite, multiply, solveLinear } from "../../../kernel/linalg";
 
+const POOL_LENGTH = 8192;
+let pool: ArrayBuffer | undefined;
+let used = POOL_LENGTH;
+
+/** Zeros. Short arrays share a buffer, since making one for each costs more than the arithmetic on it. */
+export function allocate(length: number): Float64Array {
+  if (length <= 8 || length > POOL_LENGTH / 8) return new Float64Array(length);
+  if (!pool || used + length > POOL_LENGTH) [pool, used] = [new ArrayBuffer(8 * POOL_LENGTH), 0];
+  used += length;
+  return new Float64Array(pool, 8 * (used - length), length);
+}
+
 /** A matrix, row by row, with the kernel that does its cubic work. No operation changes its operands. */
 export class Dense {
   constructor(
     readonly kernel: Kernel,
     readonly rows: number,
     readonly columns: number,
-    readonly data: Float64Array = new Float64Array(rows * columns),
+    readonly data: Float64Array = allocate(rows * columns),
   ) {}
 
   /** From rows of blocks. */

@@ -5,7 +5,7 @@ import { abscissa, Schur } from "./schur";
 const MOST_STEPS = 40;
 const CONVERGED = 1e-14;
 /** A step this small is in the quadratic phase, so one that does not shrink after it is rounding. */
-const QUADRATIC = 1e-6;
+const QUADRATIC = 1e-4;
 
 /**
  * The stabilising solution of FᵀX + XF + XGX + Q = 0 for a stable F, with the Schur form of F + GX, by Kleinman's form
