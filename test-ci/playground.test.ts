@@ -110,6 +110,13 @@ test("a controller gets its closed loop's response", async () => {
   await eventually(() => inkIn(page, "picture", "blue")).toBeGreaterThan(500);
 });
 
+test("a PID is tuned, with its step response and its gain over frequency", async () => {
+  const page = await open("pid");
+  expect((await savedResult(page)).objective).toBeCloseTo(0.6728, 4);
+  for (const half of [1, 2])
+    await eventually(() => inkIn(page, `picture .pair > :nth-child(${half})`, "blue")).toBeGreaterThan(300);
+});
+
 test("Stop keeps a design that is feasible, and better than the start", async () => {
   const page = await open();
   // The page presses Stop itself as the third iterate arrives, so the test does not race the solver.

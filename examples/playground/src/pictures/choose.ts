@@ -3,6 +3,7 @@ import { byId } from "../dom";
 import type { Design, Source } from "../types";
 import { barsPicture } from "./bars";
 import type { Picture } from "./picture";
+import { pidPicture } from "./pid";
 import { regionPicture } from "./region";
 import { responsePicture } from "./response";
 import { trussPicture } from "./truss";
@@ -14,6 +15,7 @@ export function choosePicture(source: Source, start: Design, solveFrom: (start: 
   const data = parseData(source.data);
   return (
     trussPicture(parent, data, start) ??
+    pidPicture(parent, data, start) ??
     responsePicture(parent, data, start) ??
     regionPicture(parent, source, start, solveFrom) ??
     barsPicture(parent)

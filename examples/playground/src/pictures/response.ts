@@ -19,7 +19,7 @@ function exponential(A: Matrix): Matrix {
 }
 
 /** z(t) = c·exp(At)·b, for the first column b of `input` and the first row c of `output`. */
-function impulseResponse(A: Matrix, input: Matrix, output: Matrix, interval: number): (number | null)[] {
+export function impulseResponse(A: Matrix, input: Matrix, output: Matrix, interval: number): (number | null)[] {
   const advance = exponential(Matrix.mul(A, interval));
   const row = output.getRowVector(0);
   let state = input.getColumnVector(0);
@@ -30,7 +30,15 @@ function impulseResponse(A: Matrix, input: Matrix, output: Matrix, interval: num
   });
 }
 
-const toMatrix = (value: unknown): Matrix | undefined =>
+export const BEFORE_AND_AFTER = [{}, { stroke: GREY, width: 1.5, dash: [5, 4] }, { stroke: BLUE, width: 2.5 }];
+
+/** Up to the `duration` in the data. */
+export function sampleTimes({ duration }: Record<string, unknown>): number[] {
+  const last = typeof duration === "number" && duration > 0 ? duration : DEFAULT_DURATION;
+  return Array.from({ length: SAMPLES + 1 }, (_, k) => (k * last) / SAMPLES);
+}
+
+export const toMatrix = (value: unknown): Matrix | undefined =>
   isMatrix(value) ? new Matrix(value) : isVector(value) ? Matrix.columnVector(value) : undefined;
 
 /** For a gain `K`, with the plant x' = Ax + B1·w + Bu, z = C1·x, y = Cx in the data. B1 and C1 default to B and C. */
@@ -44,9 +52,7 @@ export function responsePicture(
   const [B1, C1] = [toMatrix(data.B1) ?? B, toMatrix(data.C1) ?? C];
   if ([A.columns, B.rows, C.columns, B1.rows, C1.columns].some((size) => size !== A.rows)) return undefined;
 
-  const interval =
-    (typeof data.duration === "number" && data.duration > 0 ? data.duration : DEFAULT_DURATION) / SAMPLES;
-  const times = Array.from({ length: SAMPLES + 1 }, (_, k) => k * interval);
+  const times = sampleTimes(data);
   const respond = ({ values }: Design): (number | null)[] =>
     impulseResponse(
       B.mmul(toMatrix(values.K) as Matrix)
@@ -54,11 +60,11 @@ export function responsePicture(
         .add(A),
       B1,
       C1,
-      interval,
+      times[1],
     );
   const atStart = respond(start);
   const plot = createPlot(parent, {
-    series: [{}, { stroke: GREY, width: 1.5, dash: [5, 4] }, { stroke: BLUE, width: 2.5 }],
+    series: BEFORE_AND_AFTER,
     axes: [axis({ label: "time" }), axis()],
   });
   return {
