@@ -3,11 +3,11 @@ import { NlsdpError } from "../core/errors";
 import { PartMonitor, type StepReport } from "../core/monitor";
 import { seededRandom } from "../core/random";
 import type { Attempt } from "../core/types";
-import type { Context, Estimate, Outcome } from "../methods/method";
+import { type Context, type Estimate, type Outcome, toOutcome } from "../methods/method";
 import type { restrictProgramToFace } from "../presolve/face";
 import type { Program } from "../program/program";
 import type { Plan, PlanOptions } from "./plans/plan";
-import { RECOVERIES, type Recovery } from "./recovery";
+import { RECOVERIES, type Recovery, type Situation } from "./recovery";
 import { errorOf, judge, type Verdict } from "./verdict/verdict";
 
 /** Objectives that agree to this share are equal; to the second figures, if that keeps the better status. */
@@ -64,7 +64,7 @@ function attempt(task: Task, name: string, start: Estimate, options: PlanOptions
   const before = context.monitor.iterations;
   let accepted: Verdict | undefined;
   const isOptimal = (estimate: Estimate): boolean => {
-    const verdict = judge(context, program, { ...estimate, reason: "converged" });
+    const verdict = judge(context, program, toOutcome(estimate, "converged"));
     accepted = verdict.status === "optimal" ? verdict : undefined;
     return accepted !== undefined;
   };
@@ -74,7 +74,7 @@ function attempt(task: Task, name: string, start: Estimate, options: PlanOptions
   attempts.push(record);
   try {
     const outcome = task.hints.plan(
-      { ...context, monitor: shownAfter(context, best), isOptimal },
+      { kernel: context.kernel, tolerance: context.tolerance, monitor: shownAfter(context, best), isOptimal },
       program,
       start,
       options,
@@ -91,34 +91,44 @@ function attempt(task: Task, name: string, start: Estimate, options: PlanOptions
 export function solveFrom(task: Task, start: Estimate, options: PlanOptions): Verdict {
   const { context, program, hints } = task;
   const { kernel, monitor } = context;
-  let best: Verdict | undefined;
+  const isConvex = hints.isConvex ?? false;
+  const situation: Situation = {
+    kernel,
+    program,
+    start,
+    isConvex,
+    random: seededRandom(1),
+    best: undefined,
+    hasGained: true,
+    hasRoom: true,
+    proposals: undefined,
+  };
   let firstError: unknown;
-  let hasGained = true;
   const run = (name: string, from: Estimate, own: PlanOptions): void => {
+    const { best } = situation;
+    situation.hasGained = false;
     try {
       const verdict = attempt(task, name, from, own, best);
-      hasGained = !best || isBetter(verdict, best);
-      if (hasGained) best = verdict;
+      situation.hasGained = !best || isBetter(verdict, best);
+      if (situation.hasGained) situation.best = verdict;
     } catch (error) {
       if (!isUndefinedThere(error)) throw error;
       firstError ??= error;
-      hasGained = false;
     }
+    situation.hasRoom = task.attempts.every(({ iterations }) => 2 * iterations < monitor.iterationsLeft);
   };
   run("start", start, options);
-  const proposals = hints.propose?.(start.x, !best);
-  const known = { kernel, program, start, proposals, isConvex: hints.isConvex ?? false, random: seededRandom(1) };
-  const uses = new Map<Recovery, number>();
-  const recover = (recovery: Recovery): boolean => {
-    const k = uses.get(recovery) ?? 0;
-    const hasRoom = task.attempts.every(({ iterations }) => 2 * iterations < monitor.iterationsLeft);
-    const from = k < recovery.most && recovery.next({ ...known, best, hasGained, hasRoom }, k);
+  situation.proposals = hints.propose?.(start.x, !situation.best);
+  const uses = RECOVERIES.map(() => 0);
+  const recover = (recovery: Recovery, row: number): boolean => {
+    const from = uses[row] < recovery.most && recovery.next(situation, uses[row]);
     if (!from) return false;
-    uses.set(recovery, k + 1);
+    uses[row]++;
     run(recovery.name, from, { ...options, checkDerivatives: false, ...recovery.options });
     return true;
   };
   while (!options.asPrinted && !monitor.interruption() && RECOVERIES.some(recover));
+  const { best } = situation;
   if (!best) throw firstError;
   // A search that was cut short proves nothing, and may have gone on.
   const interruption = monitor.interruption();

@@ -16,15 +16,15 @@ export interface Situation {
   readonly program: Program;
   readonly start: Estimate;
   /** The best attempt so far. Absent if the functions were not defined at the start. */
-  readonly best: Verdict | undefined;
+  best: Verdict | undefined;
   /** Whether the last attempt is that one. */
-  readonly hasGained: boolean;
+  hasGained: boolean;
   /** Whether the iterations that are left would pay for two more of the longest attempt. */
-  readonly hasRoom: boolean;
+  hasRoom: boolean;
   readonly isConvex: boolean;
   readonly random: Random;
   /** Starts that a model proposes. */
-  readonly proposals?: Iterator<Float64Array>;
+  proposals: Iterator<Float64Array> | undefined;
 }
 
 export interface Recovery {

@@ -1,5 +1,5 @@
 import { toList, toPlainValue, toRows } from "../core/blocks";
-import type { Result } from "../core/types";
+import type { Attempt, Result } from "../core/types";
 import type { Context } from "../methods/method";
 import type { Program } from "../program/program";
 import { describeVerdict } from "./verdict/messages";
@@ -12,7 +12,12 @@ const LARGEST_HESSIAN = 500;
 const finite = (ratio: number | undefined): number | null =>
   ratio === undefined ? null : Number.isFinite(ratio) ? ratio : Number.MAX_VALUE;
 
-export function toResult({ kernel, monitor }: Context, program: Program, verdict: Verdict): Result {
+export function toResult(
+  { kernel, monitor }: Context,
+  program: Program,
+  verdict: Verdict,
+  attempts: Attempt[],
+): Result {
   const { status, feasible, f, multipliers, residuals, violation } = verdict;
   const { x, hessian } = verdict.outcome;
   const result: Result = {
@@ -28,7 +33,8 @@ export function toResult({ kernel, monitor }: Context, program: Program, verdict
       complementarity: finite(residuals?.complementarity),
     },
     iterations: monitor.iterations,
-    stages: { ...monitor.stages },
+    stages: monitor.stages,
+    attempts,
     backend: kernel.backend,
   };
   if (program.equalityBlocks.length > 0) {

@@ -1,7 +1,7 @@
 // A KKT point may be a saddle or a maximum, as x = 0 often is. These find a start beside one.
 import type { Random } from "../core/random";
 import { toDense } from "../core/sparse";
-import { largestMagnitude, norm } from "../core/vectors";
+import { addScaled, largestMagnitude, norm } from "../core/vectors";
 import type { Kernel } from "../kernel/kernel";
 import { isPositiveDefinite, multiply, symmetricEigen } from "../kernel/linalg";
 import { clip } from "../program/feasibility";
@@ -64,16 +64,17 @@ function reducedHessian(kernel: Kernel, program: Program, verdict: Verdict): Flo
   if (!program.hessian || program.norms?.length || n > MOST.variables || n * inequalities.length > MOST.entries)
     return undefined;
   const units = unitsOf(verdict);
-  let H = new Float64Array(n * n);
+  const H = new Float64Array(n * n);
   program.hessian(x, 1, inequalities, equalities, H);
-  H = H.map((entry, k) => entry * units[k % n] * units[Math.floor(k / n)]);
+  for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) H[i * n + j] *= units[i] * units[j];
   const size = largestMagnitude(H) || 1;
-  H = H.map((entry) => entry / size);
+  for (let k = 0; k < H.length; k++) H[k] /= size;
   if (isPositiveDefinite(kernel, n, H, -CLEAR)) return H;
   const rows = activeRows(program, verdict, units);
   const across = new Float64Array(n * n);
   multiply(kernel, n, n, rows.length / n, rows, rows, across, true);
-  return H.map((entry, k) => entry + across[k] / CLEAR);
+  addScaled(H, 1 / CLEAR, across);
+  return H;
 }
 
 /** Along negative curvature; or else at random in the variables that no slope has moved from their start. */
@@ -103,7 +104,8 @@ export function besideSaddle(
     const vectors = new Float64Array(n * n);
     if (symmetricEigen(kernel, n, H, new Float64Array(n), vectors)) return along(vectors.subarray(0, n));
   }
-  const unmoved = [...x.keys()].filter((i) => Math.abs(x[i] - start[i]) <= UNMOVED * units[i]);
+  const unmoved: number[] = [];
+  for (let i = 0; i < n; i++) if (Math.abs(x[i] - start[i]) <= UNMOVED * units[i]) unmoved.push(i);
   const isAllFlat = unmoved.length === n && Math.abs(verdict.f ?? 1) <= Number.EPSILON;
   let stuck = unmoved.filter((i) => program.lower[i] < program.upper[i] && (isAllFlat || verdict.residuals?.isFlat(i)));
   if (stuck.length > 0 && program.structure && !program.norms?.length) {

@@ -33,20 +33,14 @@ export function solveProgram(
   const face = options.variant === "paper" ? undefined : hints.restrictToFace?.(kernel, moved);
   const program = face?.program ?? moved;
   const context = { kernel, monitor, tolerance };
-  const task: Task = {
-    context,
-    program,
-    hints,
-    options: { ...readSettings(options), checkDerivatives, restores: false },
-    attempts: [],
-  };
+  const planOptions = Object.assign(readSettings(options), { checkDerivatives, restores: false });
+  const task: Task = { context, program, hints, options: planOptions, attempts: [] };
   return kernel.scope(() => {
     const own = options.warmStart ? readWarmStart(kernel, moved, options.warmStart) : { x: x0 };
     const start = face?.reduce(own) ?? own;
     const report = (verdict: Verdict): Result => {
-      const multipliers =
-        face?.restore({ ...verdict.outcome, multipliers: verdict.multipliers }).multipliers ?? verdict.multipliers;
-      return { ...toResult(context, moved, { ...verdict, multipliers }), attempts: task.attempts };
+      const restored = face?.restore({ x: verdict.outcome.x, multipliers: verdict.multipliers }).multipliers;
+      return toResult(context, moved, restored ? { ...verdict, multipliers: restored } : verdict, task.attempts);
     };
     const first = solveFrom(task, start, task.options);
     if (starts === 1) return report(first);

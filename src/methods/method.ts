@@ -52,3 +52,9 @@ export interface Context {
 
 /** A method never restarts itself, and never chooses a status. */
 export type Method = (context: Context, program: Program, start: Estimate) => Outcome;
+
+/** Spelt out, since spreading an object costs as much as a small solve's step. */
+export function toOutcome(estimate: Estimate, reason: Reason, detail?: string): Outcome {
+  const { x, multipliers, hessian, units, differences, program } = estimate;
+  return { x, multipliers, hessian, units, differences, program, reason, detail };
+}

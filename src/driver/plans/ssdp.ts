@@ -14,6 +14,9 @@ import { approachLinear, restoreEqualities } from "../phase-one/restoration";
 import { zeroMultipliers } from "../verdict/terms";
 import type { Plan, PlanOptions } from "./plan";
 
+/** Up to this many variables, Algorithm A's own dense matrices are too small to need a check of the memory first. */
+const SURELY_FITS = 1000;
+
 function search(context: Context, program: Program, x: Float64Array, options: PlanOptions, isStrict = false): Outcome {
   const phase = new InequalitySearch(context, program, x, options, isStrict);
   const outcome = untilOutOfTime(() => phase.run());
@@ -33,11 +36,12 @@ export function phaseOne(context: Context, program: Program, start: Estimate, op
     outcome = approachLinear(context, program, outcome.x, options);
     if (outcome.isOutside) return outcome;
   }
-  outcome = enterDomains(context, program, outcome, (part, x) => search(context, part, x, options, true));
+  if (program.structure)
+    outcome = enterDomains(context, program, outcome, (part, x) => search(context, part, x, options, true));
   if (outcome.isOutside) return outcome;
   const G = inequalitiesAt(program, outcome.x);
-  checkFinite(program.blocks, G);
   if (!program.blocks.every((block) => blockHolds(context.kernel, block, G))) {
+    checkFinite(program.blocks, G);
     if (options.checkDerivatives) check(context, { ...program, equalityBlocks: [] }, outcome.x, checkAtInfeasibleStart);
     outcome = search(context, program, outcome.x, options);
   }
@@ -46,9 +50,15 @@ export function phaseOne(context: Context, program: Program, start: Estimate, op
 }
 
 export const byAlgorithmA: Plan = (context, program, start, options) => {
-  checkQsdpFits(context.kernel, start.x.length, program.linearEqualities?.b.length ?? 0, true, program.blocks);
+  if (start.x.length > SURELY_FITS)
+    checkQsdpFits(context.kernel, start.x.length, program.linearEqualities?.b.length ?? 0, true, program.blocks);
   const entered = phaseOne(context, program, start, options);
   if (entered.isOutside) return entered;
   if (options.checkDerivatives) check(context, program, entered.x, checkAtFeasiblePoint);
-  return algorithmA(options)(context, program, { ...start, x: entered.x, units: entered.units });
+  return algorithmA(options)(context, program, {
+    x: entered.x,
+    units: entered.units,
+    multipliers: start.multipliers,
+    hessian: start.hessian,
+  });
 };

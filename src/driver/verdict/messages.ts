@@ -14,6 +14,7 @@ const brief = (value: number): string => String(Number(value.toPrecision(3)));
 /** What happened, and what to try. */
 export function describeVerdict(program: Program, verdict: Verdict): string {
   const { status, feasible, f, culprit, outcome } = verdict;
+  if (status === "optimal") return "The KKT conditions hold to the tolerance.";
   const violation = culprit
     ? `${culprit.name} is violated most, by ${brief(culprit.amount)}`
     : "a function is not defined";
@@ -21,8 +22,6 @@ export function describeVerdict(program: Program, verdict: Verdict): string {
   const error = errorOf(verdict);
   const residual = Number.isFinite(error) ? `at a KKT residual of ${brief(error)}` : "at a point without multipliers";
   switch (status) {
-    case "optimal":
-      return "The KKT conditions hold to the tolerance.";
     case "almost-optimal": {
       const advice = program.gradient ? "that is often good enough" : "an exact gradient would get further";
       return `Progress ended ${residual}, above the tolerance; ${advice}.`;

@@ -1,5 +1,5 @@
 // The KKT residuals, and Farkas's test. docs/api.md has the formulas.
-import { diagonalPosition } from "../../core/blocks";
+import { blockLength, diagonalPosition } from "../../core/blocks";
 import { dot, largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import type { Context, Estimate, Multipliers } from "../../methods/method";
@@ -37,7 +37,7 @@ export interface Residuals {
   isFlat(variable: number): boolean;
 }
 
-const lengthsOf = (x: Float64Array): Float64Array => x.map((entry) => Math.max(Math.abs(entry), 1));
+const lengthOf = (entry: number): number => Math.max(Math.abs(entry), 1);
 const asZero = (value: number): number => Math.min(Math.max(value, ABSOLUTE_ZERO[0]), ABSOLUTE_ZERO[1]);
 const sizeOf = (a: number, b: number): number => Math.max(Math.min(a, b), LEAST_SHARE * Math.max(a, b));
 const ratio = (part: number, whole: number): number => (part === 0 ? 0 : part / whole);
@@ -49,9 +49,10 @@ function weightedByMagnitude(v: Float64Array, x: Float64Array): number {
 }
 
 function areInDualCone(kernel: Kernel, { blocks }: Program, { inequalities, lower, upper }: Multipliers): boolean {
-  const negated = inequalities.map((entry) => -entry);
+  const negated = inequalities.slice();
+  for (let k = 0; k < negated.length; k++) negated[k] = -negated[k];
   for (const block of blocks) {
-    const slack = INDEFINITE * largestMagnitude(partOf(inequalities, block));
+    const slack = INDEFINITE * largestMagnitude(inequalities, block.offset, blockLength(block));
     for (let p = 0; p < block.order; p++) negated[diagonalPosition(block, p)] -= slack;
     if (!blockHolds(kernel, block, negated)) return false;
   }
@@ -64,7 +65,7 @@ export function withoutFalseEdges(kernel: Kernel, program: Program, at: Estimate
   if (edges.length === 0) return given;
   const own = zeroMultipliers(program);
   for (const block of edges) own.inequalities.set(partOf(given.inequalities, block), block.offset);
-  const lengths = lengthsOf(at.x);
+  const lengths = at.x.map(lengthOf);
   const pull = termsAt(program, at, own.lower, own).r.map((entry, i) => entry * lengths[i]);
   const step = BEYOND_EDGE / (largestMagnitude(pull) || 1);
   const beyond = inequalitiesAt(
@@ -82,26 +83,31 @@ export function residualsAt(
   program: Program,
   at: Estimate,
   multipliers: Multipliers,
-  { f, G, h }: Values & { f: number },
+  { G, h }: Values,
+  f: number,
 ): Residuals {
   const { x } = at;
   const g = program.gradient ? new Float64Array(x.length) : (at.differences?.gradient() ?? x.map(() => NaN));
   program.gradient?.(x, g);
   const { r, T } = termsAt(program, at, g, multipliers);
-  const lengths = lengthsOf(x);
+  let [R, spread] = [0, 0];
+  for (let i = 0; i < x.length; i++) {
+    R += Math.abs(g[i]) * lengthOf(x[i]);
+    spread += Math.abs(g[i] * x[i]);
+  }
   const S = weightedByMagnitude(g, x);
-  const R = dot(g.map(Math.abs), lengths);
   const F = sizeOf(Math.abs(f), S);
-  const errors = r.map((entry, i) =>
-    ratio((Math.abs(entry) + ROUNDING * T[i]) * lengths[i], Math.max(Math.min(T[i] * lengths[i], R), F)),
-  );
+  const errors = new Float64Array(x.length);
+  for (let i = 0; i < x.length; i++) {
+    const length = lengthOf(x[i]);
+    errors[i] = ratio((Math.abs(r[i]) + ROUNDING * T[i]) * length, Math.max(Math.min(T[i] * length, R), F));
+  }
   const gap =
     Math.abs(dot(multipliers.inequalities, G)) +
     boundGap(program, x, multipliers) +
     h.reduce((sum, miss, j) => sum + Math.abs(multipliers.equalities[j] * miss), 0);
-  const gapSize = sizeOf(Math.abs(f), dot(g.map(Math.abs), x.map(Math.abs)));
-  const complementarity = gap <= asZero(ZERO.gap * R) ? 0 : ratio(gap, gapSize);
-  const isFlat = (i: number): boolean => T[i] * lengths[i] <= FLAT * F;
+  const complementarity = gap <= asZero(ZERO.gap * R) ? 0 : ratio(gap, sizeOf(Math.abs(f), spread));
+  const isFlat = (i: number): boolean => T[i] * lengthOf(x[i]) <= FLAT * F;
   const first = { stationarity: largestMagnitude(errors), complementarity, isFlat };
   if (!areInDualCone(kernel, program, multipliers)) return { ...first, complementarity: Infinity };
   const mayBeZero = Math.abs(f) <= ABSOLUTE_ZERO[1];
@@ -109,7 +115,7 @@ export function residualsAt(
 
   const left = r.map((entry, i) => (errors[i] <= tolerance ? 0 : entry + (entry < 0 ? -ROUNDING : ROUNDING) * T[i]));
   const divisor = Math.max(1, ratio(weightedByMagnitude(T, x), HUGE * S));
-  const curvature = curvatureAt(kernel, program, at, multipliers, { r: left, lengths, divisor });
+  const curvature = curvatureAt(kernel, program, at, multipliers, { r: left, lengths: x.map(lengthOf), divisor });
   if (!curvature) return first;
   const { gain, size, isFull } = curvature;
   const zero = asZero(ZERO.objective * size);
@@ -137,7 +143,7 @@ export function provesInfeasible(
     dot(multipliers.equalities, h) +
     dot(multipliers.linear, linear) -
     boundGap(program, x, multipliers);
-  const lengths = lengthsOf(x);
+  const lengths = x.map(lengthOf);
   const isBalanced = (entry: number, i: number): boolean =>
     Math.abs(entry) <= Math.max(violation / (FARKAS.lengths * lengths[i]), FARKAS.cancelled * T[i]);
   const isBeyondRounding = violation > FARKAS.cancelled * weightedByMagnitude(T, x);

@@ -1,6 +1,6 @@
 // The Lagrangian's gradient at a point, from the program alone.
 import { flatLength } from "../../core/blocks";
-import { addAdjoint, mirrorPositions } from "../../core/coefficients";
+import { mirrorPositions } from "../../core/coefficients";
 import { addTransposedProduct, type SparseRows } from "../../core/sparse";
 import type { Estimate, Multipliers } from "../../methods/method";
 import type { Program } from "../../program/program";
@@ -22,8 +22,11 @@ export function termsAt(
 ): Terms {
   const { inequalities: M, equalities, linear, lower, upper } = multipliers;
   const { structure, blocks, linearEqualities } = program;
-  const r = gradient.map((slope, i) => slope - lower[i] + upper[i]);
-  const T = gradient.map((slope, i) => Math.abs(slope) + Math.abs(upper[i] - lower[i]));
+  const [r, T] = [new Float64Array(x.length), new Float64Array(x.length)];
+  for (let i = 0; i < x.length; i++) {
+    r[i] = gradient[i] - lower[i] + upper[i];
+    T[i] = Math.abs(gradient[i]) + Math.abs(upper[i] - lower[i]);
+  }
   const addRows = (A: SparseRows, weights: Float64Array): void => {
     addTransposedProduct(r, A, weights);
     addTransposedProduct(T, { ...A, values: magnitudes(A.values) }, magnitudes(weights));
@@ -35,10 +38,15 @@ export function termsAt(
     const pull = structure.lagrangianGradient(x, 0, M, new Float64Array(equalities.length));
     for (let i = 0; i < r.length; i++) [r[i], T[i]] = [r[i] + pull[i], T[i] + Math.abs(pull[i])];
   } else if (M.length > 0) {
-    const jacobian = program.jacobian(x, units);
+    const { starts, positions, values } = program.jacobian(x, units);
     const mirror = mirrorPositions(blocks, M.length);
-    addAdjoint(r, jacobian, mirror, M);
-    addAdjoint(T, { ...jacobian, values: magnitudes(jacobian.values) }, mirror, magnitudes(M));
+    for (let i = 0; i < x.length; i++) {
+      for (let k = starts[i]; k < starts[i + 1]; k++) {
+        const term = (mirror[positions[k]] === positions[k] ? 1 : 2) * values[k] * M[positions[k]];
+        r[i] += term;
+        T[i] += Math.abs(term);
+      }
+    }
   }
   return { r, T };
 }

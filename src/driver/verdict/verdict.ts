@@ -35,15 +35,15 @@ export const isInterruption = (reason: Reason): reason is Interruption => reason
 export const errorOf = ({ residuals }: Pick<Verdict, "residuals">): number =>
   residuals ? Math.max(residuals.stationarity, residuals.complementarity) : Infinity;
 
+const areFinite = ({ inequalities, equalities, linear, lower, upper }: Multipliers): boolean =>
+  [inequalities, equalities, linear, lower, upper].every((part) => isFiniteArray(part));
+
 export function judge(context: Context, posed: Program, outcome: Outcome): Verdict {
   const program = outcome.program ?? posed;
   const { kernel, monitor, tolerance } = context;
   const { x, reason, isOutside } = outcome;
   const values = valuesAt(kernel, program, x);
-  const given =
-    outcome.multipliers && Object.values(outcome.multipliers).every((part) => isFiniteArray(part))
-      ? outcome.multipliers
-      : undefined;
+  const given = outcome.multipliers && areFinite(outcome.multipliers) ? outcome.multipliers : undefined;
   const isInBox = x.every((entry, i) => entry >= program.lower[i] && entry <= program.upper[i]);
   const isInside =
     isInBox && (values.broken.length === 0 || (!isOutside && holdsToRounding(kernel, program, outcome, values)));
@@ -59,7 +59,7 @@ export function judge(context: Context, posed: Program, outcome: Outcome): Verdi
   // Differences are not begun once the time is out.
   const mayMeasure = feasible && !isOutside && !(monitor.outOfTime() && !program.structure);
   const measured =
-    mayMeasure && untilOutOfTime(() => residualsAt(context, program, outcome, multipliers, { ...values, f: f ?? NaN }));
+    mayMeasure && untilOutOfTime(() => residualsAt(context, program, outcome, multipliers, values, f ?? NaN));
   const residuals = typeof measured === "object" ? measured : undefined;
   const error = errorOf({ residuals });
 

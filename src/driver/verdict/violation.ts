@@ -82,6 +82,7 @@ export interface Violation {
 /** The constraints that a point violates. */
 export function violations(kernel: Kernel, program: Program, values: Values, certificate?: Multipliers): Violation[] {
   const { G, h, linear, broken } = values;
+  if (broken.length + h.length + linear.length === 0) return [];
   const share = (part: Float64Array, weights: Float64Array | undefined, offset: number): number =>
     weights ? part.reduce((sum, value, k) => sum + value * weights[offset + k], 0) : 0;
   const found = broken.map((block) => ({

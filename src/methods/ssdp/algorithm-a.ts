@@ -2,7 +2,7 @@ import { untilOutOfTime } from "../../core/monitor";
 import { scaleAtFirstPoint } from "../../presolve/scaling/first-point";
 import { Iterate } from "../../program/local/iterate";
 import { Stacked } from "../../program/local/stacked";
-import type { Method, Reason } from "../method";
+import { type Method, type Reason, toOutcome } from "../method";
 import { Run } from "./run";
 import type { Settings } from "./settings";
 
@@ -43,5 +43,5 @@ export const algorithmA =
       run = new Run(context, iterate, settings, start, scaleAtFirstPoint(iterate, keepsUnits));
       return iterateToEnd(run);
     });
-    return { ...(run?.estimate() ?? start), reason, detail: run?.directions.failure };
+    return toOutcome(run?.estimate() ?? start, reason, run?.directions.failure);
   };

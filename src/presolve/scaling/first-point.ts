@@ -8,7 +8,8 @@ export function scaleAtFirstPoint(iterate: Iterate, keepsUnits = false): Variabl
   const { stacked, point, linear } = iterate;
   const { program, equalityRows, boundRows } = stacked;
   stacked.constraints(point.x, point.G);
-  checkFinite(program.equalityBlocks, point.G.subarray(equalityRows.offset, boundRows.offset));
+  if (equalityRows.count > 0)
+    checkFinite(program.equalityBlocks, point.G.subarray(equalityRows.offset, boundRows.offset));
   point.f = program.objective(point.x);
   if (!Number.isFinite(point.f)) throw notFinite("The objective", point.f, "the first feasible point");
   program.gradient?.(point.x, iterate.gradient);
