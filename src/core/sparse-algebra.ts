@@ -2,7 +2,7 @@
 import { rowCount, type SparseRows } from "./sparse";
 
 /** A sum below this share of its terms is rounding. Kept, it would pass for a constraint in tiny units. */
-const CANCELLED = 1e-13;
+export const CANCELLED = 1e-13;
 
 /** Collects a matrix row by row, each by ascending column. Zeros are left out. */
 export class RowBuilder {
@@ -131,7 +131,7 @@ export function selection(targets: Int32Array, columns: number): SparseRows {
   return out.finish(columns);
 }
 
-/** These rows of A, and then those rows of B, which has as many columns. */
+/** The listed rows of each matrix in turn. All have the same columns. */
 export function stackRows(...parts: (readonly [SparseRows, ArrayLike<number>])[]): SparseRows {
   const out = new RowBuilder(parts.reduce((count, [, rows]) => count + rows.length, 0));
   for (const [A, rows] of parts) {

@@ -25,7 +25,7 @@ export function describeConflict(program: ConicProgram, units: Units, proof: Con
     add(proof.M[diagonals[row]], units.rows[row] ** 2, nameOf);
   }
   for (const [k, multiplier] of proof.lambda.entries()) {
-    add(multiplier, units.equalities[k], () => equalityName?.(k) ?? `row ${k} of linearEqualities`);
+    add(multiplier, units.equalities[k], () => equalityName?.(k) ?? `row ${k} of the linear equalities`);
   }
   const ranked = [...parts].sort((a, b) => b[1] - a[1]);
   const names = ranked.filter(([, part]) => part >= (isExact ? LEAST_SHARE * ranked[0][1] : 0)).map(([name]) => name);

@@ -29,6 +29,7 @@ import {
 import { type Exposure, expose, type RangeVector, rangeOf } from "./exposing";
 import type { Reduction } from "./reduction";
 import { withoutRows } from "./regroup";
+import { CONSISTENT } from "./substitution";
 
 /** The way back tries multiples of W from this share of the largest up, each this many times the last. */
 const LEAST_MULTIPLE = 1e-12;
@@ -121,7 +122,7 @@ export function restrictToFace(
   const B = productsWith(program, basis);
   const Bt = transpose(B);
   const implied = transpose(product(asRows(coefficients, constant.length), Bt));
-  const values = transposedSum(new Float64Array(rowCount(B)), Bt, constant);
+  const values = transposedSum(new Float64Array(rowCount(B)), Bt, constant, CONSISTENT);
   const added = indicesWhere(values.length, (r) => rowLength(implied, r) > 0 || values[r] !== 0);
   const { A, b } = equalitiesOf(program);
   // The constraints that expose the face follow from the new equalities.

@@ -1,5 +1,5 @@
 // Which reductions are made, and in what order.
-import { entryCount, rowLength } from "../../core/sparse-algebra";
+import { rowLength } from "../../core/sparse-algebra";
 import type { Kernel } from "../../kernel/kernel";
 import type { ConicProgram } from "../../program/conic";
 import { dualise } from "./dual";
@@ -60,7 +60,7 @@ const inDualForm = (start: Presolved, twins: Twins): Presolved =>
 /** The variables in matrices that H holds. */
 function countCurved({ H }: ConicProgram, { inMatrix }: Shape): number {
   let count = 0;
-  for (let i = 0; H && entryCount(H) > 0 && i < inMatrix.length; i++) if (rowLength(H, i) > 0) count += inMatrix[i];
+  for (let i = 0; H && i < inMatrix.length; i++) if (rowLength(H, i) > 0) count += inMatrix[i];
   return count;
 }
 

@@ -3,6 +3,7 @@
 import { asCoefficients, asRows, gridOf } from "../../core/coefficients";
 import { addProduct, rowCount, type SparseRows, type SparseSystem } from "../../core/sparse";
 import {
+  CANCELLED,
   entryCount,
   gather,
   indicesWhere,
@@ -23,7 +24,7 @@ import type { Reduction } from "./reduction";
 /** A pivot may add this many entries, or as many as its row has (Markowitz's count). */
 const MOST_FILL = 16;
 /** A dependent row whose right-hand side cancels to this share repeats the others; otherwise it contradicts them. */
-const CONSISTENT = 1e-9;
+export const CONSISTENT = 1e-9;
 
 /** Whether a variable may be the pivot of a row of this length, where its entry is this share of the largest. */
 export type PivotRule = (variable: number, length: number, share: number) => boolean;
@@ -95,7 +96,7 @@ function remainingEqualities({ A, b }: SparseSystem, T: SparseRows, x0: Float64A
       right[r] -= A.values[k] * x0[A.indices[k]];
       size += Math.abs(A.values[k] * x0[A.indices[k]]);
     }
-    if (Math.abs(right[r]) < 4 * Number.EPSILON * size) right[r] = 0;
+    if (Math.abs(right[r]) < CANCELLED * size) right[r] = 0;
     return rowLength(AT, r) > 0 || Math.abs(right[r]) > CONSISTENT * size;
   });
   return [{ A: stackRows([AT, kept]), b: gather(right, kept) }, kept];
