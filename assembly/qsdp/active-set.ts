@@ -15,13 +15,10 @@ const CORNER_CONDITION: f64 = 1e3;
 /** A normal that keeps less than this share of its squared length outside the active ones depends on them. */
 const DEPENDENT: f64 = 1e-22;
 
+/** The dense solver that backs the method up stores a square of the equalities, however many of them are redundant. */
 export function isQuadraticProgram(problem: Problem): bool {
-  return (
-    problem.isQuadratic &&
-    problem.cone.maxOrder === 0 &&
-    !problem.cone.hasSecondOrder &&
-    problem.n <= LARGEST_ACTIVE_SET
-  );
+  const isScalar = problem.cone.maxOrder === 0 && !problem.cone.hasSecondOrder;
+  return problem.isQuadratic && isScalar && problem.n <= LARGEST_ACTIVE_SET && problem.p <= 3 * LARGEST_ACTIVE_SET;
 }
 
 /** The inequality with the largest violation for its size, or −1. `reach` is the largest entry that x has had. */

@@ -9,6 +9,7 @@ import { kernels } from "../support/kernels";
 import { gaussianSolve, maxDifference, product, randomPositiveDefinite } from "../support/matrix";
 import {
   coefficientsOf,
+  dot,
   expectSolved,
   list,
   matrixData,
@@ -175,6 +176,21 @@ describe.each(kernels)("on %s", (_, kernel) => {
       expect(answer.kkt).toBe("matrix-variable");
       expectSolved(planted, answer);
     }
+  });
+
+  it.each(["dense", "sparse"])("the %s solver finds a ray among free variables that only long rows hold", (kkt) => {
+    const { uniform } = seededRandom(4);
+    const n = 30;
+    const row = () => list(n, (i) => [i, signed(uniform)]);
+    const [A, c] = [sparseRows(n, [row(), row()]), Float64Array.from(list(n, () => signed(uniform)))];
+    const coefficients = coefficientsOf(list(n, () => list(3, (r) => [r, signed(uniform)])));
+    const [blocks, constant] = [layOut([{ kind: "vector", order: 3 }]), Float64Array.of(-1, -1, -1)];
+    const equalities = { A, b: Float64Array.of(1, 2) };
+    const { status, x } = solve(kernel, { c, H: null, blocks, constant, coefficients, equalities }, { kkt });
+    const [fall, image] = [-dot(c, x), new Float64Array(2)];
+    addProduct(image, A, x);
+    expect(status).toBe("unbounded");
+    expect(Math.hypot(...image)).toBeLessThan(1e-8 * fall);
   });
 
   it("the matrix-variable solver takes constant entries, and a Frobenius norm as a cone", () => {
