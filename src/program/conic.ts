@@ -42,11 +42,11 @@ export const origin = ({ c, constant, equalities }: ConicProgram): ConicPoint =>
 });
 
 const NO_NUMBERS = new Float64Array(0);
-const NO_ROWS = { starts: new Int32Array(1), indices: new Int32Array(0), values: NO_NUMBERS };
+const NO_ROWS = new Int32Array(1);
 
 /** Ax = b, with no rows if the program has none. */
 export const equalitiesOf = ({ c, equalities }: ConicProgram): SparseSystem =>
-  equalities ?? { A: { columns: c.length, ...NO_ROWS }, b: NO_NUMBERS };
+  equalities ?? { A: { columns: c.length, starts: NO_ROWS, indices: NO_ROWS, values: NO_NUMBERS }, b: NO_NUMBERS };
 
 /** G(x), flat. For a direction, the constant is left out. */
 export function constraintValue(program: ConicProgram, x: Float64Array, isDirection = false): Float64Array {

@@ -65,10 +65,11 @@ export function judge({ kernel, tolerance }: Context, program: ConicProgram, fin
   const { point, reason, witness } = finding;
   const units = finding.units ?? naturalUnits(kernel, program);
   const errors = errorsAt(kernel, program, units, point);
-  const known = { point, reason, errors, feasible: errors.primal <= tolerance };
   if (errors.worst <= Math.min(tolerance, OPTIMAL_ERROR)) {
-    return { ...known, status: "optimal", message: `Solved to a relative error of ${errors.worst.toExponential(1)}.` };
+    const message = `Solved to a relative error of ${errors.worst.toExponential(1)}.`;
+    return { point, reason, errors, feasible: true, status: "optimal", message };
   }
+  const known = { point, reason, errors, feasible: errors.primal <= tolerance };
   if (reason === "multipliers-diverged") {
     const proof = provenConflict(kernel, program, units, point);
     if (
