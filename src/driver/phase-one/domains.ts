@@ -1,5 +1,5 @@
 // Moves a start to where a model is defined. An inner function's domain comes first: outside it, the outer one's has no value.
-import { blockLength, layOut } from "../../core/blocks";
+import { blockLength, type Coefficients, layOut } from "../../core/blocks";
 import { largestOverBlocks } from "../../kernel/linalg";
 import type { Context, Estimate, Outcome } from "../../methods/method";
 import { isFiniteArray } from "../../program/differences";
@@ -24,6 +24,19 @@ function restrictedTo(
   const places = new Int32Array(inequalities.length).fill(-1);
   for (const [place, source] of sources.entries()) places[source] = place;
   const widen = (M: Float64Array): Float64Array => inequalities.map((_, k) => M[places[k]] ?? 0);
+  function narrow({ starts, positions, values }: Coefficients): Coefficients {
+    const entries: number[] = [];
+    const ends = starts.map((end, i) => {
+      for (let k = starts[i - 1]; k < end; k++) if (places[positions[k]] >= 0) entries.push(k);
+      return entries.length;
+    });
+    return {
+      starts: ends,
+      positions: Int32Array.from(entries, (k) => places[positions[k]]),
+      values: Float64Array.from(entries, (k) => values[k]),
+    };
+  }
+  const factored = structure?.factored;
   const restricted: Program = {
     ...program,
     blocks,
@@ -33,25 +46,18 @@ function restrictedTo(
       const G = inequalitiesAt(program, x);
       for (let k = 0; k < sources.length; k++) out[k] = G[sources[k]];
     },
-    jacobian(x) {
-      const { starts, positions, values } = program.jacobian(x);
-      const entries: number[] = [];
-      const ends = starts.map((end, i) => {
-        for (let k = starts[i - 1]; k < end; k++) if (places[positions[k]] >= 0) entries.push(k);
-        return entries.length;
-      });
-      return {
-        starts: ends,
-        positions: Int32Array.from(entries, (k) => places[positions[k]]),
-        values: Float64Array.from(entries, (k) => values[k]),
-      };
-    },
+    jacobian: (x) => narrow(program.jacobian(x)),
     hessian: (x, weight, M, _, out) => program.hessian?.(x, weight, widen(M), none, out),
     structure: structure && {
       couplings: () => structure.couplings(),
       lagrangianGradient: (x, weight, M) => structure.lagrangianGradient(x, weight, widen(M), none),
       sparseHessian: (x, weight, M) => structure.sparseHessian(x, weight, widen(M), none),
       splitHessian: (x, weight, M) => structure.splitHessian(x, weight, widen(M), none),
+      factored: factored && {
+        ...factored,
+        jacobian: (x) => narrow(factored.jacobian(x)),
+        splitHessian: (x, weight, M) => factored.splitHessian(x, weight, widen(M), none),
+      },
     },
   };
   return [restricted, widen];

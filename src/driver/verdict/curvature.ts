@@ -1,9 +1,11 @@
 // What Newton's method could still gain, for a point whose gradient is not small enough to tell by itself.
+import { addProduct } from "../../core/sparse";
 import { dot, norm } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { symmetricEigen } from "../../kernel/linalg";
 import type { Estimate, Multipliers } from "../../methods/method";
 import type { Program } from "../../program/program";
+import type { Structure } from "../../program/structure";
 
 /** Above this many variables a model's Hessian is not decomposed, and its diagonal stands in. */
 const LARGEST_DECOMPOSED = 400;
@@ -24,6 +26,32 @@ export interface Curvature {
   isFull: boolean;
 }
 
+/** Σ |Hᵢⱼ·xᵢ·xⱼ| and the diagonal of H. Intermediates count as coordinates J·x, and by their own curvature alone. */
+function sparseCurvature(
+  structure: Structure,
+  x: Float64Array,
+  M: Float64Array,
+  lambda: Float64Array,
+): { size: number; diagonal: Float64Array } {
+  const n = x.length;
+  const J = structure.factored?.chain(x);
+  const { columns, starts, indices, values } = (structure.factored ?? structure).splitHessian(x, 1, M, lambda).sparse;
+  const [z, diagonal] = [new Float64Array(columns), new Float64Array(columns)];
+  z.set(x);
+  if (J) addProduct(z.subarray(n), J, x);
+  let size = 0;
+  for (let i = 0; i < columns; i++) {
+    for (let k = starts[i]; k < starts[i + 1]; k++) {
+      size += (indices[k] === i ? 1 : 2) * Math.abs(values[k] * z[i] * z[indices[k]]);
+      if (indices[k] === i) diagonal[i] = values[k];
+    }
+  }
+  for (let k = 0; J && n + k < columns; k++) {
+    for (let t = J.starts[k]; t < J.starts[k + 1]; t++) diagonal[J.indices[t]] += diagonal[n + k] * J.values[t] ** 2;
+  }
+  return { size, diagonal };
+}
+
 /** H is the Lagrangian's Hessian over `divisor`, with no diagonal entry below |rᵢ|/lengthsᵢ in magnitude. */
 export function curvatureAt(
   kernel: Kernel,
@@ -35,16 +63,10 @@ export function curvatureAt(
   const n = x.length;
   const floors = r.map((entry, i) => Math.abs(entry) / lengths[i]);
   if (program.structure && n > LARGEST_DECOMPOSED) {
-    const { starts, indices, values } = program.structure.splitHessian(x, 1, inequalities, equalities).sparse;
-    let [gain, size] = [0, 0];
-    for (let i = 0; i < n; i++) {
-      for (let k = starts[i]; k < starts[i + 1]; k++) {
-        size += ((indices[k] === i ? 1 : 2) * Math.abs(values[k] * x[i] * x[indices[k]])) / divisor;
-        if (indices[k] === i) floors[i] = Math.max(floors[i], values[k] / divisor);
-      }
-      if (r[i] !== 0) gain += r[i] ** 2 / floors[i];
-    }
-    return { gain, size, isFull: false };
+    const { size, diagonal } = sparseCurvature(program.structure, x, inequalities, equalities);
+    let gain = 0;
+    for (let i = 0; i < n; i++) if (r[i] !== 0) gain += r[i] ** 2 / Math.max(floors[i], diagonal[i] / divisor);
+    return { gain, size: size / divisor, isFull: false };
   }
   const H = program.hessian ? new Float64Array(n * n) : differences?.hessian();
   if (!H) return undefined;

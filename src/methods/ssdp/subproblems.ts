@@ -1,11 +1,11 @@
 import { largestMagnitude } from "../../core/vectors";
-import { solveQsdp } from "../../kernel/qsdp";
 import type { Qsdp, QsdpPoint, QsdpSettings } from "../../kernel/qsdp-types";
 import { isFiniteArray } from "../../program/differences";
 import type { Equalities } from "../../program/local/equalities";
 import type { Iterate } from "../../program/local/iterate";
 import type { Context } from "../method";
 import { Descent } from "./descent";
+import { solveSubproblem } from "./factored-subproblem";
 import type { Hessian } from "./hessian/hessian";
 import { LinearisedEqualities } from "./linearised-equalities";
 import type { Merit } from "./merit";
@@ -273,7 +273,7 @@ export class Subproblems {
     qsdp.equalities = equalities && b && rank > 0 ? { A: equalities.space.Q, b } : null;
     if (answer.lambda.length !== rank) answer.lambda = new Float64Array(rank);
     settings.warm = warm;
-    const { status, primalError } = solveQsdp(stacked.kernel, qsdp, settings, answer);
+    const { status, primalError } = solveSubproblem(this.iterate, qsdp, settings, answer);
     context.monitor.checkTime();
     if (status === "infeasible" || status === "unbounded") return false;
     if (!(primalError <= MOST_PRIMAL_ERROR) || !isFiniteArray(answer.x) || !isFiniteArray(answer.M)) return false;
