@@ -26,6 +26,8 @@ const SEARCHES = [
 ];
 /** A search at a depth proves nothing, so it gives up at this relative gap, or after so many steps. */
 const AT_DEPTH = { tolerance: 1e-5, mostSteps: 100 };
+/** The violation of a bilinear program may have its infimum at infinity. Its search ends once so many steps leave this share of s. */
+const PLATEAU = { steps: 12, share: 0.9 };
 /** A slack below this share of its terms is on the boundary. Its weight is at least the second share of them. */
 const ON_BOUNDARY = 1e-6;
 const LEAST_WEIGHT = 1e-2;
@@ -57,6 +59,7 @@ function search(
   form: SlackForm,
   x: Float64Array,
   { depth, damping }: (typeof SEARCHES)[number],
+  mayGiveUp: boolean,
 ): Outcome {
   const { kernel } = context;
   const { program, n } = form;
@@ -71,9 +74,12 @@ function search(
   const cone = new Cone(kernel, form.blocks);
   let isInside = Number.isFinite(cone.logDeterminant(S));
   if (isInside) return { x, reason: "converged" };
+  const least: number[] = [];
   const isDone = (at: Float64Array): boolean => {
     isInside = Number.isFinite(cone.logDeterminant(form.slack(at.subarray(0, n))));
-    return isInside || (depth > 0 && phase.monitor.iterations >= AT_DEPTH.mostSteps);
+    least.push(Math.min(at[n], least.at(-1) ?? Infinity));
+    const isFlat = mayGiveUp && least[least.length - 1] > PLATEAU.share * (least.at(-1 - PLATEAU.steps) ?? Infinity);
+    return isInside || isFlat || (depth > 0 && least.length >= AT_DEPTH.mostSteps);
   };
   const phase = inPhaseOne(context, program, isDone);
   const tolerance = depth > 0 ? AT_DEPTH.tolerance : phase.tolerance;
@@ -99,10 +105,11 @@ export function findInterior(context: Context, program: Program, start: Float64A
   const x = insideBounds(form, start);
   checkFinite(program.blocks, inequalitiesAt(program, x));
   let outcome: Outcome = { x, reason: "no-interior", isOutside: true };
-  for (const way of isBilinear(program, x) ? SEARCHES : SEARCHES.slice(-1)) {
+  const hasPlateaus = isBilinear(program, x);
+  for (const way of hasPlateaus ? SEARCHES : SEARCHES.slice(-1)) {
     const interruption = context.monitor.interruption();
     if (interruption) return { ...outcome, reason: interruption };
-    outcome = context.kernel.scope(() => search(context, form, x, way));
+    outcome = context.kernel.scope(() => search(context, form, x, way, hasPlateaus));
     if (outcome.reason === "converged") break;
   }
   return outcome;

@@ -1,4 +1,4 @@
-import { suitsPathFollowing } from "../../methods/barrier/index";
+import { needsPathFollowing, suitsPathFollowing } from "../../methods/barrier/index";
 import { byPathFollowing } from "./path";
 import { byPeaks } from "./peaks";
 import type { Plan } from "./plan";
@@ -7,6 +7,8 @@ import { byAlgorithmA } from "./ssdp";
 /** Chooses by the program's size and structure. */
 export const byBestMethod: Plan = (context, program, start, options) => {
   if (program.norms?.length) return byPeaks(context, program, start, options);
-  const followsPath = !options.asPrinted && !options.restores && suitsPathFollowing(program, start.x);
+  const followsPath =
+    !options.asPrinted &&
+    (options.restores ? needsPathFollowing(program, start.x) : suitsPathFollowing(context.kernel, program, start));
   return (followsPath ? byPathFollowing : byAlgorithmA)(context, program, start, options);
 };

@@ -1,18 +1,16 @@
 import { toList } from "../../core/blocks";
 import { PartMonitor } from "../../core/monitor";
-import { dampedPathFollowing, denseWork, followPath, insideBounds, isBilinear } from "../../methods/barrier/index";
+import { dampedPathFollowing, followPath, insideBounds, needsPathFollowing } from "../../methods/barrier/index";
 import { DAMPING } from "../../methods/barrier/settings";
 import { type ExactProgram, isExact, SlackForm } from "../../methods/barrier/slack-form";
 import type { Context, Estimate, Outcome } from "../../methods/method";
 import { checkFinite, equalitiesAt, notFinite } from "../../program/feasibility";
 import { enterDomains } from "../phase-one/domains";
+import { approachEqualities } from "../phase-one/elastic";
 import { findInterior } from "../phase-one/interior";
 import { isInterruption } from "../verdict/verdict";
 import type { Plan } from "./plan";
 import { byAlgorithmA } from "./ssdp";
-
-/** Above this `denseWork`, a step of Algorithm A takes seconds, and the end of the path has to do. */
-const MOST_WORK = 5e8;
 
 /** While phase one leaves a feasible start on the boundary, that start is still the best design, and is what is shown. */
 function showingStart({ kernel, monitor }: Context, form: SlackForm, x: Float64Array): PartMonitor | undefined {
@@ -25,9 +23,13 @@ function showingStart({ kernel, monitor }: Context, form: SlackForm, x: Float64A
   });
 }
 
-function followFromAnywhere(context: Context, program: ExactProgram, given: Estimate): Outcome {
+function followFromAnywhere(context: Context, program: ExactProgram, given: Estimate, restores: boolean): Outcome {
   const start = enterDomains(context, program, given, (part, x) => findInterior(context, part, x));
   if (start.isOutside) return start;
+  if (restores && program.equalityBlocks.length > 0) {
+    const inside = findInterior(context, program, start.x);
+    return inside.isOutside ? inside : followPath(context, program, approachEqualities(context, program, inside.x));
+  }
   const direct = followPath(context, program, start);
   if (direct.reason !== "no-interior") return direct;
   const form = new SlackForm(program);
@@ -44,9 +46,9 @@ function followFromAnywhere(context: Context, program: ExactProgram, given: Esti
 /** Path following, and then Algorithm A for as long as the verdict needs, where its dense subproblems are affordable. */
 export const byPathFollowing: Plan = (context, program, start, options) => {
   if (!isExact(program)) return byAlgorithmA(context, program, start, options);
-  const outcome = followFromAnywhere(context, program, start);
+  const outcome = followFromAnywhere(context, program, start, options.restores);
   if (isInterruption(outcome.reason)) return outcome;
-  if (denseWork(program) > MOST_WORK && !isBilinear(program, outcome.x)) return outcome;
+  if (needsPathFollowing(program, outcome.x)) return outcome;
   if (outcome.isOutside) return byAlgorithmA(context, program, start, options);
   if (outcome.multipliers && context.isOptimal?.(outcome)) return outcome;
   return byAlgorithmA(context, program, { x: outcome.x, multipliers: outcome.multipliers }, options);

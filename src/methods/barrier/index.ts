@@ -1,4 +1,6 @@
 // Feasible primal-dual path following: see docs/path-following.md.
+import type { Kernel } from "../../kernel/kernel";
+import { blockHolds, inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";
 import type { Context, Estimate, Method, Outcome } from "../method";
 import { Barrier, type Iterate } from "./barrier";
@@ -7,7 +9,7 @@ import { BilinearSteps } from "./bilinear/steps";
 import { NewtonSteps } from "./newton-steps";
 import { follow } from "./path";
 import { Progress } from "./progress";
-import { CLEARANCE, DAMPING, LEAST_WORK } from "./settings";
+import { CLEARANCE, DAMPING, DENSE_WORK } from "./settings";
 import { type ExactProgram, isExact, SlackForm } from "./slack-form";
 import { coldStart, warmStart } from "./start";
 
@@ -16,13 +18,31 @@ export const isBilinear = (program: Program, x: Float64Array): boolean =>
   isExact(program) && findSplit(program, x) !== undefined;
 
 /** The multiply-adds of one step of a dense subproblem. Each step of Algorithm A takes some dozens of those. */
-export function denseWork({ lower: { length: n }, blocks }: Program): number {
+function denseWork({ lower: { length: n }, blocks }: Program): number {
   return blocks.reduce((sum, { kind, order }) => sum + n * order * (kind === "matrix" ? order * order : n), n ** 3);
 }
 
+/** A warm start outside a curved matrix inequality. Algorithm A's phase one would leave the old solution behind. */
+function isWarmOutside(kernel: Kernel, program: Program, { x, multipliers }: Estimate): boolean {
+  const curved = program.blocks.filter(
+    ({ kind, order, affine, role }) => kind === "matrix" && order > 1 && !affine && !role,
+  );
+  if (!multipliers || curved.length === 0) return false;
+  const G = inequalitiesAt(program, x);
+  return !program.blocks.every((block) => blockHolds(kernel, block, G));
+}
+
 /** Whether path following is a better first method than Algorithm A. */
-export const suitsPathFollowing = (program: Program, x: Float64Array): boolean =>
-  isExact(program) && !program.norms && (denseWork(program) >= LEAST_WORK || isBilinear(program, x));
+export function suitsPathFollowing(kernel: Kernel, program: Program, start: Estimate): boolean {
+  if (!isExact(program) || program.norms) return false;
+  return (
+    denseWork(program) >= DENSE_WORK.least || isBilinear(program, start.x) || isWarmOutside(kernel, program, start)
+  );
+}
+
+/** Whether Algorithm A is out of reach, and the end of the path has to do. */
+export const needsPathFollowing = (program: Program, x: Float64Array): boolean =>
+  isExact(program) && denseWork(program) > DENSE_WORK.most && !isBilinear(program, x);
 
 /** x, moved off the bounds that it is on or close to. Nothing says how near to a bound of zero is too close. */
 export const insideBounds = (form: SlackForm, x: Float64Array, clearance = CLEARANCE.cold): Float64Array =>
@@ -56,10 +76,18 @@ function run(
     if (!first) return progress.outcome("no-direction");
   }
   progress.begin(first);
-  const newton = new NewtonSteps(context, barrier, progress, isCold ? first : undefined);
+  const newton = new NewtonSteps(context, barrier, progress, {
+    stage: "path-following",
+    firstObjective: isCold ? first.f : undefined,
+  });
   // The bilinear steps keep the linear equalities, and leave it to Newton's to reach them.
   const stepsAt = (at: Iterate) => (bilinear && (bilinear.hasBegun || progress.holds(at.e, false)) ? bilinear : newton);
-  return progress.outcome(follow(barrier, progress, first, stepsAt));
+  const reason = follow(barrier, progress, first, stepsAt);
+  const { last = first } = progress;
+  if (!bilinear?.hasBegun || reason !== "converged" || progress.interruption()) return progress.outcome(reason);
+  // The trust region leaves k well short of a KKT point, which a few of Newton's steps reach if there is one.
+  const finishing = new NewtonSteps(context, barrier, progress, { stage: "bilinear", isPastEnd: !bilinear.isWarm });
+  return progress.outcome(context.isDone ? reason : follow(barrier, progress, last, () => finishing));
 }
 
 /** Path following with a damping of this strength. If `design` is feasible, no point that is shown or returned is worse. */

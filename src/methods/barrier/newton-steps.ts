@@ -1,4 +1,5 @@
 // The general case: one primal-dual Newton system for each step, with its inertia corrected, and a line search.
+import type { Stage } from "../../core/types";
 import { dot, largestMagnitude } from "../../core/vectors";
 import type { Context } from "../method";
 import type { Barrier, Iterate } from "./barrier";
@@ -7,19 +8,20 @@ import { LineSearch, type Search } from "./line-search";
 import type { Expansion, Move, Steps } from "./path";
 import type { Progress } from "./progress";
 import { objectiveSize, relativeLength } from "./scales";
-import { CENTRED, ENDING, FIRST_GAP, INERTIA, LEAST_SIZE, REDUCTION, SADDLE } from "./settings";
+import { CENTRED, ENDING, FIRST_GAP, INERTIA, LEAST_SIZE, MOST_LAG, REDUCTION, SADDLE } from "./settings";
 
 type Local = Pick<Search, "at" | "linear" | "system">;
 /** A Newton step, and the rate at which it lowers the merit function. */
 type Descent = Search & { rate: number; isNoise: boolean };
 
 export class NewtonSteps implements Steps {
-  readonly stage = "path-following";
+  readonly stage: Stage;
   private readonly inertia = new InertiaCorrection();
   private readonly lineSearch: LineSearch;
   private readonly leastGap: number;
-  private reduction = REDUCTION.first;
+  private reduction: number;
   private stepsAtThisMu = 0;
+  private raises = 0;
   /** The squared Newton decrement before the last step at this μ. */
   private lastDecrement = Infinity;
   /** Whether the line search cut the last step short. */
@@ -27,16 +29,19 @@ export class NewtonSteps implements Steps {
   /** f at a cold start, until μ first falls. */
   private firstObjective: number | undefined;
   /** The steps since the first centre that was within the tolerance, but had the verdict against it. */
-  private stepsPastEnd = 0;
+  private stepsPastEnd: number;
 
   constructor(
     private readonly context: Context,
     private readonly barrier: Barrier,
     private readonly progress: Progress,
-    coldStart: Iterate | undefined,
+    { stage, firstObjective, isPastEnd = false }: { stage: Stage; firstObjective?: number; isPastEnd?: boolean },
   ) {
     this.lineSearch = new LineSearch(barrier);
-    this.firstObjective = coldStart?.f;
+    this.stage = stage;
+    this.firstObjective = firstObjective;
+    this.stepsPastEnd = Number(isPastEnd);
+    this.reduction = firstObjective === undefined ? REDUCTION.warm : REDUCTION.first;
     this.leastGap = LEAST_SIZE * barrier.mu * barrier.order;
   }
 
@@ -44,7 +49,12 @@ export class NewtonSteps implements Steps {
     const { barrier, inertia } = this;
     // The first μ rests on a guess of how much f can change, which the steps may prove too small.
     const change = Math.abs(at.f - (this.firstObjective ?? at.f));
-    barrier.mu = Math.max(barrier.mu, (FIRST_GAP.cold * change) / barrier.order);
+    // So may steps towards the equalities that the boundary cuts short: with a larger μ they keep further from it.
+    const isBlocked = this.wasShort && this.firstObjective !== undefined && !this.progress.holds(at.e, true);
+    const raises = isBlocked && this.raises++ < FIRST_GAP.mostRaises;
+    const growth = Math.max(raises ? FIRST_GAP.raise : 1, (FIRST_GAP.cold * change) / (barrier.mu * barrier.order));
+    barrier.mu *= growth;
+    if (raises) at.Z = (barrier.cone.inverse(at.S) ?? at.Z).map((entry) => barrier.mu * entry);
     barrier.damping.relax(at.S);
     const linear = barrier.linearise(at);
     const size = objectiveSize(at.gradient, linear.variables);
@@ -110,7 +120,9 @@ export class NewtonSteps implements Steps {
     const { barrier, progress } = this;
     const descent = this.newtonStep(local);
     const decrement = Math.abs(descent.rate) / barrier.mu;
-    if (decrement <= CENTRED * Math.sqrt(barrier.order) || descent.isNoise) {
+    // A Z that lags behind μ makes the decrement small anywhere.
+    const isLagging = dot(local.at.Z, local.at.S) > MOST_LAG * barrier.mu * barrier.order;
+    if (!isLagging && (decrement <= CENTRED * Math.sqrt(barrier.order) || descent.isNoise)) {
       if (!isOptimal || decrement >= this.lastDecrement / 2) return undefined;
       const isClose = (decrement <= ENDING.decrement || descent.isNoise) && progress.holds(local.at.e, true);
       if (isClose && (isOptimal() ?? decrement <= ENDING.decrement ** 2)) return undefined;

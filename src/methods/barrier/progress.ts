@@ -14,7 +14,7 @@ type Design = Pick<Point, "x" | "f">;
  */
 export class Progress {
   private best: Design | undefined;
-  private last: Iterate | undefined;
+  last: Iterate | undefined;
   private end: { at: Iterate; error: number; estimate: Estimate; gap: number } | undefined;
   private shown: Float64Array;
   private isDone = false;

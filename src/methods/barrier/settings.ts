@@ -6,6 +6,9 @@ export const FIRST_GAP = {
   cold: 0.5,
   /** A small one stays near the start. A change of 1% in the data leaves f about this far from its minimum. */
   warm: 2e-4,
+  /** While the boundary blocks the way to the equalities, it grows by this factor, at most so often. */
+  raise: 100,
+  mostRaises: 6,
 };
 
 /** A start lies this share of a bound's size, or of the room between two, inside it. */
@@ -36,9 +39,11 @@ export const EQUALITY_SHARE = { linear: 1e-11, ofTolerance: 1e-3 };
 
 /** A point is near the centre once the squared Newton decrement, in units of μ, is below this many times √ν. */
 export const CENTRED = 0.05;
+/** And once ⟨Z, S⟩ is below this many times μν. */
+export const MOST_LAG = 2;
 
 /** The factor by which μ falls, and the powers that it is raised to after a μ that took one step, or more than three. */
-export const REDUCTION = { first: 0.2, least: 0.01, most: 0.3, faster: 1.5, slower: 0.6 };
+export const REDUCTION = { first: 0.2, warm: 0.05, least: 0.01, most: 0.3, faster: 1.5, slower: 0.6 };
 
 export const ENDING = {
   /** The last gap, as a share of the tolerance times the size of f. That is at least the second share of |f| and its terms. */
@@ -101,9 +106,11 @@ export const WARM_START = {
   /** The steps on the shifted slack end once the true one is at least this share of it. */
   slackShare: 0.1,
   mostSteps: 12,
+  /** μ is at least this share of the mean product of the old multipliers and the shifted slack. */
+  levelShare: 0.03,
   /** Those steps may not see the curvature of f, so this least δ keeps them near. */
   proximity: 1,
 };
 
-/** Below this `denseWork`, Algorithm A is as fast, and surer at degenerate points. */
-export const LEAST_WORK = 2e5;
+/** Below the least `denseWork`, Algorithm A is fast, and surer at degenerate points. Above the most, its steps take seconds. */
+export const DENSE_WORK = { least: 2e5, most: 5e8 };

@@ -1,5 +1,5 @@
 // The first iterate and the first μ of the general case.
-import { addScaled } from "../../core/vectors";
+import { addScaled, dot } from "../../core/vectors";
 import type { Multipliers } from "../method";
 import type { Barrier, Iterate, Linearisation, Point, PrimalDual } from "./barrier";
 import { InertiaCorrection } from "./inertia";
@@ -51,20 +51,25 @@ function slackSizes(barrier: Barrier, x: Float64Array, S: Float64Array): Float64
   return sizes;
 }
 
-/** The slack of a centre near x: S plus μ·Z⁻¹ in the active directions, and more if that is not yet positive definite. */
-function shiftedSlack(barrier: Barrier, x: Float64Array, S: Float64Array, Z: Float64Array): Float64Array | undefined {
-  const { cone, form, mu } = barrier;
-  const sizes = slackSizes(barrier, x, S);
-  const shift = cone.inverse(
-    raised(
-      barrier,
-      Z,
-      mu / WARM_START.largestShift,
-      sizes.map((size) => 1 / size),
-    ),
+/** x, with the slack of each active bound raised to that of a centre, μ/z. */
+export function offActiveBounds({ form, mu }: Barrier, x: Float64Array, Z: Float64Array): Float64Array {
+  return form.insideBounds(
+    x,
+    (_, room, b) => 1 / (Z[form.boundsOffset + b] / mu + 1 / (WARM_START.largestShift * room)),
   );
+}
+
+/** What a centre near x looks like: its S gains μ·Z⁻¹ in the active directions, and more if that is not yet enough. */
+function shiftedCentre(barrier: Barrier, given: Float64Array, Z: Float64Array): Pick<Point, "x" | "S"> | undefined {
+  const { cone, form, mu } = barrier;
+  const x = offActiveBounds(barrier, given, Z);
+  const S = form.slack(x);
+  const sizes = slackSizes(barrier, x, S);
+  const reciprocals = sizes.map((size) => 1 / size);
+  const shift = cone.inverse(raised(barrier, Z, mu / WARM_START.largestShift, reciprocals));
   const shifted = S.map((entry, at) => (shift && at < form.boundsOffset ? entry + mu * shift[at] : entry));
-  return cone.shiftedInside(shifted, sizes.fill(0, form.boundsOffset));
+  const inside = cone.shiftedInside(shifted, sizes.fill(0, form.boundsOffset));
+  return inside && { x, S: inside };
 }
 
 /**
@@ -80,21 +85,22 @@ export function warmStart(
   const { form, cone } = barrier;
   const gradient = form.impliedGradient(given, multipliers);
   const size = objectiveSize(gradient, given) || Math.abs(barrier.evaluate(given)?.f ?? 0);
-  const mu = (FIRST_GAP.warm * size) / barrier.order;
-  if (!(mu > 0 && mu < Infinity)) return undefined;
-  barrier.mu = mu;
+  barrier.mu = (FIRST_GAP.warm * size) / barrier.order;
+  if (!(barrier.mu > 0 && barrier.mu < Infinity)) return undefined;
   const { Z, y } = form.fromMultipliers(multipliers);
-  const x = form.insideBounds(
-    given,
-    (_, room, b) => 1 / (Z[form.boundsOffset + b] / mu + 1 / (WARM_START.largestShift * room)),
-  );
-  let S = form.slack(x);
-  const shifted = shiftedSlack(barrier, x, S, Z);
-  const inverse = shifted && cone.inverse(shifted);
-  if (!shifted || !inverse) return undefined;
-  const none = y.map(() => 0);
-  let at: PrimalDual = { x, S: shifted, e: none, gradient, Z: Z.map((entry, k) => (entry + mu * inverse[k]) / 2), y };
-  barrier.damping.setAt(x, shifted, barrier.derivatives.jacobian(x));
+  let centre = shiftedCentre(barrier, given, Z);
+  // Products ZᵢSᵢ that lie far above μ would block the steps.
+  const level = centre ? (WARM_START.levelShare * dot(Z, centre.S)) / barrier.order : 0;
+  if (level > barrier.mu) {
+    barrier.mu = level;
+    centre = shiftedCentre(barrier, given, Z);
+  }
+  const inverse = centre && cone.inverse(centre.S);
+  if (!centre || !inverse) return undefined;
+  const mean = Z.map((entry, k) => (entry + barrier.mu * inverse[k]) / 2);
+  let at: PrimalDual = { ...centre, e: y.map(() => 0), gradient, Z: mean, y };
+  let S = form.slack(at.x);
+  barrier.damping.setAt(at.x, at.S, barrier.derivatives.jacobian(at.x));
   const inertia = new InertiaCorrection();
   for (let steps = 0; ; steps++) {
     const room = S.slice();

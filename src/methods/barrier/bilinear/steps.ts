@@ -6,7 +6,9 @@ import type { Context, Multipliers } from "../../method";
 import type { Barrier, Iterate, Linearisation, PrimalDual } from "../barrier";
 import type { Expansion, Move, Steps } from "../path";
 import type { Progress } from "../progress";
+import { objectiveSize } from "../scales";
 import { FIRST_GAP, LEAST_SIZE } from "../settings";
+import { offActiveBounds } from "../start";
 import { Centring } from "./centring";
 import { GAP_DIVISOR, LEAST_GAP_SHARE, TRUST_REGION } from "./settings";
 import { type Step, shortened, TrustRegion } from "./trust-region";
@@ -46,6 +48,8 @@ export class BilinearSteps implements Steps {
   private gap = FIRST_GAP.cold;
   private radius = TRUST_REGION.firstRadius;
   private firstSize = 0;
+  /** From a warm start, the first centre is so near the solution that Newton's steps do the rest. */
+  isWarm = false;
 
   constructor(
     private readonly context: Context,
@@ -64,17 +68,15 @@ export class BilinearSteps implements Steps {
   }
 
   /** The centre at the k of a nearby problem's solution. That may be infeasible, so f is not called there. */
-  resume(x: Float64Array, multipliers: Multipliers): Iterate | undefined {
-    const { form } = this.barrier;
+  resume(given: Float64Array, multipliers: Multipliers): Iterate | undefined {
+    const { barrier } = this;
+    const { form } = barrier;
+    const known = { gradient: form.impliedGradient(given, multipliers), ...form.fromMultipliers(multipliers) };
+    barrier.mu = (FIRST_GAP.warm * objectiveSize(known.gradient, given)) / barrier.order;
+    const x = barrier.mu > 0 ? offActiveBounds(barrier, given, known.Z) : given;
     const S = form.slack(x).map((entry) => Math.abs(entry) || 1);
-    const near = {
-      x,
-      S,
-      e: form.residual(x),
-      gradient: form.impliedGradient(x, multipliers),
-      ...form.fromMultipliers(multipliers),
-    };
-    const found = this.begin(near, FIRST_GAP.warm, true);
+    const found = this.begin({ x, S, e: form.residual(x), ...known }, FIRST_GAP.warm, true);
+    this.isWarm = found !== undefined;
     if (found) this.progress.step(this.stage, { to: found });
     else this.centring = undefined;
     return found;
@@ -99,7 +101,10 @@ export class BilinearSteps implements Steps {
     const { tolerance } = context;
     return {
       improve: () => this.improve(local),
-      isAtEnd: () => barrier.mu * barrier.order <= tolerance * Math.abs(at.f) || this.gap < LEAST_GAP_SHARE * tolerance,
+      isAtEnd: () =>
+        this.isWarm ||
+        barrier.mu * barrier.order <= tolerance * Math.abs(at.f) ||
+        this.gap < LEAST_GAP_SHARE * tolerance,
       follow: () => this.follow(local),
     };
   }
