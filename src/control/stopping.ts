@@ -1,7 +1,11 @@
 /** Two costs that differ by less than this share belong to the same local minimum. */
 const SAME_MINIMUM = 0.005;
-/** A step on n states costs about 1 + n²/100 steps on the smallest plants, and an effort of 1 is 4,000 of those. */
-const effortOf = (steps: number, states: number): number => (steps * (1 + states ** 2 / 100)) / 4000;
+/**
+ * A step on n states costs about 1 + n²/100 steps on the smallest plants, or a third of that by the peaks alone. An
+ * effort of 1 is 4,000 of those.
+ */
+const effortOf = (steps: number, states: number, hasTwoMethods: boolean): number =>
+  (steps * (1 + states ** 2 / (hasTwoMethods ? 100 : 300))) / 4000;
 
 /**
  * The search ends when one of these is met in full: so many independent starts have reached the best cost (`hits`), so
@@ -51,7 +55,7 @@ export class Tally {
 
   isSettled(steps: number): boolean {
     const least = this.hasTwoMethods && this.hits === this.independent ? 2 : MAJORITY.hits;
-    const spent = effortOf(steps, this.states);
+    const spent = effortOf(steps, this.states, this.hasTwoMethods);
     if (this.hits >= Math.max(least, MAJORITY.share * this.independent) && spent >= MAJORITY.effort) return true;
     const rules = this.record < Infinity ? ENOUGH : HOPELESS;
     return rules.some(({ hits, misses, effort }) => this.hits >= hits && this.misses >= misses && spent >= effort);

@@ -1,7 +1,9 @@
 import { measure } from "../methods/peaks/measure";
 import { spectrum } from "../methods/peaks/spectrum";
 import type { Dense } from "../methods/peaks/systems/dense";
+import { GainCurve } from "../methods/peaks/systems/gain-curve";
 import { abscissa, polesOf } from "../methods/peaks/systems/schur";
+import { SchurSystem } from "../methods/peaks/systems/state-space";
 import { certificates, h2Bound, holds } from "./certificate";
 import { GainProgram, hasNoFeedthrough } from "./gain-program";
 import type { GainOptions } from "./options";
@@ -18,7 +20,7 @@ const LEAST_DECAY = 1e-12;
 /** The share of the spectral abscissa by which two computations of it may differ. */
 const POLE_AGREEMENT = 0.1;
 /** Where no P holds strictly up to the bound of this index, one will do that fails by this on a unit diagonal. */
-const [LAST_STRICT, NEARLY] = [2, 1e-7];
+const [LAST_STRICT, NEARLY] = [2, 2e-5];
 /** In balanced units, a norm below this is as good as zero, and a decay rate above its inverse as good as infinite. */
 const NEGLIGIBLE = 1e-9;
 
@@ -106,7 +108,13 @@ export class Task {
     const plain = this.plainAbscissa(x, loop.A);
     const bounds = offered.filter((bound) => plain < 0 && (objective !== "decay" || (bound >= plain && bound < 0)));
     if (bounds.length === 0) return undefined;
-    if (!needsP) return { K, cost: bounds[0] * costUnit, isStrict: false };
+    // Without a strict P, the norm in the user's own states has to agree with the balanced one.
+    const agrees = (bound: number): boolean =>
+      objective !== "hinf" || new GainCurve(new SchurSystem(loop, isDiscrete)).highest <= bound * costUnit;
+    if (!needsP) {
+      const bound = bounds.find(agrees);
+      return bound === undefined ? undefined : { K, cost: bound * costUnit, isStrict: false };
+    }
     const { x: states, w, z, rate } = this.units;
     const storage = { hinf: (z * w) / rate, h2: (z * z) / rate, decay: 1 }[objective];
     const candidates = certificates(objective, closeLoop(system, balanced), isDiscrete);
@@ -117,7 +125,8 @@ export class Task {
         const design = { K, P, bound: bound * (objective === "decay" ? rate : costUnit) };
         const cost = objective === "h2" ? h2Bound(loop, isDiscrete, P) : bound * costUnit;
         if (holds(objective, original, design)) return { K, P, cost, isStrict: true };
-        if (!rounded && k > 0 && holds(objective, original, design, NEARLY)) rounded = { K, P, cost, isStrict: false };
+        if (!rounded && k > 0 && holds(objective, original, design, NEARLY) && agrees(bound))
+          rounded = { K, P, cost, isStrict: false };
       }
       if (rounded && k >= LAST_STRICT) break;
     }

@@ -109,7 +109,9 @@ export class Curvature {
     const { reach, firstReach } = this;
     this.sizes = this.sizes.map((size, i) => {
       const least =
-        reach[i] < Infinity ? Math.min(reach[i], firstReach[i], Math.max(LONGEST_FIRST_STEP, Math.abs(x[i]))) : MEMORY * size;
+        reach[i] < Infinity
+          ? Math.min(reach[i], firstReach[i], Math.max(LONGEST_FIRST_STEP, Math.abs(x[i])))
+          : MEMORY * size;
       return Math.max(Math.abs(x[i]), least) || size;
     });
     const change = gradient?.reduce((sum, slope, i) => sum + Math.abs(slope) * Math.min(this.sizes[i], reach[i]), 0);
