@@ -104,3 +104,8 @@ test("infeasible needs a certificate, whatever the method says", () => {
   expect(statusOf(problem, [1.5], { inequalities: [1, 0.5] }, outside)).toBe("stalled");
   expect(statusOf(problem, [1.5], { inequalities: [1, 1] }, { ...outside, reason: "stopped" })).toBe("stopped");
 });
+
+test("a large curvature across a variable that has none of its own does not hide a slope", () => {
+  const problem = { objective: ([a, b]) => 1 + (b - 1) ** 2 + 1e6 * a * b };
+  expect(statusOf(problem, [0, 0], {})).toBe("stalled");
+});

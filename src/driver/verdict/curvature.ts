@@ -16,6 +16,8 @@ const LEAST_EIGENVALUE = 1e-15;
 const UNRESOLVED = 1e-4;
 /** The rounding of x alone leaves this share of H·x in the gradient. */
 const ROUNDING = 4 * Number.EPSILON;
+/** More than this, in √f, is not excused: x is then too coarse to show a minimum. */
+const MOST_ROUNDING = 1e-8;
 
 export interface Curvature {
   /** rᵀ|H|⁻¹r */
@@ -82,11 +84,12 @@ export function curvatureAt(
   const [values, vectors] = [new Float64Array(n), new Float64Array(n * n)];
   if (!symmetricEigen(kernel, n, H, values, vectors)) return undefined;
   const scaled = r.map((entry, i) => entry / roots[i]);
-  const noise = ROUNDING * norm(roots.map((root, i) => (root < Infinity ? root * x[i] : 0)));
+  const noise = Math.min(ROUNDING * norm(roots.map((root, i) => (root < Infinity ? root * x[i] : 0))), MOST_ROUNDING);
   const gain = values.map(Math.abs).reduce((sum, value, k) => {
     const trusted = program.hessian || value > UNRESOLVED ? value : UNRESOLVED * value;
     const slope = Math.max(Math.abs(dot(scaled, vectors.subarray(k * n))) - noise, 0);
-    return sum + slope ** 2 / Math.max(trusted, LEAST_EIGENVALUE);
+    // With a unit diagonal, only an indefinite matrix has an eigenvalue above n, and that bounds no gain.
+    return sum + slope ** 2 / Math.min(Math.max(trusted, LEAST_EIGENVALUE), n);
   }, 0);
   return { gain, size, isFull: true };
 }

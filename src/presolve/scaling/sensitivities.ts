@@ -134,11 +134,19 @@ function addVisible(
   if (slope > 0 || bend > 0) found.push({ position, slope, bend, rises: signedSlope > 0 });
 }
 
-/** Σⱼ |Hᵢⱼ·xⱼ| over j ≠ i */
-function crossCurvature(H: Float64Array, x: Float64Array, i: number): number {
-  let sum = 0;
-  for (let j = 0; j < x.length; j++) if (j !== i) sum += Math.abs(H[i * x.length + j] * x[j]);
-  return sum;
+/** f along axis i, from its derivatives. Either may have cancelled by chance, which the terms across the axis show. */
+function objectiveAlong(i: number, gradient: Float64Array, H: Float64Array, x: Float64Array): Sensitivity {
+  const n = x.length;
+  let [nearbySlope, neededCurvature] = [0, 0];
+  for (let j = 0; j < n; j++) {
+    if (j === i || H[i * n + j] === 0) continue;
+    nearbySlope += NEARBY * Math.abs(H[i * n + j] * x[j]);
+    if (H[j * (n + 1)] !== 0) neededCurvature += H[i * n + j] ** 2 / Math.abs(H[j * (n + 1)]);
+  }
+  const curvature = Math.abs(H[i * (n + 1)]);
+  const isNoise = nearbySlope > Math.abs(gradient[i]) && curvature < NOISE * neededCurvature;
+  const slope = Math.max(Math.abs(gradient[i]), nearbySlope);
+  return { position: OBJECTIVE, slope, bend: isNoise ? 0 : curvature / 2, rises: gradient[i] > 0 };
 }
 
 /** The same from exact derivatives, with no sampling. The constraints count as linear. */
@@ -154,13 +162,7 @@ export function readSensitivities({ stacked, point, gradient, units }: Iterate):
       if (values[k] !== 0)
         found.push({ position: positions[k], slope: Math.abs(values[k]), bend: 0, rises: values[k] > 0 });
     }
-    if (hasObjective)
-      found.push({
-        position: OBJECTIVE,
-        slope: Math.max(Math.abs(gradient[i]), NEARBY * crossCurvature(H, point.x, i)),
-        bend: Math.abs(H[i * (n + 1)]) / 2,
-        rises: gradient[i] > 0,
-      });
+    if (hasObjective) found.push(objectiveAlong(i, gradient, H, point.x));
     return found.filter(({ slope, bend }) => slope + bend > 0 && slope + bend < Infinity);
   });
 }
