@@ -38,8 +38,6 @@ export interface Recovery {
 
 /** The distances of the perturbations, in units. */
 const PERTURBATIONS = [0.1, 1];
-/** Up to this many variables, Algorithm A's dense subproblems can restore the equalities. */
-const MOST_RESTORED = 1000;
 
 const from = (x: Float64Array | undefined): Estimate | undefined => x && { x };
 const isUnfinished = ({ status }: Verdict): boolean => status === "stalled" || status === "almost-optimal";
@@ -69,7 +67,7 @@ export const RECOVERIES: readonly Recovery[] = [
     options: { restores: true },
     next({ best, start, program }, k) {
       const isNeeded = best && !best.feasible && best.f !== undefined && program.equalityBlocks.length > 0;
-      return isNeeded && start.x.length <= MOST_RESTORED ? { x: k === 0 ? best.outcome.x : start.x } : undefined;
+      return isNeeded ? { x: k === 0 ? best.outcome.x : start.x } : undefined;
     },
   },
   {
