@@ -96,7 +96,7 @@ test("the H₂ norm holds its D at zero", () => {
 test("nothing is claimed of a system that cannot be stabilised, or of a bound that cannot be met", () => {
   const unstable = solve("variable k\nminimize hinfnorm([1 0; 0 k], [1; 1], [1 1], 0)");
   expect(unstable).toMatchObject({ status: "stalled", feasible: false, objective: null });
-  expect(unstable.message).toMatch(/stability/);
+  expect(unstable.message).toMatch(/the stability of the system in the objective/);
   const tight = solve("variable k\nminimize k\n-3 <= k <= 3\nhinfnorm(k - 1, 1, 1, 0) <= 0.1");
   expect(tight).toMatchObject({ status: "infeasible", feasible: false });
 });

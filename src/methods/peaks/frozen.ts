@@ -69,5 +69,10 @@ export function unstable(kernel: Kernel, program: Program, { x, reason }: Outcom
   const found = (program.norms ?? []).map((norm) => ({ name: norm.name, ...spectrum(kernel, [norm], x) }));
   const { name, alpha } = found.reduce((a, b) => (a.alpha >= b.alpha ? a : b));
   const cut = { values: [Math.max(alpha || 0, Number.EPSILON)], slopes: [new Float64Array(x.length)] };
-  return { x, reason, isOutside: true, program: withCuts(program, x, [cut], `the stability of ${name}`) };
+  return {
+    x,
+    reason,
+    isOutside: true,
+    program: withCuts(program, x, [cut], `the stability of the system in ${name.replace("the domain of ", "")}`),
+  };
 }
