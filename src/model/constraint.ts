@@ -2,7 +2,7 @@ import { NlsdpError } from "../core/errors";
 import { abs } from "./atoms";
 import { type ComplexForm, complexEquality } from "./complex-constraint";
 import type { Expression } from "./expression";
-import { type Complex, imaginaryPart, sum } from "./functions/complex";
+import { type Complex, embedded, imaginaryPart, partsOf, sum, zerosLike } from "./functions/complex";
 import { hermitianValue, realValue } from "./functions/real";
 import { checkSquare, commonSize, entrywise, negate } from "./graph/arithmetic";
 import { misplacedInfinity, numberNode } from "./graph/make";
@@ -83,10 +83,28 @@ function difference(low: Node, high: Node): Node {
 
 type RealForm = Pick<ModelConstraint, "node" | "complex">;
 
+/** a and b, for a − b. One that is absent is zero. */
+function sidesOf(node: Node): (Node | undefined)[] {
+  const [a, b] = node.args;
+  if (node.op === "subtract") return [a, b].map((side) => (uniformValue(side) === 0 ? undefined : side));
+  return node.op === "multiply" && uniformValue(a) === -1 ? [undefined, b] : [node, undefined];
+}
+
+/** The real form of A − B as that of A less that of B, in which the rules of curvature find B as it stands elsewhere. */
+function embeddedSides(D: Complex): Node | undefined {
+  const [[a, b], [p, q]] = partsOf(D).map(sidesOf);
+  if (!b || !q || [a, b, p, q].some((side) => side && !sameSize(side, D.re))) return undefined;
+  const low = a || p ? embedded({ re: a ?? zerosLike(b), im: p ?? zerosLike(b) }) : numberNode(0);
+  return entrywise("subtract", low, embedded({ re: b, im: q }));
+}
+
 /** The real form of D ⪯ 0. Entries are shown counted from `base`. */
 export function semidefiniteForm(D: Complex, subject: string, base: number): RealForm {
   if (D.re.infinite || D.im?.infinite) throw misplacedInfinity();
-  if (D.im && !isScalar(D.re)) return { node: hermitianValue(D, subject, base), complex: { difference: D } };
+  if (D.im && !isScalar(D.re)) {
+    const whole = hermitianValue(D, subject, base);
+    return { node: embeddedSides(D) ?? whole, complex: { difference: D } };
+  }
   const node = realValue(D, subject);
   checkSquare(subject, node);
   new SymmetryTest(node).check(subject, base);

@@ -159,7 +159,7 @@ export abstract class ExpressionFunctions<out K extends Kind, out F> extends Con
   }
 
   det(): Expression<"scalar", F> {
-    return this.make(complex.det(this.parts), "scalar");
+    return this.make(convex.det(this.parts), "scalar");
   }
 
   /** Implies that this is positive definite. */

@@ -129,7 +129,9 @@ describe("a rewrite keeps the meaning", () => {
 
 describe("the smooth form takes over", () => {
   test.each([1e-10, 1e10])("where the unit in the cone of 1/x is far from x = %d", (size) => {
-    expectOptimum(solveText(`variable x(2); minimize sum(1./x); x >= 0; sum(x) <= ${size}`), 4 / size);
+    const result = solveText(`variable x(2); minimize sum(1./x); x >= 0; sum(x) <= ${size}`);
+    expectOptimum(result, 4 / size);
+    if (size > 1) expect(result.attempts.map(({ name }) => name)).toContain("smooth form");
   });
 
   test("from a warm start, and hands back to the conic form for a proof", () => {
@@ -146,7 +148,54 @@ describe("the smooth form takes over", () => {
 });
 
 test("a convex model is solved from a start at which it overflows", () => {
-  expectOptimum(solveText("variables x y; minimize log(exp(x) + exp(y)); x + y >= 0; start x = 1000"), Math.log(2));
+  const result = solveText("variables x y; minimize log(exp(x) + exp(y)); x + y >= 0; start x = 1000");
+  expectOptimum(result, Math.log(2));
+  expect(result.attempts[0].name).toBe("origin");
+});
+
+test("x·log(x/y) is convex only where x or y is known to be positive", () => {
+  expect(
+    solveText("variables x y; minimize x*log(x/y); -3 <= x <= -1; y == -1; start x = -2; start y = -1").convex,
+  ).toBe(false);
+  expect(solveText("variables x y; minimize x*log(x/y); x == 2; 0 <= y <= 1").convex).toBe(true);
+});
+
+test.each([`${X(2)}; minimize det(inv(X)); X >> eye(2)`, "variable x(2); minimize 1/prod(x) ; x >= 1"])(
+  "what only tends to zero is not unbounded: %s",
+  (text) => {
+    const { status, message, ray } = solveText(text);
+    expect([status, ray]).toEqual(["stalled", undefined]);
+    expect(message).toContain("tends to 0");
+  },
+);
+
+describe("proved convex, through the stored form", () => {
+  const H = (n) => `variable H(${n}, ${n}) hermitian`;
+  test.each([
+    [`${H(2)} semidefinite; maximize det(H); diag(H) == 2; H(1, 2) == 1i`, 3],
+    [`${H(2)}; minimize trace(inv(H)); H >> 0; diag(H) == 2; H(1, 2) == 1i`, 4 / 3],
+    [`${H(7)}; minimize trace(H); H >> eye(7)/2; det(H) >= 1`, 7],
+    [`${H(3)} semidefinite; maximize log(det(H)); trace(H) <= 6`, Math.log(8)],
+    [`${H(2)}; e = eig(H); minimize e(2); e(1) >= 1; H(1, 2) == 1i`, 3],
+    [`${X(2)}; minimize max(abs(eig(X - [1 2; 2 1]))); X >> 0`, 1],
+    [`${X(2)}; minimize 1/lambda_min(X); X >> 0; trace(X) <= 4`, 0.5],
+    ["variable x(2); minimize sum(max(x, [-Inf; 1])); x >= max([-2; -Inf], -3)", -1],
+    ["variable x(2); maximize sum(x); max(x, [-Inf; 1]) <= 3; min([Inf; 2], x) >= 0", 6],
+  ])("%s", (text, objective) => {
+    const result = solveModel(Model.fromJSON(JSON.parse(JSON.stringify(parseModel(text)))));
+    expectOptimum(result, objective);
+    expect(result.convex).toBe(true);
+  });
+
+  test("but not the determinant of an indefinite Hermitian matrix", () => {
+    const result = solveText(`${H(2)}; minimize det(H); diag(H) == 1; abs(H(1, 2) - 1i) <= 1`);
+    expectOptimum(result, -3);
+    expect(result.convex).toBe(false);
+  });
+
+  test("nor a maximum that is infinite", () => {
+    expect(() => parseModel("variable x(2); minimize sum(max(x, [Inf; 1]))")).toThrow("does not bind");
+  });
 });
 
 describe("a norm may end at zero in a model that is not convex", () => {

@@ -95,3 +95,28 @@ test("a norm of systems' norms is the objective as written", () => {
   const text = "variable k\nminimize norm([3; 4]*hinfnorm(-1 - k, 1, 1, 0))\n0 <= k <= 1";
   expect(solveModel(parseModel(text)).objective).toBeCloseTo(2.5, 5);
 });
+
+describe("a smooth model that is solved as a conic one", () => {
+  const BALL = "variable x(2); minimize sum(x); x'*x <= s";
+
+  test.each([BALL, "variable y; minimize y; 1/y <= s; y >= 0", "variable x; minimize x; sqrt(x) >= s"])(
+    "is feasible when cut short only if it is: %s",
+    (text) => {
+      for (const s of [1e-6, 1, 1e6]) {
+        const model = parseModel(text, { s });
+        for (let maxIterations = 1; maxIterations < 6; maxIterations++) {
+          const result = solveModel(model, { maxIterations, tolerance: 0.5 });
+          const values = model.evaluate(result).constraints.map(({ value }) => value);
+          if (result.feasible && !result.status.endsWith("optimal")) expect(Math.max(...values)).toBeLessThanOrEqual(0);
+        }
+      }
+    },
+  );
+
+  test.each([BALL, "variable x(2); minimize sum((x - 1).^2); x <= s - 1"])("takes every option: %s", (text) => {
+    const model = parseModel(text, { s: 1 });
+    const { x, objective, localMinima } = solveModel(model, { starts: 3, seed: 2, checkDerivatives: true });
+    expect(localMinima).toEqual([{ x, objective, count: 1 }]);
+    expect(solveModel(model, { onIteration: () => false })).toMatchObject({ iterations: 1 });
+  });
+});

@@ -16,6 +16,14 @@ export function eig(a: Node): Node {
   return a.rows === 1 && a.degree > 0 ? a : makeNode("eig", { rows: a.rows, columns: 1 }, [a]);
 }
 
+/** X, if the node is a column of its eigenvalues, from the smallest to the largest. */
+export function spectrumOf(node: Node): Node | undefined {
+  const { op, args, indices, columns } = node;
+  if (op === "eig") return args[0];
+  const hasEnds = indices?.[0][0] === 0 && indices[0].at(-1) === args[0].rows - 1 && columns === 1;
+  return hasEnds && args[0].op === "eig" ? args[0].args[0] : undefined;
+}
+
 function eigenvalue(op: "lambda_max" | "lambda_min", a: Node): Node {
   checkSymmetric(op, a);
   if (a.rows === 0) throw new NlsdpError("wrong-size", `The argument of ${op} is empty.`);

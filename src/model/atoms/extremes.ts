@@ -4,7 +4,8 @@ import { computedNode } from "../graph/make";
 import { entryCount, isVector, type Node, range } from "../graph/node";
 import { select, vec } from "../graph/rearrange";
 import type { Atom } from "./atom";
-import { lambdaMax, lambdaMin } from "./eigenvalues";
+import { lambdaMax, lambdaMin, spectrumOf } from "./eigenvalues";
+import { twoNorm } from "./matrix-norms";
 import { MINUS, PLUS } from "./signs";
 
 /** With one argument, of a vector or down the columns of a matrix; with two, entry by entry. */
@@ -16,7 +17,9 @@ export function extreme(op: "max" | "min", a: Node, b?: Node): Node {
 export function columnExtremes(op: "max" | "min", a: Node): Node {
   if (entryCount(a) === 0) throw new NlsdpError("wrong-size", `The argument of ${op} is empty.`);
   if (a.degree === 0 || a.rows === 1) return byHalving(op, a);
-  if (a.op === "eig") return (op === "max" ? lambdaMax : lambdaMin)(a.args[0]);
+  const matrix = spectrumOf(a);
+  if (matrix) return (op === "max" ? lambdaMax : lambdaMin)(matrix);
+  if (op === "max" && a.op === "abs" && spectrumOf(a.args[0])) return twoNorm(spectrumOf(a.args[0]) as Node);
   if (op === "max" && a.op === "abs") return columnMaxAbs(a.args[0]);
   return downColumns(`column_${op}`, a, Math[op]);
 }

@@ -8,6 +8,7 @@ import { EIG, LAMBDA_MAX, LAMBDA_MIN, lambdaMax, lambdaMin } from "./eigenvalues
 import { EXP, LOG, LOG_SUM_EXP, LOGDET, REL_ENTR, SIGMOID, SQRT } from "./elementary";
 import { COLUMN_MAX, COLUMN_MAX_ABS, COLUMN_MIN, columnExtremes, columnMaxAbs, MAX, MIN } from "./extremes";
 import { DET_ROOTN, detRootn, GEOMEAN, geomean } from "./geomean";
+import { HERMITIAN_DET, hermitianDet } from "./hermitian-det";
 import { NUCLEAR_NORM, nuclearNorm, SPECTRAL_NORM, twoNorm } from "./matrix-norms";
 import { ROW_NORMS } from "./norms";
 import { MATRIX_FRAC, matrixFrac, QUAD_OVER_LIN } from "./quadratics";
@@ -18,6 +19,7 @@ export { abs } from "./abs";
 export { eig, lambdaMax, lambdaMin } from "./eigenvalues";
 export { columnExtremes, extreme } from "./extremes";
 export { detRootn, geomean } from "./geomean";
+export { hermitianDet } from "./hermitian-det";
 export { nuclearNorm, twoNorm } from "./matrix-norms";
 export { columnNorms, hypot } from "./norms";
 export { matrixFrac, quadForm, traceInv } from "./quadratics";
@@ -39,6 +41,7 @@ export const ATOMS: Partial<Record<Op, Atom>> = {
   lambda_min: LAMBDA_MIN,
   geomean: GEOMEAN,
   det_rootn: DET_ROOTN,
+  det_hermitian: HERMITIAN_DET,
   matrix_frac: MATRIX_FRAC,
   quad_over_lin: QUAD_OVER_LIN,
   exp: EXP,
@@ -69,6 +72,7 @@ export const OPERATIONS: Partial<Record<Op, (...args: Node[]) => Node>> = {
   lambda_min: lambdaMin,
   geomean,
   det_rootn: detRootn,
+  det_hermitian: hermitianDet,
   matrix_frac: matrixFrac,
   hinfnorm: (A, B, C, D, time) => hinfnorm(A, B, C, D, uniformValue(time) === 1),
   h2norm: (A, B, C, D, time) => h2norm(A, B, C, D, uniformValue(time) === 1),

@@ -113,6 +113,7 @@ export class Facts {
     if (this.inequalities.has(node) && this.isStated(node, PLUS)) {
       for (let e = 0; e < signs.length; e += node.rows + 1) signs[e] &= PLUS;
     }
+    if ((node.op === "lambda_min" || node.op === "lambda_max") && this.isSemidefinite(node.args[0])) signs[0] = PLUS;
     const form = node.degree > 1 ? this.formOf(node) : undefined;
     if (form) for (const [e, sign] of this.signs(form).entries()) signs[e] &= sign;
   }

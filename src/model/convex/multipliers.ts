@@ -49,10 +49,11 @@ function adjoints(
 /** The multipliers of the user's constraints, from those of the rewritten ones. `values` are the model's at the result. */
 export function userMultipliers(
   { constraints }: Definition,
-  { origins, cones, slope }: Rewritten,
+  { origins, cones, surrogate }: Rewritten,
   multipliers: readonly PlainValue[],
   values: Values,
 ): PlainValue[] {
+  const slope = surrogate?.slope;
   const limits = origins.flatMap((origin) => ("limit" in origin ? [origin.limit] : []));
   const rates = adjoints(limits.length > 0 ? cones.constraints.map(({ node }) => node) : [], multipliers, limits);
   // Where the objective has no slope, as at an infeasible point, the multipliers keep their scale.

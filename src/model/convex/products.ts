@@ -17,9 +17,9 @@ const times = (a: Node, b: Node): Node => entrywise("multiply", a, b);
 export function productForm(node: Node, facts: Facts): Node | undefined {
   const { op, args } = node;
   const [a, b] = args;
-  if (op === "multiply" && a.degree > 0 && b.degree > 0) return entrywiseForm(node, [node]);
+  if (op === "multiply" && a.degree > 0 && b.degree > 0) return entrywiseForm(node, [node], facts);
   if (op === "product" && isScalar(node) && a.degree > 0 && b.degree > 0) {
-    const terms = entrywiseForm(b, [a, b]);
+    const terms = entrywiseForm(b, [a, b], facts);
     if (terms) return total(terms);
   }
   if (op === "product" && isScalar(node)) return traceForm(factorsOf([node, false]), facts);
@@ -29,22 +29,25 @@ export function productForm(node: Node, facts: Facts): Node | undefined {
     return traceForm(factorsOf([a.args[1], true], [a.args[0], false]), facts);
   }
   const matrix = matrixOfDiagonal(a);
-  return matrix && traceForm(factorsOf([matrix, false]), facts);
+  if (!matrix) return undefined;
+  // The inverse of a complex matrix is its real part above its imaginary part, and the trace takes the upper one.
+  const upper = matrix.rows > matrix.columns ? [[identityNode(matrix.rows, matrix.columns), true] as const] : [];
+  return traceForm(factorsOf(...upper, [matrix, false]), facts);
 }
 
-/** The product or quotient of matrices whose whole diagonal this is. */
+/** The product or quotient of matrices, square or tall, whose whole diagonal this is. */
 function matrixOfDiagonal(diagonal: Node): Node | undefined {
   const n = diagonal.rows;
   let [matrix, entries] = [diagonal, range(diagonal.columns === 1 ? n : 0)];
   for (; isPlainMove(matrix); matrix = matrix.args[0]) {
     entries = entries.map((e) => sourceEntry(matrix, Math.floor(e / matrix.columns), e % matrix.columns));
   }
-  const isWhole = n > 1 && entries.length === n && matrix.rows === n && matrix.columns === n;
+  const isWhole = n > 1 && entries.length === n && matrix.rows >= n && matrix.columns === n;
   return isWhole && entries.every((e, i) => e === i * (n + 1)) ? matrix : undefined;
 }
 
 /** c·u·u/y as (c·u²)/y, and c·u·log(u/v) as a relative entropy. */
-function entrywiseForm(size: Size, nodes: Node[]): Node | undefined {
+function entrywiseForm(size: Size, nodes: Node[], facts: Facts): Node | undefined {
   const factors = entrywiseFactors(...nodes);
   if (!factors || factors.below.length > 1) return undefined;
   const fitted = (part: Node): Node => (isVector(size) && part.rows !== size.rows ? transpose(part) : part);
@@ -59,8 +62,10 @@ function entrywiseForm(size: Size, nodes: Node[]): Node | undefined {
     const inner = (part: Node): Node => entrywiseFactors(part)?.above[0] ?? part;
     const isU = (part: Node): boolean => part === u || (part.op === "transpose" && inner(part) === u);
     const other = isU(top) ? bottom : isU(bottom) ? top : undefined;
-    const entropy = other && computedNode("rel_entr", size, [fitted(u), fitted(other)], () => NaN);
-    form = entropy && scaled(isU(top) ? 1 : -1, entropy);
+    // The logarithm lets both be negative too, and there the product is concave.
+    if (!other || !(facts.isNonnegative(other) || facts.isNonnegative(u))) return undefined;
+    const entropy = computedNode("rel_entr", size, [fitted(u), fitted(other)], () => NaN);
+    form = scaled(isU(top) ? 1 : -1, entropy);
   }
   if (!form || entryCount(form) !== entryCount(size)) return undefined;
   form = constants.reduce((all, constant) => times(fitted(constant), all), form);

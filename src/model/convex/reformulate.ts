@@ -33,8 +33,8 @@ export interface Rewritten {
   readonly smoothOrder: number;
   /** To be minimised. */
   readonly objective: Node;
-  /** All multipliers are to be multiplied by this. */
-  readonly slope?: Node;
+  /** What stands for the objective, if it is not the objective itself. Its slope multiplies all multipliers. */
+  readonly surrogate?: Surrogate;
   readonly cones: ConeList;
   readonly origins: readonly Origin[];
 }
@@ -64,7 +64,7 @@ export function reformulate(
   if (written.every(({ node }, r) => node.degree <= (r === 0 ? 2 : 1))) return { assumptions, isConvex: false };
   const curved = curvedNodes(written);
   const mayChange = curved.some(
-    (node) => isNonsmooth(node) || node.op === "matrix_frac" || (!isAsPrinted && REWRITABLE.includes(node.op)),
+    (node) => isNonsmooth(node) || ATOMS[node.op]?.smooth || (!isAsPrinted && REWRITABLE.includes(node.op)),
   );
   const hasCurvedEquality = written.some(({ relation, node }) => relation === "==" && !isAffine(node));
   if (!mayChange && hasCurvedEquality) return { assumptions, isConvex: false };
@@ -104,7 +104,7 @@ export function reformulate(
     "index" in origin && cones.constraints[origin.index].node === original[c + 1].node;
   if (image === original[0].node && origins.every(isKept)) return { assumptions, isConvex };
   const { smoothOrder } = rewriter;
-  const rewritten = { isConic, smoothOrder, objective: image, slope: surrogate?.slope, cones, origins };
+  const rewritten = { isConic, smoothOrder, objective: image, surrogate, cones, origins };
   return { assumptions, isConvex, rewritten };
 }
 

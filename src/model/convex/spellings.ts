@@ -1,5 +1,5 @@
 import { scaled } from "../atoms/atom";
-import { lambdaMax, lambdaMin } from "../atoms/eigenvalues";
+import { lambdaMax, lambdaMin, spectrumOf } from "../atoms/eigenvalues";
 import { geomean, logOfMean, rootOfDeterminant } from "../atoms/geomean";
 import { rowNorms } from "../atoms/norms";
 import { quadOverLin } from "../atoms/quadratics";
@@ -69,9 +69,11 @@ export class Spellings {
         inverted && { node: scaled(-1, makeNode("logdet", SCALAR, [inverted])), slopes: EITHER, isPreferred: true }
       );
     }
-    if (indices && a.op === "eig" && isScalar(node) && (indices[0][0] === 0 || indices[0][0] === a.rows - 1)) {
-      const extreme = (indices[0][0] === 0 ? lambdaMin : lambdaMax)(a.args[0]);
-      return { node: Object.assign(extreme, { line: a.line }), slopes: EITHER, isPreferred: true };
+    const isEnd = indices && isScalar(node) && (indices[0][0] === 0 || indices[0][0] === a.rows - 1);
+    const matrix = isEnd && spectrumOf(a);
+    if (matrix) {
+      const extreme = (indices[0][0] === 0 ? lambdaMin : lambdaMax)(matrix);
+      return { node: Object.assign(extreme, { line: a.line ?? a.args[0].line }), slopes: EITHER, isPreferred: true };
     }
     const p = exponentOf(node);
     if (p === 0.5 && this.squares.has(a)) {
@@ -100,6 +102,9 @@ export class Spellings {
     if (!isScalar(base)) return undefined;
     const [a] = base.args;
     if (base.op === "geomean" || base.op === "det_rootn") return { mean: base, exponent };
+    if (base.op === "det_hermitian") {
+      return facts.isSemidefinite(a) ? { mean: rootOfDeterminant(a), exponent: (exponent * a.rows) / 2 } : undefined;
+    }
     if (base.op === "det") {
       const inverted = invertedMatrix(a);
       if (!facts.isSemidefinite(inverted ?? a)) return undefined;

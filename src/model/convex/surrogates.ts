@@ -12,7 +12,11 @@ import { exponentOf, type PowerOfMean, type Spellings } from "./spellings";
 export interface Surrogate {
   readonly node: Node;
   readonly slope: Node;
+  /** f is positive, and tends to 0 where `node` falls without limit. */
+  readonly isBounded?: boolean;
 }
+
+const PRODUCTS = ["det", "det_hermitian", "prod"];
 
 /** f = c·`base`^`exponent`, for a constant c of this sign. */
 function monomial(f: Node, { facts }: Spellings): { base: Node; exponent: number; sign: Sign } {
@@ -44,9 +48,10 @@ export function objectiveSurrogates(
   const power = fallingPower(f, spellings);
   if (power) {
     const slope = scaled(-power.exponent, f);
+    const isBounded = power.exponent < 0;
     return {
-      conic: { node: negate(power.mean), slope: entrywise("divide", slope, power.mean) },
-      smooth: { node: negate(logOfMean(power.mean)), slope },
+      conic: { node: negate(power.mean), slope: entrywise("divide", slope, power.mean), isBounded },
+      smooth: { node: negate(logOfMean(power.mean)), slope, isBounded },
     };
   }
   const { base, exponent, sign } = monomial(f, spellings);
@@ -58,15 +63,14 @@ export function objectiveSurrogates(
   }
   // X need not be definite in det(X)^p, but its determinant must be positive, as for the logarithm.
   if (Number.isInteger(p) || base.args[0].op !== "det" || times(sign, signOfNumber(p)) !== MINUS) return undefined;
-  const surrogate = { node: negate(unary("log", base.args[0])), slope: scaled(-p, f) };
+  const surrogate = { node: negate(unary("log", base.args[0])), slope: scaled(-p, f), isBounded: p < 0 };
   return { conic: surrogate, smooth: surrogate };
 }
 
 /** For c ≤ det(X) or c ≤ prod(v), with a constant c > 0. The margin is part of it. */
 export function meanConstraint({ op, args }: Node, margin: number, spellings: Spellings): Surrogate | undefined {
   const [low, high] = args;
-  if (op !== "subtract" || low.degree > 0 || !isScalar(low) || (high.op !== "det" && high.op !== "prod"))
-    return undefined;
+  if (op !== "subtract" || low.degree > 0 || !isScalar(low) || !PRODUCTS.includes(high.op)) return undefined;
   const power = spellings.powerOfMean(high);
   if (!power || power.exponent < 0 || spellings.facts.signs(low)[0] !== PLUS) return undefined;
   const least = unary("abs", minus(low, numberNode(-margin)));

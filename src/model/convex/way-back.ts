@@ -12,8 +12,10 @@ import { minimizeModel } from "../solve/minimize";
 import { excess } from "../solve/violations";
 import { Unknowns } from "../unknowns";
 import { checkMultipliers, userMultipliers } from "./multipliers";
-import type { Reformulation, Rewritten, Settings } from "./reformulate";
+import type { Reformulation, Rewritten } from "./reformulate";
 import { liftStart } from "./starts";
+
+const SETTLED = ["optimal", "almost-optimal", "unbounded"];
 
 type Translation = (report: StepReport) => StepReport;
 
@@ -24,11 +26,12 @@ export function translated(options: Options & { translate?: Translation }, first
 }
 
 /** A reformulation, with what is kept between its solves. */
-export interface Form extends Reformulation, Settings {
+export interface Form extends Reformulation {
+  readonly margin: number;
   /** What the rewritten model has in place of the model's own. */
   fields?: Pick<Model, "unknowns" | "cache"> & { definition: object };
   /** By the x of a result, the whole of it, so that a warm start finds the multipliers of the added cones. */
-  readonly results: WeakMap<object, Result>;
+  results?: WeakMap<object, Result>;
 }
 
 export function solveForm(kernel: Kernel, algebra: Algebra, model: Model, form: Form, options: Options): Result {
@@ -36,7 +39,12 @@ export function solveForm(kernel: Kernel, algebra: Algebra, model: Model, form: 
   const result = form.rewritten
     ? new RewrittenSolve(kernel, algebra, model, form, form.rewritten).run(given)
     : minimizeModel(kernel, model, given);
-  return { ...result, convex: form.isConvex || result.convex === true };
+  result.convex = form.isConvex || result.convex === true;
+  // A conic program has no use for starts, and one minimum.
+  if ((options.starts ?? 1) > 1 && result.status === "optimal") {
+    result.localMinima ??= [{ x: [...result.x], objective: result.objective ?? 0, count: 1 }];
+  }
+  return result;
 }
 
 class RewrittenSolve {
@@ -72,10 +80,7 @@ class RewrittenSolve {
       warmStart: warmStart && this.warmStart(warmStart, (x) => lift(x, true)),
     });
     const shown = this.shownResult(result);
-    // A conic program has no use for starts, and one minimum.
-    if ((options.starts ?? 1) > 1 && shown.status === "optimal") {
-      shown.localMinima ??= [{ x: [...shown.x], objective: shown.objective as number, count: 1 }];
-    }
+    form.results ??= new WeakMap();
     form.results.set(shown.x, result);
     return shown;
   }
@@ -88,7 +93,7 @@ class RewrittenSolve {
     const x = readVector(given.x, "warmStart.x", unknowns.count);
     if (given.multipliers === undefined) return { x: Array.from(lift(x)) };
     checkMultipliers(definition, given.multipliers);
-    const whole = this.form.results.get(given.x);
+    const whole = this.form.results?.get(given.x);
     if (!whole || x.some((entry, i) => entry !== whole.x[i])) return { x: Array.from(lift(x)) };
     return { ...whole, x: this.rewritten.isConic ? whole.x : Array.from(lift(x)) };
   }
@@ -117,11 +122,20 @@ class RewrittenSolve {
     }, -Infinity);
   }
 
+  private largestInequality(values: Values, reported: number): number {
+    const inequalities = this.model.definition.constraints.filter(({ relation }) => relation !== "==");
+    return this.worst(inequalities, values, reported);
+  }
+
+  /** A cone that holds to the tolerance may stand for a steep function, such as 1/x, that is far beyond its limit. */
+  private keepsInside(values: Values): boolean {
+    return this.rewritten.smoothOrder === 0 || this.largestInequality(values, Infinity) <= 0;
+  }
+
   private shownStep(report: StepReport): StepReport {
     const own = (list: number[]): number[] => list.slice(0, this.model.unknowns.count);
     const values = this.valuesAt(report.x);
-    const inequalities = this.model.definition.constraints.filter(({ relation }) => relation !== "==");
-    const largest = this.worst(inequalities, values, report.largestEigenvalue ?? -Infinity);
+    const largest = this.largestInequality(values, report.largestEigenvalue ?? -Infinity);
     return {
       ...report,
       x: own(report.x),
@@ -139,6 +153,7 @@ class RewrittenSolve {
     const violation = Math.max(0, this.worst(this.model.definition.constraints, values, residuals.violation));
     return {
       ...result,
+      feasible: result.feasible && (SETTLED.includes(result.status) || this.keepsInside(values)),
       x: own(x),
       objective: objective === null ? null : this.objective(values, objective),
       multipliers: userMultipliers(this.model.definition, this.rewritten, multipliers, values),

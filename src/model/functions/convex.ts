@@ -8,7 +8,7 @@ import { concatenate, pick, select, transpose, vec } from "../graph/rearrange";
 import * as complex from "./complex";
 import { type Complex, embedded, linear, stacked } from "./complex";
 import { sumOf } from "./matrices";
-import { hermitianValue, realValue } from "./real";
+import { assuming, hermitianValue, holds, realValue } from "./real";
 
 // The functions of ../atoms, for complex arguments and along a dimension.
 
@@ -86,11 +86,22 @@ export const detRootn = (z: Complex): Node => atoms.detRootn(argument("det_rootn
 export const logdet = (z: Complex): Node => perCopy(z, real.logdet(argument("logdet", z)));
 export const traceInv = (z: Complex): Node => perCopy(z, atoms.traceInv(argument("trace_inv", z)));
 
-/** Of a variable matrix only the largest and the smallest can be used, so there the doubled ones do no harm. */
+/** That of a Hermitian matrix of variables stays whole, for the rules of curvature to read. */
+export function det(z: Complex): Complex {
+  const isWorthTesting = z.im && z.re.rows === z.re.columns && z.re.rows > 1 && z.re.degree + z.im.degree > 0;
+  if (!isWorthTesting) return complex.det(z);
+  const E = embedded(z);
+  const symmetry = { zero: real.entrywise("subtract", E, transpose(E)), scale: E };
+  return holds(symmetry) ? { re: assuming(atoms.hermitianDet(E), symmetry), im: numberNode(0) } : complex.det(z);
+}
+
+/** The real form has each eigenvalue twice. The first and the last stay so, as only they can be used of a variable. */
 export function eig(z: Complex): Node {
+  if (isScalar(z.re)) return atoms.eig(realValue(z, "The argument of eig"));
   const all = atoms.eig(argument("eig", z));
-  const everyOther = range(z.re.rows).map((i) => 2 * i);
-  return z.im && all.degree === 0 ? pick(all, everyOther) : all;
+  const n = z.re.rows;
+  const once = range(n).map((i) => (i === n - 1 ? 2 * i + 1 : 2 * i));
+  return z.im ? pick(all, once) : all;
 }
 
 /** A function of x and a Hermitian P that is the same for their real forms. */

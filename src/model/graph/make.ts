@@ -24,7 +24,7 @@ function hasInfinity(value: Float64Array): boolean {
 export const misplacedInfinity = (): NlsdpError =>
   new NlsdpError(
     "not-finite",
-    "Infinity is allowed only as a limit that does not bind: x <= Infinity, or x >= -Infinity.",
+    "Infinity is allowed only as a limit that does not bind: x <= Infinity, x >= -Infinity, or max(x, -Infinity).",
   );
 
 /** Every node has every field, in this order: the engine then reads them as one class, several times as fast. */
@@ -140,6 +140,13 @@ function constantWork({ op, columns, args: [a] }: Node): number {
   return op === "eig" ? 2 * a.rows ** 3 : 0;
 }
 
+/** Whether the infinite entries of the arguments are limits that do not bind, or may still become such. */
+function takesInfinity(op: Op, args: readonly Node[], degree: number): boolean {
+  if (args.some((arg) => arg.infinite && arg.degree > 0)) return false;
+  if (op !== "max" && op !== "min") return op === "subtract" || (degree === 0 && (isMove(op) || op === "multiply"));
+  return degree === 0 || !args.some(({ value }) => value?.includes(op === "max" ? Infinity : -Infinity));
+}
+
 /** An operation on arguments whose sizes fit. A constant one is worked out at once. */
 export function makeNode(
   op: Op,
@@ -151,11 +158,10 @@ export function makeNode(
   checkSize(size);
   const degree = Math.min(degreeOf(op, args), NONLINEAR);
   const infinite = args.some((arg) => arg.infinite);
-  const keepsLimit = op === "subtract" || (degree === 0 && (isMove(op) || op === "multiply"));
-  if (infinite && (!keepsLimit || args.some((arg) => arg.infinite && arg.degree > 0))) throw misplacedInfinity();
+  if (infinite && !takesInfinity(op, args, degree)) throw misplacedInfinity();
   const node = blankNode(op, size, args, degree);
   node.indices = indices;
-  node.infinite = infinite;
+  node.infinite = infinite && op === "subtract";
   node.compute = compute;
   if (degree > 0) return node;
   const work = constantWork(node);

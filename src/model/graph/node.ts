@@ -21,6 +21,7 @@ export type AtomOp =
   | "lambda_min"
   | "geomean"
   | "det_rootn"
+  | "det_hermitian"
   | "matrix_frac"
   | "quad_over_lin"
   | "log_sum_exp"
