@@ -5,7 +5,7 @@ import { Dense } from "../methods/peaks/systems/dense";
 import { MATRICES, type System } from "./system";
 import type { ControlObjective, Plant } from "./types";
 
-/** The Hamiltonian test alone takes about a minute at this size. */
+/** The Hamiltonian test alone takes tens of seconds at this size. */
 const MOST_STATES = 1000;
 
 /** A size, and where it comes from. */
