@@ -99,6 +99,7 @@ export function solveFrom(task: Task, start: Estimate, options: PlanOptions): Ve
     isConvex,
     random: seededRandom(1),
     best: undefined,
+    bestStart: start,
     hasGained: true,
     hasRoom: true,
     proposals: undefined,
@@ -110,7 +111,7 @@ export function solveFrom(task: Task, start: Estimate, options: PlanOptions): Ve
     try {
       const verdict = attempt(task, name, from, own, best);
       situation.hasGained = !best || isBetter(verdict, best);
-      if (situation.hasGained) situation.best = verdict;
+      if (situation.hasGained) [situation.best, situation.bestStart] = [verdict, from];
     } catch (error) {
       if (!isUndefinedThere(error)) throw error;
       firstError ??= error;

@@ -17,6 +17,8 @@ export interface Situation {
   readonly start: Estimate;
   /** The best attempt so far. Absent if the functions were not defined at the start. */
   best: Verdict | undefined;
+  /** Where that attempt began. */
+  bestStart: Estimate;
   /** Whether the last attempt is that one. */
   hasGained: boolean;
   /** Whether the iterations that are left would pay for two more of the longest attempt. */
@@ -68,6 +70,17 @@ export const RECOVERIES: readonly Recovery[] = [
     next({ best, start, program }, k) {
       const isNeeded = best && !best.feasible && best.f !== undefined && program.equalityBlocks.length > 0;
       return isNeeded ? { x: k === 0 ? best.outcome.x : start.x } : undefined;
+    },
+  },
+  {
+    // The violation of a Lyapunov inequality tends to zero as P turns singular, whatever the gain.
+    name: "schur-complement",
+    most: 1,
+    options: { keepsDefiniteRows: true, restores: true },
+    next({ program, best, bestStart, isConvex }) {
+      const isCurved = (): boolean =>
+        program.blocks.some(({ kind, order, affine }) => kind === "matrix" && order > 1 && !affine);
+      return best && best.f === undefined && !isConvex && isCurved() ? { x: bestStart.x } : undefined;
     },
   },
   {

@@ -12,6 +12,7 @@ const NEEDS = {
   "second-differences": [byCallbacks({ x0: [-1.2, 1], objective: ([a, b]) => 1e7 * (b - a * a) ** 2 + (1 - a) ** 2 }), 0],
   restart: [byCallbacks({ x0: [1e15, 1], objective: ([a, b]) => a * a + b * b, constraints: [([a, b]) => 1 - a * b] }), 2],
   restoration: [byCallbacks({ x0: [1, 0, 1, -1, -1], objective: ([a, , c]) => a + c, constraints: [([a, b, c]) => [[-a, -b], [-b, -c]]], equalities: [([a, b, c, k, l]) => [2 * b * k + 1 + k * k, a + b * l + c * k + k * l, 2 * (b + c * l) + 1 + l * l]] }), 2 * Math.sqrt(3)],
+  "schur-complement": [byText("F = [-1 2; 2 -3]; variable K(1, 2); variable P(2, 2) symmetric; start P = eye(2); M = F + [1; 1]*K; [P M'; M inv(P)] >> 0"), 0],
   saddle: [byText("variable x(2); minimize x(1)^2 + (x(2)^2 - 1)^2"), 0],
   perturbation: [byCallbacks({ x0: [0, 0], objective: squares, constraints: [([a, b]) => 1 - a * a - b * b] }), 1],
   "expanding-search": [byCallbacks({ x0: [0, 0], objective: ([a, b]) => (a * a + b * b) / 800, constraints: [([a, b]) => Math.exp(40) - Math.exp(a + b)] }), 1],

@@ -5,7 +5,6 @@ import { dot } from "../../core/vectors";
 import { largestOverBlocks } from "../../kernel/linalg";
 import type { Context, Outcome } from "../../methods/method";
 import { algorithmA } from "../../methods/ssdp/algorithm-a";
-import type { Settings } from "../../methods/ssdp/settings";
 import { VariableScaling } from "../../presolve/scaling/units";
 import { blockHolds, clip, inequalitiesAt } from "../../program/feasibility";
 import { inwardDirection } from "../../program/local/inward";
@@ -13,6 +12,8 @@ import { Iterate } from "../../program/local/iterate";
 import { findImplicitEqualities } from "../../program/local/slater";
 import { Stacked } from "../../program/local/stacked";
 import type { Program } from "../../program/program";
+import type { PlanOptions } from "../plans/plan";
+import { definiteMargins, domainMargins } from "./kept-rows";
 import { extended, relaxedProgram } from "./relaxed";
 
 /** How far inside the set a round aims at most, as a share of each row's size, and at least, to be clear of rounding. */
@@ -20,14 +21,13 @@ const DEPTH = 0.1;
 const LEAST_DEPTH = 1e-9;
 /** How far inside a start is put that must be strictly so. */
 const STRICT_DEPTH = 0.5;
-/** A domain that holds is not relaxed, and keeps this share of its slack through a round. */
-const KEPT_SLACK = 0.1;
 /** A round starts with s this far above the violation, so strictly inside its own set. */
 const HEADROOM = { share: 0.01, least: 1e-12 };
 /** A round ends when the violation has fallen to this share, or x has moved this many units: its weights are stale. */
 const ROUND_GAIN = 1e-3;
 const ROUND_LENGTH = 100;
 const MOST_ROUNDS = 100;
+const DOUBLINGS = 60;
 /** A search that has not halved the violation in so many steps, and one more for each variable, is too slow. */
 const SLOW_STEPS = 50;
 /** A violation below this share of the rows' sizes is one Newton step from the set. */
@@ -71,7 +71,7 @@ export class InequalitySearch {
     private readonly context: Context,
     given: Program,
     x: Float64Array,
-    private readonly settings: Settings,
+    private readonly settings: PlanOptions,
     private readonly isStrict = false,
   ) {
     // The Hessian of a callback includes f.
@@ -129,18 +129,24 @@ export class InequalitySearch {
     const { program, context, isStrict } = this;
     const { stacked, point, linear, units } = this.iterate;
     const { n, layout, kernel } = stacked;
-    const start = extended(point.x, (1 + HEADROOM.share) * Math.max(violation, 0) + HEADROOM.least);
-    const floor = isStrict ? -STRICT_DEPTH : -Math.min(DEPTH, Math.max(start[n], LEAST_DEPTH));
     const weights = linear.sizes.slice(0, stacked.equalityRows.row);
     const margins = new Float64Array(weights.length);
-    for (const [b, block] of program.blocks.entries()) {
-      if (isStrict || block.role !== "domain" || !blockHolds(kernel, block, point.G)) continue;
-      const largest = largestOverBlocks(kernel, [block], point.G);
-      for (let row = layout.firstRow[b]; row < layout.firstRow[b] + block.order; row++) {
-        margins[row] = -KEPT_SLACK * (block.kind === "matrix" ? Math.min(largest, 0) : point.G[layout.diagonal[row]]);
-        weights[row] = 0;
+    for (const [b, block] of isStrict ? [] : program.blocks.entries()) {
+      const find = this.settings.keepsDefiniteRows && !block.affine && !block.role ? definiteMargins : domainMargins;
+      for (const [p, margin] of find(kernel, block, point.G)) {
+        margins[layout.firstRow[b] + p] = margin;
+        weights[layout.firstRow[b] + p] = 0;
       }
     }
+    const start = extended(point.x, (1 + HEADROOM.share) * Math.max(violation, 0) + HEADROOM.least);
+    const floor = isStrict ? -STRICT_DEPTH : -Math.min(DEPTH, Math.max(start[n], LEAST_DEPTH));
+    const relaxed = relaxedProgram(program, weights, floor, margins);
+    const isInside = (): boolean => {
+      const G = inequalitiesAt(relaxed, start);
+      return program.blocks.every((block) => blockHolds(kernel, block, G));
+    };
+    // The violation of a Schur complement is above that of its matrix.
+    for (let k = 0; k < DOUBLINGS && this.settings.keepsDefiniteRows && !isInside(); k++) start[n] *= 2;
     this.isStale = false;
     let progress = { violation: start[n], steps: 0 };
     const isSlow = (): boolean => progress.steps >= SLOW_STEPS + n;
@@ -158,7 +164,6 @@ export class InequalitySearch {
       return this.isStale || isSlow() || (!isStrict && stacked.holds(point.G));
     };
     const method = algorithmA({ ...this.settings, asPrinted: false }, true);
-    const relaxed = relaxedProgram(program, weights, floor, margins);
     const {
       x,
       multipliers: found,

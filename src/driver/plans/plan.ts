@@ -6,6 +6,8 @@ export interface PlanOptions extends Settings {
   checkDerivatives: boolean;
   /** Phase one meets the nonlinear equalities too. */
   restores: boolean;
+  /** Phase one relaxes only the Schur complement of the rows that are definite. */
+  keepsDefiniteRows?: boolean;
 }
 
 /** From any start to an end: phase one, and then the methods that suit the program. */
