@@ -1,4 +1,4 @@
-import { addScaled, norm } from "../../core/vectors";
+import { addScaled } from "../../core/vectors";
 import { multiply } from "../../kernel/linalg";
 import { AffineSpace, DEPENDENCE } from "../../program/local/affine-space";
 import { writeRows } from "../../program/local/equalities";
@@ -86,9 +86,9 @@ export class LinearisedEqualities {
       addScaled(c, weight * miss, this.rows.subarray((this.first + j) * c.length));
   }
 
-  /** The length of the scaled multipliers of h, from those of Q. */
-  multiplierSize(reduced: Float64Array): number {
-    return norm(this.space.expand(reduced, new Float64Array(this.rows.length / this.space.n)).subarray(this.first));
+  /** The multipliers of the scaled rows of h, from those of Q. */
+  scaledMultipliers(reduced: Float64Array): Float64Array {
+    return this.space.expand(reduced, new Float64Array(this.rows.length / this.space.n)).subarray(this.first);
   }
 
   /** Writes the multipliers of h into M, and returns those of the linear equalities' basis. */

@@ -11,6 +11,8 @@ const FACTOR = 10;
 const SAFETY = 2;
 /** At this many times the objective's scale, only the violation is left to minimise. */
 const OVERWHELMING = 1e10;
+/** The least share of the penalty that a row pays. */
+const LEAST_SHARE = 1e-2;
 /** No step may take the violation above this, or its last value: f may fall without bound away from the equalities. */
 const MOST_VIOLATION = 0.5;
 
@@ -22,9 +24,12 @@ export class Merit {
   noise = 0;
   penalty = 0;
   private firstScale = 0;
+  /** By row, the share of the penalty that it pays. */
+  private readonly shares: Float64Array;
 
   constructor(private readonly iterate: Iterate) {
     this.sizes = new Float64Array(iterate.stacked.equalityRows.count);
+    this.shares = this.sizes.slice();
   }
 
   get hasPenalty(): boolean {
@@ -38,8 +43,8 @@ export class Merit {
   /** NaN where a step may not end. */
   at({ f, G }: Point): number {
     if (!this.hasPenalty) return f;
-    const violation = this.violation(G);
-    const most = Math.max(MOST_VIOLATION, this.violation(this.iterate.point.G));
+    const violation = this.penalised(G);
+    const most = Math.max(MOST_VIOLATION, this.penalised(this.iterate.point.G));
     return violation <= most ? f + this.penalty * violation : NaN;
   }
 
@@ -76,13 +81,19 @@ export class Merit {
     }
     const extent = units.reduce((most, unit, i) => Math.max(most, Math.abs(point.x[i]) / unit), 1);
     this.noise = 4 * Number.EPSILON * extent * Math.sqrt(sizes.length);
+    this.shares.fill(1);
     this.firstScale ||= this.iterate.objectiveScale || 1;
     this.penalty ||= FACTOR * this.firstScale;
   }
 
   /** Moves the penalty towards what these multipliers, and descent along d, ask for: up at once, and down gradually. */
-  follow(multiplierSize: number, d: Float64Array): void {
+  follow(multipliers: Float64Array, d: Float64Array): void {
     const { gradient, objectiveScale } = this.iterate;
+    const multiplierSize = norm(multipliers);
+    // A row that is small by chance would forbid steps that cost nothing, so each pays by its own multiplier.
+    const typical = multiplierSize / Math.sqrt(multipliers.length);
+    if (typical > 0)
+      this.shares.set(multipliers.map((entry) => Math.min(Math.max(Math.abs(entry) / typical, LEAST_SHARE), 1)));
     const reduction = this.reduction(d);
     const needed = SAFETY * Math.max(multiplierSize, reduction > this.noise ? dot(gradient, d) / reduction : 0);
     if (needed > this.penalty) this.penalty = needed;
@@ -98,6 +109,10 @@ export class Merit {
 
   /** What the linearised equalities gain along d. */
   reduction(d: Float64Array): number {
-    return this.violation(this.iterate.point.G) - this.violation(this.predict(d));
+    return this.penalised(this.iterate.point.G) - this.penalised(this.predict(d));
+  }
+
+  private penalised(G: Float64Array): number {
+    return norm(this.scaled(G).map((miss, j) => miss * this.shares[j]));
   }
 }

@@ -1,4 +1,4 @@
-import { largestMagnitude } from "../../core/vectors";
+import { largestMagnitude, norm } from "../../core/vectors";
 import type { Qsdp, QsdpPoint, QsdpSettings } from "../../kernel/qsdp-types";
 import { isFiniteArray } from "../../program/differences";
 import type { Equalities } from "../../program/local/equalities";
@@ -157,9 +157,9 @@ export class Subproblems {
     const violation = Math.max(merit.violation(iterate.point.G), merit.noise);
     const isNewton = (): boolean => {
       if (!this.solveFirst(first, warm, d0) || !equalities.isServedBy(d0)) return false;
-      const size = this.scale * equalities.multiplierSize(first.lambda);
-      if (size > merit.penalty && violation > NEARLY_MET) return false;
-      merit.follow(size, d0);
+      const multipliers = equalities.scaledMultipliers(first.lambda).map((entry) => this.scale * entry);
+      if (norm(multipliers) > merit.penalty && violation > NEARLY_MET) return false;
+      merit.follow(multipliers, d0);
       return true;
     };
     if (isNewton() || (equalities.takeAllRows() && isNewton())) return true;
