@@ -13,10 +13,12 @@ import type { Verdict } from "./verdict/verdict";
 const DISTANCE = 0.1;
 /** A variable that is this near its start, in units, has not moved. */
 const UNMOVED = 1e-8;
-/** Curvature counts if it is beyond this share of the largest. Active constraints get the inverse share. */
-const CLEAR = 1e-6;
+/** Curvature counts if it is beyond this share of the largest. */
+const CLEAR = 1e-5;
+/** The curvature across the active face. What a finite one leaves negative must stay below `CLEAR`. */
+const ACROSS = 1e8;
 /** The test is left out above this many variables, or entries of DG·M, where it would cost more than many steps. */
-const MOST = { variables: 300, entries: 2e6 };
+const MOST = { variables: 300, entries: 1e5 };
 
 const unitsOf = ({ outcome: { x, units } }: Verdict): Float64Array => units ?? x.map((entry) => Math.abs(entry) || 1);
 
@@ -73,7 +75,7 @@ function reducedHessian(kernel: Kernel, program: Program, verdict: Verdict): Flo
   const rows = activeRows(program, verdict, units);
   const across = new Float64Array(n * n);
   multiply(kernel, n, n, rows.length / n, rows, rows, across, true);
-  addScaled(H, 1 / CLEAR, across);
+  addScaled(H, ACROSS, across);
   return H;
 }
 
