@@ -9,6 +9,7 @@ import { type Complex, imaginaryPart, linear, partsOf } from "./functions/comple
 import { realValue } from "./functions/real";
 import { negate } from "./graph/arithmetic";
 import { Evaluator } from "./graph/evaluate";
+import { copyNode } from "./graph/make";
 import { entryCount, isScalar, isVector, type Node, range, type Size, sameSize, sizeText } from "./graph/node";
 import { pick } from "./graph/rearrange";
 import type { Kind } from "./kinds";
@@ -35,7 +36,7 @@ export function declareVariable(
 export function declareParameter(data: unknown, place: string): Expression {
   const { parts, kind } = readPlain(data, place);
   return new Expression(
-    linear(parts, (part) => ({ ...part, op: "parameter" })),
+    linear(parts, (part) => copyNode(part, [], "parameter")),
     kind,
   );
 }

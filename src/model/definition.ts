@@ -169,7 +169,7 @@ export function readDefinition(given: unknown): Definition {
   const { constraints: written, labels } = readConstraints(fields.subjectTo);
   const constraints = [...written, ...allItems(declared.variables).flatMap((item) => impliedConstraints(...item))];
   const nodes = checkLeaves({ variables, parameters }, rootsOf({ objective, constraints }));
-  const assumptions = nodes.flatMap((node) => node.assumptions ?? []);
+  const assumptions = nodes.filter((node) => node.assumptions).flatMap((node) => node.assumptions ?? []);
   return {
     variables,
     parameters,

@@ -50,5 +50,5 @@ export function userResult<M extends Model<Declarations>>(model: M, result: Resu
   const multipliers = result.multipliers.slice(0, written).map((value, c) => toUser(constraints[c], value));
   const lookUp = (named: Named): unknown => (Array.isArray(named) ? named.map(lookUp) : multipliers[named]);
   const multipliersByLabel = Object.fromEntries(Array.from(labels, ([label, named]) => [label, lookUp(named)]));
-  return { ...result, multipliers, values: model.values(result), multipliersByLabel } as ModelResult<M>;
+  return Object.assign(result, { multipliers, values: model.values(result), multipliersByLabel }) as ModelResult<M>;
 }

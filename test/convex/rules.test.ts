@@ -233,3 +233,43 @@ describe("a function on the wrong side is refused", () => {
     expect(refusal(() => solveModel(model.with({ parameters: { w: -1 } }))).code).toBe("not-smooth");
   });
 });
+
+test.each([
+  "minimize lambda_max(A + x*eye(2)); x >= 0",
+  "maximize min(eig(A - x*eye(2))); x >= 0",
+  "e = eig(A + x*eye(2)); minimize e(2); x >= 0",
+  "maximize det_rootn(A - x*eye(2)); x >= 0",
+  "minimize trace_inv(A - x*eye(2)); x >= 0",
+  "minimize x; x >= det_rootn(A)",
+])("new parameters must keep the argument symmetric: %s", (text) => {
+  const model = parseModel(`variable x; ${text}`, {
+    A: [
+      [2, 1],
+      [1, 2],
+    ],
+  });
+  expect(
+    solveModel(
+      model.with({
+        parameters: {
+          A: [
+            [3, 1],
+            [1, 2],
+          ],
+        },
+      }),
+    ).status,
+  ).toBe("optimal");
+  expect(() =>
+    solveModel(
+      model.with({
+        parameters: {
+          A: [
+            [2, 0],
+            [1, 2],
+          ],
+        },
+      }),
+    ),
+  ).toThrow("must be symmetric");
+});

@@ -25,6 +25,8 @@ export interface Atom {
   readonly isEntrywise?: boolean;
   /** Its first argument must not be negative, or must be semidefinite. */
   readonly hasDomain?: boolean;
+  /** The place of an argument that must be symmetric. */
+  readonly symmetricArgument?: number;
   /** From the signs of the arguments. The default is either sign. */
   sign?(a: Sign, b: Sign): Sign;
   /** Present if it is not smooth, and so refused on the wrong side: what to write instead. */

@@ -39,6 +39,7 @@ const BY_EIGENVECTOR = "Write v'*X*v in its place, with a new variable v and v'*
 
 export const LAMBDA_MAX: Atom = {
   name: "lambda_max, or max(eig(X)),",
+  symmetricArgument: 0,
   curvature: "convex",
   monotonicity: ["diagonal"],
   advice: BY_EIGENVECTOR,
@@ -47,6 +48,7 @@ export const LAMBDA_MAX: Atom = {
 
 export const LAMBDA_MIN: Atom = {
   name: "lambda_min, or min(eig(X)),",
+  symmetricArgument: 0,
   curvature: "concave",
   monotonicity: ["diagonal"],
   advice: BY_EIGENVECTOR,
@@ -55,5 +57,6 @@ export const LAMBDA_MIN: Atom = {
 
 export const EIG: Atom = {
   name: "eig",
+  symmetricArgument: 0,
   advice: "Use max(eig(X)) or min(eig(X)); or bound all eigenvalues by X << t*eye(n) or X >> t*eye(n).",
 };

@@ -36,7 +36,13 @@ export const SQRT: Atom = {
 /** atan and tanh */
 export const SIGMOID: Atom = { name: "atan", monotonicity: INCREASING, isEntrywise: true, sign: (a) => a };
 
-export const LOGDET: Atom = { name: "logdet", curvature: "concave", monotonicity: ["diagonal"], hasDomain: true };
+export const LOGDET: Atom = {
+  name: "logdet",
+  symmetricArgument: 0,
+  curvature: "concave",
+  monotonicity: ["diagonal"],
+  hasDomain: true,
+};
 
 /** log Σ exp(uₖ), as a function of the uₖ. */
 export const LOG_SUM_EXP: Atom = { name: "log_sum_exp", curvature: "convex", monotonicity: INCREASING };

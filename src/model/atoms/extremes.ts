@@ -5,7 +5,6 @@ import { entryCount, isVector, type Node, range } from "../graph/node";
 import { select, vec } from "../graph/rearrange";
 import type { Atom } from "./atom";
 import { lambdaMax, lambdaMin, spectrumOf } from "./eigenvalues";
-import { twoNorm } from "./matrix-norms";
 import { MINUS, PLUS } from "./signs";
 
 /** With one argument, of a vector or down the columns of a matrix; with two, entry by entry. */
@@ -19,7 +18,8 @@ export function columnExtremes(op: "max" | "min", a: Node): Node {
   if (a.degree === 0 || a.rows === 1) return byHalving(op, a);
   const matrix = spectrumOf(a);
   if (matrix) return (op === "max" ? lambdaMax : lambdaMin)(matrix);
-  if (op === "max" && a.op === "abs" && spectrumOf(a.args[0])) return twoNorm(spectrumOf(a.args[0]) as Node);
+  const X = op === "max" && a.op === "abs" && spectrumOf(a.args[0]);
+  if (X) return entrywise("max", lambdaMax(X), negate(lambdaMin(X)));
   if (op === "max" && a.op === "abs") return columnMaxAbs(a.args[0]);
   return downColumns(`column_${op}`, a, Math[op]);
 }

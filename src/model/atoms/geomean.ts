@@ -80,6 +80,7 @@ export const GEOMEAN: Atom = {
 
 export const DET_ROOTN: Atom = {
   name: "det_rootn",
+  symmetricArgument: 0,
   curvature: "concave",
   monotonicity: ["diagonal"],
   hasDomain: true,

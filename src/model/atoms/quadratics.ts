@@ -44,6 +44,7 @@ export function fraction(C: Node, P: Node): Node {
 
 export const MATRIX_FRAC: Atom = {
   name: "matrix_frac",
+  symmetricArgument: 1,
   curvature: "convex",
   sign: () => PLUS,
   /** [Y Cᵀ; C P] ⪰ 0 and tr Y ≤ t */

@@ -12,6 +12,12 @@ export const signOfNumber = (value: number): Sign => (value > 0 ? PLUS : value <
 export const opposite = (sign: Sign): Sign => ((sign & PLUS) << 1) | (sign >> 1);
 export const times = (a: Sign, b: Sign): Sign => (a & PLUS ? b : ZERO) | (a & MINUS ? opposite(b) : ZERO);
 
+export function signsOfNumbers(values: Float64Array): Signs {
+  const signs = new Uint8Array(values.length);
+  for (let e = 0; e < values.length; e++) signs[e] = signOfNumber(values[e]);
+  return signs;
+}
+
 export function union(signs: Signs): Sign {
   let all = ZERO;
   for (let e = 0; e < signs.length && all !== EITHER; e++) all |= signs[e];

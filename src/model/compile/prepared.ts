@@ -74,7 +74,7 @@ export class Prepared {
   readonly nodes: readonly Node[];
   private readonly roots: readonly Node[];
   private readonly constants: readonly Node[];
-  private dependence: { evaluator: Evaluator; withParameters: Set<Node>; ofSymmetric: Node[] } | undefined;
+  private dependence: { evaluator: Evaluator; withParameters: Set<Node> } | undefined;
   private noLimit: ReadonlyMap<Node, number> | undefined;
   private readonly tests = new Map<Node, SymmetryTest>();
 
@@ -131,7 +131,6 @@ export class Prepared {
       if (!dependence?.withParameters.has(node)) return;
       this.testOf(node).check(`With these parameters, ${subject}`, 1, changed, algebra);
     };
-    for (const { op, args } of dependence?.ofSymmetric ?? []) recheck(args[0], `the argument of ${op}`);
     const isSymmetric = this.requirements.map(({ relation, node, name, role }) => {
       if (relation === "<<" && role !== "epigraph") recheck(node, name);
       if (relation !== "==" || node.rows !== node.columns || node.rows < 2) return relation === "<<";
@@ -155,11 +154,7 @@ export class Prepared {
     for (const node of all) {
       if (node.op === "parameter" || node.args.some((arg) => withParameters.has(arg))) withParameters.add(node);
     }
-    this.dependence = {
-      evaluator,
-      withParameters,
-      ofSymmetric: all.filter(({ op }) => op === "logdet" || op === "eig"),
-    };
+    this.dependence = { evaluator, withParameters };
     return this.dependence;
   }
 

@@ -35,7 +35,7 @@ export class ConeList implements Cones {
   }
 
   require(relation: Requirement["relation"], node: Node): void {
-    this.constraints.push({ relation, node, name: this.name, role: "epigraph", kind: "matrix" });
+    this.constraints.push({ relation, node, kind: "matrix", name: this.name, role: "epigraph" });
   }
 
   atMost(low: Node, high: Node): void {

@@ -39,7 +39,7 @@ export function factorsOf(...parts: (readonly [Node, boolean])[]): Factors | und
     const { node, isTransposed } = factor;
     const [a, b] = node.args;
     const split = (...factors: Omit<Factor, "isTransposed">[]): void => {
-      for (const part of isTransposed ? factors : factors.reverse()) pending.push({ ...part, isTransposed });
+      for (const { node, as } of isTransposed ? factors : factors.reverse()) pending.push({ node, isTransposed, as });
     };
     const scaling = (along: 0 | 1): Node | undefined =>
       node.op === "multiply" ? repeatedVector(node.args[1 - along], along) : undefined;

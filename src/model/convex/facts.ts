@@ -1,4 +1,15 @@
-import { EITHER, MINUS, opposite, PLUS, type Sign, type Signs, signOfNumber, times, union } from "../atoms/signs";
+import {
+  EITHER,
+  MINUS,
+  opposite,
+  PLUS,
+  type Sign,
+  type Signs,
+  signOfNumber,
+  signsOfNumbers,
+  times,
+  union,
+} from "../atoms/signs";
 import type { ModelConstraint } from "../constraint";
 import { isPlainMove, sourceEntry } from "../graph/evaluate";
 import { entryCount, inOrder, isScalar, type Node, sameSize } from "../graph/node";
@@ -93,7 +104,7 @@ export class Facts {
 
   private findSigns(node: Node): void {
     if (node.degree === 0) {
-      const signs = this.assumptions.judge(node, (value) => new Uint8Array(value.map(signOfNumber)));
+      const signs = this.assumptions.judge(node, signsOfNumbers);
       this.known.set(node, signs);
       return;
     }

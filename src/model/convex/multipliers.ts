@@ -9,7 +9,9 @@ import { entryCount, inOrder, isMove, type Node, sizeText } from "../graph/node"
 import { toPlain } from "../kinds";
 import type { Rewritten } from "./reformulate";
 
-const flat = (value: PlainValue): Float64Array => readData(value, "A multiplier").node.value as Float64Array;
+/** A new array of its entries. */
+const flat = (value: PlainValue): Float64Array =>
+  typeof value === "number" ? Float64Array.of(value) : (readData(value, "A multiplier").node.value as Float64Array);
 
 /** ∂(Σ⟨M, G⟩)/∂(each node on the way to `leaves`), by one reverse sweep. G is linear in the leaves. */
 function adjoints(
@@ -17,9 +19,11 @@ function adjoints(
   M: readonly PlainValue[],
   leaves: readonly Node[],
 ): Map<Node, Float64Array> {
-  const found = new Map(leaves.map((leaf) => [leaf, new Float64Array(entryCount(leaf))]));
+  const found = new Map<Node, Float64Array>();
+  for (const leaf of leaves) found.set(leaf, new Float64Array(entryCount(leaf)));
+  const isFound = (node: Node): boolean => found.has(node);
   const nodes = inOrder(constraints).filter((node) => {
-    const depends = node.args.some((arg) => found.has(arg));
+    const depends = node.args.some(isFound);
     if (depends) found.set(node, new Float64Array(entryCount(node)));
     return depends;
   });
@@ -37,7 +41,8 @@ function adjoints(
       });
       continue;
     }
-    for (const [a, target] of targets.entries()) {
+    for (let a = 0; a < targets.length; a++) {
+      const target = targets[a];
       const factors = node.op === "multiply" ? node.args[1 - a].value : [node.op === "subtract" && a === 1 ? -1 : 1];
       if (!target || !factors) continue;
       for (let e = 0; e < adjoint.length; e++) target[e % target.length] += factors[e % factors.length] * adjoint[e];
@@ -63,10 +68,9 @@ export function userMultipliers(
     if ("index" in origin && !slope && !origin.slope) return multipliers[origin.index];
     const entries = "index" in origin ? flat(multipliers[origin.index]) : (rates.get(origin.limit) as Float64Array);
     const divisors = origin.slope ? values.of(origin.slope) : [1];
-    const scaled = entries.map(
-      (entry, e) => 0 + (("index" in origin ? common : -common) * entry) / divisors[e % divisors.length],
-    );
-    return toPlain(scaled, constraints[c].node, constraints[c].kind);
+    const factor = "index" in origin ? common : -common;
+    for (let e = 0; e < entries.length; e++) entries[e] = 0 + (factor * entries[e]) / divisors[e % divisors.length];
+    return toPlain(entries, constraints[c].node, constraints[c].kind);
   });
 }
 

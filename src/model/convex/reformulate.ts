@@ -78,7 +78,7 @@ export function reformulate(
     if (r === 0) return objective?.conic;
     return root.relation === "<=" && !isAsPrinted ? meanConstraint(root.node, margin, spellings) : undefined;
   });
-  const roots = original.map((root, r) => ({ ...root, node: surrogates[r]?.node ?? root.node }));
+  const roots = original.map((root, r) => ({ relation: root.relation, node: surrogates[r]?.node ?? root.node }));
   const analysis = mayChange ? checkedAnalysis(definition, roots, spellings) : analyse(roots, spellings, true);
   const { isConvex } = analysis;
   const isConic = analysis.isConic && form === "conic";
@@ -95,7 +95,10 @@ export function reformulate(
     const stated = restate(roots[c + 1], surrogates[c + 1], { margin, balls, rewriter, spellings });
     if ("limit" in stated) return stated;
     const { node, role, slope } = stated;
-    return { index: cones.constraints.push({ ...roots[c + 1], node, kind, name: names[c], role }) - 1, slope };
+    return {
+      index: cones.constraints.push({ relation: roots[c + 1].relation, node, kind, name: names[c], role }) - 1,
+      slope,
+    };
   });
   cones.name = "the domain of the objective";
   const surrogate = isConic ? objective?.conic : objective?.smooth;

@@ -40,7 +40,10 @@ export function signsFrom(node: Node, signsOf: SignsOf): Signs {
   const given = args.map(signsOf);
   const [a, b = a] = given;
   const out = new Uint8Array(entryCount(node));
-  const each = (rule: (a: Sign, b: Sign) => Sign): Signs => out.map((_, e) => rule(at(a, e), at(b, e)));
+  const each = (rule: (a: Sign, b: Sign) => Sign): Signs => {
+    for (let e = 0; e < out.length; e++) out[e] = rule(at(a, e), at(b, e));
+    return out;
+  };
   if (op === "add") return each((first, second) => first | second);
   if (op === "subtract") return each((first, second) => first | opposite(second));
   if (op === "multiply" || op === "divide") return each(times);

@@ -10,6 +10,7 @@ import type { Algebra } from "../graph/algebra";
 import type { Model } from "../model";
 import { FALLBACKS, firstForm, type Try } from "./fallbacks";
 import { reformulate, type Settings } from "./reformulate";
+import { checkSymmetricArguments } from "./symmetric-arguments";
 import { type Form, solveForm } from "./way-back";
 
 /** By the cache that a model shares with those that `with` makes of it. */
@@ -44,6 +45,7 @@ export function minimizeAsWritten(kernel: Kernel, model: Model, options: Options
   const algebra = algebraOf(kernel);
   const { margin = 0, variant, warmStart, timeLimit, maxIterations, onIteration } = options;
   if (warmStart) readVector(warmStart.x, "warmStart.x", model.unknowns.count);
+  checkSymmetricArguments(model, algebra);
   const formFor = (form: Settings["form"]): Form => formOf(model, { margin, form }, algebra);
   const main = formFor(variant === "paper" ? "printed" : "conic");
   const choice = { model, options, main, smooth: () => formFor("smooth") };

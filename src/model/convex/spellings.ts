@@ -6,7 +6,7 @@ import { quadOverLin } from "../atoms/quadratics";
 import { EITHER, MINUS, PLUS, type Sign } from "../atoms/signs";
 import type { ModelConstraint } from "../constraint";
 import { entrywisePower, SCALAR } from "../graph/arithmetic";
-import { computedNode, makeNode, numberNode } from "../graph/make";
+import { computedNode, copyNode, makeNode, numberNode } from "../graph/make";
 import { entryCount, inOrder, isMove, isScalar, type Node, uniformValue } from "../graph/node";
 import { concatenate, vec } from "../graph/rearrange";
 import type { Assumptions } from "./assumptions";
@@ -126,7 +126,7 @@ export class Spellings {
   private readQuotient(node: Node): Reading | undefined {
     const [a, b] = node.args;
     if (a.degree === 0) return { node: reciprocalForm(node), slopes: EITHER };
-    const form = productForm({ ...node, op: "multiply", args: [a, entrywisePower(b, numberNode(-1))] }, this.facts);
+    const form = productForm(copyNode(node, [a, entrywisePower(b, numberNode(-1))], "multiply"), this.facts);
     const [above, below] = form?.op === "divide" ? form.args : node.args;
     if (!this.squares.has(above) || !this.facts.isNonnegative(below)) return undefined;
     const [U, y] = [this.squares.rootsOf(above), toColumn(below)].map((part) => forEachEntry(part, entryCount(node)));

@@ -120,7 +120,11 @@ export class Squares {
       }
       return concatenate("horzcat", parts);
     }
-    if (op === "sum") return reshape(this.rootsOf(args[0]), 1, this.widthOf(node));
+    if (op === "sum") {
+      const U = this.rootsOf(args[0]);
+      // A row was made a column only to become a row again.
+      return reshape(U.op === "reshape" ? U.args[0] : U, 1, this.widthOf(node));
+    }
     if (op === "product") return this.ofProduct(node);
     if (isMove(op)) return this.ofMove(node);
     const [varying, weight] = args[0].degree > 0 ? args : [args[1], args[0]];

@@ -22,7 +22,13 @@ type Translation = (report: StepReport) => StepReport;
 /** Options under which those who watch see each step in other terms. A translation that they have comes after this. */
 export function translated(options: Options & { translate?: Translation }, first: Translation): typeof options {
   const { translate = (report) => report } = options;
-  return { ...options, translate: (report) => translate(first(report)) };
+  return Object.assign({}, options, { translate: (report: StepReport) => translate(first(report)) });
+}
+
+function withRoomFor(x: Float64Array, count: number): Float64Array {
+  const longer = new Float64Array(count);
+  longer.set(x);
+  return longer;
 }
 
 /** A reformulation, with what is kept between its solves. */
@@ -35,7 +41,7 @@ export interface Form extends Reformulation {
 }
 
 export function solveForm(kernel: Kernel, algebra: Algebra, model: Model, form: Form, options: Options): Result {
-  const given = { ...options, isConvex: form.isConvex };
+  const given = Object.assign({ isConvex: form.isConvex }, options);
   const result = form.rewritten
     ? new RewrittenSolve(kernel, algebra, model, form, form.rewritten).run(given)
     : minimizeModel(kernel, model, given);
@@ -68,17 +74,16 @@ class RewrittenSolve {
     const { unknowns } = form.fields;
     const lift = (x: Float64Array, isWarm: boolean): Float64Array => {
       if (isWarm || !isConic) return liftStart(x, this.leavesAt(x), cones, unknowns, this.algebra, isWarm);
-      return new Float64Array(unknowns.count).map((_, i) => x[i] ?? 0);
+      return withRoomFor(x, unknowns.count);
     };
-    const inner: Model = Object.assign(Object.create(model), form.fields, {
+    const inner: Model = Object.assign(Object.create(Object.getPrototypeOf(model)), model, form.fields, {
       starts: new Map([...model.starts, ...variables.map(({ node }) => [node, node] as const)]),
       startingPoint: () => lift(model.startingPoint(), false),
     });
     const { warmStart } = options;
-    const result = minimizeModel(kernel, inner, {
-      ...translated(options, (report) => this.shownStep(report)),
-      warmStart: warmStart && this.warmStart(warmStart, (x) => lift(x, true)),
-    });
+    const own = translated(options, (report) => this.shownStep(report));
+    own.warmStart = warmStart && this.warmStart(warmStart, (x) => lift(x, true));
+    const result = minimizeModel(kernel, inner, own);
     const shown = this.shownResult(result);
     form.results ??= new WeakMap();
     form.results.set(shown.x, result);
@@ -116,6 +121,7 @@ class RewrittenSolve {
 
   /** By how much the worst of these constraints fails. For one that has no value here, the solver's figure stands in. */
   private worst(constraints: readonly ModelConstraint[], values: Values, reported: number): number {
+    values.find(constraints.map(({ node }) => node));
     return constraints.reduce((most, { relation, node }) => {
       const own = excess(this.kernel, relation, values.of(node));
       return Math.max(most, own < Infinity ? own : reported);

@@ -1,6 +1,6 @@
 import { NlsdpError } from "../../core/errors";
 import { checkSquare } from "../graph/arithmetic";
-import { makeNode } from "../graph/make";
+import { copyNode, makeNode } from "../graph/make";
 import { type Node, uniformValue } from "../graph/node";
 import { type Changed, negligibleEntries } from "../graph/sample";
 import { SymmetryTest } from "../graph/symmetry";
@@ -22,7 +22,9 @@ export interface AssumingNode extends Node {
 export function assuming(node: AssumingNode, assumption: Assumption): AssumingNode {
   if (assumption.zero.op === "constant") return node;
   const assumptions = [...(node.assumptions ?? []), assumption];
-  return { ...(node.args.length > 0 ? node : makeNode("reshape", node, [node])), assumptions };
+  return Object.assign(node.args.length > 0 ? copyNode(node, node.args) : makeNode("reshape", node, [node]), {
+    assumptions,
+  });
 }
 
 export const holds = ({ zero, scale }: Assumption, changed?: Changed): boolean =>

@@ -1,5 +1,5 @@
 import { type Algebra, leastSquares, logDeterminant, pivots, plainAlgebra } from "./algebra";
-import { type BinaryOp, countUses, entryCount, inOrder, type Node, type UnaryOp } from "./node";
+import { type BinaryOp, entryCount, inOrder, type Node, type UnaryOp } from "./node";
 import { eigenvalues } from "./spectrum";
 
 const UNARY: Record<UnaryOp, (a: number) => number> = {
@@ -29,7 +29,8 @@ export const BINARY: Record<BinaryOp, (a: number, b: number) => number> = {
 export const isPlainMove = ({ op }: Node): boolean => op === "transpose" || op === "select" || op === "reshape";
 
 /** For a plain move: the entry of its argument that lands in row i and column j. */
-export function sourceEntry({ op, rows, args: [a], indices }: Node, i: number, j: number): number {
+export function sourceEntry({ op, rows, args, indices }: Node, i: number, j: number): number {
+  const a = args[0];
   if (indices) return indices[0][i] * a.columns + indices[1][j];
   const downColumns = j * rows + i;
   return op === "transpose" ? downColumns : (downColumns % a.rows) * a.columns + Math.floor(downColumns / a.rows);
@@ -70,18 +71,20 @@ function multiplyOut(factors: Float64Array, out: Float64Array): void {
 /** The value of an operation, from those of its arguments. NaN where it is not defined. */
 export function apply(node: Node, values: readonly Float64Array[], algebra: Algebra = plainAlgebra): Float64Array {
   const { op, rows, columns, args } = node;
-  const [a, b] = values;
-  const out = new Float64Array(rows * columns);
+  const a = values[0];
+  const b = values[1];
   if (node.compute) {
     const value = node.compute(values, node, algebra);
-    return typeof value === "number" ? out.fill(value) : value;
+    return typeof value === "number" ? new Float64Array(rows * columns).fill(value) : value;
   }
+  const out = new Float64Array(rows * columns);
   const logarithm = op === "power" || op === "sqrt" || op === "log" ? OUT_OF_RANGE.get(a) : undefined;
   if (logarithm !== undefined)
     return out.map((_, e) => (op === "log" ? logarithm : Math.exp(logarithm * (b?.[e] ?? 0.5))));
   if (op in BINARY) {
     const f = BINARY[op as BinaryOp];
-    const [strideA, strideB] = [a.length === 1 ? 0 : 1, b.length === 1 ? 0 : 1];
+    const strideA = a.length === 1 ? 0 : 1;
+    const strideB = b.length === 1 ? 0 : 1;
     for (let e = 0; e < out.length; e++) out[e] = f(a[e * strideA], b[e * strideB]);
   } else if (op in UNARY) {
     const f = UNARY[op as UnaryOp];
@@ -91,7 +94,7 @@ export function apply(node: Node, values: readonly Float64Array[], algebra: Alge
   else if (op === "solve") {
     out.set(b);
     if (!algebra.solve(rows, a, out, columns)) out.fill(NaN);
-  } else if (op === "sum") for (const entry of a) out[0] += entry;
+  } else if (op === "sum") for (let e = 0; e < a.length; e++) out[0] += a[e];
   else if (op === "prod" || op === "det") multiplyOut(op === "prod" ? a : pivots(args[0].rows, a), out);
   else if (op === "logdet") out[0] = logDeterminant(algebra, args[0].rows, a, new Float64Array(a.length));
   else if (op === "eig") out.set(algebra.eigenvalues?.(rows, a) ?? eigenvalues(rows, a));
@@ -120,10 +123,10 @@ export class Evaluator {
     this.nodes = inOrder(roots);
     const places = new Map(this.nodes.map((node, place) => [node, place]));
     const placeOf = (node: Node): number => places.get(node) as number;
-    const uses = countUses(this.nodes, roots);
     this.argumentPlaces = this.nodes.map(({ args }) => args.map(placeOf));
     this.rootPlaces = roots.map(placeOf);
-    this.uses = this.nodes.map((node) => uses.get(node) as number);
+    this.uses = new Array(this.nodes.length).fill(0);
+    for (const list of [...this.argumentPlaces, this.rootPlaces]) for (const place of list) this.uses[place]++;
   }
 
   /** The values of the roots. `alter` may replace each value on the way. */
@@ -154,15 +157,22 @@ export class Values {
   ) {}
 
   of(root: Node): Float64Array {
-    const { known } = this;
-    if (root.op === "constant") return root.value as Float64Array;
-    for (const node of known.has(root) ? [] : inOrder([root], (part) => known.has(part))) {
-      if (known.has(node)) continue;
-      const given = node.args.map((arg) => known.get(arg) as Float64Array);
-      known.set(node, evaluated(node, given, this.leaves, this.algebra));
-    }
-    return known.get(root) as Float64Array;
+    if (!this.isKnown(root)) this.find([root]);
+    return this.knownValue(root);
   }
+
+  /** Works out many at once, which is quicker than one by one. */
+  find(roots: readonly Node[]): void {
+    const { isKnown } = this;
+    for (const node of inOrder(roots, isKnown)) {
+      if (!isKnown(node))
+        this.known.set(node, evaluated(node, node.args.map(this.knownValue), this.leaves, this.algebra));
+    }
+  }
+
+  private readonly isKnown = (node: Node): boolean => node.op === "constant" || this.known.has(node);
+  private readonly knownValue = (node: Node): Float64Array =>
+    (node.op === "constant" ? node.value : this.known.get(node)) as Float64Array;
 }
 
 function evaluated(node: Node, given: readonly Float64Array[], leaves: Leaves, algebra?: Algebra): Float64Array {

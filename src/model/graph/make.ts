@@ -27,6 +27,8 @@ export const misplacedInfinity = (): NlsdpError =>
     "Infinity is allowed only as a limit that does not bind: x <= Infinity, x >= -Infinity, or max(x, -Infinity).",
   );
 
+const NO_ARGUMENTS: readonly Node[] = [];
+
 /** Every node has every field, in this order: the engine then reads them as one class, several times as fast. */
 function blankNode(
   op: Op,
@@ -53,8 +55,21 @@ function blankNode(
   };
 }
 
+/** A node of the same class as all others, which a spread would not give. */
+export function copyNode(node: Node, args: readonly Node[], op = node.op, degree = node.degree): Node {
+  const copy = blankNode(op, node, args, degree);
+  copy.value = node.value;
+  copy.indices = node.indices;
+  copy.infinite = node.infinite;
+  copy.symmetric = node.symmetric;
+  copy.fixed = node.fixed;
+  copy.compute = node.compute;
+  copy.line = node.line;
+  return copy;
+}
+
 export function constantNode(size: Size, value: Float64Array): Node {
-  const node = blankNode("constant", size, [], 0);
+  const node = blankNode("constant", size, NO_ARGUMENTS, 0);
   node.value = value;
   node.infinite = hasInfinity(value);
   return node;
@@ -65,8 +80,13 @@ export function filledNode(size: Size, entry: number): Node {
   return constantNode(size, new Float64Array(entryCount(size)).fill(entry));
 }
 
+/** A typed array weighs more than its node, so the commonest numbers share theirs. */
+const COMMON_ENTRIES = new Map<number, Float64Array>();
+
 export function numberNode(value: number): Node {
-  const entries = new Float64Array(1);
+  const isCommon = value === 1 || value === -1 || value === 2;
+  const entries = (isCommon && COMMON_ENTRIES.get(value)) || new Float64Array(1);
+  if (isCommon) COMMON_ENTRIES.set(value, entries);
   entries[0] = value;
   return constantNode({ rows: 1, columns: 1 }, entries);
 }
@@ -95,8 +115,10 @@ export function variableNode(size: Size, symmetric: boolean): Node {
 }
 
 function degreeOf(op: Op, args: readonly Node[]): number {
-  const [a, b] = args;
-  const highest = args.reduce((most, { degree }) => Math.max(most, degree), 0);
+  const a = args[0];
+  const b = args[1];
+  let highest = 0;
+  for (let k = 0; k < args.length; k++) highest = Math.max(highest, args[k].degree);
   // The norm of a system takes the kernel, so even a constant one is left to the solver.
   if (op === "hinfnorm" || op === "h2norm") return NONLINEAR;
   if (highest === 0) return 0;
@@ -132,13 +154,16 @@ const WHY_NOT_FINITE: Partial<Record<Op, string>> = {
 /** Constants are worked out in plain JavaScript, which takes about ten seconds for this many multiplications. */
 const MAX_CONSTANT_WORK = 1e10;
 
-function constantWork({ op, columns, args: [a] }: Node): number {
+function constantWork({ op, columns, args }: Node): number {
+  const a = args[0];
   if (op === "product")
     return (a.value as Float64Array).reduce((count, entry) => count + Number(entry !== 0), 0) * columns;
   if (op === "solve" || op === "det" || op === "logdet") return entryCount(a) * (a.columns + columns);
   if (op === "norm_nuc") return 2 * (a.rows + a.columns) ** 3;
   return op === "eig" ? 2 * a.rows ** 3 : 0;
 }
+
+const isInfinite = (node: Node): boolean => node.infinite === true;
 
 /** Whether the infinite entries of the arguments are limits that do not bind, or may still become such. */
 function takesInfinity(op: Op, args: readonly Node[], degree: number): boolean {
@@ -157,7 +182,7 @@ export function makeNode(
 ): Node {
   checkSize(size);
   const degree = Math.min(degreeOf(op, args), NONLINEAR);
-  const infinite = args.some((arg) => arg.infinite);
+  const infinite = args.some(isInfinite);
   if (infinite && !takesInfinity(op, args, degree)) throw misplacedInfinity();
   const node = blankNode(op, size, args, degree);
   node.indices = indices;
@@ -184,7 +209,7 @@ export const computedNode = (op: AtomOp, size: Size, args: readonly Node[], comp
 /** The same operation on other arguments, of the same sizes. */
 export function withArguments(node: Node, args: readonly Node[]): Node {
   if (args.every((arg, a) => arg === node.args[a])) return node;
-  return { ...node, args, degree: Math.min(degreeOf(node.op, args), NONLINEAR) };
+  return copyNode(node, args, node.op, Math.min(degreeOf(node.op, args), NONLINEAR));
 }
 
 /**

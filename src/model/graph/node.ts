@@ -6,8 +6,7 @@ export type UnaryOp = "exp" | "log" | "sqrt" | "root" | "sin" | "cos" | "tan" | 
 /** Functions of two entries. A 1×1 argument applies to every entry. */
 export type BinaryOp = "add" | "subtract" | "multiply" | "divide" | "power" | "max" | "min";
 /** Operations that only move entries about. */
-const MOVES = ["transpose", "select", "reshape", "diag", "horzcat", "vertcat"] as const;
-type MoveOp = (typeof MOVES)[number];
+type MoveOp = "transpose" | "select" | "reshape" | "diag" | "horzcat" | "vertcat";
 type MatrixOp = "sum" | "prod" | "product" | "solve" | "det" | "logdet" | "eig";
 /** Functions whose nodes bring their own `compute`. They are defined in ../atoms, and never reach the tape. */
 export type AtomOp =
@@ -70,7 +69,8 @@ export const NONLINEAR = 3;
 /** A matrix of order 4,096, which takes 128 MiB. */
 const MAX_ENTRIES = 2 ** 24;
 
-export const isMove = (op: Op): op is MoveOp => MOVES.includes(op as MoveOp);
+export const isMove = (op: Op): op is MoveOp =>
+  op === "select" || op === "transpose" || op === "reshape" || op === "horzcat" || op === "vertcat" || op === "diag";
 export const entryCount = ({ rows, columns }: Size): number => rows * columns;
 export const isScalar = ({ rows, columns }: Size): boolean => rows === 1 && columns === 1;
 export const isVector = ({ rows, columns }: Size): boolean => rows === 1 || columns === 1;
@@ -85,7 +85,9 @@ export function range(length: number): number[] {
 
 /** The number that every entry of a constant equals, if there is one. A parameter has none: it may change. */
 export function uniformValue({ op, value }: Node): number | undefined {
-  return op === "constant" && value?.every((entry) => entry === value[0]) ? value[0] : undefined;
+  if (op !== "constant" || !value) return undefined;
+  for (let e = 1; e < value.length; e++) if (value[e] !== value[0]) return undefined;
+  return value[0];
 }
 
 export function tooLarge(what: string, count: number, limit: number): NlsdpError {
@@ -143,11 +145,4 @@ export function inOrder(roots: readonly Node[], stopAt?: (node: Node) => boolean
     isMarking = seen !== undefined;
   }
   return order;
-}
-
-/** How often each node is an argument of one of `nodes`, or a root. */
-export function countUses(nodes: readonly Node[], roots: readonly Node[]): Map<Node, number> {
-  const uses = new Map<Node, number>();
-  for (const node of [...nodes.flatMap(({ args }) => args), ...roots]) uses.set(node, (uses.get(node) ?? 0) + 1);
-  return uses;
 }

@@ -1,6 +1,7 @@
 import { type Random, seededRandom } from "../../core/random";
 import type { Algebra } from "./algebra";
 import { type Alter, apply, Evaluator, type Leaves } from "./evaluate";
+import { copyNode } from "./make";
 import { entryCount, type Node, type Size } from "./node";
 
 // Identities, such as symmetry, are tested by value, at random points. Whether a difference is rounding is measured:
@@ -78,7 +79,12 @@ export class Sampler {
     const shorten = (node: Node, depth: number): Node => {
       if (node.degree === 0 || node.op === "variable") return node;
       const known = shortened.get(node) ?? this.standIn(node, depth);
-      const short = known ?? { ...node, args: node.args.map((arg) => shorten(arg, depth + 1)) };
+      const short =
+        known ??
+        copyNode(
+          node,
+          node.args.map((arg) => shorten(arg, depth + 1)),
+        );
       shortened.set(node, short);
       return short;
     };
@@ -111,7 +117,7 @@ export class Sampler {
   private standIn(node: Node, depth: number): Node | undefined {
     const isPart = node.op === "select" && entryCount(node) < CUT_SHARE * entryCount(node.args[0]);
     if (!isPart && depth < CUT_DEPTH) return undefined;
-    const leaf: Node = { ...node, op: "variable", args: [] };
+    const leaf = copyNode(node, [], "variable");
     this.sources.set(leaf, isPart ? node.args[0] : leaf);
     if (!isPart || node.args[0].op !== "variable") this.isExact = false;
     return leaf;

@@ -1,3 +1,4 @@
+import { copyNode } from "./make";
 import type { Node } from "./node";
 
 const mix = (hash: number, word: number): number => Math.imul(hash ^ word ^ (word >>> 16), 0x01000193);
@@ -6,11 +7,17 @@ const words = new Int32Array(double.buffer);
 
 type Shape = Pick<Node, "op" | "rows" | "columns" | "value" | "indices">;
 
+function mixAll(start: number, list: readonly number[]): number {
+  let hash = start;
+  for (let k = 0; k < list.length; k++) hash = mix(hash, list[k]);
+  return hash;
+}
+
 /** FNV-1a, cut to a small integer. */
 function fingerprint({ op, rows, columns, value, indices }: Shape, args: readonly number[]): number {
   let hash = mix(mix(mix(op.charCodeAt(0), op.length), rows), columns);
-  for (const id of args) hash = mix(hash, id);
-  if (indices) for (const list of indices) for (const index of list) hash = mix(hash, index);
+  hash = mixAll(hash, args);
+  if (indices) hash = mixAll(mixAll(hash, indices[0]), indices[1]);
   for (let e = 0; op === "constant" && value && e < value.length; e++) {
     double[0] = value[e];
     hash = mix(mix(hash, words[0]), words[1]);
@@ -41,9 +48,14 @@ class Pool {
     const known = isUnique ? -1 : this.find(node, key, hash);
     if (known >= 0) return known;
     const mirror = op === "product" && node.degree > 0 ? this.transposedProduct(node, ids) : -1;
-    if (mirror >= 0) return this.intern({ ...node, op: "transpose", args: [this.nodes[mirror]] }, [mirror]);
-    const isPooled = ids.every((id, a) => this.nodes[id] === args[a]);
-    const id = this.nodes.push(isPooled ? node : { ...node, args: ids.map((arg) => this.nodes[arg]) }) - 1;
+    if (mirror >= 0) return this.intern(copyNode(node, [this.nodes[mirror]], "transpose"), [mirror]);
+    let pooled: Node[] | undefined;
+    for (let a = 0; a < ids.length; a++) {
+      if (this.nodes[ids[a]] === args[a]) continue;
+      pooled ??= args.slice();
+      pooled[a] = this.nodes[ids[a]];
+    }
+    const id = this.nodes.push(pooled ? copyNode(node, pooled) : node) - 1;
     this.arguments.push(key);
     this.before.push(this.last.get(hash) ?? -1);
     if (!isUnique) this.last.set(hash, id);
@@ -57,7 +69,7 @@ class Pool {
       const other = this.nodes[id];
       if (other.op !== op || other.rows !== rows || other.columns !== columns) continue;
       if (!areEqual(args, this.arguments[id]) || (op === "constant" && !areEqual(value, other.value))) continue;
-      if (!indices || indices.every((list, k) => areEqual(list, other.indices?.[k]))) return id;
+      if (!indices || (areEqual(indices[0], other.indices?.[0]) && areEqual(indices[1], other.indices?.[1]))) return id;
     }
     return -1;
   }
@@ -87,6 +99,7 @@ export function shareInOrder(given: readonly Node[]): { roots: Node[]; nodes: No
   const done: Node[] = [];
   const ids: number[] = [];
   const isDone = (node: Node): boolean => done[node.place] === node;
+  const idOf = (node: Node): number => ids[node.place];
   const path: Node[] = [];
   const nextArgument: number[] = [];
   for (const root of given) {
@@ -95,22 +108,18 @@ export function shareInOrder(given: readonly Node[]): { roots: Node[]; nodes: No
       const node = path[path.length - 1];
       const next = nextArgument[path.length - 1]++;
       if (next >= node.args.length) {
-        ids.push(
-          pool.intern(
-            node,
-            node.args.map(({ place }) => ids[place]),
-          ),
-        );
+        ids.push(pool.intern(node, node.args.map(idOf)));
         node.place = done.push(node) - 1;
         path.pop();
       } else if (!isDone(node.args[next])) nextArgument[path.push(node.args[next]) - 1] = 0;
     }
   }
-  const rootIds = given.map(({ place }) => ids[place]);
+  const rootIds = given.map(idOf);
   const isUsed = new Uint8Array(pool.nodes.length);
   for (const id of rootIds) isUsed[id] = 1;
   for (let id = isUsed.length - 1; id >= 0; id--) {
-    if (isUsed[id] && pool.nodes[id].degree > 0) for (const arg of pool.arguments[id]) isUsed[arg] = 1;
+    if (!isUsed[id] || pool.nodes[id].degree === 0) continue;
+    for (let a = 0; a < pool.arguments[id].length; a++) isUsed[pool.arguments[id][a]] = 1;
   }
   return { roots: rootIds.map((id) => pool.nodes[id]), nodes: pool.nodes.filter((_, id) => isUsed[id]) };
 }

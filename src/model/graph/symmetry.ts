@@ -1,7 +1,8 @@
 import { NlsdpError } from "../../core/errors";
 import { seededRandom } from "../../core/random";
 import type { Algebra } from "./algebra";
-import { inOrder, isScalar, type Node, type Size } from "./node";
+import { isSymmetricAsWritten } from "./mirror";
+import { inOrder, type Node, type Size } from "./node";
 import { type Changed, PLAINLY_ROUNDING, randomValue, SAFETY, Sampler } from "./sample";
 
 /** The first entry below the diagonal that differs from its mirror by more than `factor` times its scale. */
@@ -20,24 +21,6 @@ function firstDifference(n: number, value: Float64Array, scale: Float64Array, fa
 
 const isPlainlySymmetric = ({ rows, columns }: Size, value: Float64Array): boolean =>
   rows === columns && !firstDifference(rows, value, value, PLAINLY_ROUNDING);
-
-/** The most operations that `isSymmetricAsWritten` looks at. */
-const LONGEST_GLANCE = 32;
-
-/** Whether it is a short sum of multiples of symmetric variables and constants, which needs no random points. */
-function isSymmetricAsWritten(node: Node): boolean {
-  const pending = [node];
-  for (let seen = 0; seen < LONGEST_GLANCE; seen++) {
-    const next = pending.pop();
-    if (!next) return true;
-    const { op, value, rows } = next;
-    if (isScalar(next) || next.symmetric || op === "diag" || (value && !firstDifference(rows, value, value, 0)))
-      continue;
-    if (op !== "add" && op !== "subtract" && op !== "multiply") break;
-    pending.push(...next.args);
-  }
-  return false;
-}
 
 /** Tests a square expression for symmetry, with any values of its parameters. */
 export class SymmetryTest {

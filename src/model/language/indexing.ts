@@ -1,3 +1,4 @@
+import { toList } from "../../core/blocks";
 import { NlsdpError } from "../../core/errors";
 import type { Expression } from "../expression";
 import { find } from "../functions/constants";
@@ -40,7 +41,7 @@ export function subscript(index: Expression, extent: number, matrix: Size, name:
     return { indices, shape: { rows: isRow ? 1 : indices.length, columns: isRow ? indices.length : 1 } };
   }
   const entries = constantEntries(index, "An index");
-  const indices = Array.from(entries, (entry) => {
+  const indices = toList(entries).map((entry) => {
     if (Number.isInteger(entry) && entry >= 1 && (mayGrow || entry <= extent)) return entry - 1;
     const rule = `${name} is ${sizeText(matrix)}, so it must be a whole number from 1${mayGrow ? "" : ` to ${extent}`}`;
     const looksLikeMask = entries.length > 1 && entries.every((other) => other === 0 || other === 1);

@@ -137,7 +137,8 @@ class Lexer {
   private matchBrackets(token: Token): void {
     if (isSymbol(token, "(", "[", "{")) {
       const isList = token.text === "{" && !endsValue(this.tokens.at(-1));
-      this.openBrackets.push({ ...token, listsEntries: isList || token.text === "[" });
+      const { kind, text, start, end } = token;
+      this.openBrackets.push({ kind, text, start, end, listsEntries: isList || token.text === "[" });
     }
     if (!isSymbol(token, ")", "]", "}")) return;
     const opener = this.openBrackets.pop();

@@ -187,9 +187,12 @@ export class ExpressionLowering {
 
   /** The matrices, where A{:} stands for all of a list. */
   private spread(entries: readonly Syntax[]): Expression[] {
-    return entries.flatMap((entry) =>
-      entry.kind === "item" && entry.index.kind === "colon" ? this.list(entry.target).map(whole) : this.lower(entry),
-    );
+    const all: Expression[] = [];
+    for (const entry of entries) {
+      if (entry.kind !== "item" || entry.index.kind !== "colon") all.push(this.lower(entry));
+      else for (const item of this.list(entry.target)) all.push(whole(item));
+    }
+    return all;
   }
 
   private matrix(rows: Syntax[][]): Expression {
@@ -290,9 +293,9 @@ export class ExpressionLowering {
         ? ofSize(Array.isArray(sized) ? { count: sized.length } : sized, args, outputs)
         : apply(args, option, outputs),
     );
-    const results = [given]
-      .flat()
-      .map((result) => this.make(at, () => (result instanceof Expression ? result : new Expression(result))));
+    const results = (Array.isArray(given) ? given : [given]).map((result) =>
+      this.make(at, () => (result instanceof Expression ? result : new Expression(result))),
+    );
     this.nonsmoothCalls.note(results[0], args, at);
     return results.map((result) => (result instanceof Mask ? result : new Expression(result.parts)));
   }

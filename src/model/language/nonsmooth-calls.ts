@@ -17,9 +17,9 @@ export class NonsmoothCalls {
   note(result: Expression, args: readonly Expression[], at: Span): void {
     if (result.node.degree < 2) return;
     // A function may reach past its argument, as max(eig(X)) does.
-    const given = new Set(
-      args.flatMap(({ parts }) => partsOf(parts)).flatMap((part) => [part, ...part.args.slice(0, 2)]),
-    );
+    const given = new Set<Node>();
+    for (const { parts } of args)
+      for (const part of partsOf(parts)) given.add(part).add(part.args[0]).add(part.args[1]);
     const isOld = (node: Node): boolean => given.has(node) || node.line !== undefined || node.degree < 2;
     const { line } = this.source.locate(at);
     for (const node of inOrder([result.node], isOld)) {

@@ -230,7 +230,8 @@ export class ModelReader {
     if ((relation === "<<" || relation === ">>") && !sides.every(isScalar)) sides = sides.map(pinZero);
     const indices = signs.map((sign, k) => {
       if (pass) expressions.budget.spend("operations in its loops");
-      return list.add({ ...source.at(sign, () => relate(sides[k], relation, sides[k + 1], line)), pass });
+      const constraint = source.at(sign, () => relate(sides[k], relation, sides[k + 1], line));
+      return list.add(Object.assign(constraint, { pass }));
     });
     if (!label) return;
     const named = indices.length === 1 ? indices[0] : indices;

@@ -38,7 +38,9 @@ export function minimizeModel(kernel: Kernel, model: Model, options: Options): R
       const broken = brokenConstant(kernel, compiled, x0);
       if (broken) return inUserTerms(solve, earlyResult(kernel, compiled, x0, broken), false);
       const sdp = variant === "paper" ? undefined : toConicProgram(kernel, compiled);
-      const inSolverTerms = { ...options, warmStart: warmStart && solverStart(solve, warmStart, sdp !== undefined) };
+      const inSolverTerms = warmStart
+        ? { ...options, warmStart: solverStart(solve, warmStart, sdp !== undefined) }
+        : options;
       const result = sdp
         ? solveAsConic(solve, sdp, inSolverTerms, x0, budgets.conic)
         : solveNonlinear(kernel, model, compiled, inSolverTerms, x0, budgets.nonlinear);
@@ -52,6 +54,7 @@ function withoutIntermediates(
   options: Options & { translate?: (report: StepReport) => StepReport },
   n: number,
 ): typeof options {
+  if (!options.onIteration && !options.verbose) return options;
   const { translate = (report) => report } = options;
   const own = (list: number[]): number[] => (list.length > n ? list.slice(0, n) : list);
   return {
@@ -69,12 +72,14 @@ function solveAsConic(
 ): Result {
   const given = options.warmStart;
   const warmStart = given && { ...given, ...extendedStart(program, x0, given.linearEqualityMultipliers) };
-  const result = solveConic(kernel, program, { ...options, warmStart }, monitor);
+  const result = solveConic(kernel, program, warmStart ? { ...options, warmStart } : options, monitor);
   result.x.length = x0.length;
   result.linearEqualityMultipliers?.splice(compiled.layout.linearEqualities.length);
   // Multiplied out, a square such as (x − 1e8)² loses its digits to cancellation.
   const asWritten = program.H && result.objective !== null ? compiled.objective(Float64Array.from(result.x)) : NaN;
-  return { ...result, objective: Number.isFinite(asWritten) ? asWritten : result.objective, convex: true };
+  if (Number.isFinite(asWritten)) result.objective = asWritten;
+  result.convex = true;
+  return result;
 }
 
 function solverStart(
@@ -93,8 +98,6 @@ function solverStart(
 
 function inUserTerms({ model, compiled }: Solve, result: Result, isSdp: boolean): Result {
   const { equalityMultipliers, linearEqualityMultipliers, boundMultipliers, ...rest } = result;
-  return {
-    ...rest,
-    multipliers: new Multipliers(compiled, isSdp).fromSolver(result).toUser(model.definition.constraints),
-  };
+  rest.multipliers = new Multipliers(compiled, isSdp).fromSolver(result).toUser(model.definition.constraints);
+  return rest;
 }

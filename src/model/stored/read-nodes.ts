@@ -138,7 +138,7 @@ export class NodeReader {
     const node: Node =
       op === "variable"
         ? variableNode(readSize(fields.size), isSet("symmetric"))
-        : { ...readConstant(fields), op, fixed: isSet("fixed") };
+        : Object.assign(readConstant(fields), { op, fixed: isSet("fixed") });
     const name = readName(fields.name, "name");
     if (this.named[op].has(name)) throw invalid("name", name, `different from the other ${op}s' names`);
     this.named[op].set(name, new Expression(node, readKind(fields.kind, "kind", node)));

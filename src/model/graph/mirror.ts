@@ -1,0 +1,61 @@
+// Most matrices are symmetric by the way they are written, as AᵀP + PA and [a b; bᵀ c] are. That needs no random points.
+import { isScalar, type Node } from "./node";
+
+/** The most pairs of operations that are compared. */
+const LONGEST_GLANCE = 200;
+
+/** The blocks of [A B; C D], strip by strip. */
+const stripsOf = ({ op, args }: Node): readonly (readonly Node[])[] =>
+  op === "vertcat" ? args.map((strip) => (strip.op === "horzcat" ? strip.args : [strip])) : [];
+
+const areSame = (a: readonly number[], b: readonly number[]): boolean => a.every((index, k) => index === b[k]);
+
+function haveSameValue(a: Node, b: Node, isTransposed: boolean): boolean {
+  const [left, right] = [a.value as Float64Array, b.value as Float64Array];
+  for (let i = 0; i < a.rows; i++) {
+    for (let j = 0; j < a.columns; j++) {
+      if (left[i * a.columns + j] !== right[isTransposed ? j * a.rows + i : i * a.columns + j]) return false;
+    }
+  }
+  return true;
+}
+
+/** With the parameters as they were declared. False says nothing. */
+export function isSymmetricAsWritten(node: Node): boolean {
+  let steps = 0;
+  /** Whether a is b, or with `flips` its transpose. */
+  const equal = (a: Node, b: Node, flips: boolean): boolean => {
+    if (++steps > LONGEST_GLANCE) return false;
+    if (a.op === "transpose") return equal(a.args[0], b, !flips);
+    if (b.op === "transpose") return equal(a, b.args[0], !flips);
+    if (a.rows !== (flips ? b.columns : b.rows) || a.columns !== (flips ? b.rows : b.columns)) return false;
+    if (a === b && (!flips || isScalar(a) || a.symmetric || a.op === "diag")) return true;
+    if (a.value && b.value) return haveSameValue(a, b, flips);
+    if (a.op !== b.op) return false;
+    const [p, q] = a.args;
+    const [r, s] = b.args;
+    switch (a.op) {
+      case "add":
+      case "multiply":
+        return (equal(p, r, flips) && equal(q, s, flips)) || (equal(p, s, flips) && equal(q, r, flips));
+      case "subtract":
+      case "divide":
+      case "power":
+        return equal(p, r, flips) && equal(q, s, flips);
+      case "product":
+        return flips ? equal(p, s, true) && equal(q, r, true) : equal(p, r, false) && equal(q, s, false);
+      case "select":
+        return (
+          p === r && (!flips || isScalar(a)) && !!a.indices?.every((list, k) => areSame(list, b.indices?.[k] ?? []))
+        );
+      default: {
+        const strips = a === b ? stripsOf(a) : [];
+        const isGrid = strips.length > 0 && strips.every((strip) => strip.length === strips.length);
+        return (
+          isGrid && strips.every((strip, i) => strip.every((block, j) => j > i || equal(block, strips[j][i], true)))
+        );
+      }
+    }
+  };
+  return equal(node, node, true);
+}
