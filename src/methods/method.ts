@@ -28,7 +28,8 @@ export interface Estimate {
 }
 
 /** Why a method ended. It is no status: the driver's verdict looks at the point alone. */
-export type Reason = Interruption | "converged" | "diverged" | "no-step" | "no-direction" | "slow" | "no-interior";
+export type Reason =
+  Interruption | "converged" | "diverged" | "no-step" | "no-direction" | "slow" | "no-interior" | "blocked";
 
 export interface Outcome extends Estimate {
   reason: Reason;

@@ -10,8 +10,8 @@ import { zeroMultipliers } from "../verdict/terms";
 /** Finds a point well inside a program's inequalities. */
 export type InteriorSearch = (program: Program, x: Float64Array) => Outcome;
 
-/** The program with these blocks of G alone, and the way back for their multipliers. */
-function restrictedTo(
+/** The program with these parts of G alone, and the way back for their multipliers. */
+export function restrictedTo(
   program: Program,
   kept: readonly ConstraintBlock[],
 ): [Program, (M: Float64Array) => Float64Array] {

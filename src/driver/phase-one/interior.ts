@@ -7,10 +7,11 @@ import { largestEigenvalue } from "../../kernel/linalg";
 import { dampedPathFollowing, insideBounds, isBilinear } from "../../methods/barrier";
 import { Derivatives } from "../../methods/barrier/derivatives";
 import { termSizes } from "../../methods/barrier/scales";
-import { isExact, SlackForm } from "../../methods/barrier/slack-form";
+import { diagonalPositions, type ExactProgram, isExact, SlackForm } from "../../methods/barrier/slack-form";
 import type { Context, Outcome } from "../../methods/method";
 import { checkFinite, inequalitiesAt } from "../../program/feasibility";
 import type { ConstraintBlock, Program } from "../../program/program";
+import { restrictedTo } from "./domains";
 import { inPhaseOne } from "./inequalities";
 import { extended, relaxedProgram } from "./relaxed";
 
@@ -28,6 +29,8 @@ const SEARCHES = [
 const AT_DEPTH = { tolerance: 1e-5, mostSteps: 100 };
 /** The violation of a bilinear program may have its infimum at infinity. Its search ends once so many steps leave this share of s. */
 const PLATEAU = { steps: 12, share: 0.9 };
+/** A search that has another after it ends once x has grown by this factor. */
+const FAR_AWAY = 1e5;
 /** A slack below this share of its terms is on the boundary. Its weight is at least the second share of them. */
 const ON_BOUNDARY = 1e-6;
 const LEAST_WEIGHT = 1e-2;
@@ -59,7 +62,7 @@ function search(
   form: SlackForm,
   x: Float64Array,
   { depth, damping }: (typeof SEARCHES)[number],
-  mayGiveUp: boolean,
+  givesUp?: "on-plateau" | "far-away",
 ): Outcome {
   const { kernel } = context;
   const { program, n } = form;
@@ -75,11 +78,13 @@ function search(
   let isInside = Number.isFinite(cone.logDeterminant(S));
   if (isInside) return { x, reason: "converged" };
   const least: number[] = [];
+  const farthest = FAR_AWAY * Math.max(1, largestMagnitude(x));
   const isDone = (at: Float64Array): boolean => {
     isInside = Number.isFinite(cone.logDeterminant(form.slack(at.subarray(0, n))));
     least.push(Math.min(at[n], least.at(-1) ?? Infinity));
-    const isFlat = mayGiveUp && least[least.length - 1] > PLATEAU.share * (least.at(-1 - PLATEAU.steps) ?? Infinity);
-    return isInside || isFlat || (depth > 0 && least.length >= AT_DEPTH.mostSteps);
+    const isFlat = least[least.length - 1] > PLATEAU.share * (least.at(-1 - PLATEAU.steps) ?? Infinity);
+    const isHopeless = givesUp === "on-plateau" ? isFlat : givesUp && largestMagnitude(at) > farthest;
+    return isInside || isHopeless || (depth > 0 && least.length >= AT_DEPTH.mostSteps);
   };
   const phase = inPhaseOne(context, program, isDone);
   const tolerance = depth > 0 ? AT_DEPTH.tolerance : phase.tolerance;
@@ -96,6 +101,25 @@ function search(
 }
 
 /**
+ * The violation of a curved matrix inequality may tend to zero at infinity, beside a diagonal entry of the wrong sign:
+ * [ab, 1; 1, a] does as a rises to 0 and b falls. So a second search starts where those entries, taken alone, are right.
+ */
+function searchTwice(context: Context, form: SlackForm, x: Float64Array): Outcome {
+  const from = (own: SlackForm, start: Float64Array, givesUp?: "far-away"): Outcome =>
+    context.kernel.scope(() => search(context, own, start, SEARCHES[SEARCHES.length - 1], givesUp));
+  const S = form.slack(x);
+  const wrong = form.program.blocks.flatMap((block) =>
+    Array.from(block.kind === "matrix" && !block.affine ? diagonalPositions([block]) : [])
+      .filter((at) => S[at] < 0)
+      .map((offset) => ({ ...block, kind: "vector" as const, order: 1, offset })),
+  );
+  const first = from(form, x, wrong.length > 0 ? "far-away" : undefined);
+  if (!first.isOutside || wrong.length === 0 || context.monitor.interruption()) return first;
+  const signed = from(new SlackForm(restrictedTo(form.program, wrong)[0] as ExactProgram), x);
+  return from(form, signed.isOutside ? x : signed.x);
+}
+
+/**
  * Ends as `converged` strictly inside the blocks and bounds. Ends as `no-interior` at a
  * stationary point of the violation, with its multipliers. It leaves h out, and never calls f.
  */
@@ -104,12 +128,12 @@ export function findInterior(context: Context, program: Program, start: Float64A
   const form = new SlackForm(program);
   const x = insideBounds(form, start);
   checkFinite(program.blocks, inequalitiesAt(program, x));
+  if (!isBilinear(program, x)) return searchTwice(context, form, x);
   let outcome: Outcome = { x, reason: "no-interior", isOutside: true };
-  const hasPlateaus = isBilinear(program, x);
-  for (const way of hasPlateaus ? SEARCHES : SEARCHES.slice(-1)) {
+  for (const way of SEARCHES) {
     const interruption = context.monitor.interruption();
     if (interruption) return { ...outcome, reason: interruption };
-    outcome = context.kernel.scope(() => search(context, form, x, way, hasPlateaus));
+    outcome = context.kernel.scope(() => search(context, form, x, way, "on-plateau"));
     if (outcome.reason === "converged") break;
   }
   return outcome;

@@ -23,13 +23,23 @@ function showingStart({ kernel, monitor }: Context, form: SlackForm, x: Float64A
   });
 }
 
+/** For equalities that Newton's steps do not reach from x. */
+function followFromPenalty(context: Context, program: ExactProgram, x: Float64Array): Outcome {
+  const inside = findInterior(context, program, x);
+  if (inside.isOutside) return inside;
+  const near = approachEqualities(context, program, inside.x);
+  return isInterruption(near.reason) ? near : followPath(context, program, near);
+}
+
 function followFromAnywhere(context: Context, program: ExactProgram, given: Estimate, restores: boolean): Outcome {
   const start = enterDomains(context, program, given, (part, x) => findInterior(context, part, x));
   if (start.isOutside) return start;
-  if (restores && program.equalityBlocks.length > 0) {
-    const inside = findInterior(context, program, start.x);
-    return inside.isOutside ? inside : followPath(context, program, approachEqualities(context, program, inside.x));
-  }
+  const isSoft = restores && program.equalityBlocks.length > 0;
+  const outcome = isSoft ? undefined : followInside(context, program, start);
+  return outcome && outcome.reason !== "blocked" ? outcome : followFromPenalty(context, program, start.x);
+}
+
+function followInside(context: Context, program: ExactProgram, start: Estimate): Outcome {
   const direct = followPath(context, program, start);
   if (direct.reason !== "no-interior") return direct;
   const form = new SlackForm(program);

@@ -4,7 +4,7 @@ import type { Program } from "../../program/program";
 
 export interface PlanOptions extends Settings {
   checkDerivatives: boolean;
-  /** Phase one meets the nonlinear equalities too. */
+  /** The nonlinear equalities are approached first, and not left to the method's own steps. */
   restores: boolean;
   /** Phase one relaxes only the Schur complement of the rows that are definite. */
   keepsDefiniteRows?: boolean;

@@ -106,11 +106,14 @@ export class Barrier {
   }
 
   /**
-   * The metric μ/(scaleᵢ·extentᵢ) of the inertia correction, without the intermediates. With scaleᵢ², the δ that a large
+   * The metric μ/(scaleᵢ·extentᵢ) of the inertia correction, without the intermediates and the elastic variables. With scaleᵢ², the δ that a large
    * variable needs would freeze those that are falling to a bound of zero.
    */
   metric({ variables }: Scales): Float64Array {
-    return variables.map((scale, i) => (i < this.form.n ? this.mu / (scale * Math.max(scale, this.extents[i])) : 0));
+    const metric = new Float64Array(variables.length);
+    for (let i = 0; i < this.form.ownCount; i++)
+      metric[i] = this.mu / (variables[i] * Math.max(variables[i], this.extents[i]));
+    return metric;
   }
 
   /**

@@ -84,6 +84,8 @@ function run(
   const stepsAt = (at: Iterate) => (bilinear && (bilinear.hasBegun || progress.holds(at.e, false)) ? bilinear : newton);
   const reason = follow(barrier, progress, first, stepsAt);
   const { last = first } = progress;
+  if (reason !== "diverged" && !progress.interruption() && progress.isAstray(last.e))
+    return progress.outcome("blocked");
   if (!bilinear?.hasBegun || reason !== "converged" || progress.interruption()) return progress.outcome(reason);
   // The trust region leaves k well short of a KKT point, which a few of Newton's steps reach if there is one.
   const finishing = new NewtonSteps(context, barrier, progress, { stage: "bilinear", isPastEnd: !bilinear.isWarm });

@@ -51,7 +51,7 @@ export class LineSearch {
     mean = Math.max(mean, this.barrier.mu / e.length);
     for (let r = 0; r < e.length; r++) {
       const wanted = LINE_SEARCH.penaltyMargin * Math.max(Math.abs(y[r] + step.y[r]), mean / sizes[r]);
-      weights[r] = Math.max(wanted, (weights[r] + wanted) / 2);
+      weights[r] = Math.max(wanted, Math.min((weights[r] + wanted) / 2, LINE_SEARCH.mostPenalty * wanted));
     }
     // The Newton matrix is positive definite only along the equalities, so the step across them may need more.
     const penalty = this.penalty(e);
@@ -132,7 +132,11 @@ export class LineSearch {
   }
 
   private distance({ linear }: Search, { dx }: NewtonStep, from?: NewtonStep): number {
-    return relativeLength(from ? dx.map((entry, i) => entry - from.dx[i]) : dx, linear.variables, this.barrier.form.n);
+    return relativeLength(
+      from ? dx.map((entry, i) => entry - from.dx[i]) : dx,
+      linear.variables,
+      this.barrier.form.ownCount,
+    );
   }
 
   /** The move to a trial, if Armijo's rule accepts it. `isStale` says that the system has found other steps since. */

@@ -8,7 +8,7 @@ import { LineSearch, type Search } from "./line-search";
 import type { Expansion, Move, Steps } from "./path";
 import type { Progress } from "./progress";
 import { objectiveSize, relativeLength } from "./scales";
-import { CENTRED, ENDING, FIRST_GAP, INERTIA, LEAST_SIZE, MOST_LAG, REDUCTION, SADDLE } from "./settings";
+import { BLOCKED, CENTRED, ENDING, FIRST_GAP, INERTIA, LEAST_SIZE, MOST_LAG, REDUCTION, SADDLE } from "./settings";
 
 type Local = Pick<Search, "at" | "linear" | "system">;
 /** A Newton step, and the rate at which it lowers the merit function. */
@@ -18,10 +18,11 @@ export class NewtonSteps implements Steps {
   readonly stage: Stage;
   private readonly inertia = new InertiaCorrection();
   private readonly lineSearch: LineSearch;
-  private readonly leastGap: number;
+  private readonly firstGap: number;
   private reduction: number;
   private stepsAtThisMu = 0;
   private raises = 0;
+  private hugePulls = 0;
   /** The squared Newton decrement before the last step at this μ. */
   private lastDecrement = Infinity;
   /** Whether the line search cut the last step short. */
@@ -42,7 +43,7 @@ export class NewtonSteps implements Steps {
     this.firstObjective = firstObjective;
     this.stepsPastEnd = Number(isPastEnd);
     this.reduction = firstObjective === undefined ? REDUCTION.warm : REDUCTION.first;
-    this.leastGap = LEAST_SIZE * barrier.mu * barrier.order;
+    this.firstGap = barrier.mu * barrier.order;
   }
 
   expand(at: Iterate): Expansion | undefined {
@@ -50,14 +51,17 @@ export class NewtonSteps implements Steps {
     // The first μ rests on a guess of how much f can change, which the steps may prove too small.
     const change = Math.abs(at.f - (this.firstObjective ?? at.f));
     // So may steps towards the equalities that the boundary cuts short: with a larger μ they keep further from it.
-    const isBlocked = this.wasShort && this.firstObjective !== undefined && !this.progress.holds(at.e, true);
-    const raises = isBlocked && this.raises++ < FIRST_GAP.mostRaises;
+    const isCut = this.wasShort && this.firstObjective !== undefined && !this.progress.holds(at.e, true);
+    const raises = isCut && this.raises++ < FIRST_GAP.mostRaises;
     const growth = Math.max(raises ? FIRST_GAP.raise : 1, (FIRST_GAP.cold * change) / (barrier.mu * barrier.order));
     barrier.mu *= growth;
     if (raises) at.Z = (barrier.cone.inverse(at.S) ?? at.Z).map((entry) => barrier.mu * entry);
     barrier.damping.relax(at.S);
+    // With these multipliers, and v = h(x), the step is Newton's on the penalty function.
+    if (barrier.form.program.isElastic) at.y.set(at.gradient.subarray(barrier.form.ownCount));
     const linear = barrier.linearise(at);
     const size = objectiveSize(at.gradient, linear.variables);
+    if (this.isBlocked(at, linear.equalities, size)) return undefined;
     if (this.wasShort) at.y = withinReason(at.y, linear.equalities, Math.max(size, barrier.mu * barrier.order));
     const system = barrier.assemble(at, linear, size);
     if (!system || !inertia.factor(system, barrier.metric(linear), this.wasShort ? 2 * inertia.delta : 0))
@@ -84,12 +88,19 @@ export class NewtonSteps implements Steps {
     };
   }
 
+  /** Whether the steps fail to reach the nonlinear equalities: they stay short, or y grows without bound. */
+  private isBlocked({ e, y }: Iterate, sizes: Float64Array, size: number): boolean {
+    if (!this.progress.isAstray(e)) return false;
+    if (largestPull(y, sizes) > BLOCKED.pull * Math.max(size, this.firstGap)) this.hugePulls++;
+    return this.raises > FIRST_GAP.mostRaises || this.hugePulls > BLOCKED.mostSteps;
+  }
+
   /** The duality gap that the tolerance allows: relative to f, unless f is mostly a constant or its terms cancel. */
   private lastGap({ f, x, e, gradient }: Iterate): number {
     if (largestMagnitude(gradient) === 0 && this.progress.holds(e, true)) return Infinity;
     const [value, terms] = [Math.abs(f), objectiveSize(gradient, x)];
     const size = Math.max(Math.min(value, terms), ENDING.leastShare * Math.max(value, terms));
-    return Math.max(ENDING.gapShare * this.context.tolerance * size, this.leastGap);
+    return Math.max(ENDING.gapShare * this.context.tolerance * size, LEAST_SIZE * this.firstGap);
   }
 
   /** The largest entry of the Lagrangian's gradient, for a move of max(|xᵢ|, 1), plus the gap. */
@@ -140,7 +151,7 @@ export class NewtonSteps implements Steps {
     if (!found) return undefined;
     const aim = barrier.aim(at, linear);
     const sign = dot(found.force, system.step(aim).dx) < 0 ? -1 : 1;
-    const scale = sign / relativeLength(found.d, linear.variables, barrier.form.n);
+    const scale = sign / relativeLength(found.d, linear.variables, barrier.form.ownCount);
     const decrease = -0.5 * scale * scale * found.curvature;
     const leastGain = Math.max(SADDLE.leastDecrease * barrier.mu, 10 * this.lineSearch.rounding(at, linear));
     if (!(decrease >= leastGain)) return undefined;
@@ -176,8 +187,14 @@ export class NewtonSteps implements Steps {
   }
 }
 
+function largestPull(y: Float64Array, sizes: Float64Array): number {
+  let largest = 0;
+  for (let r = 0; r < y.length; r++) largest = Math.max(largest, Math.abs(y[r] * sizes[r]));
+  return largest;
+}
+
 /** Where the equalities are nearly dependent, y is huge, and through the Hessian it would make the next y larger still. */
 function withinReason(y: Float64Array, sizes: Float64Array, size: number): Float64Array {
-  const share = (INERTIA.largestPull * size) / largestMagnitude(y.map((entry, r) => entry * sizes[r]));
+  const share = (INERTIA.largestPull * size) / largestPull(y, sizes);
   return share < 1 ? y.map((entry) => share * entry) : y;
 }

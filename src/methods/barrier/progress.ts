@@ -42,6 +42,15 @@ export class Progress {
     return true;
   }
 
+  /** Whether no design is known, and this point misses a nonlinear equality by more than the tolerance. */
+  isAstray(e: Float64Array): boolean {
+    const { form, scales } = this.barrier;
+    for (let r = 0; r < form.nonlinearEnd && !this.best; r++) {
+      if (Math.abs(e[r]) > this.context.tolerance * (scales?.equalities[r] ?? 0)) return true;
+    }
+    return false;
+  }
+
   /** A start that is feasible is the first design, also if it lies on the boundary. */
   offer(x: Float64Array): void {
     const { kernel, form, derivatives } = this.barrier;

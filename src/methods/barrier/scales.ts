@@ -5,6 +5,8 @@ import { largestMagnitude } from "../../core/vectors";
 
 /** Where a derivative happens to vanish, a variable's unit is cut to this many times the size of x. */
 const LARGEST_UNIT = 1e3;
+/** A variable in no inequality may be zero but for rounding. Its scale is at least this share of the size of x. */
+const LEAST_SCALE = 1e-5;
 
 /** For each entry of the flat array, the size of the terms Σ |xᵢ·∂G/∂xᵢ| that it is made of. */
 export function termSizes(length: number, { starts, positions, values }: Coefficients, x: Float64Array): Float64Array {
@@ -65,7 +67,8 @@ export function findScales(
   A: SparseRows,
   e: Float64Array,
 ): Scales {
-  const largest = LARGEST_UNIT * Math.max(1, largestMagnitude(x));
+  const extent = largestMagnitude(x);
+  const largest = LARGEST_UNIT * Math.max(1, extent);
   const variables = new Float64Array(units.length);
   for (let i = 0; i < units.length; i++) {
     const size = i < x.length ? Math.abs(x[i]) : 0;
@@ -80,7 +83,9 @@ export function findScales(
     }
   }
   for (let i = 0; i < units.length; i++) {
-    if (units[i] === 0 && implied[i] < largest) variables[i] = Math.max(variables[i], implied[i]);
+    if (units[i] === 0 && implied[i] < largest)
+      variables[i] = Math.max(variables[i], Math.min(implied[i], extent || Infinity));
+    if (units[i] === 0 && variables[i] > 0 && i < x.length) variables[i] = Math.max(variables[i], LEAST_SCALE * extent);
     variables[i] ||= 1;
   }
   return { variables, equalities: rowSizes(A, e, variables).map((size) => size || 1) };

@@ -37,6 +37,9 @@ export const DIVERGENCE = 1e20;
 /** An equality holds once it is below this share of its size: a linear one to rounding. */
 export const EQUALITY_SHARE = { linear: 1e-11, ofTolerance: 1e-3 };
 
+/** Once yⱼ·sizeⱼ is this many times the size of f, the linearised equalities have all but lost their rank. A few steps may mend that. */
+export const BLOCKED = { pull: 1e10, mostSteps: 3 };
+
 /** A point is near the centre once the squared Newton decrement, in units of μ, is below this many times √ν. */
 export const CENTRED = 0.05;
 /** And once ⟨Z, S⟩ is below this many times μν. */
@@ -75,6 +78,8 @@ export const LINE_SEARCH = {
   rounding: 2e-15,
   /** The weights of the equalities stay this far above their multipliers, which makes the penalty exact. */
   penaltyMargin: 1.5,
+  /** They fall slowly, but stay within this factor of that: one nearly singular step must not leave its mark for long. */
+  mostPenalty: 1e3,
 };
 
 export const INERTIA = {

@@ -1,6 +1,7 @@
 // A program as S(x) ⪰ 0 and e(x) = 0. S holds −G and then the bounds; e holds h, Ax − b and then the fixed variables.
 import { type Block, blockLength, diagonalPosition, flatLength } from "../../core/blocks";
 import { addProduct, addTransposedProduct } from "../../core/sparse";
+import { addScaled } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { largestOverBlocks } from "../../kernel/linalg";
 import type { Program } from "../../program/program";
@@ -8,7 +9,11 @@ import type { Structure } from "../../program/structure";
 import type { Multipliers } from "../method";
 
 /** A model's program, whose derivatives are exact and keep their patterns. */
-export type ExactProgram = Program & Required<Pick<Program, "gradient" | "structure">>;
+export type ExactProgram = Program &
+  Required<Pick<Program, "gradient" | "structure">> & {
+    /** Whether the last variables v only take up the misses of h, at a convex cost: the equalities are h(x) − v = 0. */
+    isElastic?: boolean;
+  };
 
 export const isExact = (program: Program): program is ExactProgram =>
   program.gradient !== undefined && program.structure !== undefined;
@@ -29,6 +34,8 @@ export function diagonalPositions(blocks: readonly Block[]): Int32Array {
 
 export class SlackForm {
   readonly n: number;
+  /** The variables that are not elastic. */
+  readonly ownCount: number;
   readonly structure: Structure;
   readonly blocks: readonly Block[];
   /** By ascending variable. */
@@ -46,6 +53,7 @@ export class SlackForm {
   constructor(readonly program: ExactProgram) {
     const { lower, upper, blocks, equalityBlocks, linearEqualities } = program;
     this.n = lower.length;
+    this.ownCount = this.n - (program.isElastic ? flatLength(equalityBlocks) : 0);
     this.structure = program.structure;
     for (let variable = 0; variable < this.n; variable++) {
       if (lower[variable] === upper[variable]) {
@@ -99,11 +107,13 @@ export class SlackForm {
     return gradient;
   }
 
-  /** x + length·d, with the fixed variables exactly where they were. */
+  /** x + length·d, with the fixed variables exactly where they were, and the elastic ones at the misses of h. */
   moved(x: Float64Array, length: number, d: Float64Array): Float64Array {
     const next = new Float64Array(this.n);
     for (let i = 0; i < this.n; i++) next[i] = x[i] + length * d[i];
     for (const i of this.fixed) next[i] = x[i];
+    if (this.ownCount < this.n)
+      addScaled(next.subarray(this.ownCount), 1, this.residual(next).subarray(0, this.nonlinearEnd));
     return next;
   }
 
