@@ -179,9 +179,13 @@ export function indicesWhere(count: number, test: (index: number) => unknown): I
   return found.subarray(0, length);
 }
 
-export function gather(from: Float64Array, indices: Int32Array): Float64Array {
-  const out = new Float64Array(indices.length);
-  for (let k = 0; k < indices.length; k++) out[k] = from[indices[k]];
+/** out[k] = values[places[k]] */
+export function gather(
+  values: Float64Array,
+  places: ArrayLike<number>,
+  out: Float64Array = new Float64Array(places.length),
+): Float64Array {
+  for (let k = 0; k < places.length; k++) out[k] = values[places[k]];
   return out;
 }
 

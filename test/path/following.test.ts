@@ -10,7 +10,7 @@ import { toProgram } from "../../src/model/compile/problems";
 import { solveModel as solveOn } from "../../src/model/solve-model";
 import { kernels } from "../support/kernels";
 import { fromEntries, gaussianSolve, jacobiEigenvalues } from "../support/matrix";
-import { precisionMatrix, smallBlocks, steering } from "./models";
+import { hangingChain, precisionMatrix, smallBlocks, steering } from "./models";
 
 const TRUSS = readFileSync("examples/models/truss-buckling.nlsdp", "utf8");
 
@@ -87,7 +87,7 @@ describe("f is called only inside the set, every iterate is feasible, and the ob
     expectPromise(recorded(parseModel(TRUSS, data)), (volume) => isSafe(data, volume));
   });
 
-  test.each([3, 0.2, 0])("on many small blocks, from a start at %d", (start) => {
+  test.each([3, 0.2, 0, -1])("on many small blocks, from a start at %d", (start) => {
     const n = 80;
     const run = recorded(smallBlocks(n, { start }).model);
     expectPromise(run, (x) => x.slice(0, n).every((p, i) => p > 0 && p * p * x[n + i] > 1));
@@ -173,6 +173,24 @@ describe("a model that is too large for Algorithm A", () => {
       minimize sum(a)\na.^2 - b == 1\na - c == 0.5\nx(401:end) >= 0`);
     expectPathAlone(result);
     expect(result.objective / 400).toBeCloseTo(1, 5);
+  });
+
+  test.each(["", "start x = (0:n)'/n"])(
+    "hangs a slack chain, whose Jacobian has lost rank at the start: %s",
+    (start) => {
+      const { model, verify } = hangingChain(450, start);
+      const result = solveModel(model);
+      expectPathAlone(result);
+      expect(result.iterations).toBeLessThan(200);
+      verify(result);
+    },
+  );
+
+  test("goes round an obstacle, where a step leaves variables that are zero but for rounding", () => {
+    const result = solve(`a = x(1:600)\nb = x(601:end)\na(1) == -2\na(end) == 2\nb([1, end]) == 0
+      minimize 599*(sum((a(2:end) - a(1:end-1)).^2) + sum((b(2:end) - b(1:end-1)).^2))\na.^2 + (b - 0.3).^2 >= 1`);
+    expectPathAlone(result);
+    expect(result.x.slice(0, 600).every((a, i) => Math.hypot(a, result.x[600 + i] - 0.3) >= 1)).toBe(true);
   });
 
   test("says when it is infeasible, or unbounded", () => {

@@ -47,3 +47,18 @@ export function precisionMatrix(n, rho = 0.6) {
   const verify = ({ objective }) => expect(objective).toBeCloseTo(-(n - 1) * Math.log(1 - rho * rho) - n, 5);
   return { model: parseModel(text, { n, S, zero: list(n - 3, (j) => j * n + j + 4) }), verify };
 }
+
+/** A chain of length 2 between two points at distance 1. It tends to the catenary with sinh(1/2a) = 1/a. */
+export function hangingChain(n, start) {
+  const text = `variables x(n + 1) y(n + 1)\n${start}\nminimize sum(y)\nx(1) == 0\nx(end) == 1\ny([1, end]) == 0
+    (x(2:end) - x(1:end-1)).^2 + (y(2:end) - y(1:end-1)).^2 == (2/n)^2`;
+  function verify({ values: { x, y } }) {
+    const a = 0.229640215;
+    const sag = (at) => a * (Math.cosh((at - 0.5) / a) - Math.cosh(0.5 / a));
+    expect(Math.max(...list(n, (i) => Math.abs(n * Math.hypot(x[i + 1] - x[i], y[i + 1] - y[i]) - 2)))).toBeLessThan(
+      1e-5,
+    );
+    expect(Math.max(...x.map((at, i) => Math.abs(y[i] - sag(at))))).toBeLessThan(1e-3);
+  }
+  return { model: parseModel(text, { n }), verify };
+}

@@ -88,6 +88,8 @@ function run(
     return progress.outcome("blocked");
   if (!bilinear?.hasBegun || reason !== "converged" || progress.interruption()) return progress.outcome(reason);
   // The trust region leaves k well short of a KKT point, which a few of Newton's steps reach if there is one.
+  // Algorithm A gets there sooner where its subproblems cost next to nothing.
+  if (!bilinear.isWarm && denseWork(program) < DENSE_WORK.tiny) return progress.outcome(reason);
   const finishing = new NewtonSteps(context, barrier, progress, { stage: "bilinear", isPastEnd: !bilinear.isWarm });
   return progress.outcome(context.isDone ? reason : follow(barrier, progress, last, () => finishing));
 }

@@ -118,4 +118,4 @@ export const WARM_START = {
 };
 
 /** Below the least `denseWork`, Algorithm A is fast, and surer at degenerate points. Above the most, its steps take seconds. */
-export const DENSE_WORK = { least: 2e5, most: 5e8 };
+export const DENSE_WORK = { tiny: 1e3, least: 2e5, most: 5e8 };

@@ -1,10 +1,10 @@
 import type { Coefficients } from "../../core/blocks";
 import type { SparseRows, SparseSystem } from "../../core/sparse";
+import { gather } from "../../core/sparse-algebra";
 import type { NormConstraint } from "../../program/norms";
 import type { Node } from "../graph/node";
 import type { Places } from "../tape/forms";
 import { Lowering } from "../tape/lower";
-import { gather } from "../tape/sorting";
 import { markOf, Store, type TapeAlgebra, ZERO } from "../tape/store";
 import { Tape } from "../tape/tape";
 import type { Unknowns } from "../unknowns";

@@ -1,12 +1,11 @@
 import { toList } from "../../core/blocks";
 import { NlsdpError } from "../../core/errors";
 import { addProduct, addSymmetricProduct, rowCount, type SparseRows } from "../../core/sparse";
-import { entryCount, RowBuilder } from "../../core/sparse-algebra";
+import { entryCount, gather, RowBuilder } from "../../core/sparse-algebra";
 import { largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { isSemidefinite } from "../../methods/conic/convexity";
 import type { ConicProgram } from "../../program/conic";
-import { gather } from "../tape/sorting";
 import type { Compiled } from "./compiled";
 
 /** A factored quadratic that is not convex as it stands is multiplied out, to be judged, up to this many variables. */

@@ -1,9 +1,10 @@
 // Rows of derivatives, copied from the tape in the forms that the solvers take. Each pattern is found once.
 import type { Coefficients } from "../../core/blocks";
 import type { SparseRows } from "../../core/sparse";
+import { gather } from "../../core/sparse-algebra";
 import type { Derivatives } from "../tape/derivatives";
 import { Substitution } from "../tape/intermediates";
-import { gather, pickAll, runStarts, sortedBy } from "../tape/sorting";
+import { pickAll, runStarts, sortedBy } from "../tape/sorting";
 import { ZERO } from "../tape/store";
 import type { Tape } from "../tape/tape";
 import type { Stack } from "./layout";

@@ -1,6 +1,7 @@
 // A compiled model in the standard form.
+
+import { gather } from "../../core/sparse-algebra";
 import type { ConstraintBlock, Program } from "../../program/program";
-import { gather } from "../tape/sorting";
 import type { Compiled } from "./compiled";
 
 /** The limit that each of the layout's bounds sets on its variable. */

@@ -1,6 +1,7 @@
 import { toList, toPlainValue } from "../../core/blocks";
 import { NlsdpError } from "../../core/errors";
 import { readList } from "../../core/input";
+import { gather } from "../../core/sparse-algebra";
 import type { PlainValue, Result } from "../../core/types";
 import type { Compiled } from "../compile/compiled";
 import type { Output, Stack } from "../compile/layout";
@@ -9,7 +10,6 @@ import type { ModelConstraint } from "../constraint";
 import { readData } from "../data";
 import { sizeText } from "../graph/node";
 import { toPlain } from "../kinds";
-import { gather } from "../tape/sorting";
 
 type SolverMultipliers = Pick<
   Result,

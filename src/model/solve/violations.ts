@@ -1,5 +1,6 @@
 // What can be said of a point, or of the whole model, without a solver.
 import { toList } from "../../core/blocks";
+import { gather } from "../../core/sparse-algebra";
 import type { Result } from "../../core/types";
 import { largestMagnitude, norm } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
@@ -8,7 +9,6 @@ import type { Program } from "../../program/program";
 import type { Compiled } from "../compile/compiled";
 import type { Output } from "../compile/layout";
 import { ROUNDING } from "../constraint";
-import { gather } from "../tape/sorting";
 
 /** By how much these values of a requirement's rows break it: negative inside, and NaN where it is not defined. */
 export function excess(kernel: Kernel, relation: Output["relation"], values: Float64Array): number {

@@ -17,17 +17,7 @@ export function sortedBy(keys: Int32Array, count: number, order?: Int32Array): I
   return sorted;
 }
 
-/** out[k] = values[places[k]] */
-export function gather(
-  values: Float64Array,
-  places: ArrayLike<number>,
-  out: Float64Array = new Float64Array(places.length),
-): Float64Array {
-  for (let k = 0; k < places.length; k++) out[k] = values[places[k]];
-  return out;
-}
-
-/** The same for whole numbers. */
+/** As `gather`, for whole numbers. */
 export function pickAll(numbers: Int32Array, places: Int32Array): Int32Array {
   const out = new Int32Array(places.length);
   for (let k = 0; k < places.length; k++) out[k] = numbers[places[k]];

@@ -1,6 +1,7 @@
 // Steps whose results are sums of terms.
+
+import { gather } from "../../core/sparse-algebra";
 import { OuterProducts } from "./outer-products";
-import { gather } from "./sorting";
 import type { HalfHessian } from "./sparse-hessian";
 import { type Coupling, groupedCouplings, Step, type Tag } from "./step";
 import type { Store } from "./store";
