@@ -20,6 +20,11 @@ function checkWhole(place: string, value: number): number {
   return value;
 }
 
+function checkDimension(name: string, dimension: Dimension | undefined): Dimension | undefined {
+  if (![undefined, 1, 2].includes(dimension)) throw invalid(`The dimension of ${name}`, dimension, "1 or 2");
+  return dimension;
+}
+
 const listOf = (given: number | ArrayLike<number>, place: string): number[] => [
   ...readVector(typeof given === "number" ? [given] : given, place),
 ];
@@ -87,6 +92,22 @@ export abstract class ExpressionFunctions<out K extends Kind, out F> extends Con
 
   tril(k = 0): Expression<K, F> {
     return this.map((a) => matrices.triangle(a, -1, checkWhole("k", k)), this.kind);
+  }
+
+  /** Differences of neighbours, along the first dimension that is not 1 unless one is given. */
+  diff(dimension?: Dimension): Expression<K, F> {
+    return this.map(
+      (a) => matrices.differences(a, checkDimension("diff", dimension) ?? matrices.firstDimension(a)),
+      this.kind,
+    );
+  }
+
+  /** Running sums, likewise. */
+  cumsum(dimension?: Dimension): Expression<K, F> {
+    return this.map(
+      (a) => matrices.runningSums(a, checkDimension("cumsum", dimension) ?? matrices.firstDimension(a)),
+      this.kind,
+    );
   }
 
   repmat(rows: number, columns = rows): Expression<"matrix", F> {
@@ -218,8 +239,7 @@ export abstract class ExpressionFunctions<out K extends Kind, out F> extends Con
     dimension: Dimension | undefined,
     operation: (z: Complex, dimension?: Dimension) => Node | Complex,
   ): Expression<R, G> {
-    if (![undefined, 1, 2].includes(dimension)) throw invalid(`The dimension of ${name}`, dimension, "1 or 2");
-    return this.make(operation(this.parts, dimension), dimension ? "any" : "scalar");
+    return this.make(operation(this.parts, checkDimension(name, dimension)), dimension ? "any" : "scalar");
   }
 
   private extreme(op: "max" | "min", other?: Operand, dimension?: Dimension): Expression {

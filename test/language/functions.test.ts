@@ -10,6 +10,8 @@ const distance = (left, right) => evaluate(`norm((${left}) - (${right}), 'fro')`
 const values = {
   "of any expression": {
     "[length(M), numel(M), length([]), isempty(M)]": "[3 6 0 0]",
+    "[diff(M); cumsum(M); cumsum(M, 2); diff([1 2 4 8])]": "[3 3 4; 1 2 3; 5 7 10; 1 3 6; 4 9 16; 1 2 4]",
+    "[diff(M, 2, 2), cumsum(z), diff(A, [], 2)]": "[0 1i 1; 1 2+1i 1]",
     "repmat(v, 2, 2)": "[v v; v v]",
     "toeplitz([1 2], [1 5 6])": "[1 5 6; 2 1 5]",
     "toeplitz([1 2i])": "[1 2i; -2i 1]",

@@ -175,7 +175,7 @@ test.each([
   "sum_log",
   "trace_sqrtm",
   "sqr",
-  "cumsum",
+  "cumprod",
 ])("the unknown function %s is not taken for one of a like name", (name) => {
   expect(refusal(`${prelude}minimize ${name}(x)`).message).not.toContain("Did you mean");
 });

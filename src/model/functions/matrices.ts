@@ -1,5 +1,5 @@
 import { NlsdpError } from "../../core/errors";
-import { checkSquare, diag, entrywise, sumAlong, total } from "../graph/arithmetic";
+import { checkSquare, diag, entrywise, product, sumAlong, total } from "../graph/arithmetic";
 import { filledNode, numberNode } from "../graph/make";
 import { checkSize, entryCount, isVector, type Node, range, type Size, sameSize, sizeText } from "../graph/node";
 import { concatenate, diagonalOf, pick, reshape, select, transpose, vec } from "../graph/rearrange";
@@ -65,6 +65,19 @@ export const sumOf = (a: Node, dimension?: 1 | 2): Node => (dimension ? sumAlong
 export function mean(a: Node, dimension?: 1 | 2): Node {
   const count = dimension ? [a.rows, a.columns][dimension - 1] : entryCount(a);
   return entrywise("divide", sumOf(a, dimension), numberNode(count));
+}
+
+/** Each row less the one before it, or each column. */
+export function differences(a: Node, dimension: 1 | 2): Node {
+  if (dimension === 2) return transpose(differences(transpose(a), 1));
+  const [rows, columns] = [range(a.rows), range(a.columns)];
+  return entrywise("subtract", select(a, rows.slice(1), columns), select(a, rows.slice(0, -1), columns));
+}
+
+/** Each row plus all before it, or each column. */
+export function runningSums(a: Node, dimension: 1 | 2): Node {
+  if (dimension === 2) return transpose(runningSums(transpose(a), 1));
+  return a.rows < 2 ? a : product(triangle(filledNode({ rows: a.rows, columns: a.rows }, 1), -1, 0), a);
 }
 
 /** a'·b for vectors of any direction, and column by column for matrices. */

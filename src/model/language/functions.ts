@@ -89,6 +89,8 @@ function makeTable(): ReadonlyMap<string, Builtin> {
     builtin("toeplitz(r) or toeplitz(c, r)", ([a, b]) => a.toeplitz(b)),
     builtin("blkdiag(A) or blkdiag(A, B, ...)", (args) => blkdiag(...args)),
     builtin("kron(A, B) or kron(A, B, ...)", (args) => args.reduce((a, b) => a.kron(b))),
+    builtin("diff(A) or diff(A, n, dim)", ([a, n, dim]) => differences(a, n, dimensionFrom(dim))),
+    builtin("cumsum(A) or cumsum(A, dim)", ([a, dim]) => a.cumsum(dimensionFrom(dim))),
     builtin("dot(a, b)", ([a, b]) => a.dot(b)),
     ...(["diag", "triu", "tril"] as const).map((name) =>
       builtin(`${name}(A) or ${name}(A, k)`, ([a, k]) =>
@@ -128,10 +130,7 @@ function makeTable(): ReadonlyMap<string, Builtin> {
     ),
     ...["vecnorm", "norms"].map((name) =>
       builtin(`${name}(A) or ${name}(A, p, dim)`, ([a, p, dim]) =>
-        a.vecnorm(
-          normKind(p && isBlank(p) ? undefined : p) as number,
-          dim && (wholeNumber(dim, "The dimension", 1) as 1 | 2),
-        ),
+        a.vecnorm(normKind(p && isBlank(p) ? undefined : p) as number, dimensionFrom(dim)),
       ),
     ),
     builtin("norm_nuc(A)", ([a]) => a.norm("nuc")),
@@ -197,6 +196,15 @@ function extreme(op: "max" | "min"): Builtin {
     if (b ? !isBlank(b) : option) throw new NlsdpError("invalid-input", `This function is written ${usage}.`);
     return along(a, dim, option, (all, dimension) => (dimension ? all[op](undefined, dimension) : all[op]()));
   });
+}
+
+const dimensionFrom = (dim?: Expression): Dimension => dim && (wholeNumber(dim, "The dimension", 1) as Dimension);
+
+function differences(a: Expression, n: Expression | undefined, dimension: Dimension): Expression {
+  const order = n && !isBlank(n) ? wholeNumber(n, "The order of diff", 1) : 1;
+  let result = a;
+  for (let k = 0; k < order && entryCount(result) > 0; k++) result = result.diff(dimension);
+  return result;
 }
 
 function normKind(p?: Expression, option?: string): convex.NormKind {

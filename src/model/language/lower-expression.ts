@@ -23,22 +23,10 @@ import {
 import type { Builtin } from "./functions";
 import { extentOf, indexed, type Subscript, subscript, wholeExtent } from "./indexing";
 import { NonsmoothCalls } from "./nonsmooth-calls";
+import { OPERATIONS } from "./operators";
 import { type Matrix, type Scope, type Value, whole } from "./scope";
 import { type Source, type Span, spanning } from "./source";
 import type { Application, Chain, Condition, Item, Name, Operator, Range, Syntax } from "./syntax";
-
-const OPERATIONS: Record<Operator, (a: Expression, b: Expression) => Expression> = {
-  "+": (a, b) => a.plus(b),
-  "-": (a, b) => a.minus(b),
-  "*": (a, b) => a.times(b),
-  "/": (a, b) => a.div(b),
-  "\\": (a, b) => a.solve(b),
-  "^": (a, b) => a.pow(b),
-  ".*": (a, b) => a.dotTimes(b),
-  "./": (a, b) => a.dotDiv(b),
-  ".\\": (a, b) => b.dotDiv(a),
-  ".^": (a, b) => a.dotPow(b),
-};
 
 const isBuiltin = (meaning: Value | Builtin): meaning is Builtin => "usage" in meaning;
 
