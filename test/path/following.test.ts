@@ -151,6 +151,14 @@ test.each([
   expect(result.objective).toBeLessThan(10 * data.bars.length);
 });
 
+test("a truss that starts a million times too thin takes one step to become feasible", () => {
+  const data = gridTruss({ columns: 5, rows: 3 });
+  const result = solveModel(parseModel(TRUSS.replace("volume = 10", "volume = 1e-5"), data));
+  expectPathAlone(result);
+  expect(result.stages.feasibility).toBe(1);
+  expect(isSafe(data, result.values.volume)).toBe(true);
+});
+
 describe("a model that is too large for Algorithm A", () => {
   const solve = (text) => solveModel(parseModel(`variable x(1200)\n${text}`));
 

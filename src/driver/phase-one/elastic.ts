@@ -144,7 +144,7 @@ export function approachEqualities({ kernel, monitor }: Context, program: ExactP
   const phase = { kernel, monitor: new PartMonitor(monitor, shown, "feasibility"), tolerance: PENALTY.tolerance };
   let end: Outcome = { x: joined(start, equalitiesAt(program, start)), reason: "no-step" };
   for (let round = 0; round < PENALTY.mostRounds; round++) {
-    const next = followPath(phase, elasticProgram(program, weights), end);
+    const next = followPath(phase, elasticProgram(program, weights), { x: end.x });
     // Too soft a penalty may leave f unbounded.
     if (next.reason !== "diverged") end = next;
     if (isInterruption(next.reason) || isNear(end.x.slice(0, n), end.x.subarray(n))) break;

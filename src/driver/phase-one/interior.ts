@@ -12,6 +12,7 @@ import type { Context, Outcome } from "../../methods/method";
 import { checkFinite, inequalitiesAt } from "../../program/feasibility";
 import type { ConstraintBlock, Program } from "../../program/program";
 import { restrictedTo } from "./domains";
+import { enlarge } from "./enlarge";
 import { inPhaseOne } from "./inequalities";
 import { extended, relaxedProgram } from "./relaxed";
 
@@ -128,7 +129,7 @@ export function findInterior(context: Context, program: Program, start: Float64A
   const form = new SlackForm(program);
   const x = insideBounds(form, start);
   checkFinite(program.blocks, inequalitiesAt(program, x));
-  if (!isBilinear(program, x)) return searchTwice(context, form, x);
+  if (!isBilinear(program, x)) return enlarge(context, form, x) ?? searchTwice(context, form, x);
   let outcome: Outcome = { x, reason: "no-interior", isOutside: true };
   for (const way of SEARCHES) {
     const interruption = context.monitor.interruption();

@@ -61,9 +61,11 @@ export class NewtonSteps implements Steps {
     if (barrier.form.program.isElastic) at.y.set(at.gradient.subarray(barrier.form.ownCount));
     const linear = barrier.linearise(at);
     const size = objectiveSize(at.gradient, linear.variables);
-    if (this.isBlocked(at, linear.equalities, size)) return undefined;
+    const isBlocked = this.isBlocked(at, linear.equalities, size);
     if (this.wasShort) at.y = withinReason(at.y, linear.equalities, Math.max(size, barrier.mu * barrier.order));
     const system = barrier.assemble(at, linear, size);
+    // A penalty's further variables would cost a matrix variable its solver, so there the steps go on.
+    if (isBlocked && system?.kkt.solver !== "matrix-variable") return undefined;
     if (!system || !inertia.factor(system, barrier.metric(linear), this.wasShort ? 2 * inertia.delta : 0))
       return undefined;
     const local = { at, linear, system };
