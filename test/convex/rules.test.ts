@@ -153,11 +153,12 @@ test("a convex model is solved from a start at which it overflows", () => {
   expect(result.attempts[0].name).toBe("origin");
 });
 
-test("x·log(x/y) is convex only where x or y is known to be positive", () => {
+test("x·log(x/y) is convex only where y is known to be positive", () => {
   expect(
     solveText("variables x y; minimize x*log(x/y); -3 <= x <= -1; y == -1; start x = -2; start y = -1").convex,
   ).toBe(false);
   expect(solveText("variables x y; minimize x*log(x/y); x == 2; 0 <= y <= 1").convex).toBe(true);
+  expect(solveText("variable x; minimize x*log(x/(x - 2)); 0.3 <= x <= 2.5").convex).toBe(false);
 });
 
 test.each([`${X(2)}; minimize det(inv(X)); X >> eye(2)`, "variable x(2); minimize 1/prod(x) ; x >= 1"])(
@@ -178,6 +179,9 @@ describe("proved convex, through the stored form", () => {
     [`${H(3)} semidefinite; maximize log(det(H)); trace(H) <= 6`, Math.log(8)],
     [`${H(2)}; e = eig(H); minimize e(2); e(1) >= 1; H(1, 2) == 1i`, 3],
     [`${X(2)}; minimize max(abs(eig(X - [1 2; 2 1]))); X >> 0`, 1],
+    [`${X(2)}; maximize sqrt(det_rootn(X)); trace(X) <= 8`, 2],
+    [`${X(2)}; maximize det(X)^0.25 + X(1, 2)*0; X >> 0; trace(X) <= 8`, 2],
+    ["variable x(2); minimize sum(x); prod(x)^0.2 >= 2; x >= 0", 2 * 2 ** 2.5],
     [`${X(2)}; minimize 1/lambda_min(X); X >> 0; trace(X) <= 4`, 0.5],
     ["variable x(2); minimize sum(max(x, [-Inf; 1])); x >= max([-2; -Inf], -3)", -1],
     ["variable x(2); maximize sum(x); max(x, [-Inf; 1]) <= 3; min([Inf; 2], x) >= 0", 6],

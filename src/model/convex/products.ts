@@ -62,8 +62,8 @@ function entrywiseForm(size: Size, nodes: Node[], facts: Facts): Node | undefine
     const inner = (part: Node): Node => entrywiseFactors(part)?.above[0] ?? part;
     const isU = (part: Node): boolean => part === u || (part.op === "transpose" && inner(part) === u);
     const other = isU(top) ? bottom : isU(bottom) ? top : undefined;
-    // The logarithm lets both be negative too, and there the product is concave.
-    if (!other || !(facts.isNonnegative(other) || facts.isNonnegative(u))) return undefined;
+    // The logarithm lets both be negative too. There, beyond the pole, the product is concave.
+    if (!other || !facts.isNonnegative(bottom)) return undefined;
     const entropy = computedNode("rel_entr", size, [fitted(u), fitted(other)], () => NaN);
     form = scaled(isU(top) ? 1 : -1, entropy);
   }

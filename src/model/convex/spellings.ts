@@ -85,7 +85,7 @@ export class Spellings {
       return { node: entrywisePower(fromColumn(rowNorms(this.squares.rootsOf(a.args[0])), a), b), slopes: PLUS };
     }
     const power = p === undefined || Number.isInteger(p) ? undefined : this.powerOfMean(node, true);
-    if (!power) return undefined;
+    if (!power || power.mean === a) return undefined;
     const isMean = Math.abs(power.exponent - 1) <= ROUNDING;
     const value = isMean ? power.mean : entrywisePower(power.mean, numberNode(power.exponent));
     return { node: value, slopes: power.exponent > 0 ? MINUS : PLUS, isPreferred: true };
