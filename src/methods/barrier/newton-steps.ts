@@ -61,8 +61,10 @@ export class NewtonSteps implements Steps {
     if (barrier.form.program.isElastic) at.y.set(at.gradient.subarray(barrier.form.ownCount));
     const linear = barrier.linearise(at);
     const size = objectiveSize(at.gradient, linear.variables);
-    const isBlocked = this.isBlocked(at, linear.equalities, size);
-    if (this.wasShort) at.y = withinReason(at.y, linear.equalities, Math.max(size, barrier.mu * barrier.order));
+    const pull = largestPull(at.y, linear.equalities) / Math.max(size, this.firstGap);
+    const isBlocked = this.isBlocked(at.e, pull);
+    // Where the equalities are nearly dependent, y is huge, and through the Hessian it would make the next y larger still.
+    if (this.wasShort && pull > INERTIA.largestPull) at.y = new Float64Array(at.y.length);
     const system = barrier.assemble(at, linear, size);
     // A penalty's further variables would cost a matrix variable its solver, so there the steps go on.
     if (isBlocked && system?.kkt.solver !== "matrix-variable") return undefined;
@@ -91,9 +93,9 @@ export class NewtonSteps implements Steps {
   }
 
   /** Whether the steps fail to reach the nonlinear equalities: they stay short, or y grows without bound. */
-  private isBlocked({ e, y }: Iterate, sizes: Float64Array, size: number): boolean {
+  private isBlocked(e: Float64Array, pull: number): boolean {
     if (!this.progress.isAstray(e)) return false;
-    if (largestPull(y, sizes) > BLOCKED.pull * Math.max(size, this.firstGap)) this.hugePulls++;
+    if (pull > BLOCKED.pull) this.hugePulls++;
     return this.raises > FIRST_GAP.mostRaises || this.hugePulls > BLOCKED.mostSteps;
   }
 
@@ -193,10 +195,4 @@ function largestPull(y: Float64Array, sizes: Float64Array): number {
   let largest = 0;
   for (let r = 0; r < y.length; r++) largest = Math.max(largest, Math.abs(y[r] * sizes[r]));
   return largest;
-}
-
-/** Where the equalities are nearly dependent, y is huge, and through the Hessian it would make the next y larger still. */
-function withinReason(y: Float64Array, sizes: Float64Array, size: number): Float64Array {
-  const share = (INERTIA.largestPull * size) / largestPull(y, sizes);
-  return share < 1 ? y.map((entry) => share * entry) : y;
 }

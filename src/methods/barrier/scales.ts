@@ -43,7 +43,8 @@ export function rowSizes({ starts, indices, values }: SparseRows, e: Float64Arra
   const sizes = new Float64Array(starts.length - 1);
   for (let r = 0; r < sizes.length; r++) {
     let sum = r < e.length ? Math.abs(e[r]) : 0;
-    for (let k = starts[r]; k < starts[r + 1]; k++) sum += Math.abs(values[k]) * (scales[indices[k]] ?? 0);
+    for (let k = starts[r]; k < starts[r + 1]; k++)
+      sum += Math.abs(values[k]) * (indices[k] < scales.length ? scales[indices[k]] : 0);
     sizes[r] = sum;
   }
   return sizes;
@@ -76,10 +77,12 @@ export function findScales(
     variables[i] = units[i] > 0 ? size + Math.min(units[i], largest) : extents[i];
   }
   const known = rowSizes(A, e, variables);
+  const { starts, indices, values } = A;
   const implied = new Float64Array(units.length).fill(Infinity);
   for (let r = 0; r < rowCount(A); r++) {
-    for (let k = A.starts[r]; k < A.starts[r + 1] && known[r] > 0; k++) {
-      implied[A.indices[k]] = Math.min(implied[A.indices[k]], known[r] / Math.abs(A.values[k]));
+    for (let k = starts[r], end = known[r] > 0 ? starts[r + 1] : 0; k < end; k++) {
+      const i = indices[k];
+      if (units[i] === 0) implied[i] = Math.min(implied[i], known[r] / Math.abs(values[k]));
     }
   }
   for (let i = 0; i < units.length; i++) {

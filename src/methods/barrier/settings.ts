@@ -90,7 +90,7 @@ export const INERTIA = {
   most: 1e30,
   /** Before δ, the solver's regularisation may grow so often: to about 1e-12 of the diagonal. */
   mostGrowths: 3,
-  /** After a step shorter than this, δ grows as a trust region would shrink, and yⱼ·sizeⱼ is cut to so many times f's size. */
+  /** After a step shorter than this, δ grows as a trust region would shrink, and y is dropped if a yⱼ·sizeⱼ is so many times f's size. */
   shortStep: 0.2,
   largestPull: 1e3,
   /** After a line search that fails, δ grows by this factor, so many times. */
