@@ -9,7 +9,7 @@ import { checkLeaves, type Definition, readDefinition, readRecord } from "./defi
 import { type Data, type Expression, type Operand, toExpression } from "./expression";
 import { partsOf } from "./functions/complex";
 import { holds } from "./functions/real";
-import { Evaluator, type Leaves } from "./graph/evaluate";
+import { type Alter, Evaluator, type Leaves } from "./graph/evaluate";
 import type { Node } from "./graph/node";
 import { type Kind, toPlainParts, type ValueIn, type ValueOf } from "./kinds";
 import { readModel } from "./stored/read";
@@ -91,7 +91,14 @@ export class Model<V extends Declarations = Named, C extends Constraints = Const
   /** @internal */
   readonly starts: ReadonlyMap<Node, Node> = new Map();
   /** @internal Shared with the models that `with` makes. A solve takes the compiled form out while it uses it. */
-  readonly cache: { prepared?: Prepared; compiled?: Compiled; evaluator?: Evaluator; variables?: Evaluator } = {};
+  readonly cache: {
+    prepared?: Prepared;
+    compiled?: Compiled;
+    evaluator?: Evaluator;
+    variables?: Evaluator;
+    /** The norm of a system needs a kernel, which a model has only once a solve has lent it one. */
+    norms?: Alter;
+  } = {};
 
   constructor(definition: ModelDefinition<V, C>) {
     this.definition = readDefinition(definition);
@@ -123,12 +130,16 @@ export class Model<V extends Declarations = Named, C extends Constraints = Const
     const checked = toExpression(expression, "The expression");
     const roots = partsOf(checked.parts);
     checkLeaves(this.definition, roots);
-    return takePlain(new Evaluator(roots).run(this.leavesAt(point)).values(), checked) as ValueIn<K, F>;
+    return takePlain(
+      new Evaluator(roots).run(this.leavesAt(point), undefined, this.cache.norms).values(),
+      checked,
+    ) as ValueIn<K, F>;
   }
 
   /**
    * The objective and the constraints at any point. A constraint holds when its value is `<=` 0, `==` 0 or `<<` 0.
-   * Those that attributes imply come last. Values are NaN outside a function's domain.
+   * Those that attributes imply come last. Values are NaN outside a function's domain, and so are `hinfnorm` and
+   * `h2norm` until `solveModel` has been called on this model.
    */
   evaluate(point: { x: ArrayLike<number> }): {
     objective: number | null;
@@ -140,7 +151,7 @@ export class Model<V extends Declarations = Named, C extends Constraints = Const
       ...(objective ? [objective] : []),
       ...sides.flatMap(({ parts }) => partsOf(parts)),
     ]);
-    const values = this.cache.evaluator.run(this.leavesAt(point)).values();
+    const values = this.cache.evaluator.run(this.leavesAt(point), undefined, this.cache.norms).values();
     return {
       objective: objective ? (values.next().value as Float64Array)[0] : null,
       constraints: constraints.map(({ relation }, c) => ({

@@ -5,6 +5,7 @@ import type { Kernel } from "../kernel/kernel";
 import { minimizeAsWritten, translated } from "./convex/index";
 import type { Declarations, Model, ModelResult } from "./model";
 import { realOptions, userResult } from "./results";
+import { withNormValues } from "./solve/norm-values";
 
 /** By its fields, since each entry of the package may hold its own copy of the class. */
 const isModel = (value: unknown): boolean =>
@@ -31,6 +32,7 @@ function maximize(kernel: Kernel, model: Model, options: Options): Result {
 export function solveModel<M extends Model<Declarations>>(kernel: Kernel, model: M, given?: Options): ModelResult<M> {
   if (!isModel(model)) throw invalid("model", model, "a Model, from new Model, parseModel or Model.fromJSON");
   const options = realOptions(model, checkOptions(given, RULES));
+  model.cache.norms = withNormValues(kernel);
   const solve = model.definition.maximize ? maximize : minimizeAsWritten;
   return userResult(model, solve(kernel, model as Model, options));
 }

@@ -1,6 +1,6 @@
 import { Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
-import { parseModel, solveModel } from "../../src/index";
+import { hinfnorm, parseModel, solveModel } from "../../src/index";
 import * as pure from "../../src/pure-js";
 import { abscissa, closedLoop, discreteH2Norm, h2Norm, peakGain, randomPlant, toContinuous } from "../support/control";
 
@@ -118,4 +118,15 @@ test.each([
   ["maximize hinfnorm(k, 1, 1, 0)", /smooth/],
 ])("%s is refused", (line, message) => {
   expect(() => solve(`variable k\n${line}`)).toThrow(message);
+});
+
+test("a model that has been solved gives the values of its norms", () => {
+  const model = parseModel("variables k d\nminimize hinfnorm(-k, 1, 1)\nh2norm(-k, 1, 1, d) <= 3\nk <= 2");
+  expect(model.evaluate({ x: [2, 0] }).objective).toBeNaN();
+  const result = solveModel(model);
+  expect(model.evaluate(result).objective).toBeCloseTo(result.objective, 8);
+  expect(model.evaluate({ x: [8, 0] }).constraints[0].value).toBeCloseTo(0.25 - 3, 12);
+  expect(model.evaluate({ x: [8, 1] }).constraints[0].value).toBe(Infinity);
+  expect(model.evaluate({ x: [-1, 0] }).objective).toBe(Infinity);
+  expect(model.value(hinfnorm(model.variables.k, 1, 1, "discrete"), { x: [-0.75, 0] })).toBeCloseTo(4, 12);
 });

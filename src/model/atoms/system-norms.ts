@@ -6,7 +6,7 @@ import { entryCount, isScalar, type Node, sizeText, uniformValue } from "../grap
 import { type Atom, twoByTwo } from "./atom";
 import { PLUS } from "./signs";
 
-/** The last argument of the node is 1 in discrete time. Only the solver can find its value. */
+/** The last argument of the node is 1 in discrete time. Its value needs a kernel: see solve/norm-values.ts. */
 function systemNorm(
   op: "hinfnorm" | "h2norm",
   A: Node,
