@@ -45,7 +45,7 @@ export class Budget extends Monitor {
 /** One run, of so many steps at most. */
 export class Run extends PartMonitor {
   constructor(
-    budget: Budget,
+    budget: Monitor,
     private readonly mostSteps: number,
   ) {
     super(budget, (report) => report);

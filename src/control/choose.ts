@@ -16,26 +16,30 @@ const LARGE = 10;
 /** A gain that is this many times smaller is worth this share of the norm. */
 const [SMALLER, PRICE] = [3, 1e-3];
 
-/** The least gain whose norm is within PRICE of the best, if that is much smaller. */
+const sizeOf = (x: Float64Array): number => largestMagnitude(x, 0, x.length - 1);
+
+export const isMuchSmaller = (x: Float64Array, other: Float64Array): boolean => SMALLER * sizeOf(x) < sizeOf(other);
+
+/** The least gain whose norm is within PRICE of the best and no more than `ceiling`, if that is much smaller. */
 export function smallerGain(
   context: Context,
   { gains, objective }: Task,
   { x, cost, trail }: Descent,
+  ceiling: number,
 ): Candidate | undefined {
   const n = x.length - 1;
-  const size = largestMagnitude(x, 0, n);
-  if (objective === "decay" || size < LARGE) return undefined;
+  if (objective === "decay" || sizeOf(x) < LARGE) return undefined;
   const square = (y: Float64Array): number => 1 + dot(y.subarray(0, n), y);
   const program: Program = {
     ...gains.program,
-    upper: gains.program.upper.map((limit, i) => (i < n ? limit : (1 + PRICE) * cost)),
+    upper: gains.program.upper.map((limit, i) => (i < n ? limit : Math.min((1 + PRICE) * cost, ceiling))),
     objective: (y) => Math.log(square(y)),
     gradient: (y, out) => out.set(y.map((value, i) => (i < n ? (2 * value) / square(y) : 0))),
   };
   const start = trail.reduce((a, b) => (b[n] <= program.upper[n] && square(b) < square(a) ? b : a), x);
   const { x: found, reason } = followPeaks(context, program, { x: start });
   if (reason === "no-interior") return undefined;
-  return SMALLER * largestMagnitude(found, 0, n) < size ? { x: found, cost: found[n] } : undefined;
+  return isMuchSmaller(found, x) ? { x: found, cost: found[n] } : undefined;
 }
 
 export function prove(

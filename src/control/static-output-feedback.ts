@@ -32,11 +32,13 @@ export function staticOutputFeedback(kernel: Kernel, plant: Plant, given?: Contr
     if (!isEmpty) search.explore(options);
     search.refine(options.tolerance);
 
-    const [best] = search.descents;
-    const smaller =
-      best && best.cost >= task.unbeatable && !budget.interruption()
-        ? smallerGain(search.context(SHRINKING), task, best)
+    const [lowest] = search.descents;
+    const shrunk =
+      lowest && lowest.cost >= task.unbeatable && !budget.interruption()
+        ? smallerGain(search.context(SHRINKING), task, lowest, search.ceiling)
         : undefined;
+    const equal = shrunk && search.equalNear(shrunk, lowest, options.tolerance);
+    const [best, smaller] = equal ? [equal, undefined] : [lowest, shrunk];
     const direct = best && prove(task, smaller ?? best);
     budget.allow("proving");
     const claim = direct ?? bestProvable(task, search.descents, () => budget.outOfTime());

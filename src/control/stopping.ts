@@ -1,5 +1,7 @@
 /** Two costs that differ by less than this share belong to the same local minimum. */
 const SAME_MINIMUM = 0.005;
+/** In a valley that leads to infinite gain, the peaks end up to this share above the central path. */
+const SAME_VALLEY = 0.04;
 /**
  * A step on n states costs about 1 + n²/100 steps on the smallest plants, or a third of that by the peaks alone. An
  * effort of 1 is 4,000 of those.
@@ -29,12 +31,15 @@ const HOPELESS = [
   { hits: 0, misses: 20, effort: 7 },
 ];
 
-export const isClearlyLower = (cost: number, other: number): boolean => cost + SAME_MINIMUM * Math.abs(cost) < other;
+const isClearlyLower = (cost: number, other: number, share = SAME_MINIMUM): boolean =>
+  cost + share * Math.abs(cost) < other;
 
 /** Judges from the outcomes of the starts whether more of them would help. */
 export class Tally {
   private record = Infinity;
   private hits = 0;
+  /** Starts that ended by the peaks, a little above the best cost of the path. They count towards a majority only. */
+  private nearHits = 0;
   private misses = 0;
   private independent = 0;
 
@@ -45,18 +50,21 @@ export class Tally {
   ) {}
 
   /** The cost is Infinity for a start that failed. A witness began independently of the best gain, and converged. */
-  add(cost: number, isIndependent: boolean, hasConverged: boolean): void {
+  add(cost: number, isIndependent: boolean, hasConverged: boolean, isByPeaks: boolean): void {
     const isWitness = isIndependent && hasConverged;
     this.independent += Number(isIndependent);
-    if (isClearlyLower(cost, this.record)) [this.record, this.hits, this.misses] = [cost, 0, 0];
+    if (isClearlyLower(cost, this.record)) [this.record, this.hits, this.nearHits, this.misses] = [cost, 0, 0, 0];
     else this.misses++;
-    if (isWitness && cost < Infinity && !isClearlyLower(this.record, cost)) this.hits++;
+    if (!isWitness || cost === Infinity) return;
+    if (!isClearlyLower(this.record, cost)) this.hits++;
+    else if (this.hasTwoMethods && isByPeaks && !isClearlyLower(this.record, cost, SAME_VALLEY)) this.nearHits++;
   }
 
   isSettled(steps: number): boolean {
     const least = this.hasTwoMethods && this.hits === this.independent ? 2 : MAJORITY.hits;
     const spent = effortOf(steps, this.states, this.hasTwoMethods);
-    if (this.hits >= Math.max(least, MAJORITY.share * this.independent) && spent >= MAJORITY.effort) return true;
+    const agreeing = this.hits && this.hits + this.nearHits;
+    if (agreeing >= Math.max(least, MAJORITY.share * this.independent) && spent >= MAJORITY.effort) return true;
     const rules = this.record < Infinity ? ENOUGH : HOPELESS;
     return rules.some(({ hits, misses, effort }) => this.hits >= hits && this.misses >= misses && spent >= effort);
   }

@@ -13,7 +13,7 @@ import { findUnits, scaleGain, scaleSystem, type Units, unscaleGain } from "./un
 
 /** Above so many states, P takes longer than the design, and the Hamiltonian test or the poles are the only proof. */
 const MOST_STATES_WITH_P = 150;
-/** Up to here a step on the bounded-real inequality costs no more than a few on the peaks. */
+/** Up to here a step on the inequality in K and P costs no more than a few on the peaks. */
 const SMALL = { states: 12, ports: 40 };
 /** The slowest decay of a design is at least this share of its fastest pole, so that its stability is not rounding. */
 const LEAST_DECAY = 1e-12;
@@ -68,11 +68,19 @@ export class Task {
     this.costUnit = { hinf: z / w, h2: (z / w) * Math.sqrt(rate), decay: rate / (original.Ts || 1) }[objective];
   }
 
-  /** Whether the bounded-real inequality is small enough to be worth solving. */
+  /** Whether the inequality in K and P is small enough to be worth solving. */
   get isSmall(): boolean {
     const { A, B1, C1, D22, Ts } = this.system;
-    const isPlain = this.objective === "hinf" && Ts === 0 && D22.norm() === 0 && this.gains.hasFreedom;
+    const isPlain = this.objective !== "h2" && Ts === 0 && D22.norm() === 0 && this.gains.hasFreedom;
     return isPlain && A.rows <= SMALL.states && B1.columns + C1.rows <= SMALL.ports;
+  }
+
+  /** The gain whose entries are 1 in the user's units. */
+  get unitGain(): Dense {
+    return scaleGain(
+      this.limits.lower.map(() => 1),
+      this.units,
+    );
   }
 
   get hasCertificate(): boolean {

@@ -79,7 +79,7 @@ describe.each([1, 2, 3])("full state feedback, plant %i", (seed) => {
       minimize g
       Q >> 0
       [A*Q + B*Y + (A*Q + B*Y)', B1, Z'; B1', -g*eye(4), D11'; Z, D11, -g*eye(6)] << 0`;
-    const result = staticOutputFeedback(plant);
+    const result = staticOutputFeedback(plant, { starts: 2 });
     expectTightHinf(plant, result);
     // The LMI's optimum needs an infinite gain, so it can only be approached.
     expect(result.norm / solveModel(parseModel(lmi, plant)).objective).toBeCloseTo(1, 2.4);
@@ -221,7 +221,8 @@ describe("the decay rate", () => {
       B: [[0], [1]],
       C: [[1, 0]],
     };
-    const { K, P, decayRate, norm } = staticOutputFeedback(plant, { objective: "decay", starts: 2 });
+    const { status, K, P, decayRate, norm } = staticOutputFeedback(plant, { objective: "decay", starts: 2 });
+    expect(status).toBe("optimal");
     const A = new Matrix([
       [0, 1],
       [K[0][0], -2],
@@ -280,9 +281,21 @@ describe("running", () => {
   test("a stabilising start needs no search, and is not made worse", () => {
     const { K, norm } = staticOutputFeedback(plant, { starts: 3 });
     const phases = new Set();
-    const again = staticOutputFeedback(plant, { start: K, starts: 1, onProgress: ({ phase }) => phases.add(phase) });
-    expect([...phases]).not.toContain("stabilising");
-    expect(again.norm / norm).toBeLessThan(1.0001);
+    const from = (start) =>
+      staticOutputFeedback(plant, { start, starts: 1, onProgress: ({ phase }) => phases.add(phase) });
+    expect(from(K).norm / norm).toBeLessThan(1.0001);
+    expect(from(K.map((row) => row.map((gain) => 1.1 * gain))).norm / norm).toBeLessThan(1.0001);
+    expect([...phases]).toEqual(["optimising", "refining"]);
+  });
+
+  test("a huge start is not traded for a smaller gain that is worse", () => {
+    const single = randomPlant(2, 3, 1, 1, 1);
+    const built = staticOutputFeedback(single);
+    expect(built).toMatchObject({ status: "almost-optimal", message: expect.stringContaining("smaller one") });
+    const start = [[100 * built.K[0][0]]];
+    const given = peakGain(closedLoop(single, start));
+    expect(given).toBeLessThan(built.norm / 1.0005);
+    expect(staticOutputFeedback(single, { start, starts: 1 }).norm).toBeLessThan(1.0002 * given);
   });
 
   test("progress counts every step, and can stop the search with the best design so far", () => {

@@ -1,0 +1,184 @@
+// H∞ and decay-rate design as a bilinear model in the gain and a Lyapunov matrix. A step costs n⁶, but the barrier of its first steps
+// smooths poor local minima away, so on small plants it finds lower ones than the peaks do.
+import { type Interruption, type Monitor, PartMonitor, type StepReport } from "../core/monitor";
+import type { Stage, Status } from "../core/types";
+import { judge } from "../driver/verdict/verdict";
+import { followPath } from "../methods/barrier/index";
+import { type Context, type Estimate, type Outcome, toOutcome } from "../methods/method";
+import type { Dense } from "../methods/peaks/systems/dense";
+import { abscissa, modulus, polesOf, Schur } from "../methods/peaks/systems/schur";
+import type { StateSpace } from "../methods/peaks/systems/state-space";
+import { algorithmA } from "../methods/ssdp/algorithm-a";
+import { readSettings } from "../methods/ssdp/settings";
+import { blocks, constant, eye, variable } from "../model/builders";
+import { withCompiled } from "../model/compile/compile";
+import { toProgram } from "../model/compile/problems";
+import type { Expression } from "../model/expression";
+import { Model } from "../model/model";
+import { Run } from "./budget";
+import { certificates, inequality } from "./certificate";
+import { balancedStates, gramian } from "./gramians";
+import { closeLoop, type System } from "./system";
+import type { Task } from "./task";
+
+/** The share of ‖C‖² that a first certificate keeps as slack. */
+const FIRST_SLACK = 0.01;
+/** Doubling a first bound this often spans the range of the doubles' precision. */
+const MOST_DOUBLINGS = 60;
+/** A start lies this share of its size, or of the room between its bounds, inside them. */
+const CLEARANCE = 1e-5;
+/** A final run starts with its bound this share above the norm. */
+const ROOM = 0.01;
+/** From the end of the path, Algorithm A reaches a KKT point in a few steps if there is one. */
+const FINISHING_STEPS = 10;
+/** A first bound on the abscissa lies at least this share of the fastest pole above it. */
+const LEAST_SHIFT = 1e-2;
+
+type Certificate = { P: Dense; bound: number };
+type Unknowns = Record<"P" | "K", Expression<"matrix">> & { bound: Expression<"scalar"> };
+
+/** Ends a run when `isDone` says so of a step. */
+class Watcher extends PartMonitor {
+  private hasEnded = false;
+
+  constructor(
+    whole: Monitor,
+    private readonly isDone: (x: number[]) => boolean,
+  ) {
+    super(whole, (report) => report);
+  }
+
+  override get needsEveryStep(): boolean {
+    return true;
+  }
+
+  override interruption(): Interruption | undefined {
+    return this.hasEnded ? "stopped" : super.interruption();
+  }
+
+  override step(stage: Stage, report: () => StepReport | undefined): void {
+    const shown = report();
+    this.hasEnded ||= shown !== undefined && this.isDone(shown.x);
+    super.step(stage, () => shown);
+  }
+}
+
+function changeStates(system: System, T: Dense, inverse: Dense): System {
+  const inputs = { B1: inverse.times(system.B1), B: inverse.times(system.B) };
+  return { ...system, ...inputs, A: inverse.times(system.A).times(T), C1: system.C1.times(T), C: system.C.times(T) };
+}
+
+const proves = (loop: StateSpace, P: Dense, bound: number): boolean =>
+  P.isDefinite() && inequality("hinf", loop, false, P, bound, -1).scaled(-1).isDefinite();
+
+/** A certificate that lies well inside the set. */
+function firstCertificate(loop: StateSpace): Certificate {
+  const X = gramian(loop.A, loop.C, FIRST_SLACK);
+  let bound = Math.sqrt(X.congruent(loop.B).trace() / X.rows) || 1;
+  for (let i = 0, holds = false; i < MOST_DOUBLINGS && !holds; i++, bound *= 2) {
+    holds = proves(loop, X.scaled(2 / bound), bound);
+  }
+  return { P: X.scaled(2 / bound), bound };
+}
+
+/** One that proves little more than the norm, from Riccati's equation. */
+function tightCertificate(loop: StateSpace, norm: number): Certificate | undefined {
+  const P = certificates("hinf", loop, false)((1 + ROOM / 2) * norm).find((X) => proves(loop, X, (1 + ROOM) * norm));
+  return P && { P, bound: (1 + ROOM) * norm };
+}
+
+/** An inequality G ⪯ 0 for each objective, and a point where it holds strictly. Both are in states that balance the loop. */
+type Formulation = (system: System, gain: Dense, unknowns: Unknowns, cost?: number) => [Expression[], Certificate];
+
+const closed = (open: Dense, left: Dense, K: Unknowns["K"], right: Dense): Expression<"matrix"> =>
+  constant(left.toRows()).times(K).times(right.toRows()).plus(open.toRows());
+
+const boundedReal: Formulation = (given, gain, { P, bound, K }, norm) => {
+  const system = changeStates(given, ...balancedStates(closeLoop(given, gain)));
+  const { A, B1, B, C1, C, D11, D12, D21 } = system;
+  const [PA, PB] = [P.times(closed(A, B, K, C)), P.times(closed(B1, B, K, D21))];
+  const [output, D] = [closed(C1, D12, K, C), closed(D11, D12, K, D21)];
+  const G = blocks([
+    [PA.plus(PA.T), PB, output.T],
+    [PB.T, eye(B1.columns).times(bound.neg()), D.T],
+    [output, D, eye(C1.rows).times(bound.neg())],
+  ]);
+  const loop = closeLoop(system, gain);
+  return [[G], (norm && tightCertificate(loop, norm)) || firstCertificate(loop)];
+};
+
+/** The inequality is homogeneous in P, so its trace is bounded. */
+const decayRate: Formulation = (given, gain, { P, bound, K }) => {
+  const loop = closeLoop(given, gain);
+  const poles = polesOf(loop.A);
+  const shift = abscissa(poles) + Math.max(-abscissa(poles) / 2, LEAST_SHIFT * Math.max(...poles.map(modulus)));
+  const system = changeStates(given, ...balancedStates({ ...loop, A: loop.A.shifted(-shift), B: given.B, C: given.C }));
+  const { A, B, C } = system;
+  const PA = P.times(closed(A, B, K, C).minus(eye(A.rows).times(bound)));
+  const X = new Schur(closeLoop(system, gain).A.shifted(-shift)).lyapunov(A.identity());
+  return [[PA.plus(PA.T), P.trace().minus(A.rows)], { P: X.scaled(A.rows / 2 / X.trace()), bound: shift }];
+};
+
+/**
+ * Follows the central path from a stabilising point of the gains' program. With `isFinal` it starts close to that point's
+ * own norm, or gets the driver's verdict on its decay rate.
+ */
+export function followBilinear(
+  context: Context,
+  task: Task,
+  x: Float64Array,
+  isFinal: boolean,
+): Outcome & { status?: Status } {
+  const { system, gains } = task;
+  const { A } = system;
+  const { lower, upper } = gains;
+  const gain = gains.gainAt(x).map((value, i, j) => {
+    const clearance = CLEARANCE * Math.min(upper.at(i, j) - lower.at(i, j), Math.abs(value) || 1);
+    return Math.min(Math.max(value, lower.at(i, j) + clearance), upper.at(i, j) - clearance);
+  });
+  const [P, bound, K] = [variable(A.rows, A.rows, "symmetric"), variable(), variable(gain.rows, gain.columns)];
+  const formulate = task.objective === "decay" ? decayRate : boundedReal;
+  const [inequalities, first] = formulate(system, gain, { P, bound, K }, isFinal ? task.costAt(x) : undefined);
+  const limits = ({ data }: Dense, relation: "ge" | "le") => {
+    const finite = [...data.keys()].filter((e) => Number.isFinite(data[e]));
+    return finite.length > 0
+      ? [
+          K.T.vec()
+            .pick(finite)
+            [relation](finite.map((e) => data[e])),
+        ]
+      : [];
+  };
+  const model = new Model({
+    variables: { P, bound, K },
+    minimize: bound,
+    subjectTo: [
+      ...inequalities.map((G) => G.precedes(0)),
+      P.succeeds(0),
+      ...limits(lower, "ge"),
+      ...limits(upper, "le"),
+    ],
+    start: { P: first.P.toRows(), bound: first.bound, K: gain.toRows() },
+  });
+  const places = model.values({ x: model.startingPoint().map((_, i) => i) });
+  const toGains = (point: ArrayLike<number>): Float64Array =>
+    gains.pointAt(
+      gain.map((_, i, j) => point[places.K[i][j]]),
+      point[places.bound],
+    );
+  // To the barrier `isDone` means phase one, so the caller is told of the steps by the monitor.
+  const monitor = new Watcher(context.monitor, (point) => context.isDone?.(toGains(point)) ?? false);
+  return withCompiled(A.kernel, model, (compiled) => {
+    const [program, own] = [toProgram(compiled), { kernel: A.kernel, monitor, tolerance: context.tolerance }];
+    const found = followPath(own, program, { x: Float64Array.from(model.startingPoint()) });
+    // The peaks give a norm its verdict, and a sharper one: a nearly singular P can pass for a KKT point here.
+    if (!isFinal || task.objective !== "decay" || !found.multipliers || monitor.interruption())
+      return { x: toGains(found.x), reason: found.reason };
+    const isOptimal = (estimate: Estimate): boolean =>
+      judge(own, program, toOutcome(estimate, "converged")).status === "optimal";
+    const finishing = { ...own, monitor: new Run(monitor, FINISHING_STEPS), isOptimal };
+    const end = algorithmA(readSettings({}))(finishing, program, { x: found.x, multipliers: found.multipliers });
+    const { status } = judge(own, program, toOutcome(end, "converged"));
+    return { x: toGains(end.x), reason: found.reason, status };
+  });
+}

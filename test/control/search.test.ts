@@ -1,0 +1,25 @@
+import { expect, test } from "vitest";
+import { staticOutputFeedback } from "../../src/control";
+import { Tally } from "../../src/control/stopping";
+
+test("peaks that end a little above the path count towards a majority, but two such starts are not enough", () => {
+  const settled = (...costs) => {
+    const tally = new Tally(4, true);
+    for (const [k, cost] of costs.entries()) tally.add(cost, true, true, k > 0);
+    return tally.isSettled(400);
+  };
+  expect([settled(1, 1), settled(1, 1.02), settled(1, 1.02, 1.03), settled(1, 1.02, 1.1)]).toEqual([
+    true,
+    false,
+    true,
+    false,
+  ]);
+});
+
+test("with D22 and bounds, the search reaches the gains beyond the ill-posed one", () => {
+  // K/(1 − K/2) has to be Riccati's gain, −1 − √2, which no negative K gives.
+  const plant = { A: 1, B1: 1, B: 1, C1: [[1], [0]], D12: [[0], [1]], C: 1, D22: 0.5 };
+  const { status, K } = staticOutputFeedback(plant, { objective: "h2", lower: -1e3, upper: 1e3 });
+  expect(status).toBe("optimal");
+  expect(K[0][0] / (1 - K[0][0] / 2)).toBeCloseTo(-1 - Math.SQRT2, 3);
+});
