@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { nonlinearMonitor } from "../../src/driver/solve-program";
 import { zeroMultipliers } from "../../src/driver/verdict/terms";
 import { judge } from "../../src/driver/verdict/verdict";
-import { solve } from "../../src/index";
+import { parseModel, solve, solveModel } from "../../src/index";
 import { wasmKernel } from "../../src/kernel/wasm";
 import { readProblem } from "../../src/program/callback-problem";
 import { hockSchittkowski } from "../ssdp/hock-schittkowski";
@@ -38,7 +38,8 @@ function firstOrder(problem, { x, multipliers, equalityMultipliers = [], boundMu
           (lower[i] && lower[i] * (entry - problem.lower[i])) + (upper[i] && upper[i] * (problem.upper[i] - entry)),
       ),
     );
-  const complementarity = gap <= clamp(1e-13 * R) ? 0 : gap / size(abs(f), sum(products(g, x).map(abs)));
+  const gapScale = min(size(abs(f), sum(products(g, x).map(abs))), 100 * max(abs(f), 1));
+  const complementarity = gap <= clamp(1e-13 * R) ? 0 : gap / gapScale;
   return { stationarity: max(...e), complementarity, r, e, f };
 }
 
@@ -108,4 +109,37 @@ test("infeasible needs a certificate, whatever the method says", () => {
 test("a large curvature across a variable that has none of its own does not hide a slope", () => {
   const problem = { objective: ([a, b]) => 1 + (b - 1) ** 2 + 1e6 * a * b };
   expect(statusOf(problem, [0, 0], {})).toBe("stalled");
+});
+
+test.each([0, 1])(
+  "a curvature that is immense only at the edge of a domain does not hide a slope: %i + t·log t",
+  (c) => {
+    const entropy = {
+      x0: [0.5 + 1e-15],
+      lower: [0.5],
+      objective: ([y]) => c + (2 * y - 1) * Math.log(2 * y - 1),
+      gradient: ([y]) => [2 * Math.log(2 * y - 1) + 2],
+      hessian: ([y]) => [[4 / (2 * y - 1)]],
+    };
+    expect(solve(entropy, { maxIterations: 0 }).status).toBe("iteration-limit");
+    const model = parseModel("variable y\nminimize c + (2*y - 1)*log(2*y - 1)\n0.3 <= y <= 2.5", { c });
+    for (const result of [solve(entropy), solveModel(model)]) {
+      expect(result.status).toBe("optimal");
+      expect(result.objective).toBeCloseTo(c - 1 / Math.E, 9);
+    }
+  },
+);
+
+test("the slope by a pole excuses no gap, but the edge of a root is a minimum", () => {
+  expect(solveModel(parseModel("variable x\nminimize log(x - 0.3)")).status).toBe("stalled");
+  const root = solveModel(parseModel("variable x\nminimize sqrt(x - 0.3)"));
+  expect(root.status).toBe("optimal");
+  expect(root.values.x).toBeCloseTo(0.3, 10);
+});
+
+test("a run goes on while each step gains more than the last, however little that is", () => {
+  const text = "variable x(2)\nvariable y\nminimize norm(x - 1e6*[1; 2])/1e6 + cos(y)\nnorm(x, 1) <= 1e6";
+  const result = solveModel(parseModel(text));
+  expect(result.status).toBe("optimal");
+  expect(result.objective).toBeCloseTo(Math.SQRT2 - 1, 6);
 });

@@ -159,17 +159,19 @@ test("a truss that starts a million times too thin takes one step to become feas
   expect(isSafe(data, result.values.volume)).toBe(true);
 });
 
-test("a matrix variable whose equalities z·diag(Y) = 1 have rank one at the default start", () => {
-  const n = 42;
-  const text = "variable Y(n, n) symmetric\nvariable z\nminimize norm(z*Y - H, 'fro')^2\nz*diag(Y) == 1";
-  const H = Array.from({ length: n }, (_, i) =>
-    Array.from({ length: n }, (_, j) => 0.4 ** Math.abs(i - j) + +(i === j)),
-  );
-  const result = solveModel(parseModel(`${text}\neye(n) << Y << 10*eye(n)`, { n, H }));
-  expectPathAlone(result);
-  expect(result.objective).toBeCloseTo(n, 4);
-  expect(result.iterations).toBeLessThan(60);
-});
+test.each([41, 42, 43])(
+  "a matrix of order %i whose equalities z·diag(Y) = 1 have rank one at the default start",
+  (n) => {
+    const text = "variable Y(n, n) symmetric\nvariable z\nminimize norm(z*Y - H, 'fro')^2\nz*diag(Y) == 1";
+    const H = Array.from({ length: n }, (_, i) =>
+      Array.from({ length: n }, (_, j) => 0.4 ** Math.abs(i - j) + +(i === j)),
+    );
+    const result = solveModel(parseModel(`${text}\neye(n) << Y << 10*eye(n)`, { n, H }));
+    expectPathAlone(result);
+    expect(result.objective).toBeCloseTo(n, 4);
+    expect(result.iterations).toBeLessThan(60);
+  },
+);
 
 describe("a model that is too large for Algorithm A", () => {
   const solve = (text) => solveModel(parseModel(`variable x(1200)\n${text}`));

@@ -4,8 +4,10 @@ import { dot, norm } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { symmetricEigen } from "../../kernel/linalg";
 import type { Estimate, Multipliers } from "../../methods/method";
+import { blockHolds, inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";
 import type { Structure } from "../../program/structure";
+import { termsAt } from "./terms";
 
 /** Above this many variables a model's Hessian is not decomposed, and its diagonal stands in. */
 const LARGEST_DECOMPOSED = 400;
@@ -18,6 +20,8 @@ const UNRESOLVED = 1e-4;
 const ROUNDING = 4 * Number.EPSILON;
 /** More than this, in √f, is not excused: x is then too coarse to show a minimum. */
 const MOST_ROUNDING = 1e-8;
+/** So many Newton steps leave at most this share of a slope. They are tried if they stay within the last share of a length. */
+const PROBE = { steps: 100, slopeLeft: 1e-2, farthest: 1e-2 };
 
 export interface Curvature {
   /** rᵀ|H|⁻¹r */
@@ -26,6 +30,8 @@ export interface Curvature {
   size: number;
   /** If not, the gain may be far too small. */
   isFull: boolean;
+  /** Hᵢᵢ */
+  diagonal: Float64Array;
 }
 
 /** Σ |Hᵢⱼ·xᵢ·xⱼ| and the diagonal of H. Intermediates count as coordinates J·x, and by their own curvature alone. */
@@ -68,11 +74,12 @@ export function curvatureAt(
     const { size, diagonal } = sparseCurvature(program.structure, x, inequalities, equalities);
     let gain = 0;
     for (let i = 0; i < n; i++) if (r[i] !== 0) gain += r[i] ** 2 / Math.max(floors[i], diagonal[i] / divisor);
-    return { gain, size: size / divisor, isFull: false };
+    return { gain, size: size / divisor, isFull: false, diagonal };
   }
   const H = program.hessian ? new Float64Array(n * n) : differences?.hessian();
   if (!H) return undefined;
   program.hessian?.(x, 1, inequalities, equalities, H);
+  const diagonal = x.map((_, i) => H[i * (n + 1)]);
   let size = 0;
   for (let k = 0; k < H.length; k++) {
     H[k] /= divisor;
@@ -91,5 +98,31 @@ export function curvatureAt(
     // With a unit diagonal, only an indefinite matrix has an eigenvalue above n, and that bounds no gain.
     return sum + slope ** 2 / Math.min(Math.max(trusted, LEAST_EIGENVALUE), n);
   }, 0);
-  return { gain, size, isFull: true };
+  return { gain, size, isFull: true, diagonal };
+}
+
+/**
+ * At the edge of a domain H may be immense for no distance at all, as that of t·log t is, and Newton's gain then says
+ * nothing. So the steepest variable is moved by many of its own Newton steps, which must use up its slope.
+ */
+export function isFleeting(
+  kernel: Kernel,
+  program: Program,
+  { x, units }: Estimate,
+  multipliers: Multipliers,
+  { r, lengths, diagonal }: { r: Float64Array; lengths: Float64Array; diagonal: Float64Array },
+): boolean {
+  let i = 0;
+  for (let k = 1; k < x.length; k++) if (Math.abs(r[k]) * lengths[k] > Math.abs(r[i]) * lengths[i]) i = k;
+  const move = (-PROBE.steps * r[i]) / diagonal[i];
+  if (!program.gradient || !(diagonal[i] > 0 && Math.abs(move) < PROBE.farthest * lengths[i])) return false;
+  const moved = x.slice();
+  moved[i] += move;
+  if (moved[i] === x[i] || moved[i] < program.lower[i] || moved[i] > program.upper[i]) return false;
+  // A callback's gradient is called only inside the set.
+  const G = program.structure ? undefined : inequalitiesAt(program, moved);
+  if (G && !program.blocks.every((block) => blockHolds(kernel, block, G))) return false;
+  const g = new Float64Array(x.length);
+  program.gradient(moved, g);
+  return termsAt(program, { x: moved, units }, g, multipliers).r[i] / r[i] > PROBE.slopeLeft;
 }

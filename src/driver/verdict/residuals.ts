@@ -5,7 +5,7 @@ import type { Kernel } from "../../kernel/kernel";
 import type { Context, Estimate, Multipliers } from "../../methods/method";
 import { blockHolds, inequalitiesAt, partOf } from "../../program/feasibility";
 import type { Program } from "../../program/program";
-import { curvatureAt } from "./curvature";
+import { curvatureAt, isFleeting } from "./curvature";
 import { boundGap, termsAt, zeroMultipliers } from "./terms";
 import { LEAST_MAGNITUDE, type Values } from "./violation";
 
@@ -13,6 +13,8 @@ import { LEAST_MAGNITUDE, type Values } from "./violation";
 const ROUNDING = 1e-14;
 /** Where f has a large constant, or is zero by chance, its size is this share of the larger of its two measures. */
 const LEAST_SHARE = 1e-3;
+/** By a pole the slopes are immense, and excuse no gap: its scale is at most this multiple of max(|f|, 1). */
+const MOST_GAP_SCALE = 100;
 /** Multipliers whose terms exceed the objective's by more than this factor bring no more curvature. */
 const HUGE = 1e3;
 /** Newton's gain is the square of a residual. It counts against these multiples of |f| and of the curvature's size. */
@@ -106,7 +108,8 @@ export function residualsAt(
     Math.abs(dot(multipliers.inequalities, G)) +
     boundGap(program, x, multipliers) +
     h.reduce((sum, miss, j) => sum + Math.abs(multipliers.equalities[j] * miss), 0);
-  const complementarity = gap <= asZero(ZERO.gap * R) ? 0 : ratio(gap, sizeOf(Math.abs(f), spread));
+  const gapScale = Math.min(sizeOf(Math.abs(f), spread), MOST_GAP_SCALE * lengthOf(f));
+  const complementarity = gap <= asZero(ZERO.gap * R) ? 0 : ratio(gap, gapScale);
   const isFlat = (i: number): boolean => T[i] * lengthOf(x[i]) <= FLAT * F;
   const first = { stationarity: largestMagnitude(errors), complementarity, isFlat };
   if (!areInDualCone(kernel, program, multipliers)) return { ...first, complementarity: Infinity };
@@ -115,17 +118,21 @@ export function residualsAt(
 
   const left = r.map((entry, i) => (errors[i] <= tolerance ? 0 : entry + (entry < 0 ? -ROUNDING : ROUNDING) * T[i]));
   const divisor = Math.max(1, ratio(weightedByMagnitude(T, x), HUGE * S));
-  const curvature = curvatureAt(kernel, program, at, multipliers, { r: left, lengths: x.map(lengthOf), divisor });
+  const lengths = x.map(lengthOf);
+  const curvature = curvatureAt(kernel, program, at, multipliers, { r: left, lengths, divisor });
   if (!curvature) return first;
-  const { gain, size, isFull } = curvature;
+  const { gain, size, isFull, diagonal } = curvature;
   const zero = asZero(ZERO.objective * size);
   const isZero = Math.abs(f) <= zero && gain + gap <= asZero(ZERO.gain * zero);
-  if (isZero) return { stationarity: 0, complementarity: 0, isFlat };
   const scale =
     Math.min(GAIN_SCALE.curvature * size, GAIN_SCALE.most) + (isFull ? GAIN_SCALE.objective * Math.abs(f) : 0);
   const second = Math.sqrt(ratio(gain, scale));
   const passed = errors.reduce((most, error) => (error <= tolerance ? Math.max(most, error) : most), 0);
-  return second < first.stationarity ? { ...first, stationarity: Math.max(second, passed) } : first;
+  const isBetter = isZero || second < first.stationarity;
+  if (!isBetter || isFleeting(kernel, program, at, multipliers, { r: left, lengths, diagonal })) return first;
+  return isZero
+    ? { stationarity: 0, complementarity: 0, isFlat }
+    : { ...first, stationarity: Math.max(second, passed) };
 }
 
 /** Whether the multipliers show that the constraints, linearised at x, have no solution anywhere near. */

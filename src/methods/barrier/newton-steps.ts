@@ -64,7 +64,8 @@ export class NewtonSteps implements Steps {
     const pull = largestPull(at.y, linear.equalities) / Math.max(size, this.firstGap);
     const isBlocked = this.isBlocked(at.e, pull);
     // Where the equalities are nearly dependent, y is huge, and through the Hessian it would make the next y larger still.
-    if (this.wasShort && pull > INERTIA.largestPull) at.y = new Float64Array(at.y.length);
+    // Beyond 1/ε it leaves no digit of ∇f in the Lagrangian's gradient, however long the last step was.
+    if (pull > (this.wasShort ? INERTIA.largestPull : 1 / Number.EPSILON)) at.y = new Float64Array(at.y.length);
     const system = barrier.assemble(at, linear, size);
     // A penalty's further variables would cost a matrix variable its solver, so there the steps go on.
     if (isBlocked && system?.kkt.solver !== "matrix-variable") return undefined;

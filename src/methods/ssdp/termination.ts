@@ -39,6 +39,7 @@ export class Termination {
   private steps = 0;
   private firstWithinTolerance = Infinity;
   private refused = { gain: Infinity, steps: -Infinity };
+  private lastGain = Infinity;
   private blindSteps = 0;
   private inconsistentSteps = 0;
   private leastError = Infinity;
@@ -71,6 +72,7 @@ export class Termination {
       if (this.isAccepted(descent)) return "converged";
       this.refused = { gain, steps };
     }
+    this.lastGain = gain;
     if (this.isBottomless()) return "diverged";
     const interruption = this.context.monitor.interruption();
     if (interruption) return interruption;
@@ -128,8 +130,8 @@ export class Termination {
     const isPolished =
       error <= AIM * tolerance || (error <= tolerance && steps >= this.firstWithinTolerance + EXTRA_STEPS);
     const hasVanished = Math.max(size, -slope) <= VANISHED * this.first.size;
-    // While f still falls by a good share of itself, the units may be too large, and the end farther than it looks.
-    if (isPolished && -slope <= tolerance * size) return true;
+    // While f falls by a good share of itself, or by more at each step, the units are wrong and the end farther than it looks.
+    if (isPolished && -slope <= Math.min(tolerance * size, this.lastGain)) return true;
     const isShort = (step: number, i: number): boolean =>
       Math.abs(step) <=
       LEAST_LENGTH *
