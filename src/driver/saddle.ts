@@ -7,6 +7,8 @@ import { isPositiveDefinite, multiply, symmetricEigen } from "../kernel/linalg";
 import { clip } from "../program/feasibility";
 import { normalise } from "../program/local/affine-space";
 import type { Program } from "../program/program";
+import type { Structure } from "../program/structure";
+import { sparseCurvature } from "./verdict/curvature";
 import type { Verdict } from "./verdict/verdict";
 
 /** The new start is this many units away. */
@@ -79,6 +81,15 @@ function reducedHessian(kernel: Kernel, program: Program, verdict: Verdict): Flo
   return H;
 }
 
+/** By variable, whether the Lagrangian curves upwards along it. On a large model, path following has checked the rest. */
+function valleysAt(structure: Structure, verdict: Verdict, units: Float64Array): (i: number) => boolean {
+  const { inequalities, equalities } = verdict.multipliers;
+  const { diagonal } = sparseCurvature(structure, verdict.outcome.x, inequalities, equalities);
+  const bends = units.map((unit, i) => diagonal[i] * unit * unit);
+  const least = CLEAR * CLEAR * largestMagnitude(bends);
+  return (i) => bends[i] > least;
+}
+
 /** Along negative curvature; or else at random in the variables that no slope has moved from their start. */
 export function besideSaddle(
   kernel: Kernel,
@@ -112,7 +123,8 @@ export function besideSaddle(
   let stuck = unmoved.filter((i) => program.lower[i] < program.upper[i] && (isAllFlat || verdict.residuals?.isFlat(i)));
   if (stuck.length > 0 && program.structure && !program.norms?.length) {
     const curved = new Set(program.structure.couplings().flatMap((pair) => pair.flatMap((set) => [...set])));
-    stuck = stuck.filter((i) => curved.has(i));
+    const isInValley = H ? () => false : valleysAt(program.structure, verdict, units);
+    stuck = stuck.filter((i) => curved.has(i) && !isInValley(i));
   }
   if (stuck.length === 0) return undefined;
   const moved = x.slice();

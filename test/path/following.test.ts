@@ -169,7 +169,7 @@ test.each([41, 42, 43])(
     const result = solveModel(parseModel(`${text}\neye(n) << Y << 10*eye(n)`, { n, H }));
     expectPathAlone(result);
     expect(result.objective).toBeCloseTo(n, 4);
-    expect(result.iterations).toBeLessThan(60);
+    expect(result.iterations).toBeLessThan(30);
   },
 );
 

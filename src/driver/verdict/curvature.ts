@@ -35,7 +35,7 @@ export interface Curvature {
 }
 
 /** Σ |Hᵢⱼ·xᵢ·xⱼ| and the diagonal of H. Intermediates count as coordinates J·x, and by their own curvature alone. */
-function sparseCurvature(
+export function sparseCurvature(
   structure: Structure,
   x: Float64Array,
   M: Float64Array,
