@@ -11,7 +11,7 @@ import { overDisc, rosenbrock, withDerivatives } from "../ssdp/support";
 
 const { abs, max, min, sqrt } = Math;
 const sum = (list) => list.reduce((a, b) => a + b, 0);
-const size = (a, b) => max(min(a, b), 1e-3 * max(a, b));
+const size = (a, b) => min(max(min(a, b), 1e-3 * max(a, b)), 100 * max(a, 1));
 const clamp = (value) => min(max(value, 1e-16), 1e-6);
 const products = (a, b) => [a].flat(2).map((entry, k) => entry * [b].flat(2)[k]);
 
@@ -38,8 +38,8 @@ function firstOrder(problem, { x, multipliers, equalityMultipliers = [], boundMu
           (lower[i] && lower[i] * (entry - problem.lower[i])) + (upper[i] && upper[i] * (problem.upper[i] - entry)),
       ),
     );
-  const gapScale = min(size(abs(f), sum(products(g, x).map(abs))), 100 * max(abs(f), 1));
-  const complementarity = gap <= clamp(1e-13 * R) ? 0 : gap / gapScale;
+  const complementarity =
+    gap <= clamp(1e-13 * max(R, sum(products(T, x).map(abs)))) ? 0 : gap / size(abs(f), sum(products(g, x).map(abs)));
   return { stationarity: max(...e), complementarity, r, e, f };
 }
 
@@ -137,9 +137,36 @@ test("the slope by a pole excuses no gap, but the edge of a root is a minimum", 
   expect(root.values.x).toBeCloseTo(0.3, 10);
 });
 
+test("the slope at the edge of a root excuses none in another variable", () => {
+  const text = "variable x\nvariable y\nminimize 0.12*x + 1.9*log(1 + (0.3 - x)^2) + 1.2*sqrt(1700*y + 0.2)";
+  const { status, values } = solveModel(parseModel(`${text}\n-3 <= x <= 3\n-0.003 <= y <= 0.003`));
+  expect(status).toBe("optimal");
+  expect(0.12 - (3.8 * (0.3 - values.x)) / (1 + (0.3 - values.x) ** 2)).toBeCloseTo(0, 4);
+});
+
 test("a run goes on while each step gains more than the last, however little that is", () => {
   const text = "variable x(2)\nvariable y\nminimize norm(x - 1e6*[1; 2])/1e6 + cos(y)\nnorm(x, 1) <= 1e6";
   const result = solveModel(parseModel(text));
   expect(result.status).toBe("optimal");
   expect(result.objective).toBeCloseTo(Math.SQRT2 - 1, 6);
+});
+
+test.each(["1", "inf"])(
+  "a perfect fit in the %s-norm is optimal, though its gap is the rounding of large data",
+  (p) => {
+    const t = Array.from({ length: 12 }, (_, i) => (i + 1) / 4);
+    for (const b of [0.6, 0.7, 0.8, 0.9, 1.1, 1.2, 1.3, 1.4]) {
+      const y = t.map((time) => 1000 * (1.2 * Math.exp(-b * time) + 0.3));
+      const text = `variable v(3)\nstart v = [1; 1; 0]\nminimize norm(1000*(v(1)*exp(-v(2)*t) + v(3)) - y, ${p})`;
+      const { status, values } = solveModel(parseModel(text, { t, y }));
+      expect(status).toBe("optimal");
+      expect(values.v[1]).toBeCloseTo(b, 8);
+    }
+  },
+);
+
+test("a domain that the bounds rule out is named, though the other constraints have no value there", () => {
+  const result = solveModel(parseModel("variable x\nminimize cos(x)\n-3 <= x <= 3\n(x - 4)^1.5 + x^4 <= 2"));
+  expect(result.status).toBe("infeasible");
+  expect(result.message).toContain("the domain of a fractional power");
 });

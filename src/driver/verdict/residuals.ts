@@ -7,19 +7,19 @@ import { blockHolds, inequalitiesAt, partOf } from "../../program/feasibility";
 import type { Program } from "../../program/program";
 import { curvatureAt, isFleeting } from "./curvature";
 import { boundGap, termsAt, zeroMultipliers } from "./terms";
-import { LEAST_MAGNITUDE, type Values } from "./violation";
+import { LEAST_MAGNITUDE, type Values, weightedSum } from "./violation";
 
 /** The share of each term of r that may be rounding. With it, huge multipliers cannot cancel by luck. */
 const ROUNDING = 1e-14;
 /** Where f has a large constant, or is zero by chance, its size is this share of the larger of its two measures. */
 const LEAST_SHARE = 1e-3;
-/** By a pole the slopes are immense, and excuse no gap: its scale is at most this multiple of max(|f|, 1). */
-const MOST_GAP_SCALE = 100;
+/** At a pole or the edge of a root the slopes are immense, and excuse nothing: the size is at most this times max(|f|, 1). */
+const MOST_SIZE = 100;
 /** Multipliers whose terms exceed the objective's by more than this factor bring no more curvature. */
 const HUGE = 1e3;
 /** Newton's gain is the square of a residual. It counts against these multiples of |f| and of the curvature's size. */
 const GAIN_SCALE = { objective: 100, curvature: 1e-8, most: 1e6 };
-/** As shares of the curvature's size, an f that is zero; of that, its gain; and of the slopes' size, a gap. */
+/** As shares of the curvature's size, an f that is zero; of that, its gain; and of the terms' size, a gap. */
 const ZERO = { objective: 1e-18, gain: 1e4, gap: 1e-13 };
 /** Whatever those sizes, a figure below the first is zero, and one above the second is not. */
 const ABSOLUTE_ZERO = [1e-16, 1e-6];
@@ -41,7 +41,8 @@ export interface Residuals {
 
 const lengthOf = (entry: number): number => Math.max(Math.abs(entry), 1);
 const asZero = (value: number): number => Math.min(Math.max(value, ABSOLUTE_ZERO[0]), ABSOLUTE_ZERO[1]);
-const sizeOf = (a: number, b: number): number => Math.max(Math.min(a, b), LEAST_SHARE * Math.max(a, b));
+const sizeOf = (value: number, terms: number): number =>
+  Math.min(Math.max(Math.min(value, terms), LEAST_SHARE * Math.max(value, terms)), MOST_SIZE * lengthOf(value));
 const ratio = (part: number, whole: number): number => (part === 0 ? 0 : part / whole);
 
 function weightedByMagnitude(v: Float64Array, x: Float64Array): number {
@@ -92,10 +93,11 @@ export function residualsAt(
   const g = program.gradient ? new Float64Array(x.length) : (at.differences?.gradient() ?? x.map(() => NaN));
   program.gradient?.(x, g);
   const { r, T } = termsAt(program, at, g, multipliers);
-  let [R, spread] = [0, 0];
+  let [R, spread, terms] = [0, 0, 0];
   for (let i = 0; i < x.length; i++) {
     R += Math.abs(g[i]) * lengthOf(x[i]);
     spread += Math.abs(g[i] * x[i]);
+    terms += T[i] * Math.abs(x[i]);
   }
   const S = weightedByMagnitude(g, x);
   const F = sizeOf(Math.abs(f), S);
@@ -108,8 +110,7 @@ export function residualsAt(
     Math.abs(dot(multipliers.inequalities, G)) +
     boundGap(program, x, multipliers) +
     h.reduce((sum, miss, j) => sum + Math.abs(multipliers.equalities[j] * miss), 0);
-  const gapScale = Math.min(sizeOf(Math.abs(f), spread), MOST_GAP_SCALE * lengthOf(f));
-  const complementarity = gap <= asZero(ZERO.gap * R) ? 0 : ratio(gap, gapScale);
+  const complementarity = gap <= asZero(ZERO.gap * Math.max(R, terms)) ? 0 : ratio(gap, sizeOf(Math.abs(f), spread));
   const isFlat = (i: number): boolean => T[i] * lengthOf(x[i]) <= FLAT * F;
   const first = { stationarity: largestMagnitude(errors), complementarity, isFlat };
   if (!areInDualCone(kernel, program, multipliers)) return { ...first, complementarity: Infinity };
@@ -146,8 +147,8 @@ export function provesInfeasible(
   const { x } = at;
   const { r, T } = termsAt(program, at, new Float64Array(x.length), multipliers);
   const violation =
-    dot(multipliers.inequalities, G) +
-    dot(multipliers.equalities, h) +
+    weightedSum(G, multipliers.inequalities) +
+    weightedSum(h, multipliers.equalities) +
     dot(multipliers.linear, linear) -
     boundGap(program, x, multipliers);
   const lengths = x.map(lengthOf);

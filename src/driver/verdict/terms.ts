@@ -32,7 +32,7 @@ export function termsAt(
     addTransposedProduct(T, { ...A, values: magnitudes(A.values) }, magnitudes(weights));
   };
   if (linearEqualities) addRows(linearEqualities.A, linear);
-  if (equalities.length > 0) addRows(program.equalityJacobian(x, units), equalities);
+  if (equalities.some((entry) => entry !== 0)) addRows(program.equalityJacobian(x, units), equalities);
   if (structure?.factored) {
     // The Jacobian would be dense, so DG*M counts as one term, which is the stricter.
     const pull = structure.lagrangianGradient(x, 0, M, new Float64Array(equalities.length));
@@ -42,6 +42,7 @@ export function termsAt(
     const mirror = mirrorPositions(blocks, M.length);
     for (let i = 0; i < x.length; i++) {
       for (let k = starts[i]; k < starts[i + 1]; k++) {
+        if (M[positions[k]] === 0) continue;
         const term = (mirror[positions[k]] === positions[k] ? 1 : 2) * values[k] * M[positions[k]];
         r[i] += term;
         T[i] += Math.abs(term);

@@ -71,6 +71,10 @@ export function equalityError(program: Program, { x, units }: Estimate, { h, lin
   return Math.max(ofLinear, h.some((miss) => miss !== 0) ? largestShare(h, program.equalityJacobian(x, units)) : 0);
 }
 
+/** Outside a domain other constraints have no value, and no weight either. */
+export const weightedSum = (values: Float64Array, weights: Float64Array): number =>
+  values.reduce((sum, value, k) => (weights[k] === 0 ? sum : sum + value * weights[k]), 0);
+
 export interface Violation {
   name: string;
   /** In the program's own units. */
@@ -84,7 +88,7 @@ export function violations(kernel: Kernel, program: Program, values: Values, cer
   const { G, h, linear, broken } = values;
   if (broken.length + h.length + linear.length === 0) return [];
   const share = (part: Float64Array, weights: Float64Array | undefined, offset: number): number =>
-    weights ? part.reduce((sum, value, k) => sum + value * weights[offset + k], 0) : 0;
+    weights ? weightedSum(part, weights.subarray(offset)) : 0;
   const found = broken.map((block) => ({
     name: block.name,
     amount: largestOverBlocks(kernel, [block], G),
