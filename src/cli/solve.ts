@@ -5,8 +5,6 @@ import { causeOf, isSameFile, nameOf, readSource } from "./files";
 import { addProblemFlags, type ProblemFlags, readSettings, splitData } from "./flags";
 import { EXIT, exitCodeOf, printError, printResult } from "./output";
 import { runStoppable } from "./stoppable";
-import { formatSummary } from "./summary";
-import { inCommandTerms } from "./wording";
 
 interface SolveFlags extends ProblemFlags {
   json?: boolean;
@@ -44,15 +42,14 @@ async function solve(path: string, { json, quiet, solution: target, ...flags }: 
   const source = await readSource(path);
   const inputs = [source, ...settings.data.flatMap(({ source }) => source ?? [])];
   const mayBeBrief = inputs.reduce((sum, { bytes }) => sum + bytes.length, 0) <= BRIEF_BYTES;
-  const { result, solution } = await runStoppable(
+  const { status, report, solution } = await runStoppable(
     "solve",
-    { source, settings, wantsSolution: target !== undefined },
+    { source, settings, wantsSolution: target !== undefined, wantsJson: json ?? false },
     mayBeBrief,
   );
-  result.message = inCommandTerms(result.message);
-  process.exitCode = exitCodeOf(result.status);
+  process.exitCode = exitCodeOf(status);
   if (target !== undefined && solution) writeSolution(target, solution);
-  await printResult(json ? JSON.stringify(result) : formatSummary(result));
+  await printResult(report);
 }
 
 export function solveCommand(): Command {

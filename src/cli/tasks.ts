@@ -1,6 +1,7 @@
 // The work of `nlsdp solve` and `nlsdp batch` that runs in a thread: reading a file's text, and solving.
 import { NlsdpError } from "../core/errors";
 import { SDP_RULES } from "../core/options";
+import type { Status } from "../core/types";
 import { formatSolution } from "../formats/sdpa/solution";
 import type { SedumiResult } from "../formats/sedumi/solve";
 import { availableKernel } from "../jobs/available-kernel";
@@ -14,7 +15,8 @@ import { asRecord, type DataSettings, type Datum, fromJson, kindOf, openData } f
 import type { Source } from "./files";
 import { idAsWritten, inFile, parseJson } from "./json";
 import { type Format, jobOfFile } from "./problem-file";
-import { flagOf } from "./wording";
+import { formatSummary } from "./summary";
+import { flagOf, inCommandTerms } from "./wording";
 import type { Host } from "./work";
 
 /** What the flags say of a problem. */
@@ -27,10 +29,13 @@ export interface SolveInput {
   source: Source;
   settings: Settings;
   wantsSolution: boolean;
+  wantsJson: boolean;
 }
 
+/** As text, since a large result would take long to copy from a thread. */
 export interface Solved {
-  result: JobResult | SedumiResult;
+  status: Status;
+  report: string;
   /** The text of `--solution`. */
   solution?: string;
 }
@@ -107,7 +112,12 @@ async function prepareSedumi(
 }
 
 /** `nlsdp solve`. Its flags override what a job in JSON says. */
-export async function prepareSolve({ source, settings, wantsSolution }: SolveInput, host: Host): Promise<() => Solved> {
+export async function prepareSolve(input: SolveInput, host: Host): Promise<() => Solved> {
+  const { source, settings, wantsSolution, wantsJson } = input;
+  const reported = (result: JobResult | SedumiResult): Solved => {
+    result.message = inCommandTerms(result.message);
+    return { status: result.status, report: wantsJson ? JSON.stringify(result) : formatSummary(result) };
+  };
   const context = await prepareContext(settings, host);
   context.watchers.onIteration = host.goesOn;
   const { format } = settings;
@@ -115,7 +125,7 @@ export async function prepareSolve({ source, settings, wantsSolution }: SolveInp
     if (wantsSolution) throw refusal("--solution is for SDPA files. For SeDuMi's x and y, use --json.");
     checkFlagsFit(settings, isForSedumi, "a problem in SeDuMi's form");
     const solve = await prepareSedumi(source, settings.options, context);
-    return () => ({ result: inFile(source.name, solve) });
+    return () => reported(inFile(source.name, solve));
   }
   return () =>
     inFile(source.name, () => {
@@ -128,8 +138,8 @@ export async function prepareSolve({ source, settings, wantsSolution }: SolveInp
         { ...job, options: { ...job.options, ...settings.options } },
         context.watchers,
       );
-      if (!wantsSolution || "model" in job) return { result };
-      return { result, solution: formatSolution(sdpOf(job), result) };
+      if (!wantsSolution || "model" in job) return reported(result);
+      return { ...reported(result), solution: formatSolution(sdpOf(job), result) };
     });
 }
 
