@@ -1,9 +1,8 @@
 // The map x ↦ Σ xᵢGᵢ and its adjoint, for sparse Gᵢ.
 import { clear, Doubles, Ints, Records } from "../arrays";
 import { newDoubles, newInts, newRecord, newRecords } from "../layout";
-import { axpy, dot, transpose } from "../linalg";
+import { axpy, dot } from "../linalg";
 import { Block, Cone } from "./cone";
-import { multiplyMatrices } from "./products";
 
 /** The part of one Gᵢ in one matrix block: a run of entries. */
 @unmanaged
@@ -135,7 +134,7 @@ export function innerProduct(map: LinearMap, block: Block, term: Term): f64 {
   return even + odd + (e < end ? value[e] * cellValues[cell[e]] : 0);
 }
 
-function addBlockAdjoint(map: LinearMap, block: Block, weight: f64, X: Doubles, out: Doubles): void {
+export function addBlockAdjoint(map: LinearMap, block: Block, weight: f64, X: Doubles, out: Doubles): void {
   if (!block.isMatrix) {
     for (let e = map.rowStarts[block.firstRow], end = map.rowStarts[block.firstRow + block.order]; e < end; e++) {
       out[map.variable[e]] += 2 * weight * map.value[e] * X[map.row[e]];
@@ -155,33 +154,4 @@ export function addAdjoint(map: LinearMap, weight: f64, X: Doubles, out: Doubles
     const block = map.cone.blocks.at(b);
     addBlockAdjoint(map, block, weight, X.from(block.offset), out);
   }
-}
-
-/** Fills the cells of C, and their mirror images, with those of A·B. Other entries are left as they happen to be. */
-function multiplyOnCells(map: LinearMap, block: Block, A: Doubles, B: Doubles, C: Doubles): void {
-  const n = block.order;
-  // Two inner products per cell, at a third of the dense product's rate.
-  if (6 * (block.endCell - block.firstCell) > n * n) {
-    multiplyMatrices(n, A, B, 0, C);
-    return;
-  }
-  const columns = map.cone.scratch;
-  transpose(n, n, B.ptr, n, columns.ptr, n);
-  for (let k = block.firstCell; k < block.endCell; k++) {
-    const i = map.cells.at(k).row;
-    const j = map.cells.at(k).column;
-    C[i * n + j] = dot(n, A.from(i * n).ptr, columns.from(j * n).ptr);
-    if (i !== j) C[j * n + i] = dot(n, A.from(j * n).ptr, columns.from(i * n).ptr);
-  }
-}
-
-/** outᵢ += ⟨Gᵢ, A·B⟩, entry by entry where a block is no matrix. `work` is a flat array. */
-export function addAdjointOfProduct(map: LinearMap, A: Doubles, B: Doubles, work: Doubles, out: Doubles): void {
-  for (let b = 0; b < map.cone.blockCount; b++) {
-    const block = map.cone.blocks.at(b);
-    const start = block.offset;
-    if (block.isMatrix) multiplyOnCells(map, block, A.from(start), B.from(start), work.from(start));
-    else for (let i = start; i < start + block.order; i++) work[i] = A[i] * B[i];
-  }
-  addAdjoint(map, 1, work, out);
 }

@@ -11,31 +11,52 @@ const SPARSE_RATE: f64 = 0.3;
 /** Two tiles of this order fit in the first-level cache. */
 const TILE = 32;
 
-function isSparse(n: i32, A: Doubles): bool {
-  if (n < SMALLEST_SPARSE_ORDER) return false;
+const columnSums = changetype<Doubles>(memory.data(8 * TILE, 16));
+
+/** Whether most entries of A are `common`. */
+function isMostly(common: f64, n: i32, A: Doubles): bool {
   let room = (SPARSE_RATE * ((n * n) as f64)) as i32;
   for (let i = 0; i < n && room >= 0; i++) {
     const row = A.from(i * n);
-    for (let j = 0; j < n; j++) room -= (row[j] !== 0) as i32;
+    for (let j = 0; j < n; j++) room -= (row[j] !== common) as i32;
   }
   return room >= 0;
 }
 
-/** C ← A·B + beta·C, with beta 0 or 1, using the zeros of A. */
+/** The value that most entries of A have, or NaN. Beside zero, only one that two of three samples share is tried. */
+function commonValue(n: i32, A: Doubles): f64 {
+  if (isMostly(0, n, A)) return 0;
+  const a = A[n - 1];
+  const b = A[n / 2];
+  const c = A[2 * n - 2];
+  const shared = a === b || a === c ? a : b === c ? b : 0;
+  return shared !== 0 && isMostly(shared, n, A) ? shared : NaN;
+}
+
+/** C ← A·B + beta·C, as common·11ᵀB + (A − common·11ᵀ)·B. */
+function multiplyByRows(common: f64, n: i32, A: Doubles, B: Doubles, beta: f64, C: Doubles): void {
+  if (beta === 0) clear(n * n, C);
+  for (let left = 0; left < n && common !== 0; left += TILE) {
+    const width = min(TILE, n - left);
+    clear(width, columnSums);
+    for (let i = 0; i < n; i++) axpy(width, 1, B.from(i * n + left).ptr, columnSums.ptr);
+    for (let i = 0; i < n; i++) axpy(width, common, columnSums.ptr, C.from(i * n + left).ptr);
+  }
+  for (let i = 0; i < n; i++) {
+    const row = A.from(i * n);
+    for (let j = 0; j < n; j++) if (row[j] !== common) axpy(n, row[j] - common, B.from(j * n).ptr, C.from(i * n).ptr);
+  }
+}
+
+/** C ← A·B + beta·C, with beta 0 or 1. A may be sparse, or sparse but for a multiple of 11ᵀ, as a constraint on sum(X) makes it. */
 export function multiplyMatrices(n: i32, A: Doubles, B: Doubles, beta: f64, C: Doubles): void {
   if (n === 2) {
     for (let i = 0; i < 4; i++) C[i] = A[i & 2] * B[i & 1] + A[i | 1] * B[i | 2] + (beta === 0 ? 0 : C[i]);
     return;
   }
-  if (!isSparse(n, A)) {
-    gemm(false, false, n, n, n, 1, A.ptr, n, B.ptr, n, beta, C.ptr, n);
-    return;
-  }
-  for (let i = 0; i < n; i++) {
-    const row = A.from(i * n);
-    if (beta === 0) clear(n, C.from(i * n));
-    for (let j = 0; j < n; j++) if (row[j] !== 0) axpy(n, row[j], B.from(j * n).ptr, C.from(i * n).ptr);
-  }
+  const common = n < SMALLEST_SPARSE_ORDER ? NaN : commonValue(n, A);
+  if (!F64.isNaN(common)) multiplyByRows(common, n, A, B, beta, C);
+  else gemm(false, false, n, n, n, 1, A.ptr, n, B.ptr, n, beta, C.ptr, n);
 }
 
 /** C ← A·B + beta·C, with beta 0 or 1. Blocks that are no matrices are multiplied entry by entry. */

@@ -1,10 +1,14 @@
 // The part of one matrix block in the Schur complement [⟨Gᵢ, M·Gⱼ·S⁻¹⟩], row by row, by the formulas of schur-plan.ts.
 import { clear, copy, Doubles } from "../arrays";
-import { axpy, gemm } from "../linalg";
+import { axpy, gemm, gemv } from "../linalg";
 import { Block } from "./cone";
 import { gatherCells, innerProduct, LinearMap, Term } from "./linear-map";
 import { Schur } from "./schur";
 import { ENTRY_PAIRS, WHOLE_PRODUCT } from "./schur-plan";
+
+/** From this order on, a dense term is tested for rank one, as the coefficient of vᵀXv has. */
+const SMALLEST_OUTER_PRODUCT = 8;
+const ROUNDING: f64 = 8 * f64.EPSILON;
 
 /** Gives `row` the next rows of the factors, unless it has some, and returns the new rank. */
 function claimRows(schur: Schur, n: i32, row: i32, rank: i32, usesCover: bool, M: Doubles, inverse: Doubles): i32 {
@@ -43,8 +47,21 @@ function sparseFactors(schur: Schur, term: Term, n: i32, M: Doubles, inverse: Do
   return rank;
 }
 
-/** V ← Gⱼ·S⁻¹ by a dense product. Its partner U is M itself. */
-function denseFactor(schur: Schur, term: Term, n: i32, inverse: Doubles): void {
+/** The row p with G = gₚgₚᵀ/Gₚₚ to rounding, or −1 if G has a higher rank. */
+function generatingRow(n: i32, G: Doubles): i32 {
+  let p = 0;
+  for (let i = 1; i < n; i++) if (abs(G[i * (n + 1)]) > abs(G[p * (n + 1)])) p = i;
+  const g = G.from(p * n);
+  for (let i = 0; i < n; i++) {
+    const row = G.from(i * n);
+    const factor = g[i] / g[p];
+    for (let j = 0; j <= i; j++) if (!(abs(row[j] - factor * g[j]) <= ROUNDING * abs(row[j]))) return -1;
+  }
+  return p;
+}
+
+/** Builds the factors of a dense Gⱼ, and returns their number of rows. With n rows, V is Gⱼ·S⁻¹, and M stands for U. */
+function denseFactors(schur: Schur, term: Term, n: i32, M: Doubles, inverse: Doubles): i32 {
   const map = schur.map;
   const G = schur.U;
   clear(n * n, G);
@@ -52,16 +69,24 @@ function denseFactor(schur: Schur, term: Term, n: i32, inverse: Doubles): void {
     G[map.row[e] * n + map.column[e]] = map.value[e];
     G[map.column[e] * n + map.row[e]] += map.value[e];
   }
-  gemm(false, false, n, n, n, 1, G.ptr, n, inverse.ptr, n, 0, schur.V.ptr, n);
+  const p = n < SMALLEST_OUTER_PRODUCT ? -1 : generatingRow(n, G);
+  if (p < 0) {
+    gemm(false, false, n, n, n, 1, G.ptr, n, inverse.ptr, n, 0, schur.V.ptr, n);
+    return n;
+  }
+  const g = schur.V.from(n);
+  copy(n, G.from(p * n), g);
+  gemv(false, n, n, 1 / g[p], inverse.ptr, n, g.ptr, 0, schur.V.ptr);
+  gemv(false, n, n, 1, M.ptr, n, g.ptr, 0, schur.U.ptr);
+  return 1;
 }
 
 /** The map's `cellValues` ← UᵀV + VᵀU */
 function fillCells(schur: Schur, block: Block, term: Term, M: Doubles, inverse: Doubles): void {
   const n = block.order;
   const isDense = term.usesCover === 0 && 6 * (term.end - term.first) > n * n;
-  if (isDense) denseFactor(schur, term, n, inverse);
-  const rank = isDense ? n : sparseFactors(schur, term, n, M, inverse);
-  const U = isDense ? M : schur.U;
+  const rank = isDense ? denseFactors(schur, term, n, M, inverse) : sparseFactors(schur, term, n, M, inverse);
+  const U = isDense && rank === n ? M : schur.U;
   const V = schur.V;
   const cells = schur.map.cells;
   const cellValues = schur.map.cellValues.from(-block.firstCell);

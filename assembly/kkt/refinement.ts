@@ -1,7 +1,8 @@
 // Solves the Newton system itself, with a solver of a nearby one as the preconditioner, by generalised conjugate
 // residuals (Eisenstat, Elman and Schultz, 1983). Unlike plain refinement, it removes a few bad modes in as many steps.
 import { clear, Doubles } from "../arrays";
-import { addAdjointOfProduct, addCombination } from "../cone/linear-map";
+import { addAdjointOfProduct } from "../cone/adjoint-of-product";
+import { addCombination } from "../cone/linear-map";
 import { multiplyRight } from "../cone/scaling";
 import { newDoubles, newRecord } from "../layout";
 import { axpy, dot, scale } from "../linalg";

@@ -2,7 +2,8 @@
 //   dS = −θR − Σ dxᵢGᵢ,   dM = target·S⁻¹ − M − sym(left·(dS·right + Q)),
 // where left, right and the predictor's term Q are those of cone/scaling.ts, and dx makes the dual residual vanish.
 import { clear, copy, Doubles, larger } from "../arrays";
-import { addAdjoint, addAdjointOfProduct, addCombination } from "../cone/linear-map";
+import { addAdjointOfProduct } from "../cone/adjoint-of-product";
+import { addAdjoint, addCombination } from "../cone/linear-map";
 import { multiplyLeft, multiplyRight, secondOrderTerm } from "../cone/scaling";
 import { axpy, dot } from "../linalg";
 import { addRowsProduct, addSymmetricRowsProduct, addTransposedRowsProduct } from "../linalg/rows";

@@ -167,4 +167,30 @@ describe.each(kernels)("on %s", (_, kernel) => {
     );
     expect(maxDifference(warm.x, sparse.x)).toBeLessThan(1e-3);
   });
+
+  it.each([
+    ["all ones", () => 1],
+    ["rank one", (i) => Math.cos(i)],
+  ])("a dense coefficient of %s gives the path of a full one", (_, v) => {
+    const order = 40;
+    const blocks = layOut([{ kind: "matrix", order }]);
+    // A change of 1e-12 in each entry hides the structure, and changes nothing else.
+    const [structured, full] = [0, 1e-12].map((blur) => {
+      const outer = lowerPositions(blocks[0]).map((at) => [
+        at,
+        v(Math.floor(at / order)) * v(at % order) * (1 + blur * Math.sin(at * at)),
+      ]);
+      const coefficients = coefficientsOf([...list(order - 20, (i) => [[i * (order + 1), -1]]), outer]);
+      const { program, optimum } = plant(seededRandom(2).uniform, {
+        blocks,
+        coefficients,
+        H: null,
+        A: noEqualities(order - 19).A,
+      });
+      const answer = solve(kernel, program);
+      expectSolved({ program, optimum }, answer);
+      return answer;
+    });
+    expect(Math.abs(structured.iterations - full.iterations)).toBeLessThanOrEqual(1);
+  });
 });
