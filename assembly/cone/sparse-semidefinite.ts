@@ -11,8 +11,8 @@ import { Ldl, layOutLdl, loadLdl } from "../sparse/ldl";
 
 /** So many columns are solved for at once: one row of them fills eight SIMD registers. */
 const LANES = 16;
-/** The share of a dense matrix that L may fill: at twice this, the solves cost as much as a dense product. */
-const FULLEST: f64 = 0.2;
+/** The share of a dense matrix that L may fill: at a third more, the solves cost as much as a dense product. */
+const FULLEST: f64 = 0.3;
 const LEAST_PIVOT: f64 = 1e-300;
 
 @unmanaged
