@@ -10,7 +10,7 @@ import { iterateFromStart } from "./loop";
 import { prepareNewton, resetNewton } from "./newton";
 import { Status } from "./problem";
 import { computeResiduals, largestEffect, measure } from "./residuals";
-import { startCold } from "./start";
+import { onlyLiftsDiagonal, startCold } from "./start";
 import { affordableCorrectors } from "./step";
 import { beginSolve, keep } from "./termination";
 import { chooseUnits } from "./units";
@@ -70,7 +70,7 @@ function tryColdStarts(w: Workspace): Status {
     if (!isStalledAbove(w, near, FAIR_ERROR)) return near;
   }
   // A far start costs an iteration or two, and ends more accurately where the optimum is barely attained.
-  let status = tryCold(w, 1e3, 1);
+  let status = tryCold(w, onlyLiftsDiagonal(w.problem) ? 1.2 : 1e3, 1);
   if (!w.settings.equilibrate || status !== Status.Stalled) return status;
   // From there x can drift along an unbounded set of solutions, until rounding drowns the gap.
   if (isStalledAbove(w, status, FAIR_ERROR)) status = tryCold(w, 2, 1, NEAR_START_DAMPING);

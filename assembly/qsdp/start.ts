@@ -17,6 +17,19 @@ function multiplierSize(problem: Problem, units: Units, isNear: bool): f64 {
   return size;
 }
 
+/**
+ * Whether each variable only lifts diagonal entries, at a cost, as in max-cut. Then a large x is strictly feasible, the costs
+ * bound M, and Gershgorin's bound is the size of the solution.
+ */
+export function onlyLiftsDiagonal(problem: Problem): bool {
+  const map = problem.map;
+  if (problem.p > 0 || problem.isQuadratic || problem.cone.hasSecondOrder || problem.cone.maxOrder === 0) return false;
+  const entries = map.rowStarts[problem.cone.rows];
+  for (let e = 0; e < entries; e++)
+    if (map.row[e] !== map.column[e] || !(map.value[e] * problem.c[map.variable[e]] < 0)) return false;
+  return entries >= problem.cone.rows;
+}
+
 /** x = 0, with R and M diagonal and these multiples of the sizes that the data suggest. False if the data overflow. */
 export function startCold(
   problem: Problem,

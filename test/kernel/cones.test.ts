@@ -159,6 +159,10 @@ describe.each(kernels)("on %s", (_, kernel) => {
     });
     expectSolved({ program: sparse.program, optimum: dot(sparse.program.c, dense.x) }, sparse);
     expect(Math.abs(sparse.iterations - dense.iterations)).toBeLessThanOrEqual(1);
+    // The costs of lifting the diagonal bound the solution, so the solve starts near it.
+    const near = solve(kernel, sparse.program);
+    expectSolved({ program: sparse.program, optimum: dot(sparse.program.c, dense.x) }, near);
+    expect(near.iterations).toBeLessThan(solve(kernel, sparse.program, { reach: 1e3 }).iterations);
     const warm = solve(
       kernel,
       sparse.program,
