@@ -30,13 +30,13 @@ function activeRows(program: Program, verdict: Verdict, units: Float64Array): Fl
   const { inequalities: M, lower, upper, equalities } = verdict.multipliers;
   const n = x.length;
   const parts = [program.linearEqualities?.A, equalities.length > 0 && program.equalityJacobian(x, units)];
-  const held = Float64Array.from(
-    parts.flatMap((A) => (A ? [...toDense(A)] : [])),
-    (entry, k) => entry * units[k % n],
-  );
+  const [linear, curved] = parts.map((A) => (A ? toDense(A) : []));
+  const rows = new Float64Array((M.length + n) * n + linear.length + curved.length);
+  const held = rows.subarray((M.length + n) * n);
+  held.set(linear);
+  held.set(curved, linear.length);
+  for (let k = 0; k < held.length; k++) held[k] *= units[k % n];
   normalise(held, n);
-  const rows = new Float64Array((M.length + n) * n + held.length);
-  rows.set(held, (M.length + n) * n);
   const gradient = new Float64Array(n);
   program.gradient?.(x, gradient);
   const scale = largestMagnitude(gradient.map((slope, i) => slope * units[i])) || Infinity;
@@ -48,7 +48,8 @@ function activeRows(program: Program, verdict: Verdict, units: Float64Array): Fl
       while (program.blocks[b + 1]?.offset <= positions[k]) b++;
       const { kind, order, offset } = program.blocks[b];
       const width = kind === "matrix" ? order : 1;
-      const [p, q] = [Math.floor((positions[k] - offset) / width), (positions[k] - offset) % width];
+      const q = (positions[k] - offset) % width;
+      const p = (positions[k] - offset - q) / width;
       const value = (values[k] * units[i]) / scale;
       if (kind !== "matrix") rows[positions[k] * n + i] = value * M[positions[k]];
       for (let c = 0; c < order && kind === "matrix"; c++) {
