@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { gridTruss } from "../examples/truss/grid.mjs";
 import { blocks, eye, Model, type ModelResult, parameter, parseModel, variable } from "../src/api";
 import { seededRandom } from "../src/core/random";
+import { largestMagnitude } from "../src/core/vectors";
 import { jacobiEigenvalues } from "../test/support/matrix";
 
 type Rows = number[][];
@@ -97,7 +98,11 @@ export function verifyModel(model: Model, result: ModelResult): void {
   for (const [c, { relation, value }] of model.evaluate(result).constraints.entries()) {
     const entries = [value].flat(2);
     const signed = relation === "<<" ? jacobiEigenvalues(Math.sqrt(entries.length), entries) : entries;
-    const worst = Math.max(...Array.from(signed, (entry) => (relation === "==" ? Math.abs(entry) : entry)));
-    if (worst > 1e-8 * Math.max(1, ...entries.map(Math.abs))) throw new Error(`Constraint ${c} fails by ${worst}.`);
+    const worst =
+      relation === "=="
+        ? largestMagnitude(Float64Array.from(signed))
+        : Array.from(signed).reduce((a, b) => Math.max(a, b), 0);
+    if (worst > 1e-8 * Math.max(1, largestMagnitude(Float64Array.from(entries))))
+      throw new Error(`Constraint ${c} fails by ${worst}.`);
   }
 }

@@ -1,9 +1,9 @@
 import { ok } from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { createRequire } from "node:module";
 import { formatSdpa, parseModel, parseSdpa, type Result, solveModel, solveSdp } from "nlsdp";
 import { type ConvexModel, chainThroughBalls, denoising, denseCut, trendFilter } from "../convex-models";
 import { time } from "../measure";
+import { growthRow, solveInNewProcess } from "../new-process";
 import type { Suite, Table } from "../suite";
 
 /** SCS is run at each of these tolerances in turn, until its objective and its violation are this accurate. */
@@ -42,24 +42,14 @@ function besideFiles(): Table {
 }
 
 function growth(): Table {
-  const inProcess = ({ text, data }: ConvexModel) => {
-    const input = JSON.stringify(parseModel(text, data));
-    const options = { input, encoding: "utf8", maxBuffer: 2 ** 30 } as const;
-    const run = JSON.parse(execFileSync(process.execPath, ["bench/programs/stored-model.mjs"], options));
-    ok(run.result.status === "optimal", run.result.message);
-    return run;
-  };
-  const rows = [chainThroughBalls, trendFilter].map((make) => {
-    const [small, large] = [2000, 20_000].map((n) => inProcess(make(n)));
-    return {
-      problem: `${make === trendFilter ? "trend filter" : "chain through balls"}, 2,000 links`,
-      time: { seconds: small.seconds },
-      "time at 10×": { seconds: large.seconds },
-      "time ratio": { ratio: large.seconds / small.seconds, atMost: 20 },
-      MiB: small.peakMiB.toFixed(0),
-      "memory ratio": { ratio: large.peakMiB / small.peakMiB, atMost: 12 },
-    };
-  });
+  const rows = Object.entries({ "chain through balls": chainThroughBalls, "trend filter": trendFilter }).map(
+    ([name, make]) => {
+      const [small, large] = [make(2000), make(20_000)].map(({ text, data }) =>
+        solveInNewProcess(parseModel(text, data)),
+      );
+      return growthRow(`${name}, 2,000 links`, small, large);
+    },
+  );
   return {
     title: "A sparse chain, at ten times the size",
     rows,

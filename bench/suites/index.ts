@@ -5,6 +5,7 @@ import { convex } from "./convex";
 import { footprint } from "./footprint";
 import { linalg } from "./linalg";
 import { models } from "./models";
+import { nonlinear } from "./nonlinear";
 import { pool } from "./pool";
 import { sdp } from "./sdp";
 
@@ -15,6 +16,7 @@ export const suites: Suite[] = [
   convex,
   callbacks,
   models,
+  nonlinear,
   control,
   pool,
   footprint,

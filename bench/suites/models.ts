@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { type Model, type ModelResult, parseModel, solveModel } from "../../src/index";
 import { wasmKernel } from "../../src/kernel/wasm";
 import { withCompiled } from "../../src/model/compile/compile";
@@ -160,32 +159,12 @@ function parsingAndCompiling(): Table {
   return { title: "From a text to its program, by the number of constraints or entries", rows };
 }
 
-function peakMemory(): Table {
-  const { name, build } = nearestCorrelation(50);
-  const model = build();
-  const options = { input: JSON.stringify(model), encoding: "utf8", maxBuffer: 2 ** 28 } as const;
-  const { result, seconds, peakMiB } = JSON.parse(
-    execFileSync(process.execPath, ["bench/programs/stored-model.mjs"], options),
-  );
-  verifyModel(model, result);
-  const row = {
-    model: name,
-    variables: result.x.length,
-    iterations: result.iterations,
-    solve: { seconds },
-    "peak MiB": peakMiB.toFixed(0),
-    "of 500 MiB": { ratio: peakMiB / 500, atMost: 1 },
-  };
-  return { title: "Memory of a large model", rows: [row], notes: ["The peak is that of a whole new process."] };
-}
-
 export const models: Suite = {
   name: "models",
-  description: "the cost of compiling a model and of its derivatives, warm starts, and memory",
+  description: "the cost of compiling a model and of its derivatives, and warm starts",
   *run() {
     yield whereTimeGoes();
     yield parsingAndCompiling();
     yield warmAgainstCold();
-    yield peakMemory();
   },
 };

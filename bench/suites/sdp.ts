@@ -70,7 +70,7 @@ function besideNative(paths: string[], scratch: string): Table {
   }
   const notes = [
     "Each command is a whole process on one thread, from the file to the answer. The peers' answers are not checked.",
-    "On Debian, the peers are the packages coinor-csdp, dsdp and sdpa.",
+    "On Debian, the peers are the packages coinor-csdp, dsdp and sdpa. Without libopenblas0-pthread, the first two are several times slower.",
   ];
   return { title: "SDPs, beside CSDP, DSDP and SDPA", rows, notes };
 }
