@@ -1,20 +1,10 @@
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import * as wasm from "../../src/index";
 import { blocks, constant, eye, Model, parameter, parseModel, solveModel, variable } from "../../src/index";
 import * as pureJs from "../../src/pure-js";
 import { jacobiEigenvalues } from "../support/matrix";
+import { expectOptimum, near, solveText } from "./solving";
 import { refusal, withProblem } from "./support";
-
-const solveText = (text, options, data) => solveModel(parseModel(text.replaceAll("; ", "\n"), data), options);
-const near = (value, digits = 5) =>
-  Array.isArray(value) ? value.map((entry) => near(entry, digits)) : expect.closeTo(value, digits);
-
-function expectOptimum(result, objective) {
-  expect(result.status, result.message).toBe("optimal");
-  expect(result.objective).toBeCloseTo(objective, 5);
-  expect(JSON.stringify([result.x, result.multipliers, result.residuals.violation])).not.toContain("null");
-}
 
 /** ∇(±f + Σ⟨M, value⟩) by differences of the model's own values, which know nothing of bounds or of the tape. */
 function lagrangianGradient(model, { x, multipliers }, sense = 1) {
@@ -224,89 +214,6 @@ describe("multipliers", () => {
   });
 });
 
-describe("implied domains", () => {
-  test.each([
-    ["on the edge", "variable x; minimize x - log(x)", 1],
-    ["outside", "variable x; start x = -50; minimize x - 2*sqrt(x)", -1],
-    ["inside, from where a step lands by the edge", "variable x; start x = 50; minimize x - 2*sqrt(x)", -1],
-    ["outside two nested ones", "variable x; start x = -3; minimize log(x) - log(log(x))", 1],
-    ["outside three", "variable x; minimize x; sqrt(log(log(x))) >= 1", Math.exp(Math.E)],
-    ["outside a narrow one", "variable x; maximize log(x - 5) + log(5.0002 - x)", 2 * Math.log(1e-4)],
-    ["outside a curved one", "variable x(2); start x = 3; maximize log(1 - x'*x) + 0*x(1)", 0],
-    ["where the argument is flat", "variable x; minimize x^2 - log(x^2 - 1)", 2],
-    [
-      "inside, but not within the bounds",
-      "variable x; start x = 1; minimize (x - 9)^2 - log(2 - x); x <= 0.5",
-      72.25 - Math.log(1.5),
-    ],
-    ["inside, but off an equality", "variable x(2); start x = [9;1]; maximize sum(log(x)); sum(x) == 2", 0],
-    ["at an indefinite matrix", "variable X(2, 2) symmetric; start X = [0 5;5 0]; minimize trace(X) - logdet(X)", 2],
-    ["outside a fractional power's", "variable x; start x = -1; minimize x^1.5 - 1.5*x", -0.5],
-    ["with the optimum on the edge", "variable x; minimize (x + 1)^2; sqrt(x) <= 2", 1],
-    ["at a pole", "variable x; minimize x + 1/x; x >= 0", 2],
-  ])("a start %s", (_, text, objective) => expectOptimum(solveText(text), objective));
-
-  test("a minimum 22 decades below the start is not taken for one at zero", () => {
-    const text = "variable X(2, 2) symmetric; minimize trace(S*X) - logdet(X) - 2*log(1e8)";
-    const S = [
-      [4e-6, 1e8],
-      [1e8, 2e22],
-    ];
-    expectOptimum(solveText(text, {}, { S }), 2 + Math.log(7));
-  });
-
-  test.each([1e-14, 1e-4, 1e8])("the way inside is found when the unknowns are of size %d", (u) => {
-    for (const s of [1e-8, 1e8]) {
-      const solved = (text) => solveText(text, {}, { s, u });
-      expectOptimum(solved("variable x; maximize log(s*x) + log(s*(u - x)) - 2*log(s*u)"), Math.log(1 / 4));
-      expectOptimum(solved("variable x(2); minimize s*u*trace(inv(s*diag(x))); x >= 0; sum(x) == u"), 4);
-      expectOptimum(solved("variable X(2, 2) symmetric; maximize logdet(X) - log(s*u); diag(X) <= [s;u]"), 0);
-    }
-  });
-
-  test("an empty domain is infeasible", () => {
-    const result = solveText("variable x; minimize log(x); x <= -1");
-    expect(result).toMatchObject({ status: "infeasible", feasible: false, objective: null, multipliers: [0] });
-    expect(result.message).toContain("domain of log");
-  });
-
-  test("a start at a pole is moved, and a model with no value anywhere is refused with the place", () => {
-    expectOptimum(solveText("variable x; minimize x^2; pole: 1/x <= 1"), 1);
-    const error = refusal(() => solveText("variable x; minimize x^2; pole: 1/(x - x) <= 1"));
-    expect(error.message).toMatch(/"pole" is (NaN|Infinity) at the start/);
-  });
-
-  test("random starts are moved inside too", () => {
-    const result = solveText("variable x; maximize log(x) - x", { starts: 6 });
-    expect(result.localMinima).toEqual([{ x: near([1]), objective: near(-1), count: 6 }]);
-  });
-});
-
-describe("the default start", () => {
-  test.each([
-    ["variable x(2); maximize x'*[2 1;1 2]*x; x'*x <= 1", 3],
-    ["variable x(2); minimize x'*[2 1;1 2]*x; x'*x == 1", 1],
-    ["variable x(3); maximize x(1)*x(2)*x(3); x >= 0; sum(x) <= 3", 1],
-    ["variable u(2); variable v(2); minimize norm(u*v' - [3 0;0 1], 'fro')^2", 1],
-    ["variable x; variable t; minimize t; t >= -x^2; -2 <= x <= 0", -4],
-  ])("is left when it is stationary: %s", (text, objective) => expectOptimum(solveText(text), objective));
-
-  test("is not the last word on feasibility", () => {
-    const text = "variable p; variable k; minimize p; p >= 0; (2 + k)^2*p - p + 1 + k^2 <= 0";
-    expect(solveText(text, { starts: 1 }).status).toBe("infeasible");
-    expectOptimum(solveText(text), 2 + Math.sqrt(5));
-  });
-
-  test("is kept when it is the minimum, and the objective is never seen to rise", () => {
-    const seen = [];
-    const result = solveText("variable x; minimize 1 - cos(x)", {
-      onIteration: ({ objective }) => void seen.push(objective),
-    });
-    expect(result.values.x).toBe(0);
-    expect(seen.filter((objective) => objective > 0)).toEqual([]);
-  });
-});
-
 test.each(["x", "-exp(-x)"])("maximize %s is shown in the user's sense", (f) => {
   const model = parseModel(`variable x\nmaximize 10 + ${f}\n2*x <= 4`);
   const [seen, lines] = [[], []];
@@ -318,122 +225,6 @@ test.each(["x", "-exp(-x)"])("maximize %s is shown in the user's sense", (f) => 
   expect(model.values(seen.at(-1)).x).toBeCloseTo(2, 4);
   expect(Number(lines.at(-1).trim().split(/\s+/)[2])).toBeCloseTo(result.objective, 4);
   expect(result.multipliers[0]).toBeGreaterThan(0);
-});
-
-describe("solving again", () => {
-  const [x, target, radius] = [variable(3), parameter([3, 0, 4]), parameter(1)];
-  const ball = new Model({
-    variables: { x },
-    parameters: { target, radius },
-    minimize: x.minus(target).norm().pow(2),
-    subjectTo: [x.T.times(x).le(radius.pow(2)), x.ge(-10)],
-  });
-
-  test("with new parameters gives what a new model gives, warm or cold", () => {
-    const warmStart = solveModel(ball);
-    const entry = fc.oneof(fc.constant(0), fc.integer({ min: -9, max: 9 }));
-    const check = (a, b, r) => {
-      const model = ball.with({ parameters: { target: [a, b, 4], radius: r } });
-      const objective = (Math.hypot(a, b, 4) - r) ** 2;
-      expectOptimum(solveModel(model, { warmStart }), objective);
-      expect(solveModel(model)).toEqual(solveModel(Model.fromJSON(model.toJSON())));
-    };
-    fc.assert(fc.property(entry, entry, fc.constantFrom(1, 2, 3), check), { seed: 2, numRuns: 20 });
-  });
-
-  test("from its own answer takes next to no steps", () => {
-    const warmStart = JSON.parse(JSON.stringify(solveModel(ball)));
-    expect(solveModel(ball, { warmStart }).iterations).toBeLessThan(2);
-    expect(solveModel(ball, { warmStart: { x: [0, 0.5, 0] }, maxIterations: 0 }).values.x).toEqual([0, 0.5, 0]);
-  });
-
-  test("inside a callback, or after one that throws, disturbs nothing", () => {
-    const alone = solveModel(ball);
-    const other = ball.with({ parameters: { target: [0, 6, 8] } });
-    expect(solveModel(ball, { onIteration: () => expectOptimum(solveModel(other), 81) })).toEqual(alone);
-    expect(() => solveModel(ball, { onIteration: () => JSON.parse("{") })).toThrow(SyntaxError);
-    expect(solveModel(ball)).toEqual(alone);
-  });
-
-  test("checks the new values as the first were checked", () => {
-    const text = "variable P(2, 2) symmetric\nminimize trace(P)/d\nabove: P >> inv(Q)";
-    const model = parseModel(text, {
-      Q: [
-        [2, 1],
-        [1, 2],
-      ],
-      d: 1,
-    });
-    const refused = (parameters) => refusal(() => solveModel(model.with({ parameters })));
-    expect(
-      refused({
-        Q: [
-          [2, 1],
-          [0, 2],
-        ],
-      }).message,
-    ).toMatch(/"above" must be symmetric/);
-    expect(
-      refused({
-        Q: [
-          [1, 1],
-          [1, 1],
-        ],
-      }).code,
-    ).toBe("not-finite");
-    expect(refused({ d: 0 }).code).toBe("not-finite");
-    expect(refused({ d: Infinity }).code).toBe("not-finite");
-    expectOptimum(solveModel(model), 4 / 3);
-  });
-
-  test("symmetry that rests on how two parameters are related is checked too", () => {
-    const [A, At] = [
-      [
-        [-1, 1],
-        [0, -2],
-      ],
-      [
-        [-1, 0],
-        [1, -2],
-      ],
-    ];
-    const model = parseModel("variable P(2, 2) symmetric\nP >> eye(2)\nAt*P + P*A << 0", { A, At });
-    expect(solveModel(model.with({ parameters: { A: At, At: A } })).status).toBe("optimal");
-    expect(refusal(() => solveModel(model.with({ parameters: { At: A } }))).code).toBe("not-symmetric");
-  });
-
-  test("an equality that is symmetric no longer keeps both its triangles", () => {
-    const model = parseModel("variable X(2, 2) symmetric\nX == A", {
-      A: [
-        [1, 2],
-        [2, 3],
-      ],
-    });
-    expect(solveModel(model).values.X).toEqual(
-      near([
-        [1, 2],
-        [2, 3],
-      ]),
-    );
-    expect(
-      solveModel(
-        model.with({
-          parameters: {
-            A: [
-              [1, 5],
-              [2, 3],
-            ],
-          },
-        }),
-      ).status,
-    ).toBe("infeasible");
-  });
-
-  test("refuses a warm start from another model", () => {
-    expect(refusal(() => solveModel(ball, { warmStart: { x: [1] } })).message).toContain("warmStart.x");
-    const warmStart = { x: [0, 0, 0], multipliers: [0, [1, 2]] };
-    expect(refusal(() => solveModel(ball, { warmStart })).message).toMatch(/multipliers\[1\] is 2×1.*3×1/);
-  });
 });
 
 test("a sum of 10,000 matrix terms, built in a loop, is solved", () => {
