@@ -7,6 +7,8 @@ import { timeOnce } from "../measure";
 import type { Suite, Table } from "../suite";
 
 const TIME_LIMIT = 10;
+/** What the manual promises of P where the claim rests on the Hamiltonian test. */
+const STATED_SLACK = 2e-5;
 /** A file of this name beside the plants holds HIFOO's norm for each. */
 const REFERENCES = "hifoo.json";
 /** Norms that differ by less than this share, plus the second figure, are equal. */
@@ -44,7 +46,8 @@ async function design(cases: Case[]): Promise<Table> {
     const time = await timeOnce(
       () => staticOutputFeedback(plant, { timeLimit: TIME_LIMIT }),
       (result) => {
-        if (result.K && result.P) verifyHinf(closedLoop(plant, result.K), result);
+        const slack = result.message.startsWith("P proves") ? undefined : STATED_SLACK;
+        if (result.K && result.P) verifyHinf(closedLoop(plant, result.K), result, slack);
         answer = result;
       },
     );

@@ -1,5 +1,5 @@
 // Closed loops and their norms by ml-matrix, with none of the solver's own arithmetic.
-import { EigenvalueDecomposition, inverse, Matrix, SingularValueDecomposition, solve } from "ml-matrix";
+import { EigenvalueDecomposition, inverse, LuDecomposition, Matrix, SingularValueDecomposition } from "ml-matrix";
 import { seededRandom } from "../../src/core/random";
 
 type Rows = number[][];
@@ -92,10 +92,12 @@ export function gainAt({ A, B, C, D }: Loop, omega: number) {
     [0, -omega],
     [omega, 0],
   ]).kroneckerProduct(Matrix.eye(A.rows));
-  const response = twice(C)
-    .mmul(inverse(rotation.sub(twice(A))))
-    .mmul(twice(B))
-    .add(twice(D));
+  const [M, right] = [rotation.sub(twice(A)), twice(B)];
+  const lu = new LuDecomposition(M);
+  const X = lu.solve(right);
+  // Large gains leave M badly scaled, and refinement makes the solve accurate entry by entry.
+  for (let round = 0; round < 2; round++) X.add(lu.solve(Matrix.sub(right, M.mmul(X))));
+  const response = twice(C).mmul(X).add(twice(D));
   return new SingularValueDecomposition(response, { autoTranspose: true }).norm2;
 }
 
@@ -117,18 +119,18 @@ export function peakGain(loop: Loop) {
 }
 
 /** Whether a symmetric matrix is positive definite, but for rounding, once its diagonal is scaled to 1. */
-export function isDefinite(S: Matrix) {
+export function isDefinite(S: Matrix, slack = 1e-12) {
   const roots = S.diag().map(Math.sqrt);
   if (!roots.every((root) => root > 0)) return false;
   const scaled = S.clone().divRowVector(roots).divColumnVector(roots);
-  return Math.min(...new EigenvalueDecomposition(scaled, { assumeSymmetric: true }).realEigenvalues) > -1e-12;
+  return Math.min(...new EigenvalueDecomposition(scaled, { assumeSymmetric: true }).realEigenvalues) > -slack;
 }
 
 /** AᵀP + PA */
 export const lyapunovMatrix = (A: Matrix, P: Rows) => A.transpose().mmul(new Matrix(P)).add(new Matrix(P).mmul(A));
 
 /** Throws unless P proves the H∞ norm, and the frequency response agrees. Returns the peak of that response. */
-export function verifyHinf(loop: Loop, { P, norm }: { P: Rows | null; norm: number | null }) {
+export function verifyHinf(loop: Loop, { P, norm }: { P: Rows | null; norm: number | null }, slack?: number) {
   if (!P || norm === null) throw new Error("No design was found.");
   const { A, B, C, D } = loop;
   const PB = new Matrix(P).mmul(B);
@@ -137,7 +139,8 @@ export function verifyHinf(loop: Loop, { P, norm }: { P: Rows | null; norm: numb
     [PB.transpose(), Matrix.eye(B.columns).mul(-norm), D.transpose()],
     [C, D, Matrix.eye(C.rows).mul(-norm)],
   ]);
-  if (!isDefinite(new Matrix(P)) || !isDefinite(G.neg())) throw new Error(`P does not prove the norm ${norm}.`);
+  if (!isDefinite(new Matrix(P), slack) || !isDefinite(G.neg(), slack))
+    throw new Error(`P does not prove the norm ${norm}.`);
   const peak = peakGain(loop);
   if (!(peak <= norm * (1 + 1e-6))) throw new Error(`The norm is claimed to be ${norm}, but the gain reaches ${peak}.`);
   return peak;
