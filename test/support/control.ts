@@ -1,5 +1,12 @@
 // Closed loops and their norms by ml-matrix, with none of the solver's own arithmetic.
-import { EigenvalueDecomposition, inverse, LuDecomposition, Matrix, SingularValueDecomposition } from "ml-matrix";
+import {
+  EigenvalueDecomposition,
+  inverse,
+  LuDecomposition,
+  Matrix,
+  SingularValueDecomposition,
+  solve,
+} from "ml-matrix";
 import { seededRandom } from "../../src/core/random";
 
 type Rows = number[][];
