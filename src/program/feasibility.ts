@@ -35,6 +35,9 @@ export function blockHolds(
   return isPositiveDefinite(kernel, order, square);
 }
 
+export const allHold = (kernel: Kernel, { blocks }: Program, G: Float64Array): boolean =>
+  blocks.every((block) => blockHolds(kernel, block, G));
+
 export function inequalitiesAt(program: Program, x: Float64Array): Float64Array {
   const G = new Float64Array(flatLength(program.blocks));
   program.constraints(x, G);

@@ -6,7 +6,7 @@ import { largestOverBlocks } from "../../kernel/linalg";
 import type { Context, Outcome } from "../../methods/method";
 import { algorithmA } from "../../methods/ssdp/algorithm-a";
 import { VariableScaling } from "../../presolve/scaling/units";
-import { blockHolds, clip, inequalitiesAt } from "../../program/feasibility";
+import { allHold, clip, inequalitiesAt } from "../../program/feasibility";
 import { inwardDirection } from "../../program/local/inward";
 import { Iterate } from "../../program/local/iterate";
 import { findImplicitEqualities } from "../../program/local/slater";
@@ -141,10 +141,7 @@ export class InequalitySearch {
     const start = extended(point.x, (1 + HEADROOM.share) * Math.max(violation, 0) + HEADROOM.least);
     const floor = isStrict ? -STRICT_DEPTH : -Math.min(DEPTH, Math.max(start[n], LEAST_DEPTH));
     const relaxed = relaxedProgram(program, weights, floor, margins);
-    const isInside = (): boolean => {
-      const G = inequalitiesAt(relaxed, start);
-      return program.blocks.every((block) => blockHolds(kernel, block, G));
-    };
+    const isInside = (): boolean => allHold(kernel, program, inequalitiesAt(relaxed, start));
     // The violation of a Schur complement is above that of its matrix.
     for (let k = 0; k < DOUBLINGS && this.settings.keepsDefiniteRows && !isInside(); k++) start[n] *= 2;
     this.isStale = false;

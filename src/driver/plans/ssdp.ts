@@ -2,7 +2,7 @@ import { untilOutOfTime } from "../../core/monitor";
 import { checkQsdpFits } from "../../kernel/qsdp";
 import type { Context, Estimate, Outcome } from "../../methods/method";
 import { algorithmA } from "../../methods/ssdp/algorithm-a";
-import { blockHolds, checkFinite, inequalitiesAt } from "../../program/feasibility";
+import { allHold, checkFinite, inequalitiesAt } from "../../program/feasibility";
 import { Iterate } from "../../program/local/iterate";
 import { Stacked } from "../../program/local/stacked";
 import type { Program } from "../../program/program";
@@ -40,7 +40,7 @@ export function phaseOne(context: Context, program: Program, start: Estimate, op
     outcome = enterDomains(context, program, outcome, (part, x) => search(context, part, x, options, true));
   if (outcome.isOutside) return outcome;
   const G = inequalitiesAt(program, outcome.x);
-  if (!program.blocks.every((block) => blockHolds(context.kernel, block, G))) {
+  if (!allHold(context.kernel, program, G)) {
     checkFinite(program.blocks, G);
     if (options.checkDerivatives) check(context, { ...program, equalityBlocks: [] }, outcome.x, checkAtInfeasibleStart);
     outcome = search(context, program, outcome.x, options);

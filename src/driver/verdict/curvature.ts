@@ -4,7 +4,7 @@ import { dot, norm } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { symmetricEigen } from "../../kernel/linalg";
 import type { Estimate, Multipliers } from "../../methods/method";
-import { blockHolds, inequalitiesAt } from "../../program/feasibility";
+import { allHold, inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";
 import type { Structure } from "../../program/structure";
 import { termsAt } from "./terms";
@@ -120,8 +120,7 @@ export function isFleeting(
   moved[i] += move;
   if (moved[i] === x[i] || moved[i] < program.lower[i] || moved[i] > program.upper[i]) return false;
   // A callback's gradient is called only inside the set.
-  const G = program.structure ? undefined : inequalitiesAt(program, moved);
-  if (G && !program.blocks.every((block) => blockHolds(kernel, block, G))) return false;
+  if (!program.structure && !allHold(kernel, program, inequalitiesAt(program, moved))) return false;
   const g = new Float64Array(x.length);
   program.gradient(moved, g);
   return termsAt(program, { x: moved, units }, g, multipliers).r[i] / r[i] > PROBE.slopeLeft;

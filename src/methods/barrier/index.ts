@@ -1,6 +1,6 @@
 // Feasible primal-dual path following: see docs/path-following.md.
 import type { Kernel } from "../../kernel/kernel";
-import { blockHolds, inequalitiesAt } from "../../program/feasibility";
+import { allHold, inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";
 import type { Context, Estimate, Method, Outcome } from "../method";
 import { Barrier, type Iterate } from "./barrier";
@@ -28,8 +28,7 @@ function isWarmOutside(kernel: Kernel, program: Program, { x, multipliers }: Est
     ({ kind, order, affine, role }) => kind === "matrix" && order > 1 && !affine && !role,
   );
   if (!multipliers || curved.length === 0) return false;
-  const G = inequalitiesAt(program, x);
-  return !program.blocks.every((block) => blockHolds(kernel, block, G));
+  return !allHold(kernel, program, inequalitiesAt(program, x));
 }
 
 /** Whether path following is a better first method than Algorithm A. */
