@@ -54,8 +54,9 @@ function addWithOnes(map: LinearMap, block: Block, A: Doubles, B: Doubles, work:
   for (let e = ones.end; e < end; e++) {
     const i = map.row[e] * n;
     const j = map.column[e] * n;
-    const both = dot(n, A.from(i).ptr, columns.from(j).ptr) + dot(n, A.from(j).ptr, columns.from(i).ptr);
-    out[map.variable[e]] += map.value[e] * both;
+    const entry = dot(n, A.from(i).ptr, columns.from(j).ptr);
+    const mirrored = i === j ? entry : dot(n, A.from(j).ptr, columns.from(i).ptr);
+    out[map.variable[e]] += map.value[e] * (entry + mirrored);
   }
   return true;
 }
