@@ -34,7 +34,8 @@ function largeModels(): Table {
   const rows = cases.map(({ name, build }) => {
     const { result, seconds, peakMiB } = verified(build());
     const { x, iterations } = result;
-    return { model: name, variables: x.length, iterations, solve: { seconds }, "peak MiB": peakMiB.toFixed(0) };
+    const memory = { "peak MiB": peakMiB.toFixed(0), "of 500 MiB": { ratio: peakMiB / 500, atMost: 1 } };
+    return { model: name, variables: x.length, iterations, solve: { seconds }, ...memory };
   });
   return { title: "Large nonlinear models", rows, notes: ["Each in a new process, with its peak memory."] };
 }
