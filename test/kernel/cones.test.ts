@@ -163,6 +163,11 @@ describe.each(kernels)("on %s", (_, kernel) => {
     const near = solve(kernel, sparse.program);
     expectSolved({ program: sparse.program, optimum: dot(sparse.program.c, dense.x) }, near);
     expect(near.iterations).toBeLessThan(solve(kernel, sparse.program, { reach: 1e3 }).iterations);
+    // One negligible entry off the diagonal hides that, and changes nothing else.
+    const lifts = list(order, (i) => [[i * (order + 1), -1]]);
+    lifts[1].push([order, 1e-12]);
+    const hidden = solve(kernel, { ...sparse.program, coefficients: coefficientsOf(lifts) });
+    expect(near.iterations).toBeLessThan(hidden.iterations);
     const warm = solve(
       kernel,
       sparse.program,
