@@ -1,10 +1,10 @@
 // The last word on every design: a matrix P from a Riccati or Lyapunov equation, and its inequalities, checked on the
 // user's own plant with room for rounding.
-import { Dense } from "../methods/peaks/systems/dense";
-import { riccatiData } from "../methods/peaks/systems/gain-curve";
-import { solveRiccati } from "../methods/peaks/systems/riccati";
-import { Schur } from "../methods/peaks/systems/schur";
-import { cayley, type StateSpace } from "../methods/peaks/systems/state-space";
+import { Dense } from "../systems/dense";
+import { riccatiData } from "../systems/gain-curve";
+import { solveRiccati } from "../systems/riccati";
+import { Schur } from "../systems/schur";
+import { cayley, type StateSpace } from "../systems/state-space";
 import { balancedStates } from "./gramians";
 import { closeLoop, MATRICES, type System, throughLoop } from "./system";
 import type { ControlObjective } from "./types";

@@ -4,9 +4,9 @@ import { fromDense } from "../core/sparse";
 import { ontoEqualities } from "../driver/phase-one/stabilise";
 import { extendBasis } from "../kernel/linalg";
 import { noCoefficients } from "../methods/peaks/frozen";
-import { Dense } from "../methods/peaks/systems/dense";
 import type { NormConstraint, NormKind } from "../program/norms";
 import type { Program } from "../program/program";
+import { Dense } from "../systems/dense";
 import { closeLoop, type System, throughLoop } from "./system";
 
 /** A row with less than this share of its length outside the span of the others depends on them. */

@@ -1,7 +1,7 @@
 import { NlsdpError } from "../core/errors";
 import { invalid, isList, readList } from "../core/input";
 import { choiceRule, numberRule, RULES, type Rule, type Rules } from "../core/options";
-import type { Dense } from "../methods/peaks/systems/dense";
+import type { Dense } from "../systems/dense";
 import { type Dimension, readSized, sizedRows } from "./read-plant";
 import { type System, throughLoop } from "./system";
 import type { ControlOptions } from "./types";

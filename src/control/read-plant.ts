@@ -1,7 +1,7 @@
 import { NlsdpError } from "../core/errors";
 import { invalid, isList, readMatrix } from "../core/input";
 import type { Kernel } from "../kernel/kernel";
-import { Dense } from "../methods/peaks/systems/dense";
+import { Dense } from "../systems/dense";
 import { MATRICES, type System } from "./system";
 import type { ControlObjective, Plant } from "./types";
 

@@ -1,7 +1,7 @@
 import type { Random } from "../core/random";
 import { spectrum } from "../methods/peaks/spectrum";
-import type { Dense } from "../methods/peaks/systems/dense";
-import { polesOf } from "../methods/peaks/systems/schur";
+import type { Dense } from "../systems/dense";
+import { polesOf } from "../systems/schur";
 import type { System } from "./system";
 import type { Task } from "./task";
 

@@ -1,5 +1,5 @@
-import { Dense } from "../methods/peaks/systems/dense";
-import type { StateSpace } from "../methods/peaks/systems/state-space";
+import { Dense } from "../systems/dense";
+import type { StateSpace } from "../systems/state-space";
 
 export const MATRICES = ["A", "B1", "B", "C1", "C", "D11", "D12", "D21", "D22"] as const;
 

@@ -1,9 +1,9 @@
 import { measure } from "../methods/peaks/measure";
 import { spectrum } from "../methods/peaks/spectrum";
-import type { Dense } from "../methods/peaks/systems/dense";
-import { GainCurve } from "../methods/peaks/systems/gain-curve";
-import { abscissa, polesOf } from "../methods/peaks/systems/schur";
-import { SchurSystem } from "../methods/peaks/systems/state-space";
+import type { Dense } from "../systems/dense";
+import { GainCurve } from "../systems/gain-curve";
+import { abscissa, polesOf } from "../systems/schur";
+import { SchurSystem } from "../systems/state-space";
 import { certificates, h2Bound, holds } from "./certificate";
 import { GainProgram, hasNoFeedthrough } from "./gain-program";
 import type { GainOptions } from "./options";

@@ -1,6 +1,6 @@
 // Units for the states, inputs, outputs and time in which a plant's entries are near 1. They follow any change of the
 // user's units, so the search that works in them does not see such a change.
-import type { Dense } from "../methods/peaks/systems/dense";
+import type { Dense } from "../systems/dense";
 import { MATRICES, type System } from "./system";
 
 /** Each quantity is its unit times its value in the scaled plant. All of w share one unit, and so do all of z. */

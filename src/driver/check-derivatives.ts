@@ -1,10 +1,10 @@
 import { addAdjoint, addCombination } from "../core/coefficients";
 import { NlsdpError } from "../core/errors";
 import { largestMagnitude } from "../core/vectors";
-import { scaleAtFirstPoint } from "../presolve/scaling/first-point";
-import { VariableScaling } from "../presolve/scaling/units";
 import { AxisDifferences, differenceStep } from "../program/differences";
-import type { Iterate } from "../program/local/iterate";
+import type { Iterate } from "../reduce/local/iterate";
+import { scaleAtFirstPoint } from "../reduce/scaling/first-point";
+import { VariableScaling } from "../reduce/scaling/units";
 
 /** A derivative is wrong if it is off by this share of itself, and by this share of its function's size per unit. */
 const RELATIVE = 1e-3;

@@ -5,9 +5,9 @@ import { addScaled, largestMagnitude, norm } from "../core/vectors";
 import type { Kernel } from "../kernel/kernel";
 import { isPositiveDefinite, multiply, symmetricEigen } from "../kernel/linalg";
 import { clip } from "../program/feasibility";
-import { normalise } from "../program/local/affine-space";
 import type { Program } from "../program/program";
 import type { Structure } from "../program/structure";
+import { normalise } from "../reduce/local/affine-space";
 import { sparseCurvature } from "./verdict/curvature";
 import type { Verdict } from "./verdict/verdict";
 

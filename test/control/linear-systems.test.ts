@@ -2,11 +2,11 @@ import fc from "fast-check";
 import { Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { seededRandom } from "../../src/core/random";
-import { Dense } from "../../src/methods/peaks/systems/dense";
-import { GainCurve, riccatiData } from "../../src/methods/peaks/systems/gain-curve";
-import { solveRiccati } from "../../src/methods/peaks/systems/riccati";
-import { controllability, abscissa as largestRealPart, polesOf, Schur } from "../../src/methods/peaks/systems/schur";
-import { cayley, SchurSystem } from "../../src/methods/peaks/systems/state-space";
+import { Dense } from "../../src/systems/dense";
+import { GainCurve, riccatiData } from "../../src/systems/gain-curve";
+import { solveRiccati } from "../../src/systems/riccati";
+import { controllability, abscissa as largestRealPart, polesOf, Schur } from "../../src/systems/schur";
+import { cayley, SchurSystem } from "../../src/systems/state-space";
 import { abscissa, gainAt, lyapunovMatrix, peakGain } from "../support/control";
 import { kernels } from "../support/kernels";
 

@@ -4,8 +4,8 @@ import type { StepReport } from "../../core/monitor";
 import type { QsdpProgress } from "../../kernel/qsdp-types";
 import { type ConicStart, runInteriorPoint } from "../../methods/conic/interior-point";
 import type { Context } from "../../methods/method";
-import type { Meaning, Presolved } from "../../presolve/conic/reduction";
 import { type ConicProgram, constraintValue, objectiveAt, origin } from "../../program/conic";
+import type { Meaning, Presolved } from "../../reduce/conic/reduction";
 import { excess } from "./errors";
 import type { Finding } from "./verdict";
 

@@ -1,10 +1,10 @@
 // What is tried when a conic solve has no answer yet. The first row that applies runs next, and each runs at most once.
 import type { Kernel } from "../../kernel/kernel";
-import { presolve } from "../../presolve/conic/presolve";
-import { Presolved } from "../../presolve/conic/reduction";
-import { equalitiesAlone } from "../../presolve/conic/relaxation";
-import { shapeOf } from "../../presolve/conic/work";
 import type { ConicProgram } from "../../program/conic";
+import { presolve } from "../../reduce/conic/presolve";
+import { Presolved } from "../../reduce/conic/reduction";
+import { equalitiesAlone } from "../../reduce/conic/relaxation";
+import { shapeOf } from "../../reduce/conic/work";
 import type { Plan } from "./attempt";
 import type { Verdict } from "./verdict";
 

@@ -4,7 +4,7 @@ import type { Result } from "../../core/types";
 import { largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { checkQsdpFits } from "../../kernel/qsdp";
-import { isSemidefinite } from "../../methods/conic/convexity";
+import { isSemidefinite } from "../../program/convexity";
 import { readSdpProblem } from "../../program/sdp/read-problem";
 import type { SdpProblem } from "../../program/sdp/types";
 import { conicMonitor, solveConic } from "./solve-conic";

@@ -4,9 +4,9 @@ import { solveQsdp } from "../../kernel/qsdp";
 import type { Context } from "../../methods/method";
 import { CoefficientBuilder } from "../../program/coefficient-builder";
 import { clip } from "../../program/feasibility";
-import { Equalities } from "../../program/local/equalities";
-import { Stacked } from "../../program/local/stacked";
 import type { Program } from "../../program/program";
+import { Equalities } from "../../reduce/local/equalities";
+import { Stacked } from "../../reduce/local/stacked";
 
 /** Ax = b holds when each row is off by less than this share of its terms. */
 const ROUNDING = 64 * Number.EPSILON;

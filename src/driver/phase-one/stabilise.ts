@@ -10,10 +10,10 @@ import { noCoefficients } from "../../methods/peaks/frozen";
 import { correct, FIRST_CORRECTIONS } from "../../methods/peaks/line-search";
 import { Evaluator } from "../../methods/peaks/point";
 import { isSafelyStable, spectrum, stateMatrix } from "../../methods/peaks/spectrum";
-import { Dense } from "../../methods/peaks/systems/dense";
-import { polesOf } from "../../methods/peaks/systems/schur";
 import type { NormConstraint } from "../../program/norms";
 import type { Program } from "../../program/program";
+import { Dense } from "../../systems/dense";
+import { polesOf } from "../../systems/schur";
 import { extended, relaxedProgram } from "./relaxed";
 
 /** μ falls by this factor after a round that gains little, and each round is solved to this tolerance. */

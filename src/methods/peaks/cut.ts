@@ -1,7 +1,7 @@
 import { addScaled } from "../../core/vectors";
 import type { NormConstraint } from "../../program/norms";
-import { allocate } from "./systems/dense";
-import type { Pole } from "./systems/schur";
+import { allocate } from "../../systems/dense";
+import type { Pole } from "../../systems/schur";
 
 /** One small inequality that a norm implies, to first order at x: values + Σ dᵢ·slopesᵢ ⪯ t·I, for the norm's bound t. */
 export interface Cut {

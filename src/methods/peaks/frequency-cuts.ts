@@ -2,11 +2,11 @@
 // leading singular vectors, that is exact to first order (Apkarian and Noll, 2006).
 import { poleVectors, type SingularTriple } from "../../kernel/control";
 import type { NormConstraint } from "../../program/norms";
+import { allocate, type Dense } from "../../systems/dense";
+import type { GainCurve } from "../../systems/gain-curve";
+import { modulus, type Pole } from "../../systems/schur";
+import type { SchurSystem } from "../../systems/state-space";
 import { type Cut, pullBack } from "./cut";
-import { allocate, type Dense } from "./systems/dense";
-import type { GainCurve } from "./systems/gain-curve";
-import { modulus, type Pole } from "./systems/schur";
-import type { SchurSystem } from "./systems/state-space";
 
 /** So many singular values enter a cut at most, so that the blocks stay tiny. */
 const MOST_RIVALS = 3;

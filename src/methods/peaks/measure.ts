@@ -1,11 +1,11 @@
 import type { Kernel } from "../../kernel/kernel";
 import type { NormConstraint } from "../../program/norms";
+import { allocate, Dense } from "../../systems/dense";
+import { GainCurve } from "../../systems/gain-curve";
+import { controllability, observability, type Pole } from "../../systems/schur";
+import { isStable, SchurSystem, splitSystem } from "../../systems/state-space";
 import { type Cut, type Measurement, pullBack, traceOf, transport, type Warnings, type WeightedCut } from "./cut";
 import { chooseFrequencies, frequencyCuts, poleCut } from "./frequency-cuts";
-import { allocate, Dense } from "./systems/dense";
-import { GainCurve } from "./systems/gain-curve";
-import { controllability, observability, type Pole } from "./systems/schur";
-import { isStable, SchurSystem, splitSystem } from "./systems/state-space";
 
 /** A cut with less than this share of its norm's multiplier is inactive, and is not followed. */
 const ACTIVE = 1e-3;

@@ -1,8 +1,8 @@
 import type { Kernel } from "../../kernel/kernel";
 import type { NormConstraint } from "../../program/norms";
 import type { Program } from "../../program/program";
-import { Dense } from "./systems/dense";
-import { abscissa, modulus, polesOf } from "./systems/schur";
+import { Dense } from "../../systems/dense";
+import { abscissa, modulus, polesOf } from "../../systems/schur";
 
 /** A system is safely stable if its poles keep this share of the fastest one from the axis. */
 const SAFE = 1e-12;

@@ -1,7 +1,7 @@
 import { untilOutOfTime } from "../../core/monitor";
-import { scaleAtFirstPoint } from "../../presolve/scaling/first-point";
-import { Iterate } from "../../program/local/iterate";
-import { Stacked } from "../../program/local/stacked";
+import { Iterate } from "../../reduce/local/iterate";
+import { Stacked } from "../../reduce/local/stacked";
+import { scaleAtFirstPoint } from "../../reduce/scaling/first-point";
 import { type Method, type Reason, toOutcome } from "../method";
 import { Run } from "./run";
 import type { Settings } from "./settings";

@@ -1,5 +1,5 @@
-import { countEqualities } from "../../program/local/equalities";
-import type { Stacked } from "../../program/local/stacked";
+import { countEqualities } from "../../reduce/local/equalities";
+import type { Stacked } from "../../reduce/local/stacked";
 
 /** The answer to the first subproblem, in the user's units. */
 export class Descent {

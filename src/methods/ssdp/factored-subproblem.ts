@@ -5,9 +5,9 @@ import { dot } from "../../core/vectors";
 import { solveQsdp } from "../../kernel/qsdp";
 import type { Qsdp, QsdpOutcome, QsdpPoint, QsdpSettings } from "../../kernel/qsdp-types";
 import { CoefficientBuilder } from "../../program/coefficient-builder";
-import { normalise } from "../../program/local/affine-space";
-import type { Iterate } from "../../program/local/iterate";
 import type { Factored } from "../../program/structure";
+import { normalise } from "../../reduce/local/affine-space";
+import type { Iterate } from "../../reduce/local/iterate";
 
 /** Rows of length n, each padded with zeros to length `width`, and then rows of zeros up to `rows`. */
 function widened(matrix: ArrayLike<number>, n: number, rows: number, width: number): Float64Array {

@@ -1,6 +1,6 @@
 import { clip } from "../../program/feasibility";
-import type { Iterate } from "../../program/local/iterate";
-import type { Point } from "../../program/local/stacked";
+import type { Iterate } from "../../reduce/local/iterate";
+import type { Point } from "../../reduce/local/stacked";
 import type { Path } from "./directions/directions";
 import type { Merit } from "./merit";
 import type { Settings } from "./settings";

@@ -1,8 +1,8 @@
 import { addScaled } from "../../core/vectors";
 import { multiply } from "../../kernel/linalg";
-import { AffineSpace, DEPENDENCE } from "../../program/local/affine-space";
-import { writeRows } from "../../program/local/equalities";
-import type { Iterate } from "../../program/local/iterate";
+import { AffineSpace, DEPENDENCE } from "../../reduce/local/affine-space";
+import { writeRows } from "../../reduce/local/equalities";
+import type { Iterate } from "../../reduce/local/iterate";
 import { RIDGE } from "./hessian/hessian";
 import type { Merit } from "./merit";
 

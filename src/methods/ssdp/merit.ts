@@ -1,7 +1,7 @@
 import { addCombination } from "../../core/coefficients";
 import { dot, norm } from "../../core/vectors";
-import type { Iterate } from "../../program/local/iterate";
-import type { Point } from "../../program/local/stacked";
+import type { Iterate } from "../../reduce/local/iterate";
+import type { Point } from "../../reduce/local/stacked";
 
 /** A row's size falls by this factor at most in a step, so that a gradient that vanishes is seen to vanish. */
 const SLOWEST_DECAY = 0.5;

@@ -1,5 +1,5 @@
 // Carries multipliers between the standard form and the rows of the stacked matrix.
-import type { Stacked } from "../../program/local/stacked";
+import type { Stacked } from "../../reduce/local/stacked";
 import type { Multipliers } from "../method";
 import type { Descent } from "./descent";
 

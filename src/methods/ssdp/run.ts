@@ -1,8 +1,8 @@
 import { toList } from "../../core/blocks";
 import type { StepReport } from "../../core/monitor";
-import type { VariableScaling } from "../../presolve/scaling/units";
-import type { Iterate } from "../../program/local/iterate";
-import { differencedHessian } from "../../program/local/second-differences";
+import type { Iterate } from "../../reduce/local/iterate";
+import { differencedHessian } from "../../reduce/local/second-differences";
+import type { VariableScaling } from "../../reduce/scaling/units";
 import type { Context, Estimate } from "../method";
 import type { Descent } from "./descent";
 import type { Directions } from "./directions/directions";

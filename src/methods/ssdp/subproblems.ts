@@ -1,8 +1,8 @@
 import { largestMagnitude, norm } from "../../core/vectors";
 import type { Qsdp, QsdpPoint, QsdpSettings } from "../../kernel/qsdp-types";
 import { isFiniteArray } from "../../program/differences";
-import type { Equalities } from "../../program/local/equalities";
-import type { Iterate } from "../../program/local/iterate";
+import type { Equalities } from "../../reduce/local/equalities";
+import type { Iterate } from "../../reduce/local/iterate";
 import type { Context } from "../method";
 import { Descent } from "./descent";
 import { solveSubproblem } from "./factored-subproblem";

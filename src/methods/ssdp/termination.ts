@@ -1,5 +1,5 @@
 import { largestMagnitude } from "../../core/vectors";
-import type { Iterate } from "../../program/local/iterate";
+import type { Iterate } from "../../reduce/local/iterate";
 import type { Context, Reason } from "../method";
 import type { Descent } from "./descent";
 import type { Step } from "./line-search";

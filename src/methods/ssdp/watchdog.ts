@@ -1,5 +1,5 @@
-import type { Iterate } from "../../program/local/iterate";
-import type { Point } from "../../program/local/stacked";
+import type { Iterate } from "../../reduce/local/iterate";
+import type { Point } from "../../reduce/local/stacked";
 
 /** It wakes after this many steps that the search had to shorten. */
 const WAKES_AFTER = 8;

@@ -4,8 +4,8 @@ import { addProduct, addSymmetricProduct, rowCount, type SparseRows } from "../.
 import { entryCount, gather, RowBuilder } from "../../core/sparse-algebra";
 import { largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
-import { isSemidefinite } from "../../methods/conic/convexity";
 import type { ConicProgram } from "../../program/conic";
+import { isSemidefinite } from "../../program/convexity";
 import type { Compiled } from "./compiled";
 
 /** A factored quadratic that is not convex as it stands is multiplied out, to be judged, up to this many variables. */

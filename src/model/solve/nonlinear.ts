@@ -4,7 +4,7 @@ import type { Result } from "../../core/types";
 import { byBestMethod } from "../../driver/plans/index";
 import { solveProgram } from "../../driver/solve-program";
 import type { Kernel } from "../../kernel/kernel";
-import { restrictProgramToFace } from "../../presolve/face";
+import { restrictProgramToFace } from "../../reduce/face";
 import type { Compiled } from "../compile/compiled";
 import { toProgram } from "../compile/problems";
 import type { Model } from "../model";

@@ -1,6 +1,6 @@
 import type { Kernel } from "../../kernel/kernel";
 import { measure } from "../../methods/peaks/measure";
-import { Dense } from "../../methods/peaks/systems/dense";
+import { Dense } from "../../systems/dense";
 import type { Alter } from "../graph/evaluate";
 
 /** A feedthrough below this share of ‖C‖‖B‖/‖A‖ is what rounding leaves of the constraint D = 0. */

@@ -1,5 +1,5 @@
 import { norm } from "../../../core/vectors";
-import type { Iterate } from "../../../program/local/iterate";
+import type { Iterate } from "../../../reduce/local/iterate";
 import type { Descent } from "../descent";
 import type { Subproblems } from "../subproblems";
 import { type Directions, type Path, SHORTEST } from "./directions";

@@ -1,7 +1,7 @@
 import { addCombination } from "../../../core/coefficients";
 import { dot } from "../../../core/vectors";
 import { isFiniteArray } from "../../../program/differences";
-import type { Iterate } from "../../../program/local/iterate";
+import type { Iterate } from "../../../reduce/local/iterate";
 import type { Descent } from "../descent";
 import type { Subproblems } from "../subproblems";
 import { type Directions, type Path, SHORTEST } from "./directions";

@@ -1,4 +1,4 @@
-import type { Iterate } from "../../../program/local/iterate";
+import type { Iterate } from "../../../reduce/local/iterate";
 import type { Descent } from "../descent";
 
 /** The share of the predicted decrease that a shift may cost: on an arc, and on a line, which has nothing else. */

@@ -1,7 +1,7 @@
 import { addScaled, norm } from "../../../core/vectors";
 import { symmetricEigen } from "../../../kernel/linalg";
-import type { AffineSpace } from "../../../program/local/affine-space";
-import type { Iterate } from "../../../program/local/iterate";
+import type { AffineSpace } from "../../../reduce/local/affine-space";
+import type { Iterate } from "../../../reduce/local/iterate";
 
 /** A scaled multiplier below this is the noise of the subproblem. */
 const NOISE = 1e-9;

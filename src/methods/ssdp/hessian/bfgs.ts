@@ -1,5 +1,5 @@
 import { dot } from "../../../core/vectors";
-import type { Iterate } from "../../../program/local/iterate";
+import type { Iterate } from "../../../reduce/local/iterate";
 import { type Hessian, type Move, RIDGE } from "./hessian";
 
 /** Powell's damping keeps at least this share of the curvature along a step. */

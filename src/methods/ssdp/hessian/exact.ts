@@ -1,8 +1,8 @@
 import { isPositiveDefinite, multiply, symmetricEigen } from "../../../kernel/linalg";
 import { isFiniteArray } from "../../../program/differences";
-import { AffineSpace } from "../../../program/local/affine-space";
-import type { Iterate } from "../../../program/local/iterate";
-import { differencedHessian } from "../../../program/local/second-differences";
+import { AffineSpace } from "../../../reduce/local/affine-space";
+import type { Iterate } from "../../../reduce/local/iterate";
+import { differencedHessian } from "../../../reduce/local/second-differences";
 import { activeNormals, type Normals } from "./active-normals";
 import { type Hessian, type Move, RIDGE } from "./hessian";
 

@@ -1,4 +1,4 @@
-import type { AffineSpace } from "../../../program/local/affine-space";
+import type { AffineSpace } from "../../../reduce/local/affine-space";
 
 /** Added to the diagonal, relatively, so that rounding cannot make H indefinite. */
 export const RIDGE = 1e-13;

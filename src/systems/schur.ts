@@ -1,4 +1,4 @@
-import { eigenvalues, type SchurFactors, triangularLyapunov } from "../../../kernel/control";
+import { eigenvalues, type SchurFactors, triangularLyapunov } from "../kernel/control";
 import { Dense } from "./dense";
 
 export interface Pole {

@@ -1,5 +1,5 @@
 import type { Coefficients } from "../../core/blocks";
-import { isFiniteArray } from "../differences";
+import { isFiniteArray } from "../../program/differences";
 import { countEqualities, Equalities } from "./equalities";
 import type { Layout } from "./layout";
 import type { Point, Stacked } from "./stacked";

@@ -1,5 +1,5 @@
 import { largestMagnitude } from "../../core/vectors";
-import type { Iterate } from "../../program/local/iterate";
+import type { Iterate } from "../local/iterate";
 import { chordOf, Equilibration } from "./equilibrate";
 import { AxisProbe, readSensitivities, type Sensitivity } from "./sensitivities";
 

@@ -3,9 +3,9 @@ import type { Monitor } from "../../core/monitor";
 import { toDense } from "../../core/sparse";
 import type { Kernel } from "../../kernel/kernel";
 import { largestOverBlocks } from "../../kernel/linalg";
-import { CoefficientBuilder } from "../coefficient-builder";
-import { blockHolds } from "../feasibility";
-import type { Program } from "../program";
+import { CoefficientBuilder } from "../../program/coefficient-builder";
+import { blockHolds } from "../../program/feasibility";
+import type { Program } from "../../program/program";
 import { Layout } from "./layout";
 
 /** A point, with the values there. */

@@ -1,7 +1,7 @@
 import type { Random } from "../../core/random";
 import { largestMagnitude } from "../../core/vectors";
 import { solveQsdp } from "../../kernel/qsdp";
-import { CoefficientBuilder } from "../coefficient-builder";
+import { CoefficientBuilder } from "../../program/coefficient-builder";
 import type { Linearization } from "./linearization";
 import type { Point } from "./stacked";
 

@@ -1,6 +1,6 @@
-import type { Layout } from "../../program/local/layout";
-import { coverOffDiagonals } from "../../program/local/linearization";
-import type { Point, Stacked } from "../../program/local/stacked";
+import type { Layout } from "../local/layout";
+import { coverOffDiagonals } from "../local/linearization";
+import type { Point, Stacked } from "../local/stacked";
 import { OBJECTIVE, type Sensitivity } from "./sensitivities";
 
 /** How far a curved constraint, and a curved objective, may show a variable's unit to be below its magnitude. */

@@ -1,6 +1,6 @@
-import { type FrequencyResponse, withResponse } from "../../../kernel/control";
-import type { Kernel } from "../../../kernel/kernel";
-import type { SystemShape } from "../../../program/norms";
+import { type FrequencyResponse, withResponse } from "../kernel/control";
+import type { Kernel } from "../kernel/kernel";
+import type { SystemShape } from "../program/norms";
 import { Dense } from "./dense";
 import { abscissa, modulus, type Pole, Schur } from "./schur";
 

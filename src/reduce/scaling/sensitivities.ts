@@ -1,7 +1,7 @@
 import { AxisDifferences } from "../../program/differences";
-import type { AffineSpace } from "../../program/local/affine-space";
-import { Equalities } from "../../program/local/equalities";
-import type { Iterate } from "../../program/local/iterate";
+import type { AffineSpace } from "../local/affine-space";
+import { Equalities } from "../local/equalities";
+import type { Iterate } from "../local/iterate";
 
 /** A probe goes this share of a variable's unit. */
 const PROBE = 0.1;

@@ -1,5 +1,5 @@
 import { addScaled, dot } from "../../core/vectors";
-import { bendThrough, STENCILS, slopeThrough } from "../differences";
+import { bendThrough, STENCILS, slopeThrough } from "../../program/differences";
 import { AffineSpace } from "./affine-space";
 import { type Inward, inwardDirection } from "./inward";
 import type { Linearization } from "./linearization";

@@ -1,7 +1,7 @@
-import type { SparseRows } from "../../core/sparse";
-import { entryCount } from "../../core/sparse-algebra";
-import type { Kernel } from "../../kernel/kernel";
-import { SparseLdl } from "../../kernel/sparse";
+import type { SparseRows } from "../core/sparse";
+import { entryCount } from "../core/sparse-algebra";
+import type { Kernel } from "../kernel/kernel";
+import { SparseLdl } from "../kernel/sparse";
 
 /** With its diagonal scaled to one, H may have eigenvalues this far below zero: they are rounding. */
 const CONVEXITY_TOLERANCE = 1e-9;

@@ -1,5 +1,5 @@
 // The peaks of σ₁(T(iω)). A sweep finds them cheaply, and the Hamiltonian test proves that none is higher.
-import type { FrequencyResponse } from "../../../kernel/control";
+import type { FrequencyResponse } from "../kernel/control";
 import { Dense } from "./dense";
 import { modulus, type Pole, polesOf } from "./schur";
 import type { SchurSystem, StateSpace } from "./state-space";

@@ -1,7 +1,7 @@
 import { addAdjoint } from "../../core/coefficients";
 import { seededRandom } from "../../core/random";
-import { isFiniteArray } from "../differences";
-import { clip, notFinite } from "../feasibility";
+import { isFiniteArray } from "../../program/differences";
+import { clip, notFinite } from "../../program/feasibility";
 import { FeasibleDifferences } from "./feasible-differences";
 import { randomInward } from "./inward";
 import { Linearization } from "./linearization";

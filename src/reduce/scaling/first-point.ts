@@ -1,6 +1,6 @@
 import { checkFinite, notFinite } from "../../program/feasibility";
-import type { Iterate } from "../../program/local/iterate";
-import { findImplicitEqualities, touchesBoundary } from "../../program/local/slater";
+import type { Iterate } from "../local/iterate";
+import { findImplicitEqualities, touchesBoundary } from "../local/slater";
 import { VariableScaling } from "./units";
 
 /** At a point that satisfies the inequalities, works out the values, the units and the derivatives. */

@@ -1,7 +1,7 @@
-import { toRows } from "../../../core/blocks";
-import { norm } from "../../../core/vectors";
-import type { Kernel } from "../../../kernel/kernel";
-import { isPositiveDefinite, multiply, solveLinear } from "../../../kernel/linalg";
+import { toRows } from "../core/blocks";
+import { norm } from "../core/vectors";
+import type { Kernel } from "../kernel/kernel";
+import { isPositiveDefinite, multiply, solveLinear } from "../kernel/linalg";
 
 const POOL_LENGTH = 8192;
 let pool: ArrayBuffer | undefined;
