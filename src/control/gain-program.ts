@@ -1,5 +1,6 @@
 // The design problem as a program in the free gains, and last the norm. The closed loop is S₀ + L·K·R, so a derivative
 // costs n for each gain, where a general model's would cost n².
+import { NONNEGATIVE } from "../cones/nonnegative";
 import { fromDense } from "../core/sparse";
 import { ontoEqualities } from "../driver/phase-one/stabilise";
 import { extendBasis } from "../kernel/linalg";
@@ -95,7 +96,7 @@ export class GainProgram {
       upper: bounds(upper, Infinity),
       linearEqualities: null,
       blocks: [],
-      equalityBlocks: count > 0 ? [{ kind: "vector", order: count, offset: 0, name: "D = 0", affine: false }] : [],
+      equalityBlocks: count > 0 ? [{ cone: NONNEGATIVE, order: count, offset: 0, name: "D = 0", affine: false }] : [],
       norms: [norm],
       objective: (x) => x[n - 1],
       gradient(_, out) {

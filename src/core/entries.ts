@@ -1,4 +1,4 @@
-import type { Coefficients } from "./blocks";
+import type { Coefficients } from "./coefficients";
 
 /** Gathers the nonzero entries of the Gᵢ in any order, and sorts them into {@link Coefficients}. */
 export class Entries {

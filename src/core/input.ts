@@ -1,6 +1,6 @@
-import type { Block, LinearSystem } from "./blocks";
 import { NlsdpError } from "./errors";
 import { nearestName } from "./nearest-name";
+import type { LinearSystem } from "./sparse";
 import { largestMagnitude } from "./vectors";
 
 /** Triangles that differ by less than this share of their scale differ by rounding alone. */
@@ -88,13 +88,6 @@ export function readMatrix(
     }
   }
   return out;
-}
-
-/** The kind and order of a constraint's value. */
-export function shapeOf(value: unknown, place: string): Omit<Block, "offset"> {
-  if (typeof value === "number") return { kind: "scalar", order: 1 };
-  if (!isList(value)) throw invalid(place, value, "a number, a list of numbers or a list of rows");
-  return { kind: isList(value[0]) ? "matrix" : "vector", order: value.length };
 }
 
 /** Averages the two triangles of a matrix, and refuses it if they differ by more than rounding. */

@@ -12,6 +12,12 @@ export interface SparseSystem {
   readonly b: Float64Array;
 }
 
+/** Ax = b, with A dense, row by row. */
+export interface LinearSystem {
+  A: Float64Array;
+  b: Float64Array;
+}
+
 export const rowCount = ({ starts }: SparseRows): number => starts.length - 1;
 
 /** Of a dense matrix, row by row. With `isLower`, only the lower triangle is read. */

@@ -21,3 +21,16 @@ export function largestMagnitude(a: Float64Array, start = 0, length = a.length -
 export function addScaled(y: Float64Array, factor: number, x: Float64Array): void {
   for (let i = 0; i < y.length; i++) y[i] += factor * x[i];
 }
+
+/** A plain copy of part of a typed array; several times as fast as `Array.from`. */
+export function toList(flat: Float64Array, start = 0, length = flat.length - start): number[] {
+  const list = new Array<number>(length);
+  for (let i = 0; i < length; i++) list[i] = flat[start + i];
+  return list;
+}
+
+export function toRows(flat: Float64Array, rows: number, columns: number, start = 0): number[][] {
+  const matrix = new Array<number[]>(rows);
+  for (let i = 0; i < rows; i++) matrix[i] = toList(flat, start + i * columns, columns);
+  return matrix;
+}

@@ -1,6 +1,6 @@
-import { toList } from "../core/blocks";
 import { type Random, seededRandom } from "../core/random";
 import type { Result } from "../core/types";
+import { toList } from "../core/vectors";
 import type { Program } from "../program/program";
 import { isBetter, isUndefinedThere, solveFrom, type Task } from "./attempts";
 import type { Verdict } from "./verdict/verdict";

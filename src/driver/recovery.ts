@@ -1,4 +1,5 @@
 // What is tried after an attempt that leaves doubt. The first row that applies gives the next start, until none does.
+import { sideOf } from "../cones/blocks";
 import type { Random } from "../core/random";
 import type { Kernel } from "../kernel/kernel";
 import type { Estimate } from "../methods/method";
@@ -78,8 +79,7 @@ export const RECOVERIES: readonly Recovery[] = [
     most: 1,
     options: { keepsDefiniteRows: true, restores: true },
     next({ program, best, bestStart, isConvex }) {
-      const isCurved = (): boolean =>
-        program.blocks.some(({ kind, order, affine }) => kind === "matrix" && order > 1 && !affine);
+      const isCurved = (): boolean => program.blocks.some((block) => sideOf(block) > 1 && !block.affine);
       return best && best.f === undefined && !isConvex && isCurved() ? { x: bestStart.x } : undefined;
     },
   },

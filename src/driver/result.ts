@@ -1,5 +1,6 @@
-import { toList, toPlainValue, toRows } from "../core/blocks";
+import { toPlainValue } from "../cones/values";
 import type { Attempt, Result } from "../core/types";
+import { toList, toRows } from "../core/vectors";
 import type { Context } from "../methods/method";
 import type { Program } from "../program/program";
 import { describeVerdict } from "./verdict/messages";

@@ -1,4 +1,5 @@
 // A KKT point may be a saddle or a maximum, as x = 0 often is. These find a start beside one.
+import { sideOf } from "../cones/blocks";
 import type { Random } from "../core/random";
 import { toDense } from "../core/sparse";
 import { addScaled, largestMagnitude, norm } from "../core/vectors";
@@ -46,15 +47,13 @@ function activeRows(program: Program, verdict: Verdict, units: Float64Array): Fl
     rows[(M.length + i) * n + i] = isFixed ? 1 : (Math.abs(lower[i] - upper[i]) * units[i]) / scale;
     for (let k = starts[i], b = 0; k < starts[i + 1]; k++) {
       while (program.blocks[b + 1]?.offset <= positions[k]) b++;
-      const { kind, order, offset } = program.blocks[b];
-      const width = kind === "matrix" ? order : 1;
-      const q = (positions[k] - offset) % width;
-      const p = (positions[k] - offset - q) / width;
+      const side = sideOf(program.blocks[b]);
+      const within = (positions[k] - program.blocks[b].offset) % (side * side);
+      const [corner, p, q] = [positions[k] - within, Math.floor(within / side), within % side];
       const value = (values[k] * units[i]) / scale;
-      if (kind !== "matrix") rows[positions[k] * n + i] = value * M[positions[k]];
-      for (let c = 0; c < order && kind === "matrix"; c++) {
-        rows[(offset + p * order + c) * n + i] += value * M[offset + q * order + c];
-        if (p !== q) rows[(offset + q * order + c) * n + i] += value * M[offset + p * order + c];
+      for (let c = 0; c < side; c++) {
+        rows[(corner + p * side + c) * n + i] += value * M[corner + q * side + c];
+        if (p !== q) rows[(corner + q * side + c) * n + i] += value * M[corner + p * side + c];
       }
     }
   }

@@ -1,5 +1,5 @@
-import type { Block } from "../core/blocks";
-import { notANumber, readList, readMatrix, readVector, symmetrize } from "../core/input";
+import { readValues } from "../cones/values";
+import { readMatrix, readVector, symmetrize } from "../core/input";
 import type { Options } from "../core/options";
 import type { Kernel } from "../kernel/kernel";
 import { isPositiveDefinite } from "../kernel/linalg";
@@ -32,14 +32,4 @@ export function readWarmStart(kernel: Kernel, program: Program, given: NonNullab
     if (isPositiveDefinite(kernel, n, H)) warm.hessian = H;
   }
   return warm;
-}
-
-function readValues(values: unknown, place: string, blocks: readonly Block[], out: Float64Array): void {
-  const list = readList(values, place, blocks.length);
-  blocks.forEach(({ kind, order, offset }, b) => {
-    if (kind === "matrix") readMatrix(list[b], `${place}[${b}]`, order, order, out, offset);
-    else if (kind === "vector") out.set(readVector(list[b], `${place}[${b}]`, order), offset);
-    else if (Number.isFinite(list[b])) out[offset] = list[b] as number;
-    else throw notANumber(`${place}[${b}]`, list[b]);
-  });
 }

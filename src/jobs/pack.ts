@@ -1,6 +1,6 @@
-import { toList } from "../core/blocks";
 import { NlsdpError } from "../core/errors";
 import { describe } from "../core/input";
+import { toList } from "../core/vectors";
 
 /**
  * A copy of plain data, for postMessage, which takes a list of numbers entry by entry and a typed array all at once.

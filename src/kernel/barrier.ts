@@ -1,5 +1,5 @@
 // The kernel's part of path following: all blocks in one call, and the Newton system of assembly/barrier/newton.ts.
-import type { Block } from "../core/blocks";
+import type { KernelBlock } from "./cone";
 import { coneSizes, copyInOrders } from "./cone";
 import type { Kernel, Pointer } from "./kernel";
 import { type KktPattern, KktSystem } from "./kkt";
@@ -30,7 +30,7 @@ export class Cone {
 
   constructor(
     readonly kernel: Kernel,
-    blocks: readonly Block[],
+    blocks: readonly KernelBlock[],
   ) {
     const { blocks: count, length, rows, maxOrder } = coneSizes(blocks);
     this.length = length;

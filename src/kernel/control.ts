@@ -1,5 +1,5 @@
 // The algebra of linear systems, on packed row-major arrays. A complex vector alternates real and imaginary parts.
-import { toList } from "../core/blocks";
+import { toList } from "../core/vectors";
 import type { Kernel, Pointer } from "./kernel";
 
 /** The exports of assembly/control/index.ts. */

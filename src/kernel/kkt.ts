@@ -1,7 +1,8 @@
 // The Newton system (H + B + diag(shifts))·x + Aᵀy = r, A·x = e, with the Schur complement B = [⟨Gᵢ, M·Gⱼ·S⁻¹⟩].
-import { type Block, type Coefficients, flatLength } from "../core/blocks";
+import type { Coefficients } from "../core/coefficients";
 import { NlsdpError } from "../core/errors";
-import { type ConeSizes, coneSizes, copyInOrders } from "./cone";
+import type { KernelBlock } from "./cone";
+import { type ConeSizes, coneSizes, copyInOrders, entriesIn } from "./cone";
 import type { Kernel, Pointer } from "./kernel";
 import { copyInRows, type Rows, renewRows } from "./rows";
 
@@ -53,7 +54,7 @@ export function withCause(error: unknown, cause: () => string): unknown {
 
 /** Explicit zeros are part of it. H is dense, or a lower triangle; it may be indefinite. No block is second-order. */
 export interface KktPattern {
-  blocks: readonly Block[];
+  blocks: readonly KernelBlock[];
   coefficients: Coefficients;
   H: Rows;
   A: Rows;
@@ -82,7 +83,7 @@ export class KktSystem {
     const n = starts.length - 1;
     const sizes = coneSizes(blocks);
     this.entries = starts[n];
-    this.length = flatLength(blocks);
+    this.length = entriesIn(blocks);
     this.scaling = kernel.allocate(16 * this.length);
     this.values = kernel.copyIn(values, this.entries);
     this.H = copyInRows(kernel, H, n);

@@ -1,5 +1,4 @@
 // Dense linear algebra on row-major arrays, which may be longer than their matrices.
-import type { Block } from "../core/blocks";
 import type { Kernel, Pointer } from "./kernel";
 
 /** A boolean, as compiled code takes and returns it. */
@@ -155,16 +154,6 @@ export function largestEigenvalue(kernel: Kernel, n: number, A: Float64Array): n
     const values = decompose(kernel, n, kernel.copyIn(A, n * n), false);
     return values === undefined ? NaN : kernel.f64[values / 8 + n - 1];
   });
-}
-
-/** λ₁ over these blocks of a flat array; −∞ if they have no rows. */
-export function largestOverBlocks(kernel: Kernel, blocks: readonly Block[], flat: Float64Array): number {
-  let largest = -Infinity;
-  for (const { kind, order, offset } of blocks) {
-    if (kind === "matrix") largest = Math.max(largest, largestEigenvalue(kernel, order, flat.subarray(offset)));
-    else for (let i = offset; i < offset + order; i++) largest = Math.max(largest, flat[i]);
-  }
-  return largest;
 }
 
 /**

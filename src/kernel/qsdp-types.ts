@@ -1,5 +1,6 @@
-import type { Block, Coefficients, LinearSystem } from "../core/blocks";
-import type { SparseRows, SparseSystem } from "../core/sparse";
+import type { Coefficients } from "../core/coefficients";
+import type { LinearSystem, SparseRows, SparseSystem } from "../core/sparse";
+import type { KernelBlock } from "./cone";
 import type { KktSolver } from "./kkt";
 
 /** Minimise cᵀx + ½xᵀHx + offset subject to constant + Σ xᵢGᵢ ⪯ 0 and Ax = b. */
@@ -8,7 +9,7 @@ export interface Qsdp {
   /** Positive semidefinite, dense, with both triangles. */
   H: Float64Array | null;
   offset?: number;
-  blocks: readonly Block[];
+  blocks: readonly KernelBlock[];
   constant: Float64Array;
   coefficients: Coefficients;
   /** Rows may be dependent. */

@@ -1,4 +1,4 @@
-import { toList } from "../core/blocks";
+import { toList } from "../core/vectors";
 import { type ConeSizes, coneSizes, copyInOrders } from "./cone";
 import { checkFits, type Kernel, type Pointer } from "./kernel";
 import { largeCone, largeSystem, newKkt, solverOf, withCause } from "./kkt";
@@ -142,8 +142,8 @@ function readUnits(kernel: Kernel, report: Pointer, { c, blocks, equalities }: S
   const rows: number[] = [];
   // The constant's own unit comes between.
   at += c.length + 1;
-  for (const { kind, order } of blocks) {
-    for (let r = 0; r < order; r++, at++) if (r === 0 || kind !== "second-order") rows.push(f64[at]);
+  for (const { cone, order } of blocks) {
+    for (let r = 0; r < order; r++, at++) if (r < cone.rows(order)) rows.push(f64[at]);
   }
   const roots = toList(f64, at, equalities?.b.length ?? 0);
   return {

@@ -1,5 +1,5 @@
-import { toList, toRows } from "../core/blocks";
 import type { PlainValue, Value, Vector } from "../core/types";
+import { toList, toRows } from "../core/vectors";
 import { isScalar, type Size } from "./graph/node";
 
 /**

@@ -1,5 +1,7 @@
-import { type Block, blockLength } from "../core/blocks";
-import { invalid, isList, readFields, readList, shapeOf, symmetrize } from "../core/input";
+import { blockLength, sideOf } from "../cones/blocks";
+import type { Cone } from "../cones/cone";
+import { shapeOfValue } from "../cones/values";
+import { invalid, isList, readFields, readList, symmetrize } from "../core/input";
 import type { CoefficientBuilder } from "./coefficient-builder";
 import { AxisDifferences, type Box, differenceStep } from "./differences";
 import type { ConstraintBlock } from "./program";
@@ -36,7 +38,8 @@ export function refuseNumbers(value: unknown, length: number, place: string): ne
 
 /** One entry of `constraints` or `equalities`: its value and its derivatives, checked at every call. */
 export class CallbackBlock implements ConstraintBlock {
-  readonly kind: Block["kind"];
+  readonly cone: Cone;
+  private readonly side: number;
   readonly order: number;
   readonly affine = false;
   private readonly value: Callback;
@@ -62,15 +65,16 @@ export class CallbackBlock implements ConstraintBlock {
     this.value = readCallback(fields, fields.value, `${name}.value`);
     const { partials } = fields;
     this.partials = partials === undefined ? undefined : readCallback(fields, partials, `${name}.partials`);
-    const shape = shapeOf(this.value(x0), `${name}(x0)`);
-    this.kind = shape.kind;
+    const shape = shapeOfValue(this.value(x0), `${name}(x0)`);
+    this.cone = shape.cone;
+    this.side = sideOf(shape);
     this.order = shape.order;
     this.entries = new Float64Array(blockLength(shape));
   }
 
   evaluate(x: Float64Array, out: Float64Array, offset = this.offset): void {
     this.read(this.value(x), out, offset, -1);
-    if (this.kind === "matrix") this.average(out, offset, VALUE_ASYMMETRY, -1);
+    if (this.side > 1) this.average(out, offset, VALUE_ASYMMETRY, -1);
   }
 
   /** Readies `addPartial` for this x. */
@@ -88,7 +92,7 @@ export class CallbackBlock implements ConstraintBlock {
 
   /** Adds the lower triangle of ∂value/∂xᵢ. `unit` is the distance over which xᵢ matters. */
   addPartial(x: Float64Array, i: number, unit: number, out: CoefficientBuilder): void {
-    const { entries, order, offset, differences, centre } = this;
+    const { entries, order, side, offset, differences, centre } = this;
     if (differences && centre) {
       const step = differenceStep(x[i], unit);
       if (differences.sample(x, centre, i, step) || differences.sample(x, centre, i, step / 100)) {
@@ -96,11 +100,10 @@ export class CallbackBlock implements ConstraintBlock {
       } else entries.fill(this.box.lower[i] === this.box.upper[i] ? 0 : NaN);
     } else {
       this.read(this.given[i], entries, 0, i);
-      if (this.kind === "matrix") this.average(entries, 0, PARTIAL_ASYMMETRY, i);
+      if (this.side > 1) this.average(entries, 0, PARTIAL_ASYMMETRY, i);
     }
-    if (this.kind !== "matrix") for (let k = 0; k < order; k++) out.add(offset + k, entries[k]);
-    else
-      for (let p = 0; p < order; p++) for (let k = p * order; k <= p * order + p; k++) out.add(offset + k, entries[k]);
+    for (let p = 0; p < order; p++)
+      for (let k = p * side; k <= p * side + (p % side); k++) out.add(offset + k, entries[k]);
   }
 
   private place(partial: number): string {
@@ -109,12 +112,13 @@ export class CallbackBlock implements ConstraintBlock {
 
   /** A lone NaN or infinity stands for a value of any shape that is not defined. */
   private read(value: unknown, out: Float64Array, offset: number, partial: number): void {
-    const { kind, order } = this;
-    if (typeof value === "number" && kind === "scalar") out[offset] = value;
+    const { order } = this;
+    const { axes } = this.cone;
+    if (typeof value === "number" && axes === 0) out[offset] = value;
     else if (typeof value === "number" && !Number.isFinite(value))
       out.fill(value, offset, offset + this.entries.length);
-    else if (kind === "scalar") throw invalid(this.place(partial), value, "a number, like the value at x0");
-    else if (kind === "vector") {
+    else if (axes === 0) throw invalid(this.place(partial), value, "a number, like the value at x0");
+    else if (axes === 1) {
       if (!copyNumbers(value, order, out, offset)) refuseNumbers(value, order, this.place(partial));
     } else {
       const rows = isList(value) && value.length === order ? value : readList(value, this.place(partial), order);

@@ -1,4 +1,6 @@
-import { blockLength, type Coefficients, flatLength, toPlainValue } from "../core/blocks";
+import { blockLength, flatLength } from "../cones/blocks";
+import { toPlainValue } from "../cones/values";
+import type { Coefficients } from "../core/coefficients";
 import { NlsdpError } from "../core/errors";
 import { invalid, readFields, readLinearSystem, readList, readVector, symmetrize } from "../core/input";
 import { fromDense } from "../core/sparse";
@@ -60,7 +62,7 @@ export function readProblem(problem: Problem): { program: Program; x0: Float64Ar
   const gradient = fields.gradient === undefined ? undefined : readGradient(problem);
   const blocks = readBlocks(fields.constraints, "constraints", x0, box);
   const equalityBlocks = readBlocks(fields.equalities, "equalities", x0, box);
-  const matrix = equalityBlocks.find(({ kind }) => kind === "matrix");
+  const matrix = equalityBlocks.find(({ cone }) => cone.axes > 1);
   if (matrix) {
     throw new NlsdpError("invalid-input", `${matrix.name}(x0) is a matrix, but must be a number or a list of numbers.`);
   }

@@ -1,4 +1,4 @@
-import type { Coefficients } from "../core/blocks";
+import type { Coefficients } from "../core/coefficients";
 
 /** Collects a Jacobian variable by variable, in arrays that it keeps for the next one. */
 export class CoefficientBuilder implements Coefficients {

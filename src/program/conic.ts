@@ -1,5 +1,7 @@
-import type { Block, Coefficients } from "../core/blocks";
-import { addAdjoint, addCombination, gridOf } from "../core/coefficients";
+import type { Block } from "../cones/cone";
+import { gridOf } from "../cones/grid";
+import type { Coefficients } from "../core/coefficients";
+import { addAdjoint, addCombination } from "../core/coefficients";
 import { addSymmetricProduct, addTransposedProduct, type SparseRows, type SparseSystem } from "../core/sparse";
 import { dot } from "../core/vectors";
 

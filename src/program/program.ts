@@ -1,4 +1,5 @@
-import type { Block, Coefficients } from "../core/blocks";
+import type { Block } from "../cones/cone";
+import type { Coefficients } from "../core/coefficients";
 import type { SparseRows, SparseSystem } from "../core/sparse";
 import type { NormConstraint } from "./norms";
 import type { Structure } from "./structure";

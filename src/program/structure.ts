@@ -1,4 +1,4 @@
-import type { Coefficients } from "../core/blocks";
+import type { Coefficients } from "../core/coefficients";
 import type { SparseRows } from "../core/sparse";
 
 /** A function of the Lagrangian weight·f + ⟨M, G⟩ + λᵀh. With weight 0, f is not evaluated. */

@@ -1,7 +1,10 @@
 // Facial reduction of the affine blocks of a nonlinear program. A feasible method needs an interior, and vᵀXv = 0 or a zero
 // on the diagonal leaves none. The variables stay; blocks lose rows, and linear equalities take their place.
-import { blockLength, type Coefficients, layOut } from "../core/blocks";
-import { asCoefficients, asRows, gridOf } from "../core/coefficients";
+import { blockLength, layOut, sideOf } from "../cones/blocks";
+import { gridOf } from "../cones/grid";
+import { SECOND_ORDER } from "../cones/second-order";
+import type { Coefficients } from "../core/coefficients";
+import { asCoefficients, asRows } from "../core/coefficients";
 import { gather, pruned, scatter } from "../core/sparse-algebra";
 import type { Kernel } from "../kernel/kernel";
 import type { Estimate } from "../methods/method";
@@ -21,7 +24,7 @@ export interface ProgramOnFace {
 function affinePart(program: Program): ConicProgram {
   const origin = new Float64Array(program.lower.length);
   const blocks = program.blocks.map((block) =>
-    block.affine ? block : { ...block, kind: "second-order" as const, order: blockLength(block) },
+    block.affine ? block : { ...block, cone: SECOND_ORDER, order: blockLength(block) },
   );
   const constant = new Float64Array(blocks.reduce((length, block) => length + blockLength(block), 0));
   program.constraints(origin, constant);
@@ -57,7 +60,7 @@ function moved({ starts, positions, values }: Coefficients, targets: Int32Array)
 export function restrictProgramToFace(kernel: Kernel, program: Program): ProgramOnFace | undefined {
   const { blocks, structure, hessian } = program;
   // Such a Jacobian is too costly to take on the off chance.
-  if (structure?.factored || !blocks.some(({ affine, kind }) => affine && kind === "matrix")) return undefined;
+  if (structure?.factored || !blocks.some((block) => block.affine && sideOf(block) > 1)) return undefined;
   const part = affinePart(program);
   const face = restrictToFace(kernel, part, Infinity);
   if (!face) return undefined;

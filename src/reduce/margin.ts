@@ -1,4 +1,3 @@
-import { diagonalPosition } from "../core/blocks";
 import type { Program } from "../program/program";
 
 /** The program with G + margin·I in place of the user's own inequalities. Points and multipliers need no way back. */
@@ -9,7 +8,7 @@ export function withMargin(program: Program, margin: number): Program {
     ...program,
     constraints(x, out) {
       program.constraints(x, out);
-      for (const block of moved) for (let p = 0; p < block.order; p++) out[diagonalPosition(block, p)] += margin;
+      for (const block of moved) block.cone.addIdentity(block, out, margin);
     },
   };
 }

@@ -1,5 +1,4 @@
-import { toRows } from "../core/blocks";
-import { norm } from "../core/vectors";
+import { norm, toRows } from "../core/vectors";
 import type { Kernel } from "../kernel/kernel";
 import { isPositiveDefinite, multiply, solveLinear } from "../kernel/linalg";
 

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { layOut } from "../../src/core/blocks";
 import { Cone, NewtonSystem } from "../../src/kernel/barrier";
 import { TrustRegion } from "../../src/methods/barrier/bilinear/trust-region";
 import { CoefficientBuilder } from "../../src/program/coefficient-builder";
+import { layOut } from "../support/blocks";
 import { kernels } from "../support/kernels";
 import {
   gaussianSolve,

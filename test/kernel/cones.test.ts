@@ -1,7 +1,8 @@
 // One suite for all cones. Each oracle is tested through a program of one block whose answer is known in closed form.
 import { describe, expect, it } from "vitest";
-import { blockLength, layOut } from "../../src/core/blocks";
+import { blockLength } from "../../src/cones/blocks";
 import { seededRandom } from "../../src/core/random";
+import { layOut } from "../support/blocks";
 import { kernels } from "../support/kernels";
 import { maxDifference } from "../support/matrix";
 import {

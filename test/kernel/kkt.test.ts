@@ -1,10 +1,12 @@
 import { describe, expect, it } from "vitest";
-import { flatLength, layOut } from "../../src/core/blocks";
-import { addAdjoint, addCombination, mirrorPositions } from "../../src/core/coefficients";
+import { flatLength } from "../../src/cones/blocks";
+import { mirrorPositions } from "../../src/cones/grid";
+import { addAdjoint, addCombination } from "../../src/core/coefficients";
 import { seededRandom } from "../../src/core/random";
 import { addProduct, addSymmetricProduct, addTransposedProduct, rowCount } from "../../src/core/sparse";
 import { KktSystem } from "../../src/kernel/kkt";
 import { wasmKernel } from "../../src/kernel/wasm";
+import { layOut } from "../support/blocks";
 import { kernels } from "../support/kernels";
 import { gaussianSolve, maxDifference, product, randomPositiveDefinite } from "../support/matrix";
 import {

@@ -1,9 +1,11 @@
 // Conic programs that are built around a known solution, and a test of an answer from the program's data alone.
 import { expect } from "vitest";
-import { flatLength, layOut } from "../../src/core/blocks";
-import { addAdjoint, addCombination, mirrorPositions } from "../../src/core/coefficients";
+import { flatLength } from "../../src/cones/blocks";
+import { mirrorPositions } from "../../src/cones/grid";
+import { addAdjoint, addCombination } from "../../src/core/coefficients";
 import { addProduct, addSymmetricProduct, addTransposedProduct } from "../../src/core/sparse";
 import { solveQsdp } from "../../src/kernel/qsdp";
+import { layOut } from "../support/blocks";
 import { jacobiEigenvalues } from "../support/matrix";
 
 export const list = (n, entry) => Array.from({ length: n }, (_, i) => entry(i));

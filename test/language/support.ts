@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import { toRows } from "../../src/core/blocks";
+import { toRows } from "../../src/core/vectors";
 import { Model, NlsdpError, parseModel, solveModel } from "../../src/index";
 
 /** The rows of the constant `expression`, after the lines of `prelude`. */

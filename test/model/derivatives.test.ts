@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { blocks, constant, eye, Model, parameter, variable } from "../../src/api";
-import { flatLength } from "../../src/core/blocks";
+import { flatLength } from "../../src/cones/blocks";
 import { seededRandom } from "../../src/core/random";
 import { kernels } from "../support/kernels";
 import { randomModel } from "./random-models";

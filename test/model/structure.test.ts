@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { blocks, constant, eye, Model, parameter, variable } from "../../src/api";
+import { SECOND_ORDER } from "../../src/cones/second-order";
 import { Monitor } from "../../src/core/monitor";
 import { seededRandom } from "../../src/core/random";
 import { byAlgorithmA } from "../../src/driver/plans/ssdp";
@@ -216,7 +217,7 @@ test("a second-order requirement is a cone in a conic program, and an arrow matr
   const constraints = [{ relation: "second-order", node: x.node, role: "epigraph" }];
   Object.assign(model, { definition: { ...model.definition, constraints } });
   const { blocks: cones } = withCompiled(wasmKernel, model, (compiled) => toConicProgram(wasmKernel, compiled));
-  expect(cones).toMatchObject([0, 3].map((offset) => ({ kind: "second-order", order: 3, offset, role: "epigraph" })));
+  expect(cones).toMatchObject([0, 3].map((offset) => ({ cone: SECOND_ORDER, order: 3, offset, role: "epigraph" })));
   withProblem(model, (problem) => {
     const G = new Float64Array(18);
     problem.constraints(problem.x0, G);

@@ -1,6 +1,7 @@
 import { expect } from "vitest";
-import { flatLength } from "../../src/core/blocks";
-import { addAdjoint, addCombination, mirrorPositions } from "../../src/core/coefficients";
+import { flatLength } from "../../src/cones/blocks";
+import { mirrorPositions } from "../../src/cones/grid";
+import { addAdjoint, addCombination } from "../../src/core/coefficients";
 import { seededRandom } from "../../src/core/random";
 import { addProduct, addSymmetricProduct, addTransposedProduct, rowCount } from "../../src/core/sparse";
 import { dot, largestMagnitude } from "../../src/core/vectors";

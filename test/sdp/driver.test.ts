@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { SECOND_ORDER } from "../../src/cones/second-order";
 import { fromDense } from "../../src/core/sparse";
 import { solveConic } from "../../src/driver/conic/solve-conic";
 import { solveSdp } from "../../src/driver/conic/solve-sdp";
@@ -31,7 +32,7 @@ describe("a second-order block", () => {
     return {
       ...program,
       blocks: [
-        { ...first, kind: "second-order", name: "the ball" },
+        { ...first, cone: SECOND_ORDER, name: "the ball" },
         { ...second, role: "bound" },
       ],
     };

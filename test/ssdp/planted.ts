@@ -1,7 +1,7 @@
 // Random nonlinear problems built round a known KKT point, in random units and coordinates.
 
-import { toRows } from "../../src/core/blocks";
 import { seededRandom } from "../../src/core/random";
+import { toRows } from "../../src/core/vectors";
 import { randomOrthogonal } from "../support/matrix";
 import { eigenvalues } from "./support";
 

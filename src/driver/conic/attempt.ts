@@ -1,12 +1,12 @@
 // One run of the method on a presolved program, with its steps and its outcome told in the terms of the given one.
-import { toList } from "../../core/blocks";
+import { excessOf, sideOf } from "../../cones/blocks";
 import type { StepReport } from "../../core/monitor";
+import { toList } from "../../core/vectors";
 import type { QsdpProgress } from "../../kernel/qsdp-types";
 import { type ConicStart, runInteriorPoint } from "../../methods/conic/interior-point";
 import type { Context } from "../../methods/method";
 import { type ConicProgram, constraintValue, objectiveAt, origin } from "../../program/conic";
 import type { Meaning, Presolved } from "../../reduce/conic/reduction";
-import { excess } from "./errors";
 import type { Finding } from "./verdict";
 
 /** Above this order, λ₁(G) would cost as much as the iteration that it reports on. */
@@ -34,8 +34,8 @@ function watcher({ kernel, tolerance }: Context, program: ConicProgram, presolve
     }
     const { blocks } = program;
     const at = Float64Array.from(x);
-    const isCostly = blocks.some(({ kind, order }) => kind === "matrix" && order > LARGEST_WATCHED_ORDER);
-    const largest = isCostly ? NaN : excess(kernel, blocks, constraintValue(program, at), 1, -Infinity);
+    const isCostly = blocks.some((block) => sideOf(block) > LARGEST_WATCHED_ORDER);
+    const largest = isCostly ? NaN : excessOf(kernel, blocks, constraintValue(program, at));
     return {
       phase: (isDual ? dualResidual : primalResidual) <= tolerance ? "optimality" : "feasibility",
       objective: isDual ? objectiveAt(program, at) : objective,
@@ -51,7 +51,7 @@ function watcher({ kernel, tolerance }: Context, program: ConicProgram, presolve
 
 export function attempt(context: Context, program: ConicProgram, { presolved, warm, reach, ray, x }: Plan): Finding {
   // An epigraph stands for a smooth function, whose minimiser users expect to many digits.
-  const isCentred = program.blocks.some(({ kind, role }) => role === "epigraph" || kind === "second-order");
+  const isCentred = program.blocks.some((block) => block.role === "epigraph" || sideOf(block) === 0);
   const start = { warm: warm && presolved.reduce(warm), reach, isCentred };
   const { point, reason, units } = runInteriorPoint(
     context,

@@ -3,7 +3,9 @@
 // against its own terms, which no unit affects. A sum that fails can only belong to a true certificate if all its terms are
 // noise, left by the iterate's finite size. So its terms are dropped, until no sum fails, and what remains must still make
 // the case.
-import { asRows, gridOf } from "../../core/coefficients";
+import { dualExcessOf, excessOf } from "../../cones/blocks";
+import { gridOf } from "../../cones/grid";
+import { asRows } from "../../core/coefficients";
 import { addProduct, rowCount, type SparseRows } from "../../core/sparse";
 import { symmetric, transpose } from "../../core/sparse-algebra";
 import { dot } from "../../core/vectors";
@@ -17,7 +19,7 @@ import {
   equalitiesOf,
   pull,
 } from "../../program/conic";
-import { excess, gainOf } from "./errors";
+import { gainOf } from "./errors";
 import { inUnits, largestIn } from "./units";
 
 /** The least distance, in natural units, within which a certificate must leave no solution. */
@@ -55,7 +57,7 @@ function dropTerms({ starts, indices }: SparseRows, r: number, v: Float64Array):
 /** Drops the variables of each row of A or H that d changes, and of each entry that keeps Σ dᵢGᵢ from being ⪯ 0. */
 function cleanRay(program: ConicProgram, d: Float64Array): void {
   const { H, blocks, constant, coefficients } = program;
-  const { mirror, rowOf, diagonals, blockOf } = gridOf(blocks);
+  const { mirror, rowOf, diagonals } = gridOf(blocks);
   const G = transpose(asRows(coefficients, constant.length));
   const room = (row: number): number => {
     const [sum, size] = sumOf(G, diagonals[row], d);
@@ -66,7 +68,7 @@ function cleanRay(program: ConicProgram, d: Float64Array): void {
     if (size === 0 || diagonals[rowOf[at]] === at) return sum > CANCELLED * size;
     const [a, b] = [room(rowOf[at]), room(rowOf[mirror[at]])];
     // Beside one diagonal that falls and one that stays, x can follow a parabola, which the ray only approaches.
-    if ((a === 0) !== (b === 0) && blocks[blockOf[rowOf[at]]].kind === "matrix") return false;
+    if ((a === 0) !== (b === 0) && mirror[at] !== at) return false;
     return Math.abs(sum) - a * b > CANCELLED * size;
   };
   const [A, full] = [equalitiesOf(program).A, H && symmetric(H)];
@@ -93,7 +95,7 @@ export function provenRay(kernel: Kernel, program: ConicProgram, units: Units, d
   const Ad = new Float64Array(units.equalities.length);
   addProduct(Ad, equalitiesOf(program).A, d);
   const resistance = Math.max(
-    excess(kernel, program.blocks, inUnits(program, units, constraintValue(program, d, true), -1), 1),
+    excessOf(kernel, program.blocks, inUnits(program, units, constraintValue(program, d, true), -1), 0),
     largestIn(Ad, units.equalities, -1),
     largestIn(curvature(program, d), units.variables, 1) / units.objective,
   );
@@ -140,7 +142,7 @@ export function provenConflict(kernel: Kernel, program: ConicProgram, units: Uni
   if (!(left >= LEAST_GAIN_LEFT * gain && left > LEAST_GAIN * terms)) return undefined;
   return [cleaned, point].find((proof) => {
     const residual = largestIn(pull(program, proof), units.variables, 1);
-    const negativity = excess(kernel, program.blocks, inUnits(program, units, proof.M, 1), -1);
+    const negativity = dualExcessOf(kernel, program.blocks, inUnits(program, units, proof.M, 1));
     return LEAST_REACH * Math.max(residual, negativity) <= gainOf(program, proof);
   });
 }

@@ -1,5 +1,5 @@
 // Names the constraints that a proof of infeasibility rests on.
-import { gridOf } from "../../core/coefficients";
+import { gridOf } from "../../cones/grid";
 import type { Units } from "../../kernel/qsdp-types";
 import type { ConicPoint, ConicProgram } from "../../program/conic";
 import { gainOf } from "./errors";

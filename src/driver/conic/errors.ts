@@ -1,9 +1,8 @@
 // The errors of a claimed solution, from the program's own data alone.
-import type { Block } from "../../core/blocks";
+import { dualExcessOf, excessOf } from "../../cones/blocks";
 import { addProduct } from "../../core/sparse";
 import { addScaled, dot, largestMagnitude, norm } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
-import { isPositiveDefinite, largestEigenvalue } from "../../kernel/linalg";
 import type { Units } from "../../kernel/qsdp-types";
 import {
   type ConicPoint,
@@ -19,8 +18,6 @@ import { inUnits, largestIn } from "./units";
 const UNIT_ALLOWANCE = 10;
 /** The two objectives cannot be told apart below this share of their size, however much of it a constant cancels. */
 const GAP_ROUNDING = 1e-13;
-/** Lets a row of zeros through a Cholesky factorisation. */
-const LEAST_PIVOT = 1e-300;
 
 export interface Errors {
   objective: number;
@@ -37,24 +34,6 @@ export interface Errors {
 /** A figure that has overflowed is given as the largest number, since JSON has no other way to say it. */
 export const finite = (value: number): number => (Number.isFinite(value) ? value : Number.MAX_VALUE);
 
-/** max(floor, λ₁(sign·X)). A factorisation clears a block far sooner than its eigenvalues would. */
-export function excess(kernel: Kernel, blocks: readonly Block[], X: Float64Array, sign: 1 | -1, floor = 0): number {
-  let largest = floor;
-  const negated = new Float64Array(X.length);
-  for (let i = 0; i < X.length; i++) negated[i] = -X[i];
-  const [signed, opposite] = sign > 0 ? [X, negated] : [negated, X];
-  for (const { kind, order, offset } of blocks) {
-    if (kind === "second-order") {
-      if (order > 0) largest = Math.max(largest, signed[offset] + norm(X.subarray(offset + 1, offset + order)));
-    } else if (kind !== "matrix") {
-      for (let i = offset; i < offset + order; i++) largest = Math.max(largest, signed[i]);
-    } else if (largest < 0 || !isPositiveDefinite(kernel, order, opposite.subarray(offset), largest + LEAST_PIVOT)) {
-      largest = Math.max(largest, largestEigenvalue(kernel, order, signed.subarray(offset)));
-    }
-  }
-  return largest;
-}
-
 /** ⟨C, M⟩ − bᵀλ: the dual objective of a linear program, which is positive in a proof of infeasibility. */
 export const gainOf = ({ constant, equalities }: ConicProgram, { M, lambda }: ConicPoint): number =>
   dot(constant, M) - (equalities ? dot(equalities.b, lambda) : 0);
@@ -70,8 +49,8 @@ export function errorsAt(kernel: Kernel, program: ConicProgram, units: Units, po
   const missed = b.map((entry) => -entry);
   addProduct(missed, A, x);
   const G = constraintValue(program, x);
-  const violation = excess(kernel, blocks, G, 1);
-  const negativity = excess(kernel, blocks, M, -1);
+  const violation = excessOf(kernel, blocks, G, 0);
+  const negativity = dualExcessOf(kernel, blocks, M);
   const equalityViolation = largestMagnitude(missed);
 
   const quadratic = dot(Hx, x) / 2;
@@ -91,12 +70,12 @@ export function errorsAt(kernel: Kernel, program: ConicProgram, units: Units, po
 
   const naturalPrimal = Math.max(
     largestIn(missed, units.equalities, -1),
-    violation && excess(kernel, blocks, inUnits(program, units, G, -1), 1),
+    violation && excessOf(kernel, blocks, inUnits(program, units, G, -1), 0),
   );
   const naturalDual =
     Math.max(
       largestIn(stationarity, units.variables, 1),
-      negativity && excess(kernel, blocks, inUnits(program, units, M, 1), -1),
+      negativity && dualExcessOf(kernel, blocks, inUnits(program, units, M, 1)),
     ) / Math.max(units.objective, largestIn(Hx, units.variables, 1));
   // Far from the origin cᵀx cancels, and a gap that looks small may be luck.
   let gap = Math.abs(primal - dual);

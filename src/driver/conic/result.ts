@@ -1,11 +1,11 @@
 // Between the flat points of a conic program and the results that users see.
-import { toList, toPlainValue } from "../../core/blocks";
-import { readList, readVector } from "../../core/input";
+import { readValues, toPlainValue } from "../../cones/values";
+import { readVector } from "../../core/input";
 import type { SdpOptions } from "../../core/options";
 import type { Attempt, Result } from "../../core/types";
+import { toList } from "../../core/vectors";
 import type { Context } from "../../methods/method";
 import { type ConicPoint, type ConicProgram, origin } from "../../program/conic";
-import { readValue } from "../../program/sdp/read-block";
 import { finite, gainOf } from "./errors";
 import type { Verdict } from "./verdict";
 
@@ -15,12 +15,7 @@ export function readWarmStart(program: ConicProgram, warmStart: NonNullable<SdpO
   if (linearEqualityMultipliers) {
     point.lambda = readVector(linearEqualityMultipliers, "warmStart.linearEqualityMultipliers", point.lambda.length);
   }
-  if (multipliers) {
-    readList(multipliers, "warmStart.multipliers", program.blocks.length);
-    for (const [j, block] of program.blocks.entries()) {
-      readValue(multipliers[j], `warmStart.multipliers[${j}]`, block, point.M, block.offset);
-    }
-  }
+  if (multipliers) readValues(multipliers, "warmStart.multipliers", program.blocks, point.M);
   return point;
 }
 

@@ -1,5 +1,4 @@
 // A conic solve: presolve, the method, the verdict, and the recoveries for as long as there is no answer.
-import { diagonalPosition } from "../../core/blocks";
 import { asCoefficients, asRows } from "../../core/coefficients";
 import { Monitor } from "../../core/monitor";
 import type { SdpOptions } from "../../core/options";
@@ -22,10 +21,7 @@ export const conicMonitor = (options: SdpOptions): Monitor => new Monitor(option
 function prepare(program: ConicProgram, margin: number): ConicProgram {
   const { H, blocks, coefficients, equalities } = program;
   const constant = margin === 0 ? program.constant : program.constant.slice();
-  for (const block of margin === 0 ? [] : blocks) {
-    const rows = block.role ? 0 : block.kind === "second-order" ? Math.min(block.order, 1) : block.order;
-    for (let row = 0; row < rows; row++) constant[diagonalPosition(block, row)] += margin;
-  }
+  for (const block of margin === 0 ? [] : blocks) if (!block.role) block.cone.addIdentity(block, constant, margin);
   return {
     ...program,
     H: H && pruned(H),

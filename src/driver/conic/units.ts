@@ -1,5 +1,5 @@
 // Measured in the natural units, tiny data cannot pass for accuracy.
-import { gridOf } from "../../core/coefficients";
+import { gridOf } from "../../cones/grid";
 import type { Units } from "../../kernel/qsdp-types";
 import type { ConicProgram } from "../../program/conic";
 

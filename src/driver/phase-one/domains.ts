@@ -1,9 +1,9 @@
 // Moves a start to where a model is defined. An inner function's domain comes first: outside it, the outer one's has no value.
-import { blockLength, type Coefficients, layOut } from "../../core/blocks";
-import { largestOverBlocks } from "../../kernel/linalg";
+import { blockLength, excessOf, layOut, partOf } from "../../cones/blocks";
+import type { Coefficients } from "../../core/coefficients";
 import type { Context, Estimate, Outcome } from "../../methods/method";
 import { isFiniteArray } from "../../program/differences";
-import { blockHolds, inequalitiesAt, partOf } from "../../program/feasibility";
+import { inequalitiesAt } from "../../program/feasibility";
 import type { ConstraintBlock, Program } from "../../program/program";
 import { zeroMultipliers } from "../verdict/terms";
 
@@ -70,7 +70,7 @@ export function enterDomains({ kernel }: Context, program: Program, start: Estim
   for (let level = 0; level < domains.length; level++) {
     const G = inequalitiesAt(program, outcome.x);
     const defined = domains.filter((block) => isFiniteArray(partOf(G, block)));
-    if (defined.every((block) => blockHolds(kernel, block, G) && largestOverBlocks(kernel, [block], G) < 0)) break;
+    if (defined.every((block) => block.cone.holds(kernel, block, G) && excessOf(kernel, [block], G) < 0)) break;
     const [restricted, widen] = restrictedTo(program, defined);
     const { x, reason, isOutside, multipliers: own } = search(restricted, outcome.x);
     if (!isOutside) outcome = { ...outcome, x };

@@ -1,4 +1,5 @@
-import { toList } from "../../core/blocks";
+import { sideOf } from "../../cones/blocks";
+import { toList } from "../../core/vectors";
 import { Cone } from "../../kernel/barrier";
 import { Derivatives } from "../../methods/barrier/derivatives";
 import { termSizes } from "../../methods/barrier/scales";
@@ -17,8 +18,8 @@ function findSizes(form: SlackForm, x: Float64Array): boolean[] {
   const { starts, positions, values } = jacobian;
   const terms = termSizes(S.length, jacobian, x);
   const isLinear = new Uint8Array(S.length).fill(1, form.boundsOffset);
-  for (const { affine, kind, order, offset } of form.program.blocks) {
-    if (affine && kind !== "matrix") isLinear.fill(1, offset, offset + order);
+  for (const block of form.program.blocks) {
+    if (block.affine && sideOf(block) === 1) isLinear.fill(1, block.offset, block.offset + block.order);
   }
   return Array.from(x, (entry, i) => {
     for (let k = starts[i]; k < starts[i + 1] && entry > 0; k++) {

@@ -1,11 +1,10 @@
 // Phase one by Algorithm A: minimise s subject to G(x) ⪯ s·W, in rounds that each take W from the rows' sizes.
-import { toList } from "../../core/blocks";
+import { allHold, excessOf } from "../../cones/blocks";
 import { PartMonitor, type StepReport } from "../../core/monitor";
-import { dot } from "../../core/vectors";
-import { largestOverBlocks } from "../../kernel/linalg";
+import { dot, toList } from "../../core/vectors";
 import type { Context, Outcome } from "../../methods/method";
 import { algorithmA } from "../../methods/ssdp/algorithm-a";
-import { allHold, clip, inequalitiesAt } from "../../program/feasibility";
+import { clip, inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";
 import { inwardDirection } from "../../reduce/local/inward";
 import { Iterate } from "../../reduce/local/iterate";
@@ -44,7 +43,7 @@ export function inPhaseOne({ kernel, monitor }: Context, program: Program, isDon
   const n = program.lower.length;
   const translate = (report: StepReport): StepReport => {
     const x = Float64Array.from(report.x.slice(0, n));
-    const largest = largestOverBlocks(kernel, program.blocks, inequalitiesAt(program, x));
+    const largest = excessOf(kernel, program.blocks, inequalitiesAt(program, x));
     const [d0, d] = [report.d0.slice(0, n), report.d.slice(0, n)];
     const largestEigenvalue = Number.isFinite(largest) ? largest : null;
     return { ...report, phase: "feasibility", objective: null, x: toList(x), d0, d, largestEigenvalue };
@@ -141,7 +140,7 @@ export class InequalitySearch {
     const start = extended(point.x, (1 + HEADROOM.share) * Math.max(violation, 0) + HEADROOM.least);
     const floor = isStrict ? -STRICT_DEPTH : -Math.min(DEPTH, Math.max(start[n], LEAST_DEPTH));
     const relaxed = relaxedProgram(program, weights, floor, margins);
-    const isInside = (): boolean => allHold(kernel, program, inequalitiesAt(relaxed, start));
+    const isInside = (): boolean => allHold(kernel, program.blocks, inequalitiesAt(relaxed, start));
     // The violation of a Schur complement is above that of its matrix.
     for (let k = 0; k < DOUBLINGS && this.settings.keepsDefiniteRows && !isInside(); k++) start[n] *= 2;
     this.isStale = false;
@@ -168,7 +167,7 @@ export class InequalitySearch {
     } = method(inPhaseOne(context, program, isDone), relaxed, { x: start, units: extended(units, 1) });
     const multipliers = found && { ...found, lower: found.lower.subarray(0, n), upper: found.upper.subarray(0, n) };
     this.last = { x: point.x, multipliers, reason: isSlow() ? "slow" : reason };
-    const diagonal = margins.map((_, row) => found?.inequalities[layout.diagonal[row]] ?? 0);
+    const diagonal = margins.map((_, row) => found?.inequalities[layout.diagonals[row]] ?? 0);
     const isHeldBack = dot(diagonal, margins) > x[n] / 2;
     const hasStalledLate = reason !== "converged" && x[n] < start[n] / 2;
     if (!isStrict && (isHeldBack || hasStalledLate)) this.isStale = true;

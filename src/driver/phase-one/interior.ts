@@ -1,5 +1,6 @@
 // Phase one for path following: from any start to a point strictly inside the blocks, with the program's structure kept.
-import { diagonalPosition } from "../../core/blocks";
+import { diagonalPosition, sideOf } from "../../cones/blocks";
+import { NONNEGATIVE } from "../../cones/nonnegative";
 import { largestMagnitude } from "../../core/vectors";
 import { Cone } from "../../kernel/barrier";
 import type { Kernel } from "../../kernel/kernel";
@@ -44,9 +45,9 @@ function rowWeights(
   terms: Float64Array,
   depth: number,
 ): number[] {
-  const { kind, order, offset, affine } = block;
+  const { order, offset, affine } = block;
   const positions = Array.from({ length: order }, (_, i) => diagonalPosition(block, i));
-  if (kind !== "matrix") {
+  if (sideOf(block) === 1) {
     return positions.map((at) =>
       S[at] > ON_BOUNDARY * terms[at] ? 0 : Math.max(-S[at], LEAST_WEIGHT * terms[at]) || 1,
     );
@@ -70,8 +71,8 @@ function search(
   const S = form.slack(x);
   const terms = termSizes(S.length, new Derivatives(form).jacobian(x), x);
   const weights = Float64Array.from(program.blocks.flatMap((block) => rowWeights(kernel, block, S, terms, depth)));
-  const depths = program.blocks.flatMap(({ kind, order, affine }) =>
-    Array(order).fill(kind === "matrix" && affine ? depth : 0),
+  const depths = program.blocks.flatMap((block) =>
+    Array(block.order).fill(sideOf(block) > 1 && block.affine ? depth : 0),
   );
   const margins = weights.map((weight, row) => weight * depths[row]);
   const relaxed = relaxedProgram(program, weights, -1, margins, false);
@@ -110,9 +111,9 @@ function searchTwice(context: Context, form: SlackForm, x: Float64Array): Outcom
     context.kernel.scope(() => search(context, own, start, SEARCHES[SEARCHES.length - 1], givesUp));
   const S = form.slack(x);
   const wrong = form.program.blocks.flatMap((block) =>
-    Array.from(block.kind === "matrix" && !block.affine ? diagonalPositions([block]) : [])
+    Array.from(sideOf(block) > 1 && !block.affine ? diagonalPositions([block]) : [])
       .filter((at) => S[at] < 0)
-      .map((offset) => ({ ...block, kind: "vector" as const, order: 1, offset })),
+      .map((offset) => ({ ...block, cone: NONNEGATIVE, order: 1, offset })),
   );
   const first = from(form, x, wrong.length > 0 ? "far-away" : undefined);
   if (!first.isOutside || wrong.length === 0 || context.monitor.interruption()) return first;

@@ -1,3 +1,4 @@
+import { NONNEGATIVE } from "../../cones/nonnegative";
 import type { SparseSystem } from "../../core/sparse";
 import { largestMagnitude } from "../../core/vectors";
 import { solveQsdp } from "../../kernel/qsdp";
@@ -109,7 +110,7 @@ function moveWithinBounds(
     H[i * (n + 1)] = 1;
   }
   const b = target.map((entry) => entry / length);
-  const blocks = [{ kind: "vector", order: bounds.length, offset: 0 } as const];
+  const blocks = [{ cone: NONNEGATIVE, order: bounds.length, offset: 0 }];
   const qsdp = { c: new Float64Array(n), H, blocks, constant, coefficients, equalities: { A: space.Q, b } };
   const answer = { x: new Float64Array(n), M: new Float64Array(bounds.length), lambda: new Float64Array(space.rank) };
   const { status, primalError } = solveQsdp(kernel, qsdp, SETTINGS, answer);

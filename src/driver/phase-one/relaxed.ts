@@ -1,5 +1,6 @@
 // The program of phase one. Its further variable s comes after x, and before the intermediates of factored derivatives.
-import { type Coefficients, diagonalPosition, flatLength } from "../../core/blocks";
+import { diagonalPosition, flatLength } from "../../cones/blocks";
+import type { Coefficients } from "../../core/coefficients";
 import type { SparseRows } from "../../core/sparse";
 import type { Program } from "../../program/program";
 import type { Factored, Structure } from "../../program/structure";

@@ -1,4 +1,5 @@
 // Phase one for equalities: minimise ½‖h/sizes‖² within the inequalities, with f left out.
+import { NONNEGATIVE } from "../../cones/nonnegative";
 import { addProduct, addTransposedProduct, toDense } from "../../core/sparse";
 import { dot } from "../../core/vectors";
 import { multiply } from "../../kernel/linalg";
@@ -64,7 +65,7 @@ export function approachLinear(context: Context, program: Program, x: Float64Arr
     upper,
     linearEqualities: null,
     blocks: [],
-    equalityBlocks: [{ kind: "vector", order: b.length, offset: 0, name: "", affine: true }],
+    equalityBlocks: [{ cone: NONNEGATIVE, order: b.length, offset: 0, name: "", affine: true }],
     objective: () => 0,
     constraints() {},
     jacobian: () => ({ starts, positions: new Int32Array(0), values: new Float64Array(0) }),

@@ -1,5 +1,5 @@
-import { toList } from "../../core/blocks";
 import { PartMonitor } from "../../core/monitor";
+import { toList } from "../../core/vectors";
 import { dampedPathFollowing, followPath, insideBounds, needsPathFollowing } from "../../methods/barrier/index";
 import { DAMPING } from "../../methods/barrier/settings";
 import { type ExactProgram, isExact, SlackForm } from "../../methods/barrier/slack-form";

@@ -1,5 +1,5 @@
 // A program with norms of systems: the other constraints first, then stability, then the bounds on the norms.
-import { largestOverBlocks } from "../../kernel/linalg";
+import { excessOf, factorsOf } from "../../cones/blocks";
 import type { Context, Outcome } from "../../methods/method";
 import { followPeaks, withNorms } from "../../methods/peaks/follow-peaks";
 import { freeze, unstable } from "../../methods/peaks/frozen";
@@ -27,12 +27,9 @@ const widened = (norm: NormConstraint, n: number): NormConstraint => ({
 function meetBounds(context: Context, program: Program, x: Float64Array): Outcome {
   const n = x.length;
   const G = inequalitiesAt(program, x);
-  const excesses = program.blocks.flatMap((block) => {
-    const largest = largestOverBlocks(context.kernel, [block], G);
-    return Array.from({ length: block.order }, (_, i) =>
-      Math.max(0, block.kind === "matrix" ? largest : G[block.offset + i]),
-    );
-  });
+  const excesses = program.blocks
+    .flatMap(factorsOf)
+    .flatMap((block): number[] => Array(block.order).fill(excessOf(context.kernel, [block], G, 0)));
   if (!excesses.some((excess) => excess > 0)) return { x, reason: "converged" };
   const norms = program.norms?.map((norm) => widened(norm, n));
   const relaxed = { ...relaxedProgram(program, Float64Array.from(excesses), -DEPTH), norms };

@@ -1,8 +1,9 @@
+import { allHold } from "../../cones/blocks";
 import { untilOutOfTime } from "../../core/monitor";
 import { checkQsdpFits } from "../../kernel/qsdp";
 import type { Context, Estimate, Outcome } from "../../methods/method";
 import { algorithmA } from "../../methods/ssdp/algorithm-a";
-import { allHold, checkFinite, inequalitiesAt } from "../../program/feasibility";
+import { checkFinite, inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";
 import { Iterate } from "../../reduce/local/iterate";
 import { Stacked } from "../../reduce/local/stacked";
@@ -40,7 +41,7 @@ export function phaseOne(context: Context, program: Program, start: Estimate, op
     outcome = enterDomains(context, program, outcome, (part, x) => search(context, part, x, options, true));
   if (outcome.isOutside) return outcome;
   const G = inequalitiesAt(program, outcome.x);
-  if (!allHold(context.kernel, program, G)) {
+  if (!allHold(context.kernel, program.blocks, G)) {
     checkFinite(program.blocks, G);
     if (options.checkDerivatives) check(context, { ...program, equalityBlocks: [] }, outcome.x, checkAtInfeasibleStart);
     outcome = search(context, program, outcome.x, options);

@@ -1,10 +1,11 @@
 // What Newton's method could still gain, for a point whose gradient is not small enough to tell by itself.
+import { allHold } from "../../cones/blocks";
 import { addProduct } from "../../core/sparse";
 import { dot, norm } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { symmetricEigen } from "../../kernel/linalg";
 import type { Estimate, Multipliers } from "../../methods/method";
-import { allHold, inequalitiesAt } from "../../program/feasibility";
+import { inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";
 import type { Structure } from "../../program/structure";
 import { termsAt } from "./terms";
@@ -120,7 +121,7 @@ export function isFleeting(
   moved[i] += move;
   if (moved[i] === x[i] || moved[i] < program.lower[i] || moved[i] > program.upper[i]) return false;
   // A callback's gradient is called only inside the set.
-  if (!program.structure && !allHold(kernel, program, inequalitiesAt(program, moved))) return false;
+  if (!program.structure && !allHold(kernel, program.blocks, inequalitiesAt(program, moved))) return false;
   const g = new Float64Array(x.length);
   program.gradient(moved, g);
   return termsAt(program, { x: moved, units }, g, multipliers).r[i] / r[i] > PROBE.slopeLeft;

@@ -1,9 +1,9 @@
 // The KKT residuals, and Farkas's test. docs/api.md has the formulas.
-import { blockLength, diagonalPosition } from "../../core/blocks";
+import { blockLength, partOf } from "../../cones/blocks";
 import { dot, largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import type { Context, Estimate, Multipliers } from "../../methods/method";
-import { blockHolds, inequalitiesAt, partOf } from "../../program/feasibility";
+import { inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";
 import { curvatureAt, isFleeting } from "./curvature";
 import { boundGap, termsAt, zeroMultipliers } from "./terms";
@@ -56,8 +56,8 @@ function areInDualCone(kernel: Kernel, { blocks }: Program, { inequalities, lowe
   for (let k = 0; k < negated.length; k++) negated[k] = -negated[k];
   for (const block of blocks) {
     const slack = INDEFINITE * largestMagnitude(inequalities, block.offset, blockLength(block));
-    for (let p = 0; p < block.order; p++) negated[diagonalPosition(block, p)] -= slack;
-    if (!blockHolds(kernel, block, negated)) return false;
+    block.cone.addIdentity(block, negated, -slack);
+    if (!block.cone.holds(kernel, block, negated)) return false;
   }
   return lower.every((entry, i) => entry >= 0 && upper[i] >= 0);
 }
@@ -76,7 +76,7 @@ export function withoutFalseEdges(kernel: Kernel, program: Program, at: Estimate
     at.x.map((entry, i) => entry + step * lengths[i] * pull[i]),
   );
   const inequalities = given.inequalities.slice();
-  for (const block of edges) if (blockHolds(kernel, block, beyond)) partOf(inequalities, block).fill(0);
+  for (const block of edges) if (block.cone.holds(kernel, block, beyond)) partOf(inequalities, block).fill(0);
   return { ...given, inequalities };
 }
 

@@ -1,6 +1,6 @@
 // The Lagrangian's gradient at a point, from the program alone.
-import { flatLength } from "../../core/blocks";
-import { mirrorPositions } from "../../core/coefficients";
+import { flatLength } from "../../cones/blocks";
+import { mirrorPositions } from "../../cones/grid";
 import { addTransposedProduct, type SparseRows } from "../../core/sparse";
 import type { Estimate, Multipliers } from "../../methods/method";
 import type { Program } from "../../program/program";
@@ -39,7 +39,7 @@ export function termsAt(
     for (let i = 0; i < r.length; i++) [r[i], T[i]] = [r[i] + pull[i], T[i] + Math.abs(pull[i])];
   } else if (M.length > 0) {
     const { starts, positions, values } = program.jacobian(x, units);
-    const mirror = mirrorPositions(blocks, M.length);
+    const mirror = mirrorPositions(blocks);
     for (let i = 0; i < x.length; i++) {
       for (let k = starts[i]; k < starts[i + 1]; k++) {
         if (M[positions[k]] === 0) continue;

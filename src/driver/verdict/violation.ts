@@ -1,11 +1,10 @@
 // By how much a point misses the constraints, and whether rounding or the tolerance explains that.
-import { diagonalPosition } from "../../core/blocks";
+import { excessOf, factorsOf, partOf } from "../../cones/blocks";
 import { addProduct, type SparseRows } from "../../core/sparse";
 import { largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
-import { largestOverBlocks } from "../../kernel/linalg";
 import type { Estimate, Multipliers } from "../../methods/method";
-import { blockHolds, equalitiesAt, inequalitiesAt, partOf } from "../../program/feasibility";
+import { equalitiesAt, inequalitiesAt } from "../../program/feasibility";
 import type { ConstraintBlock, Program } from "../../program/program";
 
 /** A variable's magnitude counts as this much more, so that a point at zero has one. */
@@ -26,7 +25,7 @@ export function valuesAt(kernel: Kernel, program: Program, x: Float64Array): Val
   const G = inequalitiesAt(program, x);
   const linear = program.linearEqualities?.b.map((side) => -side) ?? new Float64Array(0);
   if (program.linearEqualities) addProduct(linear, program.linearEqualities.A, x);
-  const broken = program.blocks.filter((block) => !blockHolds(kernel, block, G));
+  const broken = program.blocks.filter((block) => !block.cone.holds(kernel, block, G));
   return { G, h: equalitiesAt(program, x), linear, broken };
 }
 
@@ -43,15 +42,9 @@ export function holdsToRounding(
     const length = Math.max(Math.abs(x[i]), units?.[i] ?? 0);
     for (let k = starts[i]; k < starts[i + 1]; k++) terms[positions[k]] += Math.abs(values[k]) * length;
   }
-  return broken.every((block) => {
-    const largest = largestMagnitude(partOf(terms, block));
-    const size = (row: number): number => (block.kind === "matrix" ? largest : terms[diagonalPosition(block, row)]);
-    return blockHolds(
-      kernel,
-      block,
-      G,
-      new Float64Array(block.order).map((_, row) => ROUNDING * size(row)),
-    );
+  return broken.flatMap(factorsOf).every((block) => {
+    const allowance = new Float64Array(block.order).fill(ROUNDING * largestMagnitude(partOf(terms, block)));
+    return block.cone.holds(kernel, block, G, allowance);
   });
 }
 
@@ -91,7 +84,7 @@ export function violations(kernel: Kernel, program: Program, values: Values, cer
     weights ? weightedSum(part, weights.subarray(offset)) : 0;
   const found = broken.map((block) => ({
     name: block.name,
-    amount: largestOverBlocks(kernel, [block], G),
+    amount: excessOf(kernel, [block], G),
     share: share(partOf(G, block), certificate?.inequalities, block.offset),
   }));
   for (const block of program.equalityBlocks) {

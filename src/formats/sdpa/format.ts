@@ -1,5 +1,7 @@
-import { type Block, flatLength, type LinearSystem } from "../../core/blocks";
+import { diagonalPosition, flatLength, sideOf } from "../../cones/blocks";
+import type { Block } from "../../cones/cone";
 import { NlsdpError } from "../../core/errors";
+import type { LinearSystem } from "../../core/sparse";
 import { toDense } from "../../core/sparse";
 import { checkFits } from "../../kernel/kernel";
 import type { ConicProgram } from "../../program/conic";
@@ -18,10 +20,11 @@ export class EntryWriter {
 
   /** Every nonzero entry of a whole flat matrix. */
   addMatrix(matrix: number, flat: Float64Array): void {
-    this.blocks.forEach(({ kind, order, offset }, b) => {
-      for (let i = 0; i < order; i++) {
-        if (kind !== "matrix") this.add(matrix, b, i, i, flat[offset + i]);
-        else for (let j = i; j < order; j++) this.add(matrix, b, i, j, flat[offset + i * order + j]);
+    this.blocks.forEach((block, b) => {
+      const side = sideOf(block);
+      for (let i = 0; i < block.order; i++) {
+        const diagonal = diagonalPosition(block, i);
+        for (let k = 0; (i % side) + k < side; k++) this.add(matrix, b, i, i + k, flat[diagonal + k]);
       }
     });
   }
@@ -29,10 +32,9 @@ export class EntryWriter {
   /** The entry at a position in the lower triangle of the flat array. */
   addAt(matrix: number, position: number, value: number): void {
     const b = this.blockAt(position);
-    const { kind, order, offset } = this.blocks[b];
-    const index = position - offset;
-    if (kind === "matrix") this.add(matrix, b, index % order, Math.floor(index / order), value);
-    else this.add(matrix, b, index, index, value);
+    const block = this.blocks[b];
+    const row = Math.floor((position - block.offset) / sideOf(block));
+    this.add(matrix, b, row + position - diagonalPosition(block, row), row, value);
   }
 
   /** Block, row and column count from 0. JavaScript prints the shortest digits that read back as the same number. */
@@ -85,7 +87,7 @@ export function formatSdpa(problem: SdpProblem): string {
     throw new NlsdpError("invalid-input", "H is not zero, but an SDPA file holds only a linear objective.");
   }
   const writer = new EntryWriter(qsdp.blocks);
-  const sizes = writer.blocks.map(({ kind, order }) => (kind === "matrix" ? order : -order));
+  const sizes = writer.blocks.map(({ cone, order }) => (cone.axes > 1 ? order : -order));
   if (qsdp.equalities?.b.length) sizes.push(-2 * qsdp.equalities.b.length);
   const entries = entryLines(qsdp, writer);
   if (sizes.length === 0) {

@@ -1,4 +1,5 @@
-import { addCombination, mirrorPositions } from "../../core/coefficients";
+import { mirrorPositions } from "../../cones/grid";
+import { addCombination } from "../../core/coefficients";
 import type { Result } from "../../core/types";
 import { readSdpProblem } from "../../program/sdp/read-problem";
 import type { SdpProblem } from "../../program/sdp/types";
@@ -12,7 +13,7 @@ export function formatSolution(problem: SdpProblem, { x, ray, multipliers }: Res
   const { blocks, constant, coefficients } = readSdpProblem(problem);
   const point = Float64Array.from(ray ?? x);
   const G = ray ? new Float64Array(constant.length) : constant.slice();
-  addCombination(G, coefficients, mirrorPositions(blocks, G.length), point);
+  addCombination(G, coefficients, mirrorPositions(blocks), point);
   const M = new Float64Array(G.length);
   multipliers.forEach((multiplier, b) => {
     M.set([multiplier].flat(2), blocks[b].offset);

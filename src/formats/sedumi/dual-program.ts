@@ -1,6 +1,10 @@
 // SeDuMi's dual, "maximise bᵀy subject to c − Aᵀy in K*", is a conic program as it stands, and x is its multiplier.
-import { flatLength, layOut } from "../../core/blocks";
-import { mirrorPositions } from "../../core/coefficients";
+import { layOut } from "../../cones/blocks";
+import type { Cone } from "../../cones/cone";
+import { mirrorPositions } from "../../cones/grid";
+import { NONNEGATIVE } from "../../cones/nonnegative";
+import { SECOND_ORDER } from "../../cones/second-order";
+import { SEMIDEFINITE } from "../../cones/semidefinite";
 import { Entries } from "../../core/entries";
 import type { Result } from "../../core/types";
 import type { ConicBlock, ConicProgram } from "../../program/conic";
@@ -8,13 +12,13 @@ import type { Cones, SedumiProblem } from "./read";
 
 /** The blocks' flat array is x without its free entries. */
 function blocksOf({ l, q, r, s }: Cones): ConicBlock[] {
-  const named = (field: string, kind: ConicBlock["kind"], orders: number[]): Omit<ConicBlock, "offset">[] =>
-    orders.map((order, k) => ({ kind, order, name: `K.${field}(${k + 1})` }));
+  const named = (field: string, cone: Cone, orders: number[]): Omit<ConicBlock, "offset">[] =>
+    orders.map((order, k) => ({ cone, order, name: `K.${field}(${k + 1})` }));
   return layOut([
-    ...named("l", "vector", l > 0 ? [l] : []),
-    ...named("q", "second-order", q),
-    ...named("r", "second-order", r),
-    ...named("s", "matrix", s),
+    ...named("l", NONNEGATIVE, l > 0 ? [l] : []),
+    ...named("q", SECOND_ORDER, q),
+    ...named("r", SECOND_ORDER, r),
+    ...named("s", SEMIDEFINITE, s),
   ]);
 }
 
@@ -37,7 +41,7 @@ function rotate(flat: Float64Array, K: Cones): void {
 /** Minimise −bᵀy subject to Aᵀy − c ⪯ 0, with equality in the free rows. Only a block's symmetric part counts. */
 export function dualProgram({ A, b, c, K }: SedumiProblem): ConicProgram {
   const blocks = blocksOf(K);
-  const mirror = mirrorPositions(blocks, flatLength(blocks));
+  const mirror = mirrorPositions(blocks);
   const constant = new Float64Array(mirror.length).map((_, at) => -(c[K.f + at] + c[K.f + mirror[at]]) / 2);
   rotate(constant, K);
 

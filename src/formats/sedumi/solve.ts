@@ -1,7 +1,6 @@
-import { toList } from "../../core/blocks";
 import { checkOptions, SDP_RULES, type SdpOptions } from "../../core/options";
 import type { Result, Status } from "../../core/types";
-import { dot, largestMagnitude } from "../../core/vectors";
+import { dot, largestMagnitude, toList } from "../../core/vectors";
 import { conicMonitor, solveConic } from "../../driver/conic/solve-conic";
 import type { Kernel } from "../../kernel/kernel";
 import { openMat } from "../matlab/open";

@@ -1,5 +1,5 @@
 // The barrier function φ = f − μ·(log det S − ⟨W, S⟩) of one run, and its Newton system.
-import type { Coefficients } from "../../core/blocks";
+import type { Coefficients } from "../../core/coefficients";
 import { addTransposedProduct, rowCount, type SparseRows } from "../../core/sparse";
 import { largestMagnitude } from "../../core/vectors";
 import { type Aim, Cone, NewtonSystem } from "../../kernel/barrier";

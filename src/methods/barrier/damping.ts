@@ -1,4 +1,5 @@
-import type { Coefficients } from "../../core/blocks";
+import { sideOf } from "../../cones/blocks";
+import type { Coefficients } from "../../core/coefficients";
 import { termSizes } from "./scales";
 import { DAMPING } from "./settings";
 import { diagonalPositions, type SlackForm } from "./slack-form";
@@ -21,8 +22,8 @@ export class Damping {
     private readonly strength: number,
   ) {
     this.W = new Float64Array(form.length);
-    this.inMatrices = diagonalPositions(form.blocks.filter(({ kind }) => kind === "matrix"));
-    this.inRows = diagonalPositions(form.blocks.filter(({ kind }) => kind !== "matrix"));
+    this.inMatrices = diagonalPositions(form.blocks.filter((block) => sideOf(block) > 1));
+    this.inRows = diagonalPositions(form.blocks.filter((block) => sideOf(block) === 1));
   }
 
   value(S: Float64Array): number {

@@ -1,6 +1,9 @@
 // The derivatives of a slack form, laid out for the Newton system. Its unknowns are x, and then the intermediates w(x) of
 // factored derivatives, which the further equalities J·dx − dw = 0 tie to x.
-import { type Block, type Coefficients, layOut } from "../../core/blocks";
+import { layOut } from "../../cones/blocks";
+import type { Block } from "../../cones/cone";
+import { SEMIDEFINITE } from "../../cones/semidefinite";
+import type { Coefficients } from "../../core/coefficients";
 import { rowCount, type SparseRows } from "../../core/sparse";
 import type { Factored, KroneckerTerm } from "../../program/structure";
 import type { SlackForm } from "./slack-form";
@@ -135,7 +138,7 @@ export function withKroneckerBlocks(
   terms: readonly KroneckerTerm[],
 ): { blocks: readonly Block[]; coefficients(jacobian: Coefficients): Coefficients } {
   if (terms.length === 0) return { blocks, coefficients: (same) => same };
-  const all = layOut([...blocks, ...terms.map(({ order }) => ({ kind: "matrix" as const, order }))]);
+  const all = layOut([...blocks, ...terms.map(({ order }) => ({ cone: SEMIDEFINITE, order }))]);
   const ones: Constant[] = [];
   terms.forEach(({ offset, order }, t) => {
     const corner = all[blocks.length + t].offset;

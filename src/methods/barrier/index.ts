@@ -1,6 +1,7 @@
 // Feasible primal-dual path following: see docs/path-following.md.
+import { allHold, blockLength, sideOf } from "../../cones/blocks";
 import type { Kernel } from "../../kernel/kernel";
-import { allHold, inequalitiesAt } from "../../program/feasibility";
+import { inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";
 import type { Context, Estimate, Method, Outcome } from "../method";
 import { Barrier, type Iterate } from "./barrier";
@@ -19,16 +20,14 @@ export const isBilinear = (program: Program, x: Float64Array): boolean =>
 
 /** The multiply-adds of one step of a dense subproblem. Each step of Algorithm A takes some dozens of those. */
 function denseWork({ lower: { length: n }, blocks }: Program): number {
-  return blocks.reduce((sum, { kind, order }) => sum + n * order * (kind === "matrix" ? order * order : n), n ** 3);
+  return blocks.reduce((sum, block) => sum + n * block.order * (sideOf(block) > 1 ? blockLength(block) : n), n ** 3);
 }
 
 /** A warm start outside a curved matrix inequality. Algorithm A's phase one would leave the old solution behind. */
 function isWarmOutside(kernel: Kernel, program: Program, { x, multipliers }: Estimate): boolean {
-  const curved = program.blocks.filter(
-    ({ kind, order, affine, role }) => kind === "matrix" && order > 1 && !affine && !role,
-  );
+  const curved = program.blocks.filter((block) => sideOf(block) > 1 && !block.affine && !block.role);
   if (!multipliers || curved.length === 0) return false;
-  return !allHold(kernel, program, inequalitiesAt(program, x));
+  return !allHold(kernel, program.blocks, inequalitiesAt(program, x));
 }
 
 /** Whether path following is a better first method than Algorithm A. */

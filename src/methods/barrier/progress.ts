@@ -1,5 +1,5 @@
-import { toList } from "../../core/blocks";
 import type { Stage } from "../../core/types";
+import { toList } from "../../core/vectors";
 import type { Context, Estimate, Multipliers, Outcome, Reason } from "../method";
 import type { Barrier, Iterate, Point } from "./barrier";
 import type { Move } from "./path";

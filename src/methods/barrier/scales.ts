@@ -1,5 +1,7 @@
 // Sizes at a point, which follow any change of the units of a variable or of a row.
-import { type Block, type Coefficients, diagonalPosition } from "../../core/blocks";
+import { diagonalPosition, sideOf } from "../../cones/blocks";
+import type { Block } from "../../cones/cone";
+import type { Coefficients } from "../../core/coefficients";
 import { rowCount, type SparseRows } from "../../core/sparse";
 import { largestMagnitude } from "../../core/vectors";
 
@@ -24,7 +26,7 @@ export function variableUnits(blocks: readonly Block[], S: Float64Array, jacobia
   for (const block of blocks) {
     for (let i = 0; i < block.order; i++) {
       const at = diagonalPosition(block, i);
-      for (let j = block.kind === "matrix" ? 0 : i; j <= i; j++) {
+      for (let j = i - (i % sideOf(block)); j <= i; j++) {
         weights[at - i + j] = 1 / (S[at] * S[diagonalPosition(block, j)]);
       }
     }

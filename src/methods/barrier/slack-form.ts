@@ -1,9 +1,10 @@
 // A program as S(x) ⪰ 0 and e(x) = 0. S holds −G and then the bounds; e holds h, Ax − b and then the fixed variables.
-import { type Block, blockLength, diagonalPosition, flatLength } from "../../core/blocks";
+import { blockLength, diagonalPosition, excessOf, flatLength } from "../../cones/blocks";
+import type { Block } from "../../cones/cone";
+import { NONNEGATIVE } from "../../cones/nonnegative";
 import { addProduct, addTransposedProduct } from "../../core/sparse";
 import { addScaled } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
-import { largestOverBlocks } from "../../kernel/linalg";
 import type { Program } from "../../program/program";
 import type { Structure } from "../../program/structure";
 import type { Multipliers } from "../method";
@@ -64,7 +65,7 @@ export class SlackForm {
       if (upper[variable] < Infinity) this.bounds.push({ variable, sign: 1, limit: upper[variable] });
     }
     this.boundsOffset = flatLength(blocks);
-    const ofBounds: Block = { kind: "vector", order: this.bounds.length, offset: this.boundsOffset };
+    const ofBounds: Block = { cone: NONNEGATIVE, order: this.bounds.length, offset: this.boundsOffset };
     this.blocks = [...blocks, ofBounds];
     this.length = this.boundsOffset + blockLength(ofBounds);
     this.diagonal = diagonalPositions(this.blocks);
@@ -86,7 +87,7 @@ export class SlackForm {
   /** λ₁(−S): positive outside the inequalities and bounds, and negative inside. */
   violation(kernel: Kernel, x: Float64Array): number {
     const G = this.slack(x).map((entry) => -entry);
-    return largestOverBlocks(kernel, this.blocks, G);
+    return excessOf(kernel, this.blocks, G);
   }
 
   residual(x: Float64Array): Float64Array {

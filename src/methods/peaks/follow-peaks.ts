@@ -1,7 +1,6 @@
 // Algorithm A's scheme on inequalities that are chosen anew at each iterate: a QSDP for the direction, a second one that
 // corrects it into the set, a search among feasible points, and BFGS.
-import { toList } from "../../core/blocks";
-import { dot } from "../../core/vectors";
+import { dot, toList } from "../../core/vectors";
 import type { Program } from "../../program/program";
 import type { Context, Estimate, Method, Outcome, Reason } from "../method";
 import { Curvature } from "./curvature";

@@ -1,6 +1,7 @@
 // What the verdict sees of a program with norms: an ordinary program, with cuts in their place.
-import { flatLength } from "../../core/blocks";
-import { addCombination, mirrorPositions } from "../../core/coefficients";
+import { flatLength } from "../../cones/blocks";
+import { mirrorPositions } from "../../cones/grid";
+import { addCombination } from "../../core/coefficients";
 import type { Kernel } from "../../kernel/kernel";
 import type { Program } from "../../program/program";
 import type { Estimate, Outcome } from "../method";
@@ -18,7 +19,7 @@ export const noCoefficients = ({ length }: Float64Array) => ({
 function withCuts(program: Program, x: Float64Array, cuts: readonly Cut[], name: string): Program {
   const G = new Float64Array();
   const { blocks, constant, coefficients } = stackCuts(program.blocks, { x, G, jacobian: noCoefficients(x) }, cuts);
-  const mirror = mirrorPositions(blocks, constant.length);
+  const mirror = mirrorPositions(blocks);
   return {
     lower: program.lower,
     upper: program.upper,

@@ -1,9 +1,10 @@
-import { type Coefficients, flatLength } from "../../core/blocks";
-import { addAdjoint, mirrorPositions } from "../../core/coefficients";
+import { excessOf, flatLength } from "../../cones/blocks";
+import { mirrorPositions } from "../../cones/grid";
+import type { Coefficients } from "../../core/coefficients";
+import { addAdjoint } from "../../core/coefficients";
 import { addProduct, toDense } from "../../core/sparse";
 import { addScaled, dot } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
-import { largestOverBlocks } from "../../kernel/linalg";
 import type { NormConstraint } from "../../program/norms";
 import type { Program } from "../../program/program";
 import type { Multipliers } from "../method";
@@ -57,7 +58,7 @@ export class Evaluator {
     readonly program: Program,
   ) {
     this.norms = program.norms ?? [];
-    this.mirror = mirrorPositions(program.blocks, flatLength(program.blocks));
+    this.mirror = mirrorPositions(program.blocks);
     this.warnings = this.norms.map(() => ({ omegas: [], poles: [], rivalry: RIVALRY.most }));
     this.hints = this.norms.map(() => []);
     this.equalityCount = flatLength(program.equalityBlocks);
@@ -162,7 +163,7 @@ export class Evaluator {
       addProduct(h.subarray(equalityCount), linear.A, x);
       addScaled(h.subarray(equalityCount), -1, linear.b);
     }
-    const excess = largestOverBlocks(kernel, program.blocks, G);
+    const excess = excessOf(kernel, program.blocks, G);
     return { x, norms, G, h, excess: Number.isNaN(excess) || h.some(Number.isNaN) ? Infinity : excess };
   }
 }

@@ -1,7 +1,10 @@
 // The QSDP of one step: the program's own constraints, its bounds and the cuts, all to first order and scaled to 1.
-import { type Block, blockLength, type Coefficients, diagonalPosition, flatLength, layOut } from "../../core/blocks";
+import type { BlockShape } from "../../cones/blocks";
+import { diagonalPosition, excessOf, factorsOf, flatLength, layOut, partOf, sideOf } from "../../cones/blocks";
+import type { Block } from "../../cones/cone";
+import { SEMIDEFINITE } from "../../cones/semidefinite";
+import type { Coefficients } from "../../core/coefficients";
 import { largestMagnitude } from "../../core/vectors";
-import { largestOverBlocks } from "../../kernel/linalg";
 import { solveQsdp } from "../../kernel/qsdp";
 import type { QsdpSettings } from "../../kernel/qsdp-types";
 import { type Cut, traceOf } from "./cut";
@@ -41,10 +44,8 @@ export function stackCuts(
   cuts: readonly Cut[],
 ): { blocks: Block[]; constant: Float64Array; coefficients: Coefficients } {
   const { x, G, jacobian } = at;
-  const shapes = cuts.map(
-    ({ values }) => ({ kind: values.length > 1 ? "matrix" : "scalar", order: values.length }) as const,
-  );
-  const blocks = layOut<Omit<Block, "offset">>([...own, ...shapes]);
+  const shapes = cuts.map(({ values }) => ({ cone: SEMIDEFINITE, order: values.length }));
+  const blocks = layOut<BlockShape>([...own, ...shapes]);
   const constant = new Float64Array(flatLength(blocks));
   constant.set(G);
   cuts.forEach(({ values, bound }, c) => {
@@ -101,9 +102,7 @@ function equilibrate(
     }
   }
   for (const block of blocks) {
-    const { kind, offset } = block;
-    if (kind === "matrix")
-      sizes.fill(largestMagnitude(sizes, offset, blockLength(block)), offset, offset + blockLength(block));
+    if (sideOf(block) > 1) partOf(sizes, block).fill(largestMagnitude(partOf(sizes, block)));
   }
   for (let e = 0; e < sizes.length; e++) constant[e] /= sizes[e] ||= 1;
   for (let k = 0; k < starts[units.length]; k++) values[k] /= sizes[positions[k]];
@@ -123,13 +122,9 @@ export function solveSubproblem(evaluator: Evaluator, at: Linearisation, model: 
   const { blocks, constant } = stacked;
   const sizes = equilibrate(stacked, units);
   const [firstCut, firstBound] = [program.blocks.length, program.blocks.length + cuts.length];
-  for (const block of gradient ? [] : [...blocks.slice(0, firstCut), ...blocks.slice(firstBound)]) {
-    const excess = block.kind === "matrix" ? largestOverBlocks(kernel, [block], constant) : undefined;
-    for (let i = 0; i < block.order; i++) {
-      const e = diagonalPosition(block, i);
-      const violation = excess ?? constant[e];
-      if (violation > 0) constant[e] += OVERSHOOT * violation + CLEARANCE;
-    }
+  for (const block of gradient ? [] : [...blocks.slice(0, firstCut), ...blocks.slice(firstBound)].flatMap(factorsOf)) {
+    const violation = excessOf(kernel, [block], constant);
+    if (violation > 0) block.cone.addIdentity(block, constant, OVERSHOOT * violation + CLEARANCE);
   }
   const A = at.equalityRows.map((value, e) => value * units[e % n]);
   const rowSizes = h.map((_, k) => largestMagnitude(A, k * n, n) || 1);

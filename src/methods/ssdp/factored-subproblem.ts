@@ -1,6 +1,6 @@
 // A subproblem in the variables and the intermediates of factored derivatives, where each coefficient is sparse. The
 // scaled step u gets further unknowns v = J·u, with the rows of J scaled to length 1.
-import type { Coefficients } from "../../core/blocks";
+import type { Coefficients } from "../../core/coefficients";
 import { dot } from "../../core/vectors";
 import { solveQsdp } from "../../kernel/qsdp";
 import type { Qsdp, QsdpOutcome, QsdpPoint, QsdpSettings } from "../../kernel/qsdp-types";

@@ -1,5 +1,5 @@
-import { toList } from "../../core/blocks";
 import type { StepReport } from "../../core/monitor";
+import { toList } from "../../core/vectors";
 import type { Iterate } from "../../reduce/local/iterate";
 import { differencedHessian } from "../../reduce/local/second-differences";
 import type { VariableScaling } from "../../reduce/scaling/units";

@@ -260,13 +260,13 @@ export class Subproblems {
     if (elastic) this.equalities?.addGradient(qsdp.c, elastic.weight, constant);
     const { stacked, linear, point, units } = this.iterate;
     const { factors, rounding } = linear;
-    const { rows, diagonal } = stacked.layout;
+    const { rows, diagonals } = stacked.layout;
     context.monitor.checkTime();
     linear.scaleConstant(constant, 1, qsdp.constant);
     for (let row = 0; row < rows; row++) {
       const isRounded = inside && row < stacked.equalityRows.row && stacked.allowance[row] === 0;
       const shift = (shifts ? shifts[row] : 0) + (isRounded ? rounding[row] : -stacked.allowance[row] / 2);
-      qsdp.constant[diagonal[row]] += shift * factors[row] * factors[row];
+      qsdp.constant[diagonals[row]] += shift * factors[row] * factors[row];
     }
     const rank = equalities?.space.rank ?? 0;
     const b = equalities?.target(point.x, constant);

@@ -1,4 +1,4 @@
-import type { Coefficients } from "../../core/blocks";
+import type { Coefficients } from "../../core/coefficients";
 import type { SparseRows, SparseSystem } from "../../core/sparse";
 import { gather } from "../../core/sparse-algebra";
 import type { NormConstraint } from "../../program/norms";
@@ -10,7 +10,7 @@ import { Tape } from "../tape/tape";
 import type { Unknowns } from "../unknowns";
 import { byRow, byVariable, jacobianOf, lowerRows } from "./jacobians";
 import { Lagrangian } from "./lagrangian";
-import { addOutput, asArrow, Layout, type Output, type Stack, stack, vectorPart } from "./layout";
+import { addOutput, inMatrixForm, Layout, type Output, type Stack, stack, vectorPart } from "./layout";
 import { normConstraint } from "./norms";
 import { PARTS, type Part, partsOf, systemPart } from "./parts";
 import type { Instance, Prepared } from "./prepared";
@@ -68,9 +68,9 @@ export class Compiled {
     this.linearJacobian = jacobianOf(tape, PARTS.affine, () => new Int32Array(this.layout.linearEqualities), byRow);
   }
 
-  /** With an arrow matrix for each second-order cone. */
+  /** As scalars and matrices. */
   get inequalities(): Stack {
-    this.stacks.smooth ??= stack(this.layout.inequalities.map(asArrow));
+    this.stacks.smooth ??= stack(this.layout.inequalities.map(inMatrixForm));
     return this.stacks.smooth;
   }
 

@@ -1,8 +1,7 @@
-import { toList } from "../../core/blocks";
 import { NlsdpError } from "../../core/errors";
 import { addProduct, addSymmetricProduct, rowCount, type SparseRows } from "../../core/sparse";
 import { entryCount, gather, RowBuilder } from "../../core/sparse-algebra";
-import { largestMagnitude } from "../../core/vectors";
+import { largestMagnitude, toList } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import type { ConicProgram } from "../../program/conic";
 import { isSemidefinite } from "../../program/convexity";

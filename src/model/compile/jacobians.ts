@@ -1,5 +1,6 @@
 // Rows of derivatives, copied from the tape in the forms that the solvers take. Each pattern is found once.
-import type { Coefficients } from "../../core/blocks";
+import { mirrorPositions } from "../../cones/grid";
+import type { Coefficients } from "../../core/coefficients";
 import type { SparseRows } from "../../core/sparse";
 import { gather } from "../../core/sparse-algebra";
 import type { Derivatives } from "../tape/derivatives";
@@ -18,10 +19,8 @@ export interface Gathered<J> {
 /** For each position of a stack its row, with ZERO above the diagonals. */
 export function lowerRows({ blocks, rows }: Stack): Int32Array {
   const lower = rows.slice();
-  for (const { kind, order, offset } of blocks) {
-    if (kind !== "matrix") continue;
-    for (let i = 0; i < order; i++) for (let j = i + 1; j < order; j++) lower[offset + i * order + j] = ZERO;
-  }
+  const mirror = mirrorPositions(blocks);
+  for (let at = 0; at < lower.length; at++) if (mirror[at] > at) lower[at] = ZERO;
   return lower;
 }
 

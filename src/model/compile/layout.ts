@@ -1,4 +1,6 @@
-import type { Block } from "../../core/blocks";
+import type { Block, Cone } from "../../cones/cone";
+import { NONNEGATIVE, NONNEGATIVE_SCALAR } from "../../cones/nonnegative";
+import { SEMIDEFINITE } from "../../cones/semidefinite";
 import type { ConicBlock } from "../../program/conic";
 import { checkSize, entryCount } from "../graph/node";
 import type { Terms } from "../tape/forms";
@@ -40,29 +42,24 @@ export interface Stack {
 export function stack(parts: readonly Part[]): Stack {
   const rows = new Int32Array(parts.reduce((sum, part) => sum + part.rows.length, 0));
   let offset = 0;
-  const blocks = parts.map(({ kind, order, name, affine, role, rows: own }) => {
+  const blocks = parts.map(({ cone, order, name, affine, role, rows: own }) => {
     rows.set(own, offset);
     offset += own.length;
-    return { kind, order, offset: offset - own.length, name, affine, role };
+    return { cone, order, offset: offset - own.length, name, affine, role };
   });
   return { blocks, rows };
 }
 
 export function vectorPart(name: string, affine: boolean, rows: ArrayLike<number>, role?: Part["role"]): Part {
-  return { kind: rows.length === 1 ? "scalar" : "vector", order: rows.length, name, affine, role, rows };
+  return { cone: rows.length === 1 ? NONNEGATIVE_SCALAR : NONNEGATIVE, order: rows.length, name, affine, role, rows };
 }
 
-/** g₀ + ‖g‖ ≤ 0 is [g₀, gᵀ; g, g₀·I] ⪯ 0. */
-export function asArrow(part: Part): Part {
-  const { kind, order, rows } = part;
-  if (kind !== "second-order") return part;
+/** As a matrix inequality, if it is in a cone that the nonlinear methods do not take. */
+export function inMatrixForm(part: Part): Part {
+  const { cone, order, rows } = part;
+  if (!cone.asMatrix) return part;
   checkSize({ rows: order, columns: order });
-  const arrow = new Int32Array(order * order).fill(ZERO);
-  for (let i = 0; i < order; i++) {
-    arrow[i] = arrow[i * order] = rows[i];
-    arrow[i * order + i] = rows[0];
-  }
-  return { ...part, kind: "matrix", rows: arrow };
+  return { ...part, cone: SEMIDEFINITE, rows: cone.asMatrix.matrixOf(rows, ZERO) };
 }
 
 /** sign·x[variable] + constant ≤ 0 */
@@ -111,7 +108,7 @@ export class Layout {
   ) {
     for (const output of outputs) {
       const { relation, offset, terms } = output;
-      if (relation === "second-order") this.addCones(output);
+      if (typeof relation === "object") this.addCones(output, relation);
       else if (relation === "<<") this.addRows(output, this.addMatrices(output));
       else
         this.addRows(
@@ -121,11 +118,10 @@ export class Layout {
     }
   }
 
-  private addCones({ node, name, role, rows }: Output): void {
+  private addCones({ node, name, role, rows }: Output, cone: Cone): void {
     const order = node.columns;
-    const kind = order === 1 ? "scalar" : "second-order";
     for (let at = 0; at < rows.length; at += order) {
-      this.inequalities.push({ kind, order, name, affine: node.degree <= 1, role, rows: rows.slice(at, at + order) });
+      this.inequalities.push({ cone, order, name, affine: node.degree <= 1, role, rows: rows.slice(at, at + order) });
     }
   }
 
@@ -160,7 +156,7 @@ export class Layout {
       for (let i = 0; i < order; i++) {
         for (let j = 0; j < order; j++) rows[i * order + j] = output.rows[block[i] * node.rows + block[j]];
       }
-      const part: Part = { kind: "matrix", order, name, affine: node.degree <= 1, role, rows };
+      const part: Part = { cone: SEMIDEFINITE, order, name, affine: node.degree <= 1, role, rows };
       if (order === 1) singles.push(rows[0]);
       else if (rows.some((row) => derivatives.length(row) > 0)) this.inequalities.push(part);
       else this.constant.push({ output, part });

@@ -1,3 +1,4 @@
+import type { Cone } from "../../cones/cone";
 import { NlsdpError } from "../../core/errors";
 import { largestMagnitude } from "../../core/vectors";
 import type { NormConstraint } from "../../program/norms";
@@ -15,8 +16,8 @@ import { Domains } from "./domains";
 
 /** One of the user's constraints, an epigraph, or an implied domain. */
 export interface Requirement {
-  /** With `second-order`, each row (g₀, g₁, …) of the node must satisfy g₀ + ‖(g₁, …)‖ ≤ 0. */
-  readonly relation: ModelConstraint["relation"] | "second-order";
+  /** With a cone, each row of the node is a block in it. */
+  readonly relation: ModelConstraint["relation"] | Cone;
   readonly node: Node;
   readonly name: string;
   readonly role?: ConstraintBlock["role"];

@@ -1,3 +1,4 @@
+import { SECOND_ORDER } from "../../cones/second-order";
 import { type Cones, minus, plus, scaled } from "../atoms/atom";
 import { rowNorms, squared } from "../atoms/norms";
 import type { Requirement, SystemNorm } from "../compile/prepared";
@@ -53,7 +54,7 @@ export class ConeList implements Cones {
   secondOrder(U: Node, t: Node): void {
     if (U.columns === 1) for (const side of [U, negate(U)]) this.atMost(side, t);
     else if (!this.isConic && U.columns > LONGEST_ARROW) this.split(U, t);
-    else this.require("second-order", concatenate("horzcat", [negate(t), U]));
+    else this.require(SECOND_ORDER, concatenate("horzcat", [negate(t), U]));
   }
 
   /** As matrices of order 2, which scaling can balance where a and b differ greatly in size. */

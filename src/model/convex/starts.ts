@@ -1,4 +1,6 @@
+import { NONNEGATIVE_SCALAR } from "../../cones/nonnegative";
 import { largestMagnitude } from "../../core/vectors";
+import type { Kernel } from "../../kernel/kernel";
 import type { Algebra } from "../graph/algebra";
 import { type Leaves, Values } from "../graph/evaluate";
 import { entryCount } from "../graph/node";
@@ -13,6 +15,7 @@ const SLACKS = [0.1, 1e-3, 1e-6, 1e-10];
  * constraints allow, so that a feasible start stays feasible.
  */
 export function liftStart(
+  kernel: Kernel,
   start: Float64Array,
   leaves: Leaves,
   { variables, constraints }: ConeList,
@@ -39,11 +42,12 @@ export function liftStart(
     }
     let broken = 0;
     for (const { relation, node } of constraints) {
-      const entries = relation === "==" ? [] : values.of(node);
-      const step = relation === "<=" ? 1 : relation === "<<" ? node.columns + 1 : node.columns;
-      for (let e = 0; e < entries.length; e += step) {
-        const rest = relation === "second-order" ? Math.hypot(...entries.slice(e + 1, e + step)) : 0;
-        if (entries[e] + rest > 0) broken++;
+      if (relation === "==") continue;
+      const entries = values.of(node);
+      // A matrix is judged by its diagonal alone.
+      const [cone, order] = typeof relation === "object" ? [relation, node.columns] : [NONNEGATIVE_SCALAR, 1];
+      for (let offset = 0; offset < entries.length; offset += relation === "<<" ? node.columns + 1 : order) {
+        if (cone.excess(kernel, { cone, order, offset }, entries, 0) > 0) broken++;
       }
     }
     if (broken < best.broken) best = { x, broken };

@@ -73,7 +73,7 @@ class RewrittenSolve {
     };
     const { unknowns } = form.fields;
     const lift = (x: Float64Array, isWarm: boolean): Float64Array => {
-      if (isWarm || !isConic) return liftStart(x, this.leavesAt(x), cones, unknowns, this.algebra, isWarm);
+      if (isWarm || !isConic) return liftStart(kernel, x, this.leavesAt(x), cones, unknowns, this.algebra, isWarm);
       return withRoomFor(x, unknowns.count);
     };
     const inner: Model = Object.assign(Object.create(Object.getPrototypeOf(model)), model, form.fields, {

@@ -1,5 +1,5 @@
-import { toList } from "../../core/blocks";
 import { NlsdpError } from "../../core/errors";
+import { toList } from "../../core/vectors";
 import type { Expression } from "../expression";
 import { find } from "../functions/constants";
 import { entryCount, isScalar, isVector, range, type Size, sizeText } from "../graph/node";

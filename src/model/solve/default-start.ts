@@ -1,6 +1,6 @@
 // Other starts for a model whose own leads nowhere. The default, zero, is a pole of 1/x and inv(P), and often lies by a
 // local minimum of the violation.
-import { diagonalPosition } from "../../core/blocks";
+import { diagonalPosition } from "../../cones/blocks";
 import { seededRandom } from "../../core/random";
 import { inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";

@@ -1,8 +1,10 @@
-import { toList, toPlainValue } from "../../core/blocks";
+import type { MatrixForm } from "../../cones/cone";
+import { toPlainValue } from "../../cones/values";
 import { NlsdpError } from "../../core/errors";
 import { readList } from "../../core/input";
 import { gather } from "../../core/sparse-algebra";
 import type { PlainValue, Result } from "../../core/types";
+import { toList } from "../../core/vectors";
 import type { Compiled } from "../compile/compiled";
 import type { Output, Stack } from "../compile/layout";
 import { boundLimits } from "../compile/problems";
@@ -19,13 +21,6 @@ type SolverMultipliers = Pick<
 /** A symmetric equality keeps one row for two entries, which share its multiplier. */
 const shareOf = ({ relation, isSymmetric, node }: Output, entry: number): number =>
   relation === "==" && isSymmetric && entry % (node.rows + 1) !== 0 ? 0.5 : 1;
-
-/** An M ⪰ 0 with the trace m₀ and with 2·Mᵢ₀ = mᵢ, for m in the second-order cone: ½·mmᵀ/m₀, and the rest on the diagonal. */
-function arrowMultiplier(m: readonly number[]): number[][] {
-  const scale = m[0] > 0 ? 0.5 / m[0] : 0;
-  const rest = Math.max(0, m[0] - scale * m.reduce((sum, entry) => sum + entry * entry, 0)) / m.length;
-  return m.map((left, i) => m.map((right, j) => scale * left * right + (i === j ? rest : 0)));
-}
 
 /** Carries multipliers between the user's constraints and a solver's, by way of one number for each row of the tape. */
 export class Multipliers {
@@ -49,11 +44,7 @@ export class Multipliers {
   }: SolverMultipliers): this {
     const { equalities, layout } = this.compiled;
     this.scatter(multipliers, this.inequalities.rows);
-    this.forEachArrow((b, rows) => {
-      const M = (multipliers[b] ?? []) as number[][];
-      for (let i = 0; i < M.length; i++)
-        this.byRow[rows[i]] = i > 0 ? 2 * M[i][0] : M.reduce((sum, row, k) => sum + row[k], 0);
-    });
+    this.forEachMatrixForm((form, b, rows) => this.scatter(form.invert((multipliers[b] ?? []) as number[][]), rows));
     this.scatter(equalityMultipliers ?? [], equalities.rows);
     this.scatter(linearEqualityMultipliers ?? [], layout.linearEqualities);
     if (boundMultipliers) this.shareBounds(boundMultipliers);
@@ -67,8 +58,8 @@ export class Multipliers {
       return blocks.map((block) => toPlainValue(flat, block));
     };
     const given: SolverMultipliers = { multipliers: plain(this.inequalities) };
-    this.forEachArrow((b, rows) => {
-      given.multipliers[b] = arrowMultiplier(toList(gather(this.byRow, rows)));
+    this.forEachMatrixForm((form, b, rows) => {
+      given.multipliers[b] = form.apply(toList(gather(this.byRow, rows)));
     });
     if (equalities.blocks.length > 0) given.equalityMultipliers = plain(equalities);
     if (layout.linearEqualities.length > 0) {
@@ -103,11 +94,11 @@ export class Multipliers {
     });
   }
 
-  /** The blocks that are second-order cones written as matrices, with the cones' rows. */
-  private forEachArrow(visit: (block: number, rows: ArrayLike<number>) => void): void {
+  /** The blocks that a nonlinear program has as matrices, with the rows that they have in their own cones. */
+  private forEachMatrixForm(visit: (form: MatrixForm, block: number, rows: ArrayLike<number>) => void): void {
     if (this.isSdp) return;
-    for (const [b, { kind, rows }] of this.compiled.layout.inequalities.entries())
-      if (kind === "second-order") visit(b, rows);
+    for (const [b, { cone, rows }] of this.compiled.layout.inequalities.entries())
+      if (cone.asMatrix) visit(cone.asMatrix, b, rows);
   }
 
   private scatter(values: readonly PlainValue[], rows: ArrayLike<number>): void {

@@ -1,8 +1,9 @@
 // What can be said of a point, or of the whole model, without a solver.
-import { toList } from "../../core/blocks";
+import { excessOf, layOut, sideOf } from "../../cones/blocks";
+import type { Cone } from "../../cones/cone";
 import { gather } from "../../core/sparse-algebra";
 import type { Result } from "../../core/types";
-import { largestMagnitude, norm } from "../../core/vectors";
+import { largestMagnitude, toList } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { largestEigenvalue } from "../../kernel/linalg";
 import type { Program } from "../../program/program";
@@ -18,12 +19,9 @@ export function excess(kernel: Kernel, relation: Output["relation"], values: Flo
     : values.reduce((most, value) => Math.max(most, value), -Infinity);
 }
 
-/** The largest g₀ + ‖(g₁, …)‖ over cones of this order. */
-function coneExcess(values: Float64Array, order: number): number {
-  let most = -Infinity;
-  for (let at = 0; at < values.length; at += order)
-    most = Math.max(most, values[at] + norm(values.subarray(at + 1, at + order)));
-  return most;
+/** The same for blocks of this order in a cone, one after the other. */
+function coneExcess(kernel: Kernel, cone: Cone, values: Float64Array, order: number): number {
+  return excessOf(kernel, layOut(Array(values.length / order).fill({ cone, order })), values);
 }
 
 /** Why no x can be feasible, if a constraint fails in a part that no variable enters. */
@@ -37,7 +35,7 @@ export function brokenConstant(kernel: Kernel, compiled: Compiled, x: Float64Arr
       for (let t = starts[r]; t < starts[r + 1]; t++) size += Math.abs(factors[t] * values[sources[t]]);
       return Math.abs(values[row]) <= ROUNDING * size ? 0 : values[row];
     });
-    const isMatrix = part.kind === "matrix";
+    const isMatrix = sideOf(part) > 1;
     const failure = excess(kernel, isMatrix ? "<<" : output.relation === "==" ? "==" : "<=", beyondRounding);
     if (failure <= (isMatrix ? ROUNDING * largestMagnitude(beyondRounding) : 0)) continue;
     return `No x satisfies ${output.name}: it fails by ${failure.toPrecision(3)} where no variable enters it.`;
@@ -57,8 +55,8 @@ export function crossedBounds({ layout }: Compiled, { lower, upper }: Program): 
 export function earlyResult(kernel: Kernel, compiled: Compiled, x: Float64Array, message: string): Result {
   const values = compiled.valuesAt(x, "constraints");
   const failures = compiled.outputs.map(({ relation, rows, node }) =>
-    relation === "second-order"
-      ? coneExcess(gather(values, rows), node.columns)
+    typeof relation === "object"
+      ? coneExcess(kernel, relation, gather(values, rows), node.columns)
       : excess(kernel, relation, gather(values, rows)),
   );
   const violation = failures.filter(Number.isFinite).reduce((most, failure) => Math.max(most, failure), 0);

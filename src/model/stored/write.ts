@@ -1,4 +1,4 @@
-import { toList } from "../../core/blocks";
+import { toList } from "../../core/vectors";
 import { isNonsmooth, OPERATIONS } from "../atoms";
 import { type Declared, leavesOf } from "../declared";
 import type { Definition } from "../definition";

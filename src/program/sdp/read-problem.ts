@@ -1,5 +1,6 @@
 // Validates an SdpProblem, and turns it into a conic program.
-import { type Block, flatLength, layOut } from "../../core/blocks";
+import { flatLength, layOut, sideOf } from "../../cones/blocks";
+import type { Block } from "../../cones/cone";
 import { Entries } from "../../core/entries";
 import { NlsdpError } from "../../core/errors";
 import { readFields, readLinearSystem, readList, readMatrix, readVector, symmetrize } from "../../core/input";
@@ -14,8 +15,8 @@ export type Admission = (n: number, equalities: number, isQuadratic: boolean, bl
 
 function checkLimits(blocks: readonly Block[]): void {
   for (let j = 0; j < blocks.length; j++) {
-    const { kind, order } = blocks[j];
-    const limit = kind === "matrix" ? MAX_ORDER : MAX_SCALARS;
+    const { order } = blocks[j];
+    const limit = sideOf(blocks[j]) > 1 ? MAX_ORDER : MAX_SCALARS;
     if (order > limit) throw new NlsdpError("too-large", `blocks[${j}] has order ${order}, but the limit is ${limit}.`);
   }
 }

@@ -2,7 +2,8 @@
 //   minimise −⟨C, M⟩ + bᵀλ + ½wᵀHw   subject to   [⟨Gᵢ, M⟩] + Aᵀλ + Hw = −c,   M in the cone.
 // The multipliers of its equalities are −x. Where a matrix is itself a variable, each of those equalities defines an entry
 // of M, and substitution leaves one unknown for each constraint on the matrix.
-import { asCoefficients, gridOf } from "../../core/coefficients";
+import { gridOf } from "../../cones/grid";
+import { asCoefficients } from "../../core/coefficients";
 import type { SparseRows } from "../../core/sparse";
 import {
   gather,

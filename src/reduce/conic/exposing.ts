@@ -1,7 +1,8 @@
 // Finds a W ⪰ 0 and a ν with ⟨W, G(x)⟩ + νᵀ(Ax − b) = 0 for every x. Then G(x)·W = 0 wherever x is feasible: the set lies
 // in a face of the cone, and has no interior. Only what one diagonal entry or one constraint shows is looked for.
-import type { Block } from "../../core/blocks";
-import { asRows, gridOf } from "../../core/coefficients";
+import { sideOf } from "../../cones/blocks";
+import { gridOf } from "../../cones/grid";
+import { asRows } from "../../core/coefficients";
 import type { SparseRows } from "../../core/sparse";
 import { rowLength, transpose } from "../../core/sparse-algebra";
 import type { ConicProgram } from "../../program/conic";
@@ -79,14 +80,14 @@ function countVariables({ c, constant, coefficients: { starts, positions } }: Co
 /** For each variable, an entry of its coefficient that it has to itself, or −1. One in a matrix is preferred. */
 function ownEntries({ c, blocks, coefficients }: ConicProgram, counts: Int32Array): Int32Array {
   const { starts, positions } = coefficients;
-  const { rowOf, blockOf } = gridOf(blocks);
+  const grid = gridOf(blocks);
   const own = new Int32Array(c.length).fill(-1);
   for (let i = 0; i < c.length; i++) {
     for (let k = starts[i]; k < starts[i + 1]; k++) {
-      const { kind } = blocks[blockOf[rowOf[positions[k]]]];
-      if (counts[positions[k]] > 1 || kind === "second-order") continue;
-      if (own[i] < 0 || kind === "matrix") own[i] = k;
-      if (kind === "matrix") break;
+      const side = grid.sideAt(grid.rowOf[positions[k]]);
+      if (counts[positions[k]] > 1 || side === 0) continue;
+      if (own[i] < 0 || side > 1) own[i] = k;
+      if (side > 1) break;
     }
   }
   return own;
@@ -95,17 +96,18 @@ function ownEntries({ c, blocks, coefficients }: ConicProgram, counts: Int32Arra
 /** `largestOrder` limits the blocks in which W may be other than diagonal, since those faces cost dense equalities. */
 export function expose(program: ConicProgram, largestOrder: number): Exposure | undefined {
   const { blocks, constant, coefficients, equalities } = program;
-  const { mirror, rowOf, diagonals, blockOf } = gridOf(blocks);
-  const blockAt = (at: number) => blocks[blockOf[rowOf[at]]];
-  const isScalar = ({ kind }: Block): boolean => kind === "scalar" || kind === "vector";
-  if (!blocks.some(({ kind }) => kind === "matrix")) return undefined;
-  if (!equalities && !blocks.some(isScalar) && diagonals.every((at) => constant[at] !== 0)) return undefined;
+  const grid = gridOf(blocks);
+  const { mirror, rowOf, diagonals } = grid;
+  const sideAt = (at: number): number => grid.sideAt(rowOf[at]);
+  const sides = blocks.map(sideOf);
+  if (!sides.some((side) => side > 1)) return undefined;
+  if (!equalities && !sides.includes(1) && diagonals.every((at) => constant[at] !== 0)) return undefined;
   const counts = countVariables(program);
   const found: Exposure = { W: new Map(), nu: new Map(), scalars: new Map() };
   const add = (at: number, value: number): unknown => found.W.set(at, (found.W.get(at) ?? 0) + value);
-  for (const at of diagonals) if (counts[at] === 0 && constant[at] === 0 && blockAt(at).kind === "matrix") add(at, 1);
+  for (const at of diagonals) if (counts[at] === 0 && constant[at] === 0 && sideAt(at) > 1) add(at, 1);
 
-  const scalars = diagonals.filter((at) => isScalar(blockAt(at)));
+  const scalars = diagonals.filter((at) => sideAt(at) === 1);
   if (!equalities && scalars.length === 0) return found;
   const own = ownEntries(program, counts);
   const { positions, values } = coefficients;
@@ -119,9 +121,9 @@ export function expose(program: ConicProgram, largestOrder: number): Exposure | 
       const [at, ratio] = [positions[e], rows.values[k] / values[e]];
       gap += ratio * constant[at];
       size += Math.abs(ratio * constant[at]);
-      hasMatrix ||= blockAt(at).kind === "matrix";
+      hasMatrix ||= sideAt(at) > 1;
       if (mirror[at] === at) nu = -1 / ratio;
-      else if (blockAt(at).order > largestOrder) return 0;
+      else if (sideAt(at) > largestOrder) return 0;
     }
     if (!hasMatrix || Math.abs(gap) > ZERO * size || nu === 0 || (nu < 0 && !isEquality)) return 0;
     const W: Weights = new Map();
@@ -139,7 +141,7 @@ export function expose(program: ConicProgram, largestOrder: number): Exposure | 
     if (nu !== 0) found.nu.set(r, nu);
   }
   const ownsDiagonal = (e: number): boolean =>
-    e >= 0 && mirror[positions[e]] === positions[e] && blockAt(positions[e]).kind === "matrix";
+    e >= 0 && mirror[positions[e]] === positions[e] && sideAt(positions[e]) > 1;
   if (scalars.length === 0 || !own.some(ownsDiagonal)) return found;
   const byPosition = transpose(asRows(coefficients, constant.length));
   for (const at of scalars) {

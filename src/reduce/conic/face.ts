@@ -1,7 +1,9 @@
 // Facial reduction. Where G(x)·v = 0 at every feasible x, that becomes a set of equalities; and given them, G ⪯ 0 if it is so
 // without one row and column in which v is not zero. Unlike VᵀGV, that keeps the coefficients sparse.
-import { type Block, diagonalPosition } from "../../core/blocks";
-import { asRows, gridOf } from "../../core/coefficients";
+import { sideOf } from "../../cones/blocks";
+import type { Block } from "../../cones/cone";
+import { gridOf } from "../../cones/grid";
+import { asRows } from "../../core/coefficients";
 import { addTransposedProduct, rowCount, type SparseRows } from "../../core/sparse";
 import {
   gather,
@@ -39,10 +41,11 @@ const SHIFT_ERROR = 1e-7;
 
 /** Each entry of G·v as a combination of positions, but for those that symmetry repeats. */
 function productsWith({ blocks, constant }: ConicProgram, basis: readonly RangeVector[]): SparseRows {
-  const { rowOf, diagonals, blockOf } = gridOf(blocks);
+  const grid = gridOf(blocks);
+  const { diagonals } = grid;
   const rowsBeside = (pivot: number): [first: number, count: number] => {
-    const { kind, order, offset } = blocks[blockOf[pivot]];
-    return kind === "matrix" ? [rowOf[offset], order] : [pivot, 1];
+    const side = grid.sideAt(pivot);
+    return [side > 1 ? grid.firstRow[grid.blockOf[pivot]] : pivot, side];
   };
   const out = new RowBuilder(basis.reduce((count, { pivot }) => count + rowsBeside(pivot)[1], 0));
   const earlier = new Set<number>();
@@ -62,7 +65,7 @@ function productsWith({ blocks, constant }: ConicProgram, basis: readonly RangeV
 /** The multiple of I on these blocks that would disturb stationarity, or complementarity, by its own size. */
 function naturalShift(program: ConicProgram, matrices: readonly Block[], { x, M }: ConicPoint): number {
   const identity = origin(program);
-  for (const block of matrices) for (let r = 0; r < block.order; r++) identity.M[diagonalPosition(block, r)] = 1;
+  for (const block of matrices) block.cone.addIdentity(block, identity.M, 1);
   const gradient = curvature(program, x);
   addScaled(gradient, 1, program.c);
   const size = largestMagnitude(gradient);
@@ -83,7 +86,7 @@ function moveIntoCone(kernel: Kernel, program: ConicProgram, found: Exposure, po
   for (const [at, value] of found.scalars) all.set(at, (all.get(at) ?? 0) + value);
   const weights = [...all].map(([at, value]) => [at, value, M[at]]);
   const touched = [...new Set(weights.map(([at]) => blocks[blockOf[rowOf[at]]]))];
-  const matrices = touched.filter(({ kind }) => kind === "matrix");
+  const matrices = touched.filter((block) => sideOf(block) > 1);
   const largestShift = SHIFT_ERROR * naturalShift(program, matrices, point);
   const largestT = largestShift / Number.EPSILON / largestMagnitude(Float64Array.from(found.W.values()));
   let [t, shift] = [0, 0];
@@ -95,7 +98,7 @@ function moveIntoCone(kernel: Kernel, program: ConicProgram, found: Exposure, po
       matrices.every(({ order, offset }) => isPositiveDefinite(kernel, order, M.subarray(offset), shift));
     if (isInside) break;
   }
-  for (const block of matrices) for (let r = 0; r < block.order; r++) M[diagonalPosition(block, r)] += shift;
+  for (const block of matrices) block.cone.addIdentity(block, M, shift);
   for (const [row, value] of found.nu) lambda[row] += t * value;
 }
 

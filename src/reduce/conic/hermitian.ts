@@ -1,6 +1,7 @@
 // A Hermitian matrix R + iS enters a program as [R −S; S R]. If all the data of a block have that form, so may its
 // multiplier, which then has half as many unknowns.
-import { gridOf } from "../../core/coefficients";
+import { sideOf } from "../../cones/blocks";
+import { gridOf } from "../../cones/grid";
 import type { ConicProgram } from "../../program/conic";
 
 /** By position in the lower triangles: the entry that it repeats, and the sign, which is 0 for an entry that is zero. */
@@ -20,8 +21,9 @@ export function findTwins({ c, blocks, constant, coefficients: { starts, positio
     of[b] = a;
     signs[a] = signs[b] = sign;
   };
-  const isReal = Uint8Array.from(blocks, ({ kind, order, offset }) => {
-    if (kind !== "matrix" || order % 2 === 1) return 1;
+  const isReal = Uint8Array.from(blocks, (block) => {
+    const { order, offset } = block;
+    if (sideOf(block) < 2 || order % 2 === 1) return 1;
     const half = order / 2;
     const at = (row: number, column: number): number => offset + row * order + column;
     for (let r = 0; r < half; r++) {

@@ -1,7 +1,8 @@
 // A block whose matrices all share a null vector v, as the Laplacians of a graph do, is never definite. It is semidefinite
 // if it is so without one row and column in which v is not zero, and the multiplier needs nothing there.
-import { type Block, blockLength } from "../../core/blocks";
-import { gridOf } from "../../core/coefficients";
+import { blockLength, sideOf } from "../../cones/blocks";
+import type { Block } from "../../cones/cone";
+import { gridOf } from "../../cones/grid";
 import { seededRandom } from "../../core/random";
 import { gather, scatter } from "../../core/sparse-algebra";
 import { addScaled, largestMagnitude } from "../../core/vectors";
@@ -48,7 +49,7 @@ export function dropNullSpace(kernel: Kernel, program: ConicProgram): Reduction 
   );
   const { rowOf } = gridOf(blocks);
   const dropped = blocks.flatMap((block) => {
-    if (block.kind !== "matrix") return [];
+    if (sideOf(block) < 2) return [];
     const [A, B] = [first, second].map((G) => G.subarray(block.offset, block.offset + blockLength(block)));
     return dependentRows(kernel, block, A, B).map((row) => rowOf[block.offset] + row);
   });

@@ -1,6 +1,8 @@
 // A matrix whose rows fall into groups that share no entry is semidefinite when each group is, and its multiplier is
 // block-diagonal. A constant scalar that holds is dropped: at zero it would leave no interior.
-import { gridOf } from "../../core/coefficients";
+import { sideOf } from "../../cones/blocks";
+import { gridOf } from "../../cones/grid";
+import { NONNEGATIVE } from "../../cones/nonnegative";
 import { gather, scatter } from "../../core/sparse-algebra";
 import type { ConicProgram } from "../../program/conic";
 import type { Reduction } from "./reduction";
@@ -21,10 +23,7 @@ function connect({ c, blocks, constant, coefficients }: ConicProgram): [firsts: 
     return row;
   };
   // Once every matrix is in one piece, there is no more to learn.
-  let joinsLeft = blocks.reduce(
-    (count, { kind, order }) => count + (kind === "matrix" ? Math.max(order - 1, 0) : 0),
-    0,
-  );
+  let joinsLeft = blocks.reduce((count, block) => count + Math.max(sideOf(block) - 1, 0), 0);
   const join = (at: number): void => {
     const a = find(rowOf[at]);
     const b = find(rowOf[mirror[at]]);
@@ -43,16 +42,16 @@ function connect({ c, blocks, constant, coefficients }: ConicProgram): [firsts: 
 
 export function splitBlocks(program: ConicProgram): Reduction | undefined {
   const { blocks, constant } = program;
-  const { diagonals, blockOf } = gridOf(blocks);
-  const isSmall = blocks.every(({ kind, order }) => kind !== "matrix" || order < LEAST_ORDER);
+  const grid = gridOf(blocks);
+  const { diagonals, blockOf } = grid;
+  const isSmall = blocks.every((block) => sideOf(block) < LEAST_ORDER);
   if (isSmall && diagonals.every((at) => constant[at] !== 0)) return undefined;
   const [firsts, varies] = connect(program);
-  const kindOf = (row: number): Part["kind"] => blocks[blockOf[row]].kind;
   const isIdle = (row: number): boolean => !varies[row] && constant[diagonals[row]] <= 0;
   const changes = (first: number, row: number): boolean => {
-    const { kind, order } = blocks[blockOf[row]];
-    if (first !== row || kind === "second-order") return false;
-    if (kind === "matrix" && order >= LEAST_ORDER && blockOf[row - 1] === blockOf[row]) return true;
+    const side = grid.sideAt(row);
+    if (first !== row || side === 0) return false;
+    if (side >= LEAST_ORDER && blockOf[row - 1] === blockOf[row]) return true;
     return !varies[row] && constant[diagonals[row]] === 0;
   };
   if (!firsts.some(changes)) return undefined;
@@ -62,10 +61,10 @@ export function splitBlocks(program: ConicProgram): Reduction | undefined {
   const scalars: number[] = [];
   const parts: Part[] = [];
   for (const [first, rows] of groups) {
-    if (rows.length > 1 || kindOf(first) === "second-order") parts.push({ kind: kindOf(first), rows });
+    if (rows.length > 1 || grid.sideAt(first) === 0) parts.push({ cone: blocks[blockOf[first]].cone, rows });
     else if (!isIdle(first)) scalars.push(first);
   }
-  const [reduced, sources] = regroup(program, [...parts, { kind: "vector", rows: scalars }]);
+  const [reduced, sources] = regroup(program, [...parts, { cone: NONNEGATIVE, rows: scalars }]);
   return {
     name: "split",
     program: reduced,

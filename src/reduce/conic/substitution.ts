@@ -1,6 +1,7 @@
 // Variables that equalities define. Each pivot row is solved for one variable that no other pivot row holds, so that
 // x = T·z + x₀ with no factorisation. That variable's stationarity gives the row's multiplier back.
-import { asCoefficients, asRows, gridOf } from "../../core/coefficients";
+import { gridOf } from "../../cones/grid";
+import { asCoefficients, asRows } from "../../core/coefficients";
 import { addProduct, rowCount, type SparseRows, type SparseSystem } from "../../core/sparse";
 import {
   CANCELLED,

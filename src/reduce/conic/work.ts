@@ -1,5 +1,6 @@
 // A count of the operations in one iteration, good enough to choose between the forms of one program.
-import { gridOf } from "../../core/coefficients";
+import { sideOf } from "../../cones/blocks";
+import { gridOf } from "../../cones/grid";
 import { entryCount } from "../../core/sparse-algebra";
 import type { ConicProgram } from "../../program/conic";
 
@@ -18,6 +19,7 @@ export interface Shape {
 /** The variables of a matrix block, and the equalities on them, are dense in the Newton system. */
 export function shapeOf({ c, blocks, coefficients: { starts, positions }, equalities }: ConicProgram): Shape {
   const { rowOf, blockOf } = gridOf(blocks);
+  const sides = blocks.map(sideOf);
   const p = equalities?.b.length ?? 0;
   const uses = new Int32Array(c.length);
   for (let k = 0; equalities && k < entryCount(equalities.A); k++) uses[equalities.A.indices[k]]++;
@@ -29,7 +31,7 @@ export function shapeOf({ c, blocks, coefficients: { starts, positions }, equali
     for (let k = starts[i], last = -1; k < starts[i + 1]; k++) {
       const row = rowOf[positions[k]];
       const j = blockOf[row];
-      if (blocks[j].kind !== "matrix") {
+      if (sides[j] < 2) {
         shape.work += ++rowLengths[row];
       } else if (j !== last) {
         variables[j]++;
@@ -41,8 +43,8 @@ export function shapeOf({ c, blocks, coefficients: { starts, positions }, equali
     shape.matrixVariables += shape.inMatrix[i];
   }
   let cliques = 0;
-  for (const [j, { kind, order }] of blocks.entries()) {
-    if (kind !== "matrix") continue;
+  for (const [j, order] of sides.entries()) {
+    if (order < 2) continue;
     cliques += (variables[j] + Math.min(rows[j], p)) ** 3;
     shape.work += BLOCK_WORK * order ** 3;
     shape.matrixEntries += (order * (order + 1)) / 2;

@@ -1,4 +1,4 @@
-import type { Coefficients } from "../../core/blocks";
+import type { Coefficients } from "../../core/coefficients";
 import { addProduct } from "../../core/sparse";
 import { AffineSpace, normalise } from "./affine-space";
 import type { Stacked } from "./stacked";
@@ -26,7 +26,7 @@ export class Equalities {
       }
     }
     if (jacobian) {
-      const places = new Map(this.implicitRows.map((row, r) => [layout.diagonal[row], first + r]));
+      const places = new Map(this.implicitRows.map((row, r) => [layout.diagonals[row], first + r]));
       writeRows(jacobian, units, (position) => places.get(position) ?? -1, rows);
     }
     this.lengths = normalise(rows, n);
@@ -43,7 +43,7 @@ export class Equalities {
       addProduct(misses.subarray(fixed.length), A, x);
     }
     const first = countEqualities(this.stacked);
-    for (const [r, row] of this.implicitRows.entries()) misses[first + r] = G[layout.diagonal[row]];
+    for (const [r, row] of this.implicitRows.entries()) misses[first + r] = G[layout.diagonals[row]];
     return this.space.reduce(misses.map((miss, r) => -miss / this.lengths[r]));
   }
 
@@ -56,7 +56,7 @@ export class Equalities {
       // The weighted gradients cancel, so any multiple of the weights may be added to make the signs right.
       const lift = rows.reduce((most, _, k) => Math.max(most, -all[at + k] / weights[k]), 0);
       rows.forEach((row, k) => {
-        M[this.stacked.layout.diagonal[row]] = Math.max(0, all[at + k] + lift * weights[k]);
+        M[this.stacked.layout.diagonals[row]] = Math.max(0, all[at + k] + lift * weights[k]);
       });
       at += rows.length;
     }

@@ -33,9 +33,9 @@ export function inwardDirection(linear: Linearization, { x, G }: Point, radius: 
     coefficients.endVariable(i);
   }
   for (let row = 0; row < layout.rows; row++) {
-    const position = layout.diagonal[row];
+    const position = layout.diagonals[row];
     if (factors[row] > 0) coefficients.add(position, 1);
-    if (layout.isScalarRow(row)) constant[position] = Math.max(constant[position], -MOST_ROOM);
+    if (layout.sideAt(row) === 1) constant[position] = Math.max(constant[position], -MOST_ROOM);
   }
   coefficients.endVariable(n);
 

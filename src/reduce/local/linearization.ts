@@ -1,7 +1,7 @@
-import type { Coefficients } from "../../core/blocks";
+import type { Grid } from "../../cones/grid";
+import type { Coefficients } from "../../core/coefficients";
 import { isFiniteArray } from "../../program/differences";
 import { countEqualities, Equalities } from "./equalities";
-import type { Layout } from "./layout";
 import type { Point, Stacked } from "./stacked";
 
 /** The roundings that go into one value of a constraint, as a rule. */
@@ -68,15 +68,15 @@ export class Linearization {
 
   /** The constant term of a subproblem: G scaled, with −1 on the rows that are left out. */
   scaleConstant(G: Float64Array, times: number, out: Float64Array): void {
-    const { rows, diagonal } = this.stacked.layout;
+    const { rows, diagonals } = this.stacked.layout;
     this.congruence(G, times, out);
-    for (let row = 0; row < rows; row++) if (this.factors[row] === 0) out[diagonal[row]] = -1;
+    for (let row = 0; row < rows; row++) if (this.factors[row] === 0) out[diagonals[row]] = -1;
   }
 
   /** Whether a row is a scalar constraint, even if it is written on the diagonal of a matrix. */
   standsAlone(row: number): boolean {
     const { layout } = this.stacked;
-    if (layout.isScalarRow(row)) return true;
+    if (layout.sideAt(row) === 1) return true;
     const { order, offset } = layout.blocks[layout.blockOf[row]];
     const p = row - layout.firstRow[layout.blockOf[row]];
     for (let q = 0; q < order; q++)
@@ -87,14 +87,14 @@ export class Linearization {
   private sizeRows({ G }: Point): void {
     const { magnitudes, sizes, factors, units, stacked } = this;
     const { starts, positions, values } = this.jacobian;
-    const { rows, length, diagonal } = stacked.layout;
+    const { rows, length, diagonals } = stacked.layout;
     for (let k = 0; k < length; k++) magnitudes[k] = Math.abs(G[k]);
     for (let i = 0; i < stacked.n; i++) {
       for (let k = starts[i]; k < starts[i + 1]; k++) {
         magnitudes[positions[k]] = Math.max(magnitudes[positions[k]], Math.abs(values[k]) * units[i]);
       }
     }
-    for (let row = 0; row < rows; row++) sizes[row] = magnitudes[diagonal[row]];
+    for (let row = 0; row < rows; row++) sizes[row] = magnitudes[diagonals[row]];
     if (length > rows) coverOffDiagonals(magnitudes, stacked.layout, sizes, factors);
     for (let row = 0; row < rows; row++) factors[row] = sizes[row] > 0 ? 1 / Math.sqrt(sizes[row]) : 0;
   }
@@ -128,7 +128,7 @@ export class Linearization {
 /** Raises the sizes of the rows until no entry below the diagonal is above √(size of its row · size of its column). */
 export function coverOffDiagonals(
   magnitudes: Float64Array,
-  { rowOf, columnOf }: Layout,
+  { rowOf, columnOf }: Grid,
   sizes: Float64Array,
   excess: Float64Array,
 ): void {

@@ -41,7 +41,7 @@ export function findImplicitEqualities(iterate: Iterate): void {
     const inward = inwardDirection(linear, point, RADIUS);
     const { depth, M } = inward;
     if (!(Math.abs(depth) <= FLAT)) return;
-    const weights = Float64Array.from(layout.diagonal, (position) => M[position]);
+    const weights = Float64Array.from(layout.diagonals, (position) => M[position]);
     const least = SUPPORT * largestMagnitude(weights);
     const support = [...weights.keys()].filter((row) => weights[row] > least && linear.factors[row] > 0);
     if (!cancels(linear, inward, new Set(support))) return;

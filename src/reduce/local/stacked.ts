@@ -1,12 +1,14 @@
-import { type Block, blockLength, type Coefficients, flatLength } from "../../core/blocks";
+import { blockLength, excessOf, flatLength } from "../../cones/blocks";
+import type { Block } from "../../cones/cone";
+import { Grid } from "../../cones/grid";
+import { NONNEGATIVE } from "../../cones/nonnegative";
+import { indicesOf } from "../../cones/values";
+import type { Coefficients } from "../../core/coefficients";
 import type { Monitor } from "../../core/monitor";
 import { toDense } from "../../core/sparse";
 import type { Kernel } from "../../kernel/kernel";
-import { largestOverBlocks } from "../../kernel/linalg";
 import { CoefficientBuilder } from "../../program/coefficient-builder";
-import { blockHolds } from "../../program/feasibility";
 import type { Program } from "../../program/program";
-import { Layout } from "./layout";
 
 /** A point, with the values there. */
 export interface Point {
@@ -41,7 +43,7 @@ export interface ImplicitEqualities {
  */
 export class Stacked {
   readonly n: number;
-  readonly layout: Layout;
+  readonly layout: Grid;
   readonly equalityRows: RowRange;
   readonly boundRows: RowRange;
   readonly bounds: Bound[] = [];
@@ -66,10 +68,10 @@ export class Stacked {
         if (upper[variable] < Infinity) this.bounds.push({ variable, sign: 1, value: upper[variable] });
       }
     }
-    const blocks: Block[] = program.blocks.map(({ kind, order, offset }) => ({ kind, order, offset }));
+    const blocks: Block[] = program.blocks.map(({ cone, order, offset }) => ({ cone, order, offset }));
     this.equalityRows = appendRows(blocks, flatLength(program.equalityBlocks));
     this.boundRows = appendRows(blocks, this.bounds.length);
-    this.layout = new Layout(blocks);
+    this.layout = new Grid(blocks);
     this.allowance = new Float64Array(this.layout.rows);
     for (const variable of program.linearEqualities?.A.indices ?? []) this.tied.add(variable);
     this.builder = blocks.length > program.blocks.length ? new CoefficientBuilder(this.n) : undefined;
@@ -116,7 +118,8 @@ export class Stacked {
   holds(G: Float64Array, allowance = this.allowance): boolean {
     const { kernel, program, layout } = this;
     for (let b = 0; b < program.blocks.length; b++) {
-      if (!blockHolds(kernel, layout.blocks[b], G, allowance, layout.firstRow[b])) return false;
+      const block = layout.blocks[b];
+      if (!block.cone.holds(kernel, block, G, allowance, layout.firstRow[b])) return false;
     }
     return true;
   }
@@ -136,7 +139,7 @@ export class Stacked {
 
   /** λ₁ over the program's own blocks. */
   largestEigenvalue(G: Float64Array): number {
-    return largestOverBlocks(this.kernel, this.program.blocks, G);
+    return excessOf(this.kernel, this.program.blocks, G);
   }
 
   /** The block at a position of the flat array, and the indices within it, such as "[1][0]". */
@@ -145,15 +148,12 @@ export class Stacked {
     const isEquality = position >= equalityRows.offset;
     const at = isEquality ? position - equalityRows.offset : position;
     const block = (isEquality ? program.equalityBlocks : program.blocks).find((b) => at < b.offset + blockLength(b));
-    if (!block) return { name: "a bound", indices: "" };
-    const k = at - block.offset;
-    const indices = block.kind === "matrix" ? `[${Math.floor(k / block.order)}][${k % block.order}]` : `[${k}]`;
-    return { name: block.name, indices: block.kind === "scalar" ? "" : indices };
+    return block ? { name: block.name, indices: indicesOf(block, at) } : { name: "a bound", indices: "" };
   }
 }
 
 function appendRows(blocks: Block[], count: number): RowRange {
   const range = { count, row: blocks.reduce((rows, { order }) => rows + order, 0), offset: flatLength(blocks) };
-  if (count > 0) blocks.push({ kind: "vector", order: count, offset: range.offset });
+  if (count > 0) blocks.push({ cone: NONNEGATIVE, order: count, offset: range.offset });
   return range;
 }

@@ -1,4 +1,4 @@
-import type { Layout } from "../local/layout";
+import type { Grid } from "../../cones/grid";
 import { coverOffDiagonals } from "../local/linearization";
 import type { Point, Stacked } from "../local/stacked";
 import { OBJECTIVE, type Sensitivity } from "./sensitivities";
@@ -18,7 +18,7 @@ const distanceTo = ({ slope, bend }: Sensitivity, size: number): number =>
   size > 0 ? (2 * size) / (slope + Math.sqrt(slope * slope + 4 * bend * size)) : Infinity;
 
 /** About how far a function goes along an axis before its curvature takes over; Infinity if it has none. */
-export function chordOf({ position, slope, bend }: Sensitivity, { G, f }: Point, { mirror }: Layout): number {
+export function chordOf({ position, slope, bend }: Sensitivity, { G, f }: Point, { mirror }: Grid): number {
   const isObjective = position === OBJECTIVE;
   if (bend === 0 || (!isObjective && mirror[position] !== position)) return Infinity;
   return slope / bend + Math.sqrt(Math.abs(isObjective ? f : G[position]) / bend);
@@ -97,9 +97,9 @@ export class Equilibration {
   }
 
   private sizeRows(distances: readonly number[]): void {
-    const { rows, diagonal, rowOf, mirror } = this.stacked.layout;
+    const { rows, diagonals, rowOf, mirror } = this.stacked.layout;
     const { rowSizes } = this;
-    for (let row = 0; row < rows; row++) rowSizes[row] = Math.abs(this.point.G[diagonal[row]]);
+    for (let row = 0; row < rows; row++) rowSizes[row] = Math.abs(this.point.G[diagonals[row]]);
     this.table.forEach((column, i) => {
       for (const entry of column) {
         const { position } = entry;

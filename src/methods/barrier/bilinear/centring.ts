@@ -1,5 +1,5 @@
 // With k fixed, minimising the barrier function over y is a linear SDP, and one call into the kernel.
-import type { Coefficients } from "../../../core/blocks";
+import type { Coefficients } from "../../../core/coefficients";
 import { rowCount, type SparseRows } from "../../../core/sparse";
 import { dot } from "../../../core/vectors";
 import { NewtonSystem } from "../../../kernel/barrier";

@@ -1,6 +1,6 @@
 // Finds a few variables k such that the problem is a linear SDP in the others, y, once they are fixed: a light vertex
 // cover of the graph whose edges are the second derivatives.
-import { flatLength } from "../../../core/blocks";
+import { blockLength, flatLength, sideOf } from "../../../cones/blocks";
 import type { ExactProgram } from "../slack-form";
 
 /**
@@ -15,8 +15,8 @@ type Coupling = readonly [Int32Array, Int32Array];
 
 function variableWeights(program: ExactProgram, x: Float64Array): Float64Array {
   const isInLmi = new Uint8Array(flatLength(program.blocks));
-  for (const { affine, kind, order, offset } of program.blocks) {
-    if (affine && kind === "matrix" && order > 1) isInLmi.fill(1, offset, offset + order * order);
+  for (const block of program.blocks) {
+    if (block.affine && sideOf(block) > 1) isInLmi.fill(1, block.offset, block.offset + blockLength(block));
   }
   const { starts, positions } = program.jacobian(x);
   return x.map((_, i) =>
@@ -47,7 +47,7 @@ function completeCover(couplings: readonly Coupling[], weights: Float64Array, is
 export function findSplit(program: ExactProgram, x: Float64Array): Uint8Array | undefined {
   // Only a matrix inequality makes the thin curved valleys in which plain steps crawl. The epigraph of a norm does not,
   // so an epigraph counts only beside a certificate, as in the largest eigenvalue of a Lyapunov inequality.
-  const matrices = program.blocks.filter(({ kind, order }) => kind === "matrix" && order > 1);
+  const matrices = program.blocks.filter((block) => sideOf(block) > 1);
   const hasCertificate = matrices.some(({ affine, role }) => affine && !role);
   const isCurved = matrices.some(({ affine, role }) => !affine && (role !== "epigraph" || hasCertificate));
   if (!isCurved || program.equalityBlocks.length > 0 || program.structure.factored) return undefined;

@@ -29,10 +29,10 @@ export class Shifts {
     const { layout, allowance } = stacked;
     const share = Math.min(MOST_SHARE, descent.length ** (this.nu - 2));
     for (let b = 0; b < stacked.program.blocks.length; b++) {
-      const { kind, order, offset } = layout.blocks[b];
-      const ofBlock = kind === "matrix" ? this.largestMiss(corrected, offset, order * order) : 0;
-      for (let p = 0, row = layout.firstRow[b]; p < order; p++, row++) {
-        const miss = kind === "matrix" ? ofBlock : this.largestMiss(corrected, offset + p, 1);
+      const { cone, order, offset } = layout.blocks[b];
+      const side = cone.side(order);
+      for (let p = 0, row = layout.firstRow[b], miss = 0; p < order; p++, row++) {
+        if (p % side === 0) miss = this.largestMiss(corrected, offset + p * side, side * side);
         this.values[row] = allowance[row] > 0 ? 0 : (share * Math.min(miss, MOST_SHARE) + RESERVE) * linear.sizes[row];
       }
     }
@@ -67,9 +67,9 @@ export class Shifts {
 
   /** To first order, a shift costs ⟨M, shift⟩ of the decrease. */
   private keepWithin({ multipliers, slope }: Descent, budget: number): void {
-    const { diagonal } = this.iterate.stacked.layout;
+    const { diagonals } = this.iterate.stacked.layout;
     let cost = 0;
-    for (let row = 0; row < this.values.length; row++) cost += multipliers[diagonal[row]] * this.values[row];
+    for (let row = 0; row < this.values.length; row++) cost += multipliers[diagonals[row]] * this.values[row];
     const most = budget * Math.max(0, -slope);
     if (cost > most) this.multiply(most / cost);
   }

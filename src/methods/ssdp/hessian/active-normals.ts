@@ -1,3 +1,4 @@
+import { sideOf } from "../../../cones/blocks";
 import { addScaled, norm } from "../../../core/vectors";
 import { symmetricEigen } from "../../../kernel/linalg";
 import type { AffineSpace } from "../../../reduce/local/affine-space";
@@ -66,8 +67,9 @@ function findActive(
   linear.scaleMultiplier(M, objectiveScale || 1, balance);
   addScaled(balance, 1, slack);
   const normalOfRow = new Int32Array(layout.rows).fill(-1);
-  const faces = layout.blocks.map(({ kind, order, offset }, b) => {
-    if (kind !== "matrix") {
+  const faces = layout.blocks.map((block, b) => {
+    const { order, offset } = block;
+    if (sideOf(block) === 1) {
       for (let k = offset, row = layout.firstRow[b]; k < offset + order; k++, row++) {
         if (balance[k] > NOISE) normalOfRow[row] = count++;
       }
