@@ -18,7 +18,7 @@ const esmOnly = {
   worker: "src/jobs/worker-node.ts",
   cli: "src/cli/launch.ts",
   // Nobody imports this one. It parts the solver from the modelling layer, whose file a bundler can then drop whole.
-  solver: "src/driver/solve.ts",
+  solver: "src/solve/callbacks.ts",
 };
 
 /** What that launcher loads. */

@@ -1,9 +1,9 @@
 import type { Options, Problem, Result, SdpOptions, SdpProblem } from "./api";
-import { solveSdp as solveSdpOn } from "./driver/conic/solve-sdp";
-import { solve as solveOn } from "./driver/solve";
 import { wasmKernel } from "./kernel/wasm";
 import type { Declarations, Model, ModelResult } from "./model/model";
-import { solveModel as solveModelOn } from "./model/solve-model";
+import { solve as solveOn } from "./solve/callbacks";
+import { solveModel as solveModelOn } from "./solve/model";
+import { solveSdp as solveSdpOn } from "./solve/sdp";
 
 export * from "./api";
 export { init } from "./kernel/wasm";

@@ -1,10 +1,9 @@
 // H∞ and decay-rate design as a bilinear model in the gain and a Lyapunov matrix. A step costs n⁶, but the barrier of its first steps
 // smooths poor local minima away, so on small plants it finds lower ones than the peaks do.
-import { type Interruption, type Monitor, PartMonitor, type StepReport } from "../core/monitor";
-import type { Stage, Status } from "../core/types";
-import { judge } from "../driver/verdict/verdict";
+import type { Status } from "../core/types";
+import { judge } from "../driver/verdict/nonlinear/verdict";
 import { followPath } from "../methods/barrier/index";
-import { type Context, type Estimate, type Outcome, toOutcome } from "../methods/method";
+import { type Context, type Outcome, toOutcome } from "../methods/method";
 import { algorithmA } from "../methods/ssdp/algorithm-a";
 import { readSettings } from "../methods/ssdp/settings";
 import { blocks, constant, eye, variable } from "../model/builders";
@@ -12,10 +11,10 @@ import { withCompiled } from "../model/compile/compile";
 import { toProgram } from "../model/compile/problems";
 import type { Expression } from "../model/expression";
 import { Model } from "../model/model";
+import type { Estimate } from "../program/estimate";
 import type { Dense } from "../systems/dense";
 import { abscissa, modulus, polesOf, Schur } from "../systems/schur";
 import type { StateSpace } from "../systems/state-space";
-import { Run } from "./budget";
 import { certificates, inequality } from "./certificate";
 import { balancedStates, gramian } from "./gramians";
 import { closeLoop, type System } from "./system";
@@ -36,32 +35,6 @@ const LEAST_SHIFT = 1e-2;
 
 type Certificate = { P: Dense; bound: number };
 type Unknowns = Record<"P" | "K", Expression<"matrix">> & { bound: Expression<"scalar"> };
-
-/** Ends a run when `isDone` says so of a step. */
-class Watcher extends PartMonitor {
-  private hasEnded = false;
-
-  constructor(
-    whole: Monitor,
-    private readonly isDone: (x: number[]) => boolean,
-  ) {
-    super(whole, (report) => report);
-  }
-
-  override get needsEveryStep(): boolean {
-    return true;
-  }
-
-  override interruption(): Interruption | undefined {
-    return this.hasEnded ? "stopped" : super.interruption();
-  }
-
-  override step(stage: Stage, report: () => StepReport | undefined): void {
-    const shown = report();
-    this.hasEnded ||= shown !== undefined && this.isDone(shown.x);
-    super.step(stage, () => shown);
-  }
-}
 
 function changeStates(system: System, T: Dense, inverse: Dense): System {
   const inputs = { B1: inverse.times(system.B1), B: inverse.times(system.B) };
@@ -166,17 +139,17 @@ export function followBilinear(
       gain.map((_, i, j) => point[places.K[i][j]]),
       point[places.bound],
     );
-  // To the barrier `isDone` means phase one, so the caller is told of the steps by the monitor.
-  const monitor = new Watcher(context.monitor, (point) => context.isDone?.(toGains(point)) ?? false);
+  // To the barrier `isDone` means phase one, so the caller is told of the steps by the budget.
+  const budget = context.budget.part({ watch: ({ x: point }) => !context.isDone?.(toGains(point)) });
   return withCompiled(A.kernel, model, (compiled) => {
-    const [program, own] = [toProgram(compiled), { kernel: A.kernel, monitor, tolerance: context.tolerance }];
+    const [program, own] = [toProgram(compiled), { kernel: A.kernel, budget, tolerance: context.tolerance }];
     const found = followPath(own, program, { x: Float64Array.from(model.startingPoint()) });
     // The peaks give a norm its verdict, and a sharper one: a nearly singular P can pass for a KKT point here.
-    if (!isFinal || task.objective !== "decay" || !found.multipliers || monitor.interruption())
+    if (!isFinal || task.objective !== "decay" || !found.multipliers || budget.interruption())
       return { x: toGains(found.x), reason: found.reason };
     const isOptimal = (estimate: Estimate): boolean =>
       judge(own, program, toOutcome(estimate, "converged")).status === "optimal";
-    const finishing = { ...own, monitor: new Run(monitor, FINISHING_STEPS), isOptimal };
+    const finishing = { ...own, budget: budget.part({ steps: FINISHING_STEPS }), isOptimal };
     const end = algorithmA(readSettings({}))(finishing, program, { x: found.x, multipliers: found.multipliers });
     const { status } = judge(own, program, toOutcome(end, "converged"));
     return { x: toGains(end.x), reason: found.reason, status };

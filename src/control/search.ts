@@ -2,17 +2,18 @@
 import { seededRandom } from "../core/random";
 import type { Status } from "../core/types";
 import { largestMagnitude } from "../core/vectors";
-import { extended } from "../driver/phase-one/relaxed";
 import { lowerAbscissa, stabilise } from "../driver/phase-one/stabilise";
-import { judge } from "../driver/verdict/verdict";
+import { judge } from "../driver/verdict/nonlinear/verdict";
 import type { Kernel } from "../kernel/kernel";
-import type { Context, Estimate, Outcome } from "../methods/method";
+import type { Context, Outcome } from "../methods/method";
 import { reachAt } from "../methods/peaks/curvature";
 import { followPeaks } from "../methods/peaks/follow-peaks";
 import { freeze } from "../methods/peaks/frozen";
+import type { Estimate } from "../program/estimate";
 import type { Program } from "../program/program";
+import { extended } from "../reduce/nonlinear/relaxation";
 import { followBilinear } from "./bilinear";
-import { type Budget, Run } from "./budget";
+import type { DesignBudget } from "./budget";
 import { isMuchSmaller } from "./choose";
 import { type Scale, StartingGains } from "./starting-gains";
 import { Tally } from "./stopping";
@@ -97,7 +98,7 @@ export class Search {
 
   constructor(
     private readonly task: Task,
-    private readonly budget: Budget,
+    private readonly budget: DesignBudget,
   ) {}
 
   private get mayGoOn(): boolean {
@@ -105,7 +106,7 @@ export class Search {
   }
 
   context({ tolerance, steps }: Phase): Context {
-    return { kernel: this.task.system.A.kernel, monitor: new Run(this.budget, steps), tolerance };
+    return { kernel: this.task.system.A.kernel, budget: this.budget.current.part({ steps }), tolerance };
   }
 
   explore({ starts, seed = 1 }: ControlOptions): void {
@@ -134,7 +135,7 @@ export class Search {
       const found = reason === "converged" ? this.descend({ x }, way) : undefined;
       tally.add(found?.cost ?? Infinity, !near, found?.outcome.reason !== "iteration-limit", way !== BY_PATH);
       if (descents.length > 0) budget.allow("moreStarts");
-      if (starts === undefined && tally.isSettled(budget.iterations)) return;
+      if (starts === undefined && tally.isSettled(budget.whole.iterations)) return;
     }
   }
 

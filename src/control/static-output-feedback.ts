@@ -1,6 +1,6 @@
 import { checkOptions } from "../core/options";
 import type { Kernel } from "../kernel/kernel";
-import { Budget } from "./budget";
+import { DesignBudget } from "./budget";
 import { bestProvable, prove, smallerGain } from "./choose";
 import { CONTROL_RULES, readGainOptions } from "./options";
 import { readPlant } from "./read-plant";
@@ -22,7 +22,7 @@ function splitGain(K: number[][], order: number): Controller {
 export function staticOutputFeedback(kernel: Kernel, plant: Plant, given?: ControlOptions): ControlResult {
   const options = checkOptions(given, CONTROL_RULES);
   const { objective = "hinf", order = 0 } = options;
-  const budget = new Budget(options);
+  const budget = new DesignBudget(options);
   const system = augment(readPlant(kernel, plant, objective, order), order);
   const limits = readGainOptions(system, options);
   return kernel.scope(() => {
@@ -41,7 +41,7 @@ export function staticOutputFeedback(kernel: Kernel, plant: Plant, given?: Contr
     const [best, smaller] = equal ? [equal, undefined] : [lowest, shrunk];
     const direct = best && prove(task, smaller ?? best);
     budget.allow("proving");
-    const claim = direct ?? bestProvable(task, search.descents, () => budget.outOfTime());
+    const claim = direct ?? bestProvable(task, search.descents, () => budget.current.outOfTime());
     const K = claim?.K.toRows() ?? null;
     const failure = isEmpty ? FEEDTHROUGH : judgeFailure(budget);
     return {
@@ -55,8 +55,8 @@ export function staticOutputFeedback(kernel: Kernel, plant: Plant, given?: Contr
       P: claim?.P?.toRows() ?? null,
       ...(K && order > 0 ? { controller: splitGain(K, order) } : {}),
       starts: budget.progress.start,
-      iterations: budget.iterations,
-      stages: budget.stages,
+      iterations: budget.whole.iterations,
+      stages: budget.whole.stages,
     };
   });
 }

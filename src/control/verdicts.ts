@@ -1,5 +1,5 @@
-import { INTERRUPTIONS } from "../core/monitor";
-import type { Budget } from "./budget";
+import { INTERRUPTIONS } from "../core/budget";
+import type { DesignBudget } from "./budget";
 import type { Descent } from "./search";
 import type { Claim, Task } from "./task";
 import type { ControlObjective, ControlResult } from "./types";
@@ -19,7 +19,7 @@ export const FEEDTHROUGH: Verdict = {
 
 const starts = (count: number): string => `${count} ${count === 1 ? "start" : "starts"}`;
 
-export function judgeFailure({ limit, progress }: Budget): Verdict {
+export function judgeFailure({ limit, progress }: DesignBudget): Verdict {
   if (limit) return { status: limit, message: `${INTERRUPTIONS[limit]} before a stabilising gain was found.` };
   const advice = "there may be none, so try a higher order, fewer limits on the gains, or a starting gain";
   return { status: "infeasible", message: `No stabilising gain was found from ${starts(progress.start)}; ${advice}.` };
@@ -30,7 +30,7 @@ export type Choice = "best" | "smaller" | "earlier";
 
 const BOUND_THEM = "bound them with lower and upper";
 
-export function judgeDesign(task: Task, budget: Budget, claim: Claim, best: Descent, choice: Choice): Verdict {
+export function judgeDesign(task: Task, budget: DesignBudget, claim: Claim, best: Descent, choice: Choice): Verdict {
   const { objective } = task;
   const { limit, progress } = budget;
   const witness = claim.isStrict

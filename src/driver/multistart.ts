@@ -1,71 +1,95 @@
+// The option starts. Each start has a share of the budget, and leaves what it does not spend to the others.
+import type { Budget } from "../core/budget";
 import { type Random, seededRandom } from "../core/random";
-import type { Result } from "../core/types";
+import type { Result, Status } from "../core/types";
 import { toList } from "../core/vectors";
-import type { Program } from "../program/program";
-import { isBetter, isUndefinedThere, solveFrom, type Task } from "./attempts";
-import type { Verdict } from "./verdict/verdict";
+import type { Estimate } from "../program/estimate";
+import type { Task } from "./nonlinear/local-method";
+import { toResult } from "./nonlinear/result";
+import { isBetter, NonlinearSearch } from "./nonlinear/search";
+import { randomStart, spreadOf } from "./nonlinear/starts";
+import { Search } from "./search";
+import type { Verdict } from "./verdict/nonlinear/verdict";
+import { afterInterruption } from "./verdict/status";
 
 /** Two answers are the same minimum if they agree to this share of the spread of the starts. */
 const SAME_POINT = 1e-3;
-/** An entry of an answer below this share of the largest is zero, to the solver's accuracy. */
-const NEGLIGIBLE = 1e-6;
+/** What is left is split in so many shares at most. Among very many starts, equal ones would let none finish. */
+const MOST_SHARES = 10;
 
-/** Solves from further starts round `centre`, and returns the best verdict with the minima that it met. */
-export function multistart(
-  task: Task,
-  centre: Float64Array,
-  first: Verdict,
-  starts: number,
-  seed: number,
-): { best: Verdict; tried: number; localMinima: Result["localMinima"] } {
-  const { program, context, options } = task;
-  const random = seededRandom(seed);
-  const spread = spreadOf(program, centre, first.outcome.x);
-  const verdicts = [first];
-  let tried = 1;
-  for (; tried < starts && !context.monitor.interruption(); tried++) {
-    try {
-      verdicts.push(
-        solveFrom(task, { x: randomStart(program, centre, spread, random) }, { ...options, checkDerivatives: false }),
-      );
-    } catch (error) {
-      // A random start may fall where a function is not defined. That is not the user's mistake.
-      if (!isUndefinedThere(error)) throw error;
-    }
+export class Multistart extends Search<"next" | "best"> {
+  readonly kind = "starts";
+  override inner: NonlinearSearch | undefined = undefined;
+  private readonly verdicts: Verdict[] = [];
+  private readonly random: Random;
+  private spread: Float64Array | undefined;
+  private tried = 0;
+
+  constructor(
+    budget: Budget,
+    private readonly task: Task,
+    private readonly start: Estimate,
+    private readonly count: number,
+    seed: number,
+  ) {
+    super(budget);
+    this.random = seededRandom(seed);
   }
-  const best = verdicts.reduce((a, b) => (isBetter(b, a) ? b : a));
-  const interruption = best.status === "infeasible" ? context.monitor.interruption() : undefined;
-  return {
-    best: { ...best, status: interruption ?? best.status },
-    tried,
-    localMinima: distinctMinima(verdicts, spread),
-  };
-}
 
-/** By variable: the width of its bounds, or else its magnitude at the start and at the first answer. */
-function spreadOf({ lower, upper }: Program, centre: Float64Array, answer: Float64Array): Float64Array {
-  const sizes = centre.map((x, i) => Math.max(Math.abs(x), Math.abs(answer[i])));
-  const largest = sizes.reduce((a, b) => Math.max(a, b)) || 1;
-  return sizes.map((size, i) => {
-    if (upper[i] - lower[i] < Infinity) return upper[i] - lower[i];
-    // A variable that starts at zero and ends there has no size of its own.
-    return centre[i] === 0 && size < NEGLIGIBLE * largest ? largest : size || largest;
-  });
-}
+  /** Asking ends the search from the present start. */
+  get best(): Verdict | undefined {
+    const { inner, verdicts } = this;
+    const last = inner?.conclusion();
+    if (last) verdicts.push(last);
+    this.failure ??= inner?.failure;
+    this.inner = undefined;
+    return verdicts.length > 0 ? verdicts.reduce((a, b) => (isBetter(b, a) ? b : a)) : undefined;
+  }
 
-/** Uniform between two bounds; otherwise normal round the centre, reflected at a bound. */
-function randomStart(
-  { lower, upper }: Program,
-  centre: Float64Array,
-  spread: Float64Array,
-  random: Random,
-): Float64Array {
-  return centre.map((x, i) => {
-    if (upper[i] - lower[i] < Infinity) return lower[i] + spread[i] * random.uniform();
-    const drawn = x + 2 * spread[i] * random.normal();
-    if (drawn < lower[i]) return 2 * lower[i] - drawn;
-    return drawn > upper[i] ? 2 * upper[i] - drawn : drawn;
-  });
+  /** A given start without a value is the user's mistake, and ends the search. A random one is not. */
+  get startsLeft(): number {
+    return this.hasAnswer ? this.count - this.tried : 0;
+  }
+
+  get hasAnswer(): boolean {
+    return this.best !== undefined;
+  }
+
+  begin(): Status {
+    return this.next(this.start).begin(this.task.checksDerivatives);
+  }
+
+  attempt(which: "next" | "best"): Status {
+    const { best, verdicts, task, start } = this;
+    if (best && which === "best") {
+      verdicts.splice(verdicts.indexOf(best), 1);
+      this.inner = new NonlinearSearch(this.budget, task, { x: best.outcome.x, hessian: best.outcome.hessian });
+      return this.inner.begin(false);
+    }
+    return this.next({ x: randomStart(task.program, start.x, this.spreadOfStarts(), this.random) }).begin(false);
+  }
+
+  result(): Result {
+    const { best, task, tried, count } = this;
+    if (!best) throw this.failure;
+    const status =
+      best.status === "infeasible" ? afterInterruption(best.status, this.budget.interruption()) : best.status;
+    const result = toResult(task, { ...best, status });
+    if (tried < count) result.message += ` Only ${tried} of the ${count} starts were tried.`;
+    result.localMinima = distinctMinima(this.verdicts, this.spreadOfStarts());
+    return result;
+  }
+
+  private next(start: Estimate): NonlinearSearch {
+    const share = this.budget.share(1 / Math.min(this.count - this.tried++, MOST_SHARES));
+    this.inner = new NonlinearSearch(share, this.task, start);
+    return this.inner;
+  }
+
+  private spreadOfStarts(): Float64Array {
+    this.spread ??= spreadOf(this.task.program, this.start.x, this.verdicts[0].outcome.x);
+    return this.spread;
+  }
 }
 
 function distinctMinima(verdicts: readonly Verdict[], spread: Float64Array): Result["localMinima"] {

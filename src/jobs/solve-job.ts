@@ -2,11 +2,11 @@ import { NlsdpError } from "../core/errors";
 import { invalid, readFields } from "../core/input";
 import type { Options } from "../core/options";
 import type { Result } from "../core/types";
-import { solveSdp } from "../driver/conic/solve-sdp";
 import { parseSdpa } from "../formats/sdpa/parse";
 import type { Kernel } from "../kernel/kernel";
-import { solveModel } from "../model/solve-model";
 import type { SdpProblem } from "../program/sdp/types";
+import { solveModel } from "../solve/model";
+import { solveSdp } from "../solve/sdp";
 import { withModel } from "./model-cache";
 import type { Job, SdpaJob, SdpJob } from "./types";
 

@@ -65,7 +65,10 @@ export function curvature({ H }: ConicProgram, x: Float64Array): Float64Array {
 }
 
 /** [⟨Gᵢ, M⟩] + Aᵀλ */
-export function pull({ c, blocks, coefficients, equalities }: ConicProgram, { M, lambda }: ConicPoint): Float64Array {
+export function adjointAt(
+  { c, blocks, coefficients, equalities }: ConicProgram,
+  { M, lambda }: ConicPoint,
+): Float64Array {
   const out = new Float64Array(c.length);
   addAdjoint(out, coefficients, gridOf(blocks).mirror, M);
   if (equalities) addTransposedProduct(out, equalities.A, lambda);

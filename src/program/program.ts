@@ -52,3 +52,13 @@ export interface Program {
   /** Bounds on the norms of systems. Only the method of peaks takes them. */
   readonly norms?: readonly NormConstraint[];
 }
+
+/** A model's program, whose derivatives are exact and keep their patterns. */
+export type ExactProgram = Program &
+  Required<Pick<Program, "gradient" | "structure">> & {
+    /** Whether the last variables v only take up the misses of h, at a convex cost: the equalities are h(x) − v = 0. */
+    isElastic?: boolean;
+  };
+
+export const isExact = (program: Program): program is ExactProgram =>
+  program.gradient !== undefined && program.structure !== undefined;

@@ -2,7 +2,7 @@ import { Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { staticOutputFeedback } from "../../src/control";
 import { parseModel, solveModel } from "../../src/index";
-import { solveModel as solveOn } from "../../src/model/solve-model";
+import { solveModel as solveOn } from "../../src/solve/model";
 import { closedLoop, inOtherUnits, isDefinite, lyapunovMatrix, randomPlant, verifyHinf } from "../support/control";
 import { kernels } from "../support/kernels";
 

@@ -1,6 +1,6 @@
 // Each row of the table, on a problem that needs it.
 import { expect, test } from "vitest";
-import { RECOVERIES } from "../../src/driver/recovery";
+import { TABLE } from "../../src/driver/table";
 import { parseModel, solve, solveModel } from "../../src/index";
 
 const byText = (text) => (options) => solveModel(parseModel(text), options);
@@ -19,7 +19,7 @@ const NEEDS = {
   "other-start": [byText("variable x; minimize x^2 + 1/x^2 + sin(x - 1)^2"), 2],
 };
 
-test.each(RECOVERIES.map(({ name }) => name))("%s", (name) => {
+test.each(TABLE.map(({ name }) => name))("%s", (name) => {
   const [run, minimum] = NEEDS[name];
   const lines = [];
   const { status, objective, attempts, iterations } = run({ verbose: (line) => lines.push(line) });

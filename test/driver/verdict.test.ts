@@ -1,11 +1,11 @@
 // Recomputes the residuals from the formulas of docs/api.md, with arithmetic of its own.
 import { expect, test } from "vitest";
-import { nonlinearMonitor } from "../../src/driver/solve-program";
-import { zeroMultipliers } from "../../src/driver/verdict/terms";
-import { judge } from "../../src/driver/verdict/verdict";
+import { budgetOf } from "../../src/core/budget";
+import { judge } from "../../src/driver/verdict/nonlinear/verdict";
 import { parseModel, solve, solveModel } from "../../src/index";
 import { wasmKernel } from "../../src/kernel/wasm";
 import { readProblem } from "../../src/program/callback-problem";
+import { zeroMultipliers } from "../../src/program/estimate";
 import { hockSchittkowski } from "../ssdp/hock-schittkowski";
 import { overDisc, rosenbrock, withDerivatives } from "../ssdp/support";
 
@@ -80,7 +80,7 @@ const statusOf = (problem, x, changes, more = {}) => {
   const { program } = readProblem(withDerivatives({ ...problem, x0: x }, 2));
   const multipliers = zeroMultipliers(program);
   for (const [part, values] of Object.entries(changes)) multipliers[part].set(values);
-  const context = { kernel: wasmKernel, monitor: nonlinearMonitor({}), tolerance: 1e-6 };
+  const context = { kernel: wasmKernel, budget: budgetOf({}), tolerance: 1e-6 };
   return judge(context, program, { x: Float64Array.from(x), multipliers, reason: "converged", ...more }).status;
 };
 

@@ -1,8 +1,8 @@
 import { runInNewContext } from "node:vm";
 import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
-import { solveSdp } from "../../src/driver/conic/solve-sdp";
 import { cholesky, invert, multiply, symmetricEigen } from "../../src/kernel/linalg";
+import { solveSdp } from "../../src/solve/sdp";
 import { kernels } from "../support/kernels";
 import { randomPositiveDefinite } from "../support/matrix";
 

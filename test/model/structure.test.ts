@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { blocks, constant, eye, Model, parameter, variable } from "../../src/api";
 import { SECOND_ORDER } from "../../src/cones/second-order";
-import { Monitor } from "../../src/core/monitor";
+import { Budget } from "../../src/core/budget";
 import { seededRandom } from "../../src/core/random";
-import { byAlgorithmA } from "../../src/driver/plans/ssdp";
 import { solveModel } from "../../src/index";
 import { wasmKernel } from "../../src/kernel/wasm";
+import { algorithmA } from "../../src/methods/ssdp/algorithm-a";
 import { readSettings } from "../../src/methods/ssdp/settings";
 import { prod } from "../../src/model/atoms";
 import { withCompiled } from "../../src/model/compile/compile";
@@ -116,9 +116,9 @@ test("Algorithm A takes the same step with factored subproblems as with dense on
   const model = new Model({ variables: { v }, parameters: { B }, minimize: v.sum(), subjectTo, start: { v: 200 } });
   withProblem(model, (problem) => {
     const [factored, dense] = [problem.structure.factored, undefined].map((form) => {
-      const context = { kernel: wasmKernel, monitor: new Monitor({}, 1), tolerance: 1e-6 };
+      const context = { kernel: wasmKernel, budget: new Budget({ steps: 1 }), tolerance: 1e-6 };
       const program = { ...problem, structure: { ...problem.structure, factored: form } };
-      return byAlgorithmA(context, program, { x: problem.x0 }, readSettings({})).x;
+      return algorithmA(readSettings({}))(context, program, { x: problem.x0 }).x;
     });
     const decrease = problem.objective(problem.x0) - problem.objective(dense);
     expect(problem.structure.factored.count).toBe(20);

@@ -1,13 +1,15 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { gridTruss } from "../../examples/truss/grid.mjs";
-import { byBestMethod } from "../../src/driver/plans/index";
-import { nonlinearMonitor, solveProgram } from "../../src/driver/solve-program";
+import { budgetOf } from "../../src/core/budget";
+import { solveBy } from "../../src/driver/loop";
+import { chooseMethod } from "../../src/driver/nonlinear/choose-method";
+import { openNonlinear } from "../../src/driver/nonlinear/open";
 import { parseModel, solveModel } from "../../src/index";
 import { wasmKernel } from "../../src/kernel/wasm";
 import { withCompiled } from "../../src/model/compile/compile";
 import { toProgram } from "../../src/model/compile/problems";
-import { solveModel as solveOn } from "../../src/model/solve-model";
+import { solveModel as solveOn } from "../../src/solve/model";
 import { kernels } from "../support/kernels";
 import { fromEntries, gaussianSolve, jacobiEigenvalues } from "../support/matrix";
 import { hangingChain, precisionMatrix, smallBlocks, steering } from "./models";
@@ -54,9 +56,9 @@ function recorded(model, options = {}) {
       factored: factored && { ...factored, ...spy(factored, ["splitHessian"]) },
     };
     const program = { ...given, ...spy(given, ["objective", "gradient", "hessian"]), structure };
-    return solveProgram(wasmKernel, program, model.startingPoint(), watching, nonlinearMonitor(watching), {
-      plan: byBestMethod,
-    });
+    const budget = budgetOf(watching);
+    const search = openNonlinear(wasmKernel, program, model.startingPoint(), watching, budget, { chooseMethod });
+    return wasmKernel.scope(() => solveBy(search, budget));
   });
   return { result, calls, steps };
 }

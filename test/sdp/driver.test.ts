@@ -1,13 +1,12 @@
 import { describe, expect, it } from "vitest";
 import { SECOND_ORDER } from "../../src/cones/second-order";
 import { fromDense } from "../../src/core/sparse";
-import { solveConic } from "../../src/driver/conic/solve-conic";
-import { solveSdp } from "../../src/driver/conic/solve-sdp";
-import { judge } from "../../src/driver/conic/verdict";
+import { judge } from "../../src/driver/verdict/conic/verdict";
 import { parseModel } from "../../src/model/language/parse-model";
-import { solveModel } from "../../src/model/solve-model";
 import { isSemidefinite } from "../../src/program/convexity";
 import { readSdpProblem } from "../../src/program/sdp/read-problem";
+import { solveModel } from "../../src/solve/model";
+import { solveConic, solveSdp } from "../../src/solve/sdp";
 import { kernels } from "../support/kernels";
 import { eigenvaluesOf, plantedSdp } from "../support/sdp";
 

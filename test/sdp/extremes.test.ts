@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { solveSdp } from "../../src/driver/conic/solve-sdp";
 import { parseModel } from "../../src/model/language/parse-model";
-import { solveModel } from "../../src/model/solve-model";
+import { solveModel } from "../../src/solve/model";
+import { solveSdp } from "../../src/solve/sdp";
 import { kernels } from "../support/kernels";
 import { expectInfeasible } from "../support/sdp";
 

@@ -1,18 +1,18 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { budgetOf } from "../../src/core/budget";
 import { seededRandom } from "../../src/core/random";
 import { attempt } from "../../src/driver/conic/attempt";
 import { toResult } from "../../src/driver/conic/result";
-import { conicMonitor } from "../../src/driver/conic/solve-conic";
-import { judge } from "../../src/driver/conic/verdict";
+import { judge } from "../../src/driver/verdict/conic/verdict";
 import { readSdpProblem } from "../../src/program/sdp/read-problem";
 import { dualise } from "../../src/reduce/conic/dual";
 import { restrictToFace } from "../../src/reduce/conic/face";
 import { findTwins } from "../../src/reduce/conic/hermitian";
 import { dropNullSpace } from "../../src/reduce/conic/null-space";
-import { Presolved } from "../../src/reduce/conic/reduction";
 import { splitBlocks } from "../../src/reduce/conic/split";
 import { substitute } from "../../src/reduce/conic/substitution";
+import { Chain } from "../../src/reduce/reduction";
 import { kernels } from "../support/kernels";
 import { expectInfeasible, expectOptimal, expectUnbounded, inner, plantedSdp } from "../support/sdp";
 
@@ -25,12 +25,12 @@ const forSeeds = (check) => fc.assert(fc.property(fc.nat(), check), { seed: 3, n
 /** One attempt through exactly these reductions, each of which must find something to do. */
 function through(problem, reductions) {
   const program = readSdpProblem(problem);
-  const presolved = reductions.reduce((current, reduction) => current.apply(reduction), new Presolved(program));
+  const presolved = reductions.reduce((current, reduction) => current.with(reduction), new Chain(program));
   expect(presolved.steps).toHaveLength(reductions.length);
-  const context = { kernel, monitor: conicMonitor({}), tolerance: 1e-6 };
-  const verdict = judge(context, program, attempt(context, program, { presolved }));
+  const context = { kernel, budget: budgetOf({}), tolerance: 1e-6 };
+  const verdict = judge(context, program, attempt(context, program, { chain: presolved }));
   return {
-    ...toResult(context, program, verdict, []),
+    ...toResult(kernel, program, verdict),
     presolved,
     context,
     point: verdict.point,
@@ -49,7 +49,7 @@ function expectSameAnswer(problem, reductions) {
   const { objective } = through(problem, []);
   expect(Math.abs(reduced.objective - objective)).toBeLessThan(1e-6 * (1 + Math.abs(objective)));
   const { presolved, context, point } = reduced;
-  const start = { point: presolved.reduce(point), reason: "converged" };
+  const start = { point: presolved.apply(point), reason: "converged" };
   expect(judge(context, presolved.program, start).status).toBe("optimal");
   return reduced;
 }

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { solveSdp } from "../../src/driver/conic/solve-sdp";
+import { solveSdp } from "../../src/solve/sdp";
 import { kernels } from "../support/kernels";
 import { blockAt, eigenvaluesOf, expectOptimal, plantedSdp } from "../support/sdp";
 

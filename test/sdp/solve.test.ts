@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { seededRandom } from "../../src/core/random";
-import { solveSdp } from "../../src/driver/conic/solve-sdp";
+import { solveSdp } from "../../src/solve/sdp";
 import { kernels } from "../support/kernels";
 import {
   blockAt,

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { solve } from "../../src/driver/solve";
+import { solve } from "../../src/solve/callbacks";
 import { kernels } from "../support/kernels";
 import { hockSchittkowski } from "./hock-schittkowski";
 import { plantedProblem } from "./planted";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { solve as solveOn } from "../../src/driver/solve";
+import { solve as solveOn } from "../../src/solve/callbacks";
 import { kernels } from "../support/kernels";
 import { hockSchittkowski } from "./hock-schittkowski";
 import { disc, eigenvalues, entrywise, guarded, overDisc, rosenbrock, satisfies, withDerivatives } from "./support";

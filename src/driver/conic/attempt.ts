@@ -1,34 +1,34 @@
-// One run of the method on a presolved program, with its steps and its outcome told in the terms of the given one.
+// One run of the method on a reduced program, with its steps and its outcome told in the terms of the given one.
 import { excessOf, sideOf } from "../../cones/blocks";
-import type { StepReport } from "../../core/monitor";
+import type { StepReport } from "../../core/budget";
 import { toList } from "../../core/vectors";
 import type { QsdpProgress } from "../../kernel/qsdp-types";
 import { type ConicStart, runInteriorPoint } from "../../methods/conic/interior-point";
 import type { Context } from "../../methods/method";
 import { type ConicProgram, constraintValue, objectiveAt, origin } from "../../program/conic";
-import type { Meaning, Presolved } from "../../reduce/conic/reduction";
-import type { Finding } from "./verdict";
+import type { ConicChain, Meaning } from "../../reduce/reduction";
+import type { Finding } from "../verdict/conic/verdict";
 
 /** Above this order, λ₁(G) would cost as much as the iteration that it reports on. */
 const LARGEST_WATCHED_ORDER = 150;
 
-export interface Plan extends ConicStart {
-  presolved: Presolved;
+export interface ConicPlan extends ConicStart {
+  chain: ConicChain;
   /** A proven ray, for which only a feasible point is sought. */
   ray?: Float64Array;
   /** A solution, for which only multipliers are sought. */
   x?: Float64Array;
 }
 
-function watcher({ kernel, tolerance }: Context, program: ConicProgram, presolved: Presolved) {
-  const isDual = presolved.count("dual") > 0;
-  const keepsVariables = !isDual && presolved.count("substitution") === 0;
+function watcher({ kernel, tolerance }: Context, program: ConicProgram, chain: ConicChain) {
+  const isDual = chain.count("dual") > 0;
+  const keepsVariables = !isDual && chain.count("substitution") === 0;
   let last: number[] = [];
   return (progress: QsdpProgress): StepReport => {
     const { step, objective, primalResidual, dualResidual } = progress;
     let { x, d0, d } = progress.vectors();
     if (!keepsVariables) {
-      x = toList(presolved.restore({ x: Float64Array.from(x), ...progress.multipliers() }, "iterate").x);
+      x = toList(chain.invert({ x: Float64Array.from(x), ...progress.multipliers() }, "iterate").x);
       d = x.map((entry, i) => (entry - (last[i] ?? 0)) / step);
       [d0, last] = [[...d], [...x]];
     }
@@ -49,25 +49,18 @@ function watcher({ kernel, tolerance }: Context, program: ConicProgram, presolve
   };
 }
 
-export function attempt(context: Context, program: ConicProgram, { presolved, warm, reach, ray, x }: Plan): Finding {
+export function attempt(context: Context, program: ConicProgram, { chain, warm, reach, ray, x }: ConicPlan): Finding {
   // An epigraph stands for a smooth function, whose minimiser users expect to many digits.
   const isCentred = program.blocks.some((block) => block.role === "epigraph" || sideOf(block) === 0);
-  const start = { warm: warm && presolved.reduce(warm), reach, isCentred };
-  const { point, reason, units } = runInteriorPoint(
-    context,
-    presolved.program,
-    start,
-    watcher(context, program, presolved),
-  );
-  if (presolved.program === program && !x && !reason.endsWith("diverged")) return { point, reason, units, ray };
-  const depth = presolved.steps.map(({ name }) => name === "face" || name === "relaxation").lastIndexOf(true) + 1;
+  const start = { warm: warm && chain.apply(warm), reach, isCentred };
+  const { point, reason, units } = runInteriorPoint(context, chain.program, start, watcher(context, program, chain));
+  if (chain.program === program && !x && !reason.endsWith("diverged")) return { point, reason, units, ray };
+  const depth = chain.steps.map(({ name }) => name === "face" || name === "relaxation").lastIndexOf(true) + 1;
   const witness = (meaning: Meaning): Finding["witness"] =>
-    depth > 0
-      ? { program: presolved.steps[depth - 1].program, point: presolved.restore(point, meaning, depth) }
-      : undefined;
+    depth > 0 ? { program: chain.steps[depth - 1].program, point: chain.invert(point, meaning, depth) } : undefined;
   if (reason !== "diverged" && reason !== "multipliers-diverged") {
-    const found = presolved.restore(point, "solution");
-    const isEquivalent = !ray && presolved.count("relaxation") === 0;
+    const found = chain.invert(point, "solution");
+    const isEquivalent = !ray && chain.count("relaxation") === 0;
     return {
       point: { ...found, x: x ?? found.x },
       reason,
@@ -75,13 +68,13 @@ export function attempt(context: Context, program: ConicProgram, { presolved, wa
       witness: isEquivalent ? witness("solution") : undefined,
     };
   }
-  const certificate = presolved.restore(point, "certificate");
+  const certificate = chain.invert(point, "certificate");
   // A ray of the dual is a Farkas proof of the primal, and the other way round.
-  if ((reason === "diverged") !== presolved.count("dual") > 0) {
+  if ((reason === "diverged") !== chain.count("dual") > 0) {
     return { point: origin(program), reason: "diverged", ray: certificate.x };
   }
   return {
-    point: { ...certificate, x: presolved.restore(point, "iterate").x },
+    point: { ...certificate, x: chain.invert(point, "iterate").x },
     reason: "multipliers-diverged",
     witness: witness("certificate"),
   };

@@ -2,12 +2,12 @@
 import { readValues, toPlainValue } from "../../cones/values";
 import { readVector } from "../../core/input";
 import type { SdpOptions } from "../../core/options";
-import type { Attempt, Result } from "../../core/types";
+import type { Result } from "../../core/types";
 import { toList } from "../../core/vectors";
-import type { Context } from "../../methods/method";
+import type { Kernel } from "../../kernel/kernel";
 import { type ConicPoint, type ConicProgram, origin } from "../../program/conic";
-import { finite, gainOf } from "./errors";
-import type { Verdict } from "./verdict";
+import { finite, gainOf } from "../verdict/conic/errors";
+import type { Verdict } from "../verdict/conic/verdict";
 
 export function readWarmStart(program: ConicProgram, warmStart: NonNullable<SdpOptions["warmStart"]>): ConicPoint {
   const { x, multipliers, linearEqualityMultipliers } = warmStart;
@@ -19,12 +19,8 @@ export function readWarmStart(program: ConicProgram, warmStart: NonNullable<SdpO
   return point;
 }
 
-export function toResult(
-  { kernel, monitor }: Context,
-  program: ConicProgram,
-  verdict: Verdict,
-  attempts: Attempt[],
-): Result {
+/** The loop fills in what was spent. */
+export function toResult(kernel: Kernel, program: ConicProgram, verdict: Verdict): Result {
   const { status, message, feasible, point, ray, errors } = verdict;
   const { objective, dimacs } = errors;
   const isProof = status === "infeasible";
@@ -45,9 +41,9 @@ export function toResult(
       violation: finite(Math.max(errors.violation, errors.equalityViolation)),
       complementarity: hasOptimum ? Math.abs(dimacs[5]) : null,
     },
-    iterations: monitor.iterations,
-    stages: monitor.stages,
-    attempts,
+    iterations: 0,
+    stages: {},
+    attempts: [],
     backend: kernel.backend,
   };
   if (program.equalities) result.linearEqualityMultipliers = toList(plain(point.lambda));

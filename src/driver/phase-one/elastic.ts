@@ -1,16 +1,17 @@
-// The quadratic penalty method (Courant, 1943) as a start for path following: minimise f + Σ wⱼ·vⱼ²/2 subject to h(x) = v
-// and the rest, in the variables (x, v). Unlike h(x) = 0, these equalities have full rank, and their linearisation never
-// conflicts with the inequalities. f stays in, since without it a slack chain would crumple, and not hang.
-import { PartMonitor, type StepReport } from "../../core/monitor";
+// The quadratic penalty method (Courant, 1943) as a start for path following. f stays in, since without it a slack chain
+// would crumple, and not hang.
+import { isInterruption } from "../../core/budget";
 import { seededRandom } from "../../core/random";
-import type { SparseRows } from "../../core/sparse";
-import { dot, largestMagnitude } from "../../core/vectors";
+import { largestMagnitude } from "../../core/vectors";
 import { followPath } from "../../methods/barrier/index";
-import { objectiveSize, rowSizes } from "../../methods/barrier/scales";
-import { type ExactProgram, SlackForm } from "../../methods/barrier/slack-form";
+import { SlackForm } from "../../methods/barrier/slack-form";
 import type { Context, Outcome } from "../../methods/method";
+import { solveReduced } from "../../methods/method";
 import { equalitiesAt } from "../../program/feasibility";
-import { isInterruption } from "../verdict/verdict";
+import type { ExactProgram } from "../../program/program";
+import { makeElastic } from "../../reduce/nonlinear/elastic";
+import { objectiveSize, rowSizes } from "../../reduce/scaling/sizes";
+import { inPhaseOne } from "./context";
 
 const PENALTY = {
   /** At the start it is this share of how much f can change, so that f shapes the first minimiser. */
@@ -28,83 +29,6 @@ const PENALTY = {
 /** Rank is lost at special points, such as a straight line. The start moves at random, by the first share that stays inside. */
 const SHAKES = [1e-1, 1e-2, 1e-3, 1e-4];
 
-const joined = (a: Float64Array, b: Float64Array): Float64Array => {
-  const both = new Float64Array(a.length + b.length);
-  both.set(a);
-  both.set(b, a.length);
-  return both;
-};
-
-/** A with further columns, which hold this diagonal from row `first` on. */
-function withDiagonal(A: SparseRows, first: number, diagonal: Float64Array): SparseRows {
-  const own = A.starts.length - 1;
-  const starts = new Int32Array(first + diagonal.length + 1);
-  const [indices, values]: number[][] = [[], []];
-  for (let r = 0; r + 1 < starts.length; r++) {
-    for (let k = A.starts[r]; r < own && k < A.starts[r + 1]; k++) {
-      indices.push(A.indices[k]);
-      values.push(A.values[k]);
-    }
-    if (r >= first) {
-      indices.push(A.columns + r - first);
-      values.push(diagonal[r - first]);
-    }
-    starts[r + 1] = indices.length;
-  }
-  const columns = A.columns + diagonal.length;
-  return { columns, starts, indices: Int32Array.from(indices), values: Float64Array.from(values) };
-}
-
-function elasticProgram(program: ExactProgram, weights: Float64Array): ExactProgram {
-  const { structure, linearEqualities: linear } = program;
-  const n = program.lower.length;
-  const own = (x: Float64Array): Float64Array => x.subarray(0, n);
-  const slopes = (x: Float64Array): Float64Array => weights.map((weight, j) => weight * x[n + j]);
-  const filled = (value: number): Float64Array => weights.map(() => value);
-  const curved = (H: SparseRows, weight: number): SparseRows =>
-    withDiagonal(
-      H,
-      n,
-      weights.map((entry) => weight * entry),
-    );
-  return {
-    isElastic: true,
-    lower: joined(program.lower, filled(-Infinity)),
-    upper: joined(program.upper, filled(Infinity)),
-    linearEqualities: linear && { A: { ...linear.A, columns: n + weights.length }, b: linear.b },
-    blocks: program.blocks,
-    equalityBlocks: program.equalityBlocks,
-    objective: (x) => program.objective(own(x)) + dot(slopes(x), x.subarray(n)) / 2,
-    gradient(x, out) {
-      program.gradient(own(x), own(out));
-      out.set(slopes(x), n);
-    },
-    constraints: (x, out) => program.constraints(own(x), out),
-    jacobian(x) {
-      const { starts, positions, values } = program.jacobian(own(x));
-      return { starts: new Int32Array(x.length + 1).map((_, i) => starts[Math.min(i, n)]), positions, values };
-    },
-    equalities(x, out) {
-      program.equalities(own(x), out);
-      for (let j = 0; j < out.length; j++) out[j] -= x[n + j];
-    },
-    equalityJacobian: (x) => withDiagonal(program.equalityJacobian(own(x)), 0, filled(-1)),
-    structure: {
-      couplings: () => structure.couplings(),
-      lagrangianGradient: (x, weight, M, lambda) =>
-        joined(
-          structure.lagrangianGradient(own(x), weight, M, lambda),
-          slopes(x).map((slope, j) => weight * slope - lambda[j]),
-        ),
-      sparseHessian: (x, weight, M, lambda) => curved(structure.sparseHessian(own(x), weight, M, lambda), weight),
-      splitHessian(x, weight, M, lambda) {
-        const { sparse, kronecker } = structure.splitHessian(own(x), weight, M, lambda);
-        return { sparse: curved(sparse, weight), kronecker };
-      },
-    },
-  };
-}
-
 /** The size of each row of h. Its Jacobian may vanish at x, so the median row is also measured at a point that is `far`. */
 function equalitySizes(program: ExactProgram, x: Float64Array, far: Float64Array, lengths: Float64Array): Float64Array {
   const sizes = rowSizes(program.equalityJacobian(x), equalitiesAt(program, x), lengths).map((size) => size || 1);
@@ -115,7 +39,8 @@ function equalitySizes(program: ExactProgram, x: Float64Array, far: Float64Array
 }
 
 /** From strictly inside the inequalities, to an estimate there that nearly meets h, by ever stiffer penalties. */
-export function approachEqualities({ kernel, monitor }: Context, program: ExactProgram, given: Float64Array): Outcome {
+export function approachEqualities(context: Context, program: ExactProgram, given: Float64Array): Outcome {
+  const { kernel } = context;
   const n = given.length;
   const form = new SlackForm(program);
   const typical = (x: Float64Array): Float64Array => new Float64Array(n).fill(largestMagnitude(x) || 1);
@@ -137,20 +62,14 @@ export function approachEqualities({ kernel, monitor }: Context, program: ExactP
     return isMet && penalty <= PENALTY.last * Math.max(objectiveSize(form.gradient(x), x), least);
   };
 
-  const shown = (report: StepReport): StepReport => {
-    const [x, d0, d] = [report.x, report.d0, report.d].map((list) => list.slice(0, n));
-    return { ...report, phase: "feasibility", objective: null, x, d0, d };
-  };
-  const phase = { kernel, monitor: new PartMonitor(monitor, shown, "feasibility"), tolerance: PENALTY.tolerance };
-  let end: Outcome = { x: joined(start, equalitiesAt(program, start)), reason: "no-step" };
+  const phase = { ...inPhaseOne(context, program), tolerance: PENALTY.tolerance };
+  let end: Outcome = { x: start, reason: "no-step" };
   for (let round = 0; round < PENALTY.mostRounds; round++) {
-    const next = followPath(phase, elasticProgram(program, weights), { x: end.x });
+    const next = solveReduced(followPath, phase, makeElastic(program, weights), end);
     // Too soft a penalty may leave f unbounded.
     if (next.reason !== "diverged") end = next;
-    if (isInterruption(next.reason) || isNear(end.x.slice(0, n), end.x.subarray(n))) break;
+    if (isInterruption(next.reason) || isNear(end.x, equalitiesAt(program, end.x))) break;
     weights = weights.map((weight) => PENALTY.growth * weight);
   }
-  const { x, reason, multipliers: own } = end;
-  const multipliers = own && { ...own, lower: own.lower.slice(0, n), upper: own.upper.slice(0, n) };
-  return { x: x.slice(0, n), multipliers, reason };
+  return end;
 }

@@ -1,19 +1,21 @@
 // Phase one by Algorithm A: minimise s subject to G(x) ⪯ s·W, in rounds that each take W from the rows' sizes.
-import { allHold, excessOf } from "../../cones/blocks";
-import { PartMonitor, type StepReport } from "../../core/monitor";
-import { dot, toList } from "../../core/vectors";
+import { allHold } from "../../cones/blocks";
+import { untilOutOfTime } from "../../core/budget";
+import { dot } from "../../core/vectors";
 import type { Context, Outcome } from "../../methods/method";
 import { algorithmA } from "../../methods/ssdp/algorithm-a";
+import { zeroMultipliers } from "../../program/estimate";
 import { clip, inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";
 import { inwardDirection } from "../../reduce/local/inward";
 import { Iterate } from "../../reduce/local/iterate";
 import { findImplicitEqualities } from "../../reduce/local/slater";
 import { Stacked } from "../../reduce/local/stacked";
+import { relax } from "../../reduce/nonlinear/relaxation";
 import { VariableScaling } from "../../reduce/scaling/units";
-import type { PlanOptions } from "../plans/plan";
+import type { AttemptOptions } from "../nonlinear/local-method";
+import { inPhaseOne } from "./context";
 import { definiteMargins, domainMargins } from "./kept-rows";
-import { extended, relaxedProgram } from "./relaxed";
 
 /** How far inside the set a round aims at most, as a share of each row's size, and at least, to be clear of rounding. */
 const DEPTH = 0.1;
@@ -35,29 +37,8 @@ const NEARLY = 1e-7;
 const NEWTON_RADII = [1e3, 1, 1e-3];
 const ROUNDING = 1e-13;
 const LEAST_RADIUS = 1e-12;
-/** Phase one's own, whatever the user's. */
-export const PHASE_ONE_TOLERANCE = 1e-6;
-
-/** A context whose steps show as the feasibility phase of `program`, and which ends a run once `isDone`. */
-export function inPhaseOne({ kernel, monitor }: Context, program: Program, isDone: Context["isDone"]): Context {
-  const n = program.lower.length;
-  const translate = (report: StepReport): StepReport => {
-    const x = Float64Array.from(report.x.slice(0, n));
-    const largest = excessOf(kernel, program.blocks, inequalitiesAt(program, x));
-    const [d0, d] = [report.d0.slice(0, n), report.d.slice(0, n)];
-    const largestEigenvalue = Number.isFinite(largest) ? largest : null;
-    return { ...report, phase: "feasibility", objective: null, x: toList(x), d0, d, largestEigenvalue };
-  };
-  return {
-    kernel,
-    monitor: new PartMonitor(monitor, translate, "feasibility"),
-    tolerance: PHASE_ONE_TOLERANCE,
-    isDone,
-  };
-}
-
 /** Finds a point that satisfies the inequalities, from one that satisfies the bounds and Ax = b. It never calls f. */
-export class InequalitySearch {
+class InequalitySearch {
   private readonly program: Program;
   private readonly iterate: Iterate;
   private readonly scaling: VariableScaling;
@@ -65,17 +46,16 @@ export class InequalitySearch {
   /** Whether the last round ended only because its weights or its margins were stale. */
   private isStale = true;
 
-  /** With `isStrict`, the point is to lie well inside. */
   constructor(
     private readonly context: Context,
     given: Program,
     x: Float64Array,
-    private readonly settings: PlanOptions,
-    private readonly isStrict = false,
+    private readonly settings: AttemptOptions,
+    private readonly isStrict: boolean,
   ) {
     // The Hessian of a callback includes f.
-    this.program = { ...given, equalityBlocks: [], hessian: given.structure && given.hessian };
-    this.iterate = new Iterate(new Stacked(context.kernel, this.program, context.monitor), x);
+    this.program = { ...given, equalityBlocks: [], norms: undefined, hessian: given.structure && given.hessian };
+    this.iterate = new Iterate(new Stacked(context.kernel, this.program, context.budget), x);
     this.scaling = new VariableScaling(this.iterate);
     this.last = { x, reason: "converged" };
   }
@@ -104,7 +84,7 @@ export class InequalitySearch {
       if (violation <= NEARLY && !hasSettled) {
         hasSettled = true;
         if (this.settle(violation)) return found();
-      } else if (this.isStale && !this.context.monitor.interruption()) this.round(violation);
+      } else if (this.isStale && !this.context.budget.interruption()) this.round(violation);
       else break;
     }
     return {
@@ -112,7 +92,7 @@ export class InequalitySearch {
       x: point.x,
       units,
       isOutside: true,
-      reason: this.context.monitor.interruption() ?? this.last.reason,
+      reason: this.context.budget.interruption() ?? this.last.reason,
     };
   }
 
@@ -137,10 +117,12 @@ export class InequalitySearch {
         weights[layout.firstRow[b] + p] = 0;
       }
     }
-    const start = extended(point.x, (1 + HEADROOM.share) * Math.max(violation, 0) + HEADROOM.least);
-    const floor = isStrict ? -STRICT_DEPTH : -Math.min(DEPTH, Math.max(start[n], LEAST_DEPTH));
-    const relaxed = relaxedProgram(program, weights, floor, margins);
-    const isInside = (): boolean => allHold(kernel, program.blocks, inequalitiesAt(relaxed, start));
+    const violationAtStart = (1 + HEADROOM.share) * Math.max(violation, 0) + HEADROOM.least;
+    const floor = isStrict ? -STRICT_DEPTH : -Math.min(DEPTH, Math.max(violationAtStart, LEAST_DEPTH));
+    const relaxed = relax(program, { weights, margins, start: violationAtStart, floor });
+    const from = relaxed.apply({ x: point.x, units });
+    const start = from.x;
+    const isInside = (): boolean => allHold(kernel, program.blocks, inequalitiesAt(relaxed.program, start));
     // The violation of a Schur complement is above that of its matrix.
     for (let k = 0; k < DOUBLINGS && this.settings.keepsDefiniteRows && !isInside(); k++) start[n] *= 2;
     this.isStale = false;
@@ -160,14 +142,11 @@ export class InequalitySearch {
       return this.isStale || isSlow() || (!isStrict && stacked.holds(point.G));
     };
     const method = algorithmA({ ...this.settings, asPrinted: false }, true);
-    const {
-      x,
-      multipliers: found,
-      reason,
-    } = method(inPhaseOne(context, program, isDone), relaxed, { x: start, units: extended(units, 1) });
-    const multipliers = found && { ...found, lower: found.lower.subarray(0, n), upper: found.upper.subarray(0, n) };
+    const end = method(inPhaseOne(context, program, isDone), relaxed.program, from);
+    const { x, reason } = end;
+    const { multipliers } = relaxed.invert(end);
     this.last = { x: point.x, multipliers, reason: isSlow() ? "slow" : reason };
-    const diagonal = margins.map((_, row) => found?.inequalities[layout.diagonals[row]] ?? 0);
+    const diagonal = margins.map((_, row) => multipliers?.inequalities[layout.diagonals[row]] ?? 0);
     const isHeldBack = dot(diagonal, margins) > x[n] / 2;
     const hasStalledLate = reason !== "converged" && x[n] < start[n] / 2;
     if (!isStrict && (isHeldBack || hasStalledLate)) this.isStale = true;
@@ -192,4 +171,19 @@ export class InequalitySearch {
     stacked.constraints(point.x, point.G);
     return false;
   }
+}
+
+/** With `isStrict`, the point is to lie well inside. */
+export function searchByRounds(
+  context: Context,
+  program: Program,
+  x: Float64Array,
+  options: AttemptOptions,
+  isStrict: boolean,
+): Outcome {
+  const search = new InequalitySearch(context, program, x, options, isStrict);
+  const outcome = untilOutOfTime(() => search.run());
+  if (outcome === "time-limit") return { x: search.x, reason: outcome, isOutside: true };
+  const { equalities } = zeroMultipliers(program);
+  return { ...outcome, multipliers: outcome.multipliers && { ...outcome.multipliers, equalities } };
 }

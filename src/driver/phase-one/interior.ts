@@ -1,21 +1,21 @@
 // Phase one for path following: from any start to a point strictly inside the blocks, with the program's structure kept.
 import { diagonalPosition, sideOf } from "../../cones/blocks";
-import { NONNEGATIVE } from "../../cones/nonnegative";
+import { isInterruption } from "../../core/budget";
 import { largestMagnitude } from "../../core/vectors";
 import { Cone } from "../../kernel/barrier";
 import type { Kernel } from "../../kernel/kernel";
 import { largestEigenvalue } from "../../kernel/linalg";
 import { dampedPathFollowing, insideBounds, isBilinear } from "../../methods/barrier";
 import { Derivatives } from "../../methods/barrier/derivatives";
-import { termSizes } from "../../methods/barrier/scales";
-import { diagonalPositions, type ExactProgram, isExact, SlackForm } from "../../methods/barrier/slack-form";
+import { SlackForm } from "../../methods/barrier/slack-form";
 import type { Context, Outcome } from "../../methods/method";
+import { solveReduced } from "../../methods/method";
 import { checkFinite, inequalitiesAt } from "../../program/feasibility";
-import type { ConstraintBlock, Program } from "../../program/program";
-import { restrictedTo } from "./domains";
-import { enlarge } from "./enlarge";
-import { inPhaseOne } from "./inequalities";
-import { extended, relaxedProgram } from "./relaxed";
+import type { ConstraintBlock, ExactProgram } from "../../program/program";
+import { relax } from "../../reduce/nonlinear/relaxation";
+import { termSizes } from "../../reduce/scaling/sizes";
+import type { AttemptOptions } from "../nonlinear/local-method";
+import { inPhaseOne } from "./context";
 
 /**
  * With a Lyapunov matrix P, the violation tends to zero with P whatever the gain, and so says nothing about the gain. A
@@ -31,8 +31,6 @@ const SEARCHES = [
 const AT_DEPTH = { tolerance: 1e-5, mostSteps: 100 };
 /** The violation of a bilinear program may have its infimum at infinity. Its search ends once so many steps leave this share of s. */
 const PLATEAU = { steps: 12, share: 0.9 };
-/** A search that has another after it ends once x has grown by this factor. */
-const FAR_AWAY = 1e5;
 /** A slack below this share of its terms is on the boundary. Its weight is at least the second share of them. */
 const ON_BOUNDARY = 1e-6;
 const LEAST_WEIGHT = 1e-2;
@@ -64,7 +62,7 @@ function search(
   form: SlackForm,
   x: Float64Array,
   { depth, damping }: (typeof SEARCHES)[number],
-  givesUp?: "on-plateau" | "far-away",
+  endsOnPlateau: boolean,
 ): Outcome {
   const { kernel } = context;
   const { program, n } = form;
@@ -75,68 +73,40 @@ function search(
     Array(block.order).fill(sideOf(block) > 1 && block.affine ? depth : 0),
   );
   const margins = weights.map((weight, row) => weight * depths[row]);
-  const relaxed = relaxedProgram(program, weights, -1, margins, false);
+  const relaxed = relax(program, { weights, margins, start: 2 + depth, floor: -1 });
   const cone = new Cone(kernel, form.blocks);
   let isInside = Number.isFinite(cone.logDeterminant(S));
   if (isInside) return { x, reason: "converged" };
   const least: number[] = [];
-  const farthest = FAR_AWAY * Math.max(1, largestMagnitude(x));
   const isDone = (at: Float64Array): boolean => {
     isInside = Number.isFinite(cone.logDeterminant(form.slack(at.subarray(0, n))));
     least.push(Math.min(at[n], least.at(-1) ?? Infinity));
     const isFlat = least[least.length - 1] > PLATEAU.share * (least.at(-1 - PLATEAU.steps) ?? Infinity);
-    const isHopeless = givesUp === "on-plateau" ? isFlat : givesUp && largestMagnitude(at) > farthest;
-    return isInside || isHopeless || (depth > 0 && least.length >= AT_DEPTH.mostSteps);
+    return isInside || (endsOnPlateau && isFlat) || (depth > 0 && least.length >= AT_DEPTH.mostSteps);
   };
   const phase = inPhaseOne(context, program, isDone);
   const tolerance = depth > 0 ? AT_DEPTH.tolerance : phase.tolerance;
-  const end = dampedPathFollowing(damping)({ ...phase, tolerance }, relaxed, { x: extended(x, 2 + depth) });
-  if (isInside) return { x: end.x.slice(0, n), reason: "converged" };
-  const multipliers = end.multipliers && {
-    ...end.multipliers,
-    equalities: new Float64Array(form.nonlinearEnd),
-    lower: end.multipliers.lower.slice(0, n),
-    upper: end.multipliers.upper.slice(0, n),
-  };
-  const reason = end.reason === "converged" ? "no-interior" : end.reason;
-  return { x: end.x.slice(0, n), multipliers, units: end.units?.slice(0, n), reason, isOutside: true };
+  const end = solveReduced(dampedPathFollowing(damping), { ...phase, tolerance }, relaxed, { x });
+  if (isInside) return { x: end.x, reason: "converged" };
+  const reason =
+    depth > 0 && !isInterruption(end.reason) ? "no-room" : end.reason === "converged" ? "no-interior" : end.reason;
+  return { ...end, reason, isOutside: true };
 }
 
 /**
- * The violation of a curved matrix inequality may tend to zero at infinity, beside a diagonal entry of the wrong sign:
- * [ab, 1; 1, a] does as a rises to 0 and b falls. So a second search starts where those entries, taken alone, are right.
+ * Ends as `converged` strictly inside the blocks and bounds. Ends as `no-interior` at a stationary point of the
+ * violation, with its multipliers. It leaves h out, and never calls f.
  */
-function searchTwice(context: Context, form: SlackForm, x: Float64Array): Outcome {
-  const from = (own: SlackForm, start: Float64Array, givesUp?: "far-away"): Outcome =>
-    context.kernel.scope(() => search(context, own, start, SEARCHES[SEARCHES.length - 1], givesUp));
-  const S = form.slack(x);
-  const wrong = form.program.blocks.flatMap((block) =>
-    Array.from(sideOf(block) > 1 && !block.affine ? diagonalPositions([block]) : [])
-      .filter((at) => S[at] < 0)
-      .map((offset) => ({ ...block, cone: NONNEGATIVE, order: 1, offset })),
-  );
-  const first = from(form, x, wrong.length > 0 ? "far-away" : undefined);
-  if (!first.isOutside || wrong.length === 0 || context.monitor.interruption()) return first;
-  const signed = from(new SlackForm(restrictedTo(form.program, wrong)[0] as ExactProgram), x);
-  return from(form, signed.isOutside ? x : signed.x);
-}
-
-/**
- * Ends as `converged` strictly inside the blocks and bounds. Ends as `no-interior` at a
- * stationary point of the violation, with its multipliers. It leaves h out, and never calls f.
- */
-export function findInterior(context: Context, program: Program, start: Float64Array): Outcome {
-  if (!isExact(program)) return { x: start, reason: "no-direction", isOutside: true };
+export function findInterior(
+  context: Context,
+  program: ExactProgram,
+  start: Float64Array,
+  options: AttemptOptions,
+): Outcome {
   const form = new SlackForm(program);
   const x = insideBounds(form, start);
   checkFinite(program.blocks, inequalitiesAt(program, x));
-  if (!isBilinear(program, x)) return enlarge(context, form, x) ?? searchTwice(context, form, x);
-  let outcome: Outcome = { x, reason: "no-interior", isOutside: true };
-  for (const way of SEARCHES) {
-    const interruption = context.monitor.interruption();
-    if (interruption) return { ...outcome, reason: interruption };
-    outcome = context.kernel.scope(() => search(context, form, x, way, "on-plateau"));
-    if (outcome.reason === "converged") break;
-  }
-  return outcome;
+  const hasSplit = isBilinear(program, x);
+  const way = SEARCHES[hasSplit ? (options.interiorSearch ?? 0) : SEARCHES.length - 1];
+  return context.kernel.scope(() => search(context, form, x, way, hasSplit));
 }

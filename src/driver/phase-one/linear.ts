@@ -8,6 +8,7 @@ import { clip } from "../../program/feasibility";
 import type { Program } from "../../program/program";
 import { Equalities } from "../../reduce/local/equalities";
 import { Stacked } from "../../reduce/local/stacked";
+import { columnUnits } from "../../reduce/scaling/sizes";
 
 /** Ax = b holds when each row is off by less than this share of its terms. */
 const ROUNDING = 64 * Number.EPSILON;
@@ -32,11 +33,11 @@ function largestMiss({ A, b }: SparseSystem, x: Float64Array): number {
 }
 
 /** Moves x to a nearby point that satisfies the bounds and Ax = b. False if there is none. It calls no function. */
-export function satisfyLinearConstraints({ kernel, monitor }: Context, program: Program, x: Float64Array): boolean {
+export function satisfyLinearConstraints({ kernel, budget }: Context, program: Program, x: Float64Array): boolean {
   clip(program, x);
   const system = program.linearEqualities;
   if (!system || largestMiss(system, x) <= ROUNDING) return true;
-  const stacked = new Stacked(kernel, program, monitor);
+  const stacked = new Stacked(kernel, program, budget);
   const units = columnUnits(system, x.length);
   const equalities = new Equalities(stacked, units);
   let firstMove = 0;
@@ -65,22 +66,6 @@ export function satisfyLinearConstraints({ kernel, monitor }: Context, program: 
   clip(program, cleaned);
   if (largestMiss(system, cleaned) <= largestMiss(system, x)) x.set(cleaned);
   return largestMiss(system, x) <= CONSISTENT;
-}
-
-/** Ruiz's equilibration of A, so that the nearest point does not depend much on the user's units. */
-function columnUnits({ A: { starts, indices, values }, b }: SparseSystem, n: number): Float64Array {
-  const units = new Float64Array(n).fill(1);
-  for (let pass = 0; pass < 4; pass++) {
-    const largest = new Float64Array(n);
-    for (let row = 0; row < b.length; row++) {
-      const columns = indices.subarray(starts[row], starts[row + 1]);
-      const scaled = Float64Array.from(columns, (i, k) => Math.abs(values[starts[row] + k]) * units[i]);
-      const size = largestMagnitude(scaled) || 1;
-      for (const [k, i] of columns.entries()) largest[i] = Math.max(largest[i], scaled[k] / size);
-    }
-    for (let i = 0; i < n; i++) units[i] /= largest[i] || 1;
-  }
-  return units;
 }
 
 /** The shortest u that reaches the equalities within the bounds. `length` is about its size. */

@@ -1,6 +1,5 @@
 // The spectral abscissa is not even Lipschitz. The smoothed one (Vanbiervliet and others, 2009) is the shift s at which
 // the resolvent of A − sI has a given H₂ norm, so minimising s + μ·log of that norm, as μ falls, lowers the abscissa.
-import { PartMonitor } from "../../core/monitor";
 import type { Kernel } from "../../kernel/kernel";
 import type { Context, Method, Outcome } from "../../methods/method";
 import { Curvature, reachAt } from "../../methods/peaks/curvature";
@@ -12,9 +11,9 @@ import { Evaluator } from "../../methods/peaks/point";
 import { isSafelyStable, spectrum, stateMatrix } from "../../methods/peaks/spectrum";
 import type { NormConstraint } from "../../program/norms";
 import type { Program } from "../../program/program";
+import { extended, relax } from "../../reduce/nonlinear/relaxation";
 import { Dense } from "../../systems/dense";
 import { polesOf } from "../../systems/schur";
-import { extended, relaxedProgram } from "./relaxed";
 
 /** μ falls by this factor after a round that gains little, and each round is solved to this tolerance. */
 const [REDUCTION, ROUND_TOLERANCE] = [5, 3e-2];
@@ -76,7 +75,8 @@ const withoutInequalities = (program: Program): Program => ({
 function smoothedProgram(kernel: Kernel, program: Program, start: Float64Array, mu: number): Program {
   const n = start.length - 1;
   const norms = (program.norms ?? []).map((norm) => shiftedNorm(kernel, norm, start.subarray(0, n)));
-  const relaxed = { ...relaxedProgram(withoutInequalities(program), new Float64Array(), -Infinity), norms };
+  const shift = { weights: new Float64Array(), start: start[n], floor: -Infinity, keepsEqualities: true };
+  const relaxed = { ...relax(withoutInequalities(program), shift).program, norms };
   for (const { bound } of norms) [relaxed.lower[bound], relaxed.upper[bound]] = [-Infinity, Infinity];
   const reach = reachAt(kernel, relaxed, start);
   const weights = reach.map((length, i) => (i < n ? (PROXIMAL * mu) / (length + Math.abs(start[i])) ** 2 : 0));
@@ -102,25 +102,27 @@ export function ontoEqualities(kernel: Kernel, program: Program, x: Float64Array
 
 /** Lowers the abscissa until μ is below `context.tolerance` of it or, unless `toTheEnd`, until it is negative. */
 export function lowerAbscissa(context: Context, program: Program, start: Float64Array, toTheEnd: boolean): Outcome {
-  const { kernel, monitor } = context;
+  const { kernel, budget } = context;
   let [x, poles] = [start, spectrum(kernel, program.norms, start)];
   // With a pole on the axis, the slowest other one gives the scale of time.
   const doubt = DOUBT * Math.max(...poles.sizes);
   const slowest = Math.min(...poles.sizes.filter((size) => size > doubt));
   let mu = Math.max(Math.abs(poles.alpha), slowest < Infinity ? slowest / REDUCTION : 1);
   const isDone = (y: Float64Array): boolean => (toTheEnd ? (context.isDone?.(y) ?? false) : y[x.length] < 0);
-  const part = new PartMonitor(monitor, (report) => {
-    const [x, d0, d] = [report.x, report.d0, report.d].map((list) => list.slice(0, -1));
-    return { ...report, phase: "feasibility", objective: null, x, d0, d };
+  const part = budget.part({
+    translate(report) {
+      const [x, d0, d] = [report.x, report.d0, report.d].map((list) => list.slice(0, -1));
+      return { ...report, phase: "feasibility", objective: null, x, d0, d };
+    },
   });
   for (let round = 0; toTheEnd || !isSafelyStable(poles); round++) {
-    const reason = monitor.interruption();
+    const reason = budget.interruption();
     if (reason || !Number.isFinite(poles.alpha) || round === MOST_ROUNDS) return { x, reason: reason ?? "no-interior" };
     if (mu < HOPELESS * poles.alpha) return { x, reason: "no-interior" };
     if (mu < -context.tolerance * poles.alpha) break;
     const from = { x: extended(x, poles.alpha + mu) };
     const found = followPeaks(
-      { kernel, monitor: part, tolerance: ROUND_TOLERANCE, isDone },
+      { kernel, budget: part, tolerance: ROUND_TOLERANCE, isDone },
       smoothedProgram(kernel, program, from.x, mu),
       from,
     );

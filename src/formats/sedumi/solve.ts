@@ -1,8 +1,9 @@
+import { budgetOf } from "../../core/budget";
 import { checkOptions, SDP_RULES, type SdpOptions } from "../../core/options";
 import type { Result, Status } from "../../core/types";
 import { dot, largestMagnitude, toList } from "../../core/vectors";
-import { conicMonitor, solveConic } from "../../driver/conic/solve-conic";
 import type { Kernel } from "../../kernel/kernel";
+import { solveConic } from "../../solve/sdp";
 import { openMat } from "../matlab/open";
 import { dualProgram, primalOf } from "./dual-program";
 import { readSedumi, type SedumiProblem } from "./read";
@@ -58,14 +59,14 @@ export function solveSedumi(kernel: Kernel, bytes: Uint8Array, given?: SedumiOpt
   const { margin: _, warmStart: __, ...rules } = SDP_RULES;
   const options = checkOptions(given, rules);
   const { tolerance = 1e-6 } = options;
-  const monitor = conicMonitor(options);
+  const budget = budgetOf(options);
   const problem = readSedumi(openMat(bytes));
-  const dual = solveConic(kernel, dualProgram(problem), options, monitor);
+  const dual = solveConic(kernel, dualProgram(problem), options, budget);
   if (dual.status !== "infeasible") return inPrimalTerms(problem, dual, tolerance);
 
   // Without a dual point the primal is unbounded, or infeasible too. The same problem with c = 0 tells which.
   const ray = primalOf(problem, dual);
-  const search = solveConic(kernel, dualProgram({ ...problem, c: problem.c.map(() => 0) }), options, monitor);
+  const search = solveConic(kernel, dualProgram({ ...problem, c: problem.c.map(() => 0) }), options, budget);
   const result = inPrimalTerms(problem, search, tolerance);
   result.info.dinf = 1;
   if (!result.feasible) return result;

@@ -4,9 +4,9 @@ import { addTransposedProduct, rowCount, type SparseRows } from "../../core/spar
 import { largestMagnitude } from "../../core/vectors";
 import { type Aim, Cone, NewtonSystem } from "../../kernel/barrier";
 import type { Kernel } from "../../kernel/kernel";
+import { findScales, type Scales, variableUnits } from "../../reduce/scaling/sizes";
 import { Damping } from "./damping";
 import { Derivatives, withKroneckerBlocks } from "./derivatives";
-import { findScales, type Scales, variableUnits } from "./scales";
 import type { SlackForm } from "./slack-form";
 
 /** A point that is strictly feasible in the inequalities. */

@@ -1,6 +1,6 @@
 import { sideOf } from "../../cones/blocks";
 import type { Coefficients } from "../../core/coefficients";
-import { termSizes } from "./scales";
+import { termSizes } from "../../reduce/scaling/sizes";
 import { DAMPING } from "./settings";
 import { diagonalPositions, type SlackForm } from "./slack-form";
 

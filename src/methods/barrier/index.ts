@@ -1,9 +1,12 @@
 // Feasible primal-dual path following: see docs/path-following.md.
 import { allHold, blockLength, sideOf } from "../../cones/blocks";
+import { Cone } from "../../kernel/barrier";
 import type { Kernel } from "../../kernel/kernel";
+import type { Estimate } from "../../program/estimate";
 import { inequalitiesAt } from "../../program/feasibility";
-import type { Program } from "../../program/program";
-import type { Context, Estimate, Method, Outcome } from "../method";
+import type { ExactProgram, Program } from "../../program/program";
+import { isExact } from "../../program/program";
+import type { Context, Method, Outcome } from "../method";
 import { Barrier, type Iterate } from "./barrier";
 import { findSplit } from "./bilinear/split";
 import { BilinearSteps } from "./bilinear/steps";
@@ -11,7 +14,7 @@ import { NewtonSteps } from "./newton-steps";
 import { follow } from "./path";
 import { Progress } from "./progress";
 import { CLEARANCE, DAMPING, DENSE_WORK } from "./settings";
-import { type ExactProgram, isExact, SlackForm } from "./slack-form";
+import { SlackForm } from "./slack-form";
 import { coldStart, warmStart } from "./start";
 
 /** Whether the program has a curved matrix inequality, and is a linear SDP once a few variables are fixed. */
@@ -46,20 +49,23 @@ export const needsPathFollowing = (program: Program, x: Float64Array): boolean =
 export const insideBounds = (form: SlackForm, x: Float64Array, clearance = CLEARANCE.cold): Float64Array =>
   form.insideBounds(x, (slack, size, b) => (slack > 0 && form.bounds[b].limit === 0 ? 0 : clearance * size));
 
-function run(
-  context: Context,
-  program: ExactProgram,
-  start: Estimate,
-  strength: number,
-  design: Float64Array,
-): Outcome {
+/** Whether x is strictly inside the inequalities, once it is moved off its bounds. */
+export const isInterior = (kernel: Kernel, form: SlackForm, x: Float64Array): boolean =>
+  kernel.scope(() => {
+    const cone = new Cone(kernel, form.blocks);
+    return [CLEARANCE.cold, CLEARANCE.warm].some((clearance) =>
+      Number.isFinite(cone.logDeterminant(form.slack(insideBounds(form, x, clearance)))),
+    );
+  });
+
+function run(context: Context, program: ExactProgram, start: Estimate, strength: number): Outcome {
   const form = new SlackForm(program);
   const barrier = new Barrier(context.kernel, form, strength);
   const progress = new Progress(context, barrier, start.x);
   const x = insideBounds(form, start.x, start.multipliers ? CLEARANCE.warm : CLEARANCE.cold);
   const isHeld = findSplit(program, x);
   const bilinear = isHeld && new BilinearSteps(context, barrier, progress, isHeld);
-  progress.offer(design);
+  progress.offer(start.incumbent ?? start.x);
 
   let first: Iterate | undefined;
   if (start.multipliers)
@@ -92,14 +98,14 @@ function run(
   return progress.outcome(context.isDone ? reason : follow(barrier, progress, last, () => finishing));
 }
 
-/** Path following with a damping of this strength. If `design` is feasible, no point that is shown or returned is worse. */
+/** Path following with a damping of this strength. */
 export const dampedPathFollowing =
-  (strength: number, design?: Float64Array): Method =>
+  (strength: number): Method =>
   (context, program, start) =>
     isExact(program)
-      ? context.kernel.scope(() => run(context, program, start, strength, design ?? start.x))
+      ? context.kernel.scope(() => run(context, program, start, strength))
       : { x: start.x, reason: "no-direction" };
 
-/** Needs a start that is strictly inside the blocks, or multipliers with one that is nearly so. */
+/** Needs a start that `isInterior`, or multipliers with one that is nearly so. */
 export const followPath: Method = (context, program, start) =>
-  dampedPathFollowing(start.multipliers ? DAMPING.strong : DAMPING.weak)(context, program, start);
+  dampedPathFollowing(start.multipliers || start.incumbent ? DAMPING.strong : DAMPING.weak)(context, program, start);

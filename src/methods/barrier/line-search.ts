@@ -1,9 +1,9 @@
 // Armijo's rule on the merit function φ + Σ wⱼ·|eⱼ|, with second-order corrections for the curvature of the constraints.
 import { addScaled, dot, largestMagnitude } from "../../core/vectors";
 import type { Aim, NewtonStep, NewtonSystem } from "../../kernel/barrier";
+import { relativeLength } from "../../reduce/scaling/sizes";
 import type { Barrier, Iterate, Linearisation } from "./barrier";
 import type { Move } from "./path";
-import { relativeLength } from "./scales";
 import { LINE_SEARCH } from "./settings";
 
 /** What one search has to go on. */

@@ -1,13 +1,13 @@
 // The general case: one primal-dual Newton system for each step, with its inertia corrected, and a line search.
 import type { Stage } from "../../core/types";
 import { dot, largestMagnitude } from "../../core/vectors";
+import { objectiveSize, relativeLength } from "../../reduce/scaling/sizes";
 import type { Context } from "../method";
 import type { Barrier, Iterate } from "./barrier";
 import { InertiaCorrection } from "./inertia";
 import { LineSearch, type Search } from "./line-search";
 import type { Expansion, Move, Steps } from "./path";
 import type { Progress } from "./progress";
-import { objectiveSize, relativeLength } from "./scales";
 import { BLOCKED, CENTRED, ENDING, FIRST_GAP, INERTIA, LEAST_SIZE, MOST_LAG, REDUCTION, SADDLE } from "./settings";
 
 type Local = Pick<Search, "at" | "linear" | "system">;

@@ -1,9 +1,10 @@
 import type { Stage } from "../../core/types";
 import { toList } from "../../core/vectors";
-import type { Context, Estimate, Multipliers, Outcome, Reason } from "../method";
+import type { Estimate, Multipliers } from "../../program/estimate";
+import { rowSizes } from "../../reduce/scaling/sizes";
+import type { Context, Outcome, Reason } from "../method";
 import type { Barrier, Iterate, Point } from "./barrier";
 import type { Move } from "./path";
-import { rowSizes } from "./scales";
 import { ENDING, EQUALITY_SHARE } from "./settings";
 
 type Design = Pick<Point, "x" | "f">;
@@ -28,7 +29,7 @@ export class Progress {
   }
 
   interruption(): Reason | undefined {
-    return this.isDone ? "converged" : this.context.monitor.interruption();
+    return this.isDone ? "converged" : this.context.budget.interruption();
   }
 
   /** Whether the linear equalities hold, and with `all` the others too. */
@@ -111,7 +112,7 @@ export class Progress {
     const from = this.shown;
     const { x, f } = point instanceof Float64Array ? { x: point, f: null } : point;
     this.shown = x;
-    this.context.monitor.step(stage, () => {
+    this.context.budget.step(stage, () => {
       const step = x === from ? 0 : length;
       const d = toList(x.map((entry, i) => (entry - from[i]) / length));
       const largestEigenvalue = form.length > 0 ? form.violation(kernel, x) : null;

@@ -5,19 +5,9 @@ import { NONNEGATIVE } from "../../cones/nonnegative";
 import { addProduct, addTransposedProduct } from "../../core/sparse";
 import { addScaled } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
-import type { Program } from "../../program/program";
+import type { Multipliers } from "../../program/estimate";
+import type { ExactProgram } from "../../program/program";
 import type { Structure } from "../../program/structure";
-import type { Multipliers } from "../method";
-
-/** A model's program, whose derivatives are exact and keep their patterns. */
-export type ExactProgram = Program &
-  Required<Pick<Program, "gradient" | "structure">> & {
-    /** Whether the last variables v only take up the misses of h, at a convex cost: the equalities are h(x) − v = 0. */
-    isElastic?: boolean;
-  };
-
-export const isExact = (program: Program): program is ExactProgram =>
-  program.gradient !== undefined && program.structure !== undefined;
 
 /** The slack sign·(limit − x[variable]). */
 export interface Bound {

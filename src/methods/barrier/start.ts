@@ -1,10 +1,10 @@
 // The first iterate and the first μ of the general case.
 import { addScaled, dot } from "../../core/vectors";
-import type { Multipliers } from "../method";
+import type { Multipliers } from "../../program/estimate";
+import { objectiveSize, termSizes } from "../../reduce/scaling/sizes";
 import type { Barrier, Iterate, Linearisation, Point, PrimalDual } from "./barrier";
 import { InertiaCorrection } from "./inertia";
 import type { Progress } from "./progress";
-import { objectiveSize, termSizes } from "./scales";
 import { DAMPING, FIRST_GAP, LINE_SEARCH, WARM_START } from "./settings";
 
 /** X + share·diag(sizes) */

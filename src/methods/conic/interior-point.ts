@@ -1,5 +1,5 @@
 // The conic method: one call of the kernel's interior-point loop.
-import type { Interruption, StepReport } from "../../core/monitor";
+import type { Interruption, StepReport } from "../../core/budget";
 import { rowLength } from "../../core/sparse-algebra";
 import { solveQsdp } from "../../kernel/qsdp";
 import type { QsdpProgress, QsdpSettings, Units } from "../../kernel/qsdp-types";
@@ -37,7 +37,7 @@ const REASONS = {
 } as const;
 
 export function runInteriorPoint(
-  { kernel, monitor, tolerance }: Context,
+  { kernel, budget, tolerance }: Context,
   program: ConicProgram,
   { warm, reach, isCentred }: ConicStart,
   report: (progress: QsdpProgress) => StepReport,
@@ -50,29 +50,29 @@ export function runInteriorPoint(
     proof.lambda[absurd] = -1 / equalities.b[absurd];
     return { point: proof, reason: "multipliers-diverged" };
   }
-  if (monitor.outOfTime()) return { point, reason: "time-limit" };
+  if (budget.outOfTime()) return { point, reason: "time-limit" };
 
   const aim = Math.min(AIM * tolerance, LOOSEST_AIM);
   const settings: QsdpSettings = {
     feasibility: aim,
     absoluteGap: aim,
     relativeGap: aim,
-    maxIterations: monitor.iterationsLeft,
+    maxIterations: budget.iterationsLeft,
     warm: warm !== undefined,
     reach,
     equilibrate: true,
     endInside: true,
     endCentred: isCentred,
   };
-  if (monitor.needsEveryStep) {
+  if (budget.needsEveryStep) {
     settings.onIteration = (progress) => {
-      monitor.step("interior-point", () => report(progress));
-      return monitor.iterationsLeft <= 0 || monitor.interruption() === undefined;
+      budget.step("interior-point", () => report(progress));
+      return budget.iterationsLeft <= 0 || budget.interruption() === undefined;
     };
   }
   const { status, iterations, units } = solveQsdp(kernel, program, settings, point);
-  if (!monitor.needsEveryStep) monitor.count("interior-point", iterations);
+  if (!budget.needsEveryStep) budget.count("interior-point", iterations);
   if (status === "stopped" || status === "iteration-limit")
-    return { point, reason: monitor.interruption() ?? "time-limit" };
+    return { point, reason: budget.interruption() ?? "time-limit" };
   return { point, units, reason: REASONS[status] };
 }

@@ -1,8 +1,9 @@
 // Algorithm A's scheme on inequalities that are chosen anew at each iterate: a QSDP for the direction, a second one that
 // corrects it into the set, a search among feasible points, and BFGS.
 import { dot, toList } from "../../core/vectors";
+import type { Estimate } from "../../program/estimate";
 import type { Program } from "../../program/program";
-import type { Context, Estimate, Method, Outcome, Reason } from "../method";
+import type { Context, Method, Outcome, Reason } from "../method";
 import { Curvature } from "./curvature";
 import { correct, FIRST_CORRECTIONS, NOISE, type Step, searchLine } from "./line-search";
 import { Evaluator, type Linearisation, type PeakMultipliers } from "./point";
@@ -90,7 +91,7 @@ class Descent {
     if (current.objective < -DIVERGED) return "diverged";
     const gained = (history.at(-1 - PATIENCE - this.at.x.length) ?? Infinity) - current.objective;
     if (gained < Math.max(context.tolerance, NOISE) * curvature.scale) return "slow";
-    return context.monitor.interruption() ?? (failures === MOST_FAILURES ? "no-step" : undefined);
+    return context.budget.interruption() ?? (failures === MOST_FAILURES ? "no-step" : undefined);
   }
 
   private advance(step: Step, { d, multipliers }: Direction, error: number): void {
@@ -105,7 +106,7 @@ class Descent {
     [this.current, this.at, this.gradient] = [step, at, gradient];
     this.history.push(step.objective);
     this.untested++;
-    context.monitor.step("peaks", () => ({
+    context.budget.step("peaks", () => ({
       phase: "optimality",
       x: toList(at.x),
       objective: step.objective,

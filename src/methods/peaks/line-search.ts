@@ -51,7 +51,7 @@ export function correct(
 
 /** Armijo's search with the true norms. Each trial is corrected into the set, and f is called nowhere else. */
 export function searchLine(
-  { monitor }: Context,
+  { budget }: Context,
   evaluator: Evaluator,
   curvature: Curvature,
   from: Step,
@@ -62,7 +62,7 @@ export function searchLine(
   const slope = Math.min(0, dot(gradient, d));
   const noise = NOISE * curvature.scale;
   let length = first;
-  for (let trial = 0; trial < MOST_TRIALS && !monitor.outOfTime(); trial++) {
+  for (let trial = 0; trial < MOST_TRIALS && !budget.outOfTime(); trial++) {
     const reached = evaluator.evaluate(moved(from.point.x, length, d));
     const point = correct(evaluator, curvature, reached);
     const objective = point ? evaluator.program.objective(point.x) : NaN;

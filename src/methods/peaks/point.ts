@@ -5,9 +5,9 @@ import { addAdjoint } from "../../core/coefficients";
 import { addProduct, toDense } from "../../core/sparse";
 import { addScaled, dot } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
+import type { Multipliers } from "../../program/estimate";
 import type { NormConstraint } from "../../program/norms";
 import type { Program } from "../../program/program";
-import type { Multipliers } from "../method";
 import { addCutGradient, type Cut, type Measurement, type Warnings, type WeightedCut } from "./cut";
 import { measure } from "./measure";
 

@@ -1,4 +1,4 @@
-import { untilOutOfTime } from "../../core/monitor";
+import { untilOutOfTime } from "../../core/budget";
 import { Iterate } from "../../reduce/local/iterate";
 import { Stacked } from "../../reduce/local/stacked";
 import { scaleAtFirstPoint } from "../../reduce/scaling/first-point";
@@ -36,7 +36,7 @@ function iterateToEnd(run: Run): Reason {
 export const algorithmA =
   (settings: Settings, keepsUnits = false): Method =>
   (context, program, start) => {
-    const iterate = new Iterate(new Stacked(context.kernel, program, context.monitor), start.x);
+    const iterate = new Iterate(new Stacked(context.kernel, program, context.budget), start.x);
     if (start.units) iterate.units.set(start.units);
     let run: Run | undefined;
     const reason = untilOutOfTime(() => {

@@ -1,6 +1,6 @@
 // Carries multipliers between the standard form and the rows of the stacked matrix.
+import type { Multipliers } from "../../program/estimate";
 import type { Stacked } from "../../reduce/local/stacked";
-import type { Multipliers } from "../method";
 import type { Descent } from "./descent";
 
 export function stackMultipliers(

@@ -1,9 +1,10 @@
-import type { StepReport } from "../../core/monitor";
+import type { StepReport } from "../../core/budget";
 import { toList } from "../../core/vectors";
+import type { Estimate } from "../../program/estimate";
 import type { Iterate } from "../../reduce/local/iterate";
 import { differencedHessian } from "../../reduce/local/second-differences";
 import type { VariableScaling } from "../../reduce/scaling/units";
-import type { Context, Estimate } from "../method";
+import type { Context } from "../method";
 import type { Descent } from "./descent";
 import type { Directions } from "./directions/directions";
 import { PrintedDirections } from "./directions/printed";
@@ -101,7 +102,7 @@ export class Run {
     move.t = step.t;
     this.termination.noteStep(step);
     this.watchdog?.noteStep(step.t);
-    this.context.monitor.step("algorithm-a", () => (this.watchdog?.anchor ? undefined : this.describe(step, descent)));
+    this.context.budget.step("algorithm-a", () => (this.watchdog?.anchor ? undefined : this.describe(step, descent)));
     const hasLearnt = this.hessian.update(move) && !step.wasBlocked;
     // What cut the step may be no curvature of the Lagrangian: a boundary without a multiplier, or the penalty.
     if (!hasLearnt && step.t < BLOCKED && !this.settings.asPrinted) this.shorten(descent, BLOCKED / step.t);

@@ -57,7 +57,7 @@ export class Subproblems {
     /** Multipliers for the very first subproblem to start from. */
     guess?: Float64Array,
   ) {
-    const { monitor, tolerance } = context;
+    const { budget, tolerance } = context;
     const { stacked, linear } = iterate;
     const { n, layout } = stacked;
     this.descent = new Descent(stacked);
@@ -81,7 +81,7 @@ export class Subproblems {
       relativeGap: asPrinted ? PRINTED_GAP : LOOSEST_GAP,
       maxIterations: MOST_ITERATIONS,
       warm: false,
-      onIteration: monitor.needsEveryStep ? () => !monitor.outOfTime() : undefined,
+      onIteration: budget.needsEveryStep ? () => !budget.outOfTime() : undefined,
     };
   }
 
@@ -227,7 +227,7 @@ export class Subproblems {
     const { c, H } = this.qsdp;
     const { units, gradient, point, linear } = this.iterate;
     const n = c.length;
-    this.context.monitor.checkTime();
+    this.context.budget.checkTime();
     const isHeld = !this.equalities || this.merit.violation(point.G) <= HELD;
     this.hessian.writeScaled(H, this.descent.multipliers, (isHeld ? this.held : linear.equalities)?.space);
     let steepest = 0;
@@ -261,7 +261,7 @@ export class Subproblems {
     const { stacked, linear, point, units } = this.iterate;
     const { factors, rounding } = linear;
     const { rows, diagonals } = stacked.layout;
-    context.monitor.checkTime();
+    context.budget.checkTime();
     linear.scaleConstant(constant, 1, qsdp.constant);
     for (let row = 0; row < rows; row++) {
       const isRounded = inside && row < stacked.equalityRows.row && stacked.allowance[row] === 0;
@@ -274,7 +274,7 @@ export class Subproblems {
     if (answer.lambda.length !== rank) answer.lambda = new Float64Array(rank);
     settings.warm = warm;
     const { status, primalError } = solveSubproblem(this.iterate, qsdp, settings, answer);
-    context.monitor.checkTime();
+    context.budget.checkTime();
     if (status === "infeasible" || status === "unbounded") return false;
     if (!(primalError <= MOST_PRIMAL_ERROR) || !isFiniteArray(answer.x) || !isFiniteArray(answer.M)) return false;
     equalities?.space.project(answer.x, b);

@@ -74,7 +74,7 @@ export class Termination {
     }
     this.lastGain = gain;
     if (this.isBottomless()) return "diverged";
-    const interruption = this.context.monitor.interruption();
+    const interruption = this.context.budget.interruption();
     if (interruption) return interruption;
     const { n } = this.iterate.stacked;
     if (this.isQuasiNewton && n <= MOST_DIFFERENCED && steps >= BFGS_STEPS.least + BFGS_STEPS.perVariable * n)

@@ -1,5 +1,6 @@
 import type { Kernel } from "../../kernel/kernel";
-import { cholesky, invert, multiply, solveLinear } from "../../kernel/linalg";
+import { cholesky, invert, multiply, solveLinear, symmetricEigen } from "../../kernel/linalg";
+import type { Algebra } from "../graph/algebra";
 import { determinant, plainAlgebra } from "../graph/algebra";
 import type { Model } from "../model";
 import type { TapeAlgebra } from "../tape/store";
@@ -27,13 +28,23 @@ export function kernelAlgebra(kernel: Kernel): TapeAlgebra {
   };
 }
 
+/** The same for the graph, which takes eigenvalues too. */
+export function graphAlgebra(kernel: Kernel): Algebra {
+  const eigenvalues = (n: number, A: Float64Array): Float64Array => {
+    const values = new Float64Array(n);
+    return symmetricEigen(kernel, n, A, values) ? values : values.fill(NaN);
+  };
+  return { ...kernelAlgebra(kernel), eigenvalues };
+}
+
 /** A model, or one that was rewritten from it. */
 export type Compilable = Pick<Model, "unknowns" | "changed" | "cache"> & { readonly definition: Source };
 
 /**
- * Lends `use` the model's compiled form, loaded with its parameters. A solve inside a callback gets a form of its own.
+ * The model's compiled form, loaded with its parameters. It leaves the cache until it is released, so that a solve inside
+ * a callback gets a form of its own.
  */
-export function withCompiled<T>(kernel: Kernel, model: Compilable, use: (compiled: Compiled) => T): T {
+export function borrowCompiled(kernel: Kernel, model: Compilable): { compiled: Compiled; release(): void } {
   const { cache } = model;
   const algebra = kernelAlgebra(kernel);
   cache.prepared ??= new Prepared(model.definition);
@@ -42,10 +53,16 @@ export function withCompiled<T>(kernel: Kernel, model: Compilable, use: (compile
     ? cache.compiled
     : new Compiled(cache.prepared, model.unknowns, instance);
   cache.compiled = undefined;
-  try {
-    compiled.load(instance, algebra);
-    return use(compiled);
-  } finally {
+  compiled.load(instance, algebra);
+  const release = (): void => {
     cache.compiled = compiled;
-  }
+  };
+  return { compiled, release };
+}
+
+export function withCompiled<T>(kernel: Kernel, model: Compilable, use: (compiled: Compiled) => T): T {
+  const { compiled, release } = borrowCompiled(kernel, model);
+  const used = use(compiled);
+  release();
+  return used;
 }

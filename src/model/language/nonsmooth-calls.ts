@@ -1,6 +1,6 @@
 import { NlsdpError } from "../../core/errors";
 import { isNonsmooth } from "../atoms";
-import { checkCurvature } from "../convex/index";
+import { checkCurvature } from "../convex/refusal";
 import type { Expression } from "../expression";
 import { partsOf } from "../functions/complex";
 import { inOrder, type Node } from "../graph/node";

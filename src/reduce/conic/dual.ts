@@ -16,8 +16,8 @@ import {
   transpose,
 } from "../../core/sparse-algebra";
 import { type ConicProgram, constraintValue, equalitiesOf } from "../../program/conic";
+import type { ConicReduction } from "../reduction";
 import type { Twins } from "./hermitian";
-import type { Reduction } from "./reduction";
 
 const negated = (v: Float64Array): Float64Array => v.map((entry) => 0 - entry);
 
@@ -31,7 +31,7 @@ function copiesFor(H: SparseRows, first: number): { copied: Int32Array; Hw: Spar
   return { copied, Hw: product(full, move), lower: product(transpose(move), product(H, move)) };
 }
 
-export function dualise(program: ConicProgram, { of, signs }: Twins): Reduction {
+export function dualise(program: ConicProgram, { of, signs }: Twins): ConicReduction {
   const { c, blocks, constant, coefficients } = program;
   const { A, b } = equalitiesOf(program);
   const { mirror } = gridOf(blocks);
@@ -80,7 +80,7 @@ export function dualise(program: ConicProgram, { of, signs }: Twins): Reduction 
       coefficients: asCoefficients(cone.finish(constant.length)),
       equalities: { A: stationarity.finish(size), b: negated(c) },
     },
-    restore({ x: u, lambda }) {
+    invert({ x: u, lambda }) {
       const M = new Float64Array(constant.length);
       for (let k = 0; k < m; k++) {
         const at = entries[k];
@@ -89,7 +89,7 @@ export function dualise(program: ConicProgram, { of, signs }: Twins): Reduction 
       }
       return { x: negated(lambda), M, lambda: u.slice(m, m + b.length) };
     },
-    reduce({ x, M, lambda }) {
+    apply({ x, M, lambda }) {
       const u = new Float64Array(size);
       u.set(gather(M, entries));
       u.set(lambda, m);

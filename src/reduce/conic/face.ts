@@ -20,16 +20,16 @@ import { addScaled, dot, largestMagnitude, norm } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { isPositiveDefinite } from "../../kernel/linalg";
 import {
+  adjointAt,
   type ConicPoint,
   type ConicProgram,
   constraintValue,
   curvature,
   equalitiesOf,
   origin,
-  pull,
 } from "../../program/conic";
+import type { ConicReduction } from "../reduction";
 import { type Exposure, expose, type RangeVector, rangeOf } from "./exposing";
-import type { Reduction } from "./reduction";
 import { withoutRows } from "./regroup";
 import { CONSISTENT } from "./substitution";
 
@@ -70,7 +70,7 @@ function naturalShift(program: ConicProgram, matrices: readonly Block[], { x, M 
   addScaled(gradient, 1, program.c);
   const size = largestMagnitude(gradient);
   const trace = Math.abs(dot(identity.M, constraintValue(program, x)));
-  const shift = Math.min(size / norm(pull(program, identity)), (size + Math.abs(dot(gradient, x))) / trace);
+  const shift = Math.min(size / norm(adjointAt(program, identity)), (size + Math.abs(dot(gradient, x))) / trace);
   return shift > 0 && shift < Infinity ? shift : largestMagnitude(M);
 }
 
@@ -107,7 +107,7 @@ function onHyperplane(program: ConicProgram, { W }: Exposure, x: Float64Array): 
   const { mirror } = gridOf(program.blocks);
   const exposing = origin(program);
   for (const [at, value] of W) exposing.M[at] = exposing.M[mirror[at]] = value;
-  const normal = pull(program, exposing);
+  const normal = adjointAt(program, exposing);
   const distance = (dot(normal, x) + dot(program.constant, exposing.M)) / dot(normal, normal);
   return distance ? x.map((entry, i) => entry - distance * normal[i]) : x;
 }
@@ -116,7 +116,7 @@ export function restrictToFace(
   kernel: Kernel,
   program: ConicProgram,
   largestOrder: number,
-): (Reduction & { sources: Int32Array }) | undefined {
+): (ConicReduction & { sources: Int32Array }) | undefined {
   const { blocks, constant, coefficients } = program;
   const found = expose(program, largestOrder);
   const basis = found && found.W.size > 0 && rangeOf(program, found.W);
@@ -145,7 +145,7 @@ export function restrictToFace(
     name: "face",
     program: reduced,
     sources,
-    restore({ x, M: inner, lambda }, meaning) {
+    invert({ x, M: inner, lambda }, meaning) {
       const M = scatter(inner, sources, constant.length);
       const point = { x, M, lambda: scatter(lambda, kept, b.length) };
       if (meaning === "iterate") return point;
@@ -156,7 +156,7 @@ export function restrictToFace(
       moveIntoCone(kernel, program, found, point);
       return point;
     },
-    reduce({ x, M, lambda }) {
+    apply({ x, M, lambda }) {
       const start = new Float64Array(right.length);
       start.set(gather(lambda, kept));
       return { x, M: gather(M, sources), lambda: start };

@@ -9,7 +9,7 @@ import { addScaled, largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { multiply, symmetricEigen } from "../../kernel/linalg";
 import { type ConicProgram, constraintValue } from "../../program/conic";
-import type { Reduction } from "./reduction";
+import type { ConicReduction } from "../reduction";
 import { withoutRows } from "./regroup";
 
 /** An eigenvalue below this is zero, once the largest entry of each row is about 1. */
@@ -36,7 +36,7 @@ function dependentRows(kernel: Kernel, { order }: Block, first: Float64Array, se
   });
 }
 
-export function dropNullSpace(kernel: Kernel, program: ConicProgram): Reduction | undefined {
+export function dropNullSpace(kernel: Kernel, program: ConicProgram): ConicReduction | undefined {
   const { c, blocks, constant, coefficients } = program;
   const { starts, values } = coefficients;
   const random = seededRandom(1);
@@ -58,7 +58,7 @@ export function dropNullSpace(kernel: Kernel, program: ConicProgram): Reduction 
   return {
     name: "face",
     program: reduced,
-    restore: (point) => ({ ...point, M: scatter(point.M, sources, constant.length) }),
-    reduce: (point) => ({ ...point, M: gather(point.M, sources) }),
+    invert: (point) => ({ ...point, M: scatter(point.M, sources, constant.length) }),
+    apply: (point) => ({ ...point, M: gather(point.M, sources) }),
   };
 }

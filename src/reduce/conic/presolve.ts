@@ -2,11 +2,12 @@
 import { rowLength } from "../../core/sparse-algebra";
 import type { Kernel } from "../../kernel/kernel";
 import type { ConicProgram } from "../../program/conic";
+import type { ConicChain } from "../reduction";
+import { Chain } from "../reduction";
 import { dualise } from "./dual";
 import { restrictToFace } from "./face";
 import { findTwins, type Twins } from "./hermitian";
 import { dropNullSpace } from "./null-space";
-import { Presolved } from "./reduction";
 import { splitBlocks } from "./split";
 import { type PivotRule, substitute } from "./substitution";
 import { type Shape, shapeOf } from "./work";
@@ -25,7 +26,7 @@ const LEAST_DUAL_PIVOT = 1e-13;
 
 const fixes: PivotRule = (_, length) => length === 1;
 
-function repeat(start: Presolved, round: (current: Presolved) => Presolved): Presolved {
+function repeat(start: ConicChain, round: (current: ConicChain) => ConicChain): ConicChain {
   let current = start;
   for (let count = 0; count < MOST_ROUNDS; count++) {
     const next = round(current);
@@ -36,25 +37,25 @@ function repeat(start: Presolved, round: (current: Presolved) => Presolved): Pre
 }
 
 /** The equalities of a face fix variables, and that may show the next face. */
-const onFace = (kernel: Kernel, start: Presolved, largestOrder: number): Presolved =>
+const onFace = (kernel: Kernel, start: ConicChain, largestOrder: number): ConicChain =>
   repeat(start, (current) => {
-    const next = current.apply((program) => restrictToFace(kernel, program, largestOrder));
-    return next === current ? next : repeat(next, (face) => face.apply((program) => substitute(program, fixes)));
+    const next = current.with((program) => restrictToFace(kernel, program, largestOrder));
+    return next === current ? next : repeat(next, (face) => face.with((program) => substitute(program, fixes)));
   });
 
 /** Outside matrices, a sparse factorisation does as well as substitution, so there only short rows are used. */
-const withoutDefined = (start: Presolved): Presolved =>
+const withoutDefined = (start: ConicChain): ConicChain =>
   repeat(start, (current) =>
-    current.apply((program) => {
+    current.with((program) => {
       const { inMatrix } = shapeOf(program);
       return substitute(program, (i, length, share) => (length <= 2 || inMatrix[i] > 0) && share >= LEAST_PIVOT);
     }),
   );
 
-const inDualForm = (start: Presolved, twins: Twins): Presolved =>
+const inDualForm = (start: ConicChain, twins: Twins): ConicChain =>
   repeat(
-    start.apply((program) => dualise(program, twins)),
-    (current) => current.apply((program) => substitute(program, (_i, _length, share) => share >= LEAST_DUAL_PIVOT)),
+    start.with((program) => dualise(program, twins)),
+    (current) => current.with((program) => substitute(program, (_i, _length, share) => share >= LEAST_DUAL_PIVOT)),
   );
 
 /** The variables in matrices that H holds. */
@@ -65,7 +66,7 @@ function countCurved({ H }: ConicProgram, { inMatrix }: Shape): number {
 }
 
 /** As written, without the variables that equalities define, or dual: whichever takes the fewest operations. */
-function cheapestForm(written: Presolved): Presolved {
+function cheapestForm(written: ConicChain): ConicChain {
   const { program } = written;
   // The dense factorisation of everything is the most that an iteration can cost.
   const p = program.equalities?.b.length ?? 0;
@@ -75,7 +76,7 @@ function cheapestForm(written: Presolved): Presolved {
   if (matrixVariables === 0) return written;
   const curved = countCurved(program, shape);
   let [best, work] = [written, shape.work];
-  const consider = (form: Presolved): void => {
+  const consider = (form: ConicChain): void => {
     const { work: needed } = shapeOf(form.program);
     if (needed < WORTHWHILE * work) [best, work] = [form, needed];
   };
@@ -91,19 +92,19 @@ function cheapestForm(written: Presolved): Presolved {
 }
 
 /** Faces at any cost, also behind the variables that equalities define. */
-function onEveryFace(kernel: Kernel, start: Presolved): Presolved {
-  const reduce = (from: Presolved): Presolved =>
-    onFace(kernel, from, Infinity).apply((program) => dropNullSpace(kernel, program));
+function onEveryFace(kernel: Kernel, start: ConicChain): ConicChain {
+  const reduce = (from: ConicChain): ConicChain =>
+    onFace(kernel, from, Infinity).with((program) => dropNullSpace(kernel, program));
   const plain = reduce(start);
   const deeper = reduce(withoutDefined(plain));
   return deeper.count("face") > plain.count("face") ? deeper : plain;
 }
 
-export function presolve(kernel: Kernel, program: ConicProgram, faces: "none" | "cheap" | "all" = "cheap"): Presolved {
-  let current = new Presolved(program);
+export function presolve(kernel: Kernel, program: ConicProgram, faces: "none" | "cheap" | "all" = "cheap"): ConicChain {
+  let current: ConicChain = new Chain(program);
   if (faces === "cheap") current = onFace(kernel, current, LARGEST_FACE_ORDER);
   if (faces === "all") current = onEveryFace(kernel, current);
-  const split = current.apply(splitBlocks);
+  const split = current.with(splitBlocks);
   const form = cheapestForm(split);
-  return form === split ? form : form.apply(splitBlocks);
+  return form === split ? form : form.with(splitBlocks);
 }

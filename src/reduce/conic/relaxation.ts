@@ -1,14 +1,14 @@
 import type { ConicProgram } from "../../program/conic";
-import type { Reduction } from "./reduction";
+import type { ConicReduction } from "../reduction";
 import { regroup } from "./regroup";
 
 /** Ax = b, with no cone and no objective. Only a proof of infeasibility carries over from it. */
-export function equalitiesAlone(program: ConicProgram): Reduction {
+export function equalitiesAlone(program: ConicProgram): ConicReduction {
   const [alone] = regroup({ ...program, c: new Float64Array(program.c.length), H: null }, []);
   return {
     name: "relaxation",
     program: alone,
-    restore: (point) => ({ ...point, M: new Float64Array(program.constant.length) }),
-    reduce: (point) => ({ ...point, M: alone.constant }),
+    invert: (point) => ({ ...point, M: new Float64Array(program.constant.length) }),
+    apply: (point) => ({ ...point, M: alone.constant }),
   };
 }

@@ -5,7 +5,7 @@ import { gridOf } from "../../cones/grid";
 import { NONNEGATIVE } from "../../cones/nonnegative";
 import { gather, scatter } from "../../core/sparse-algebra";
 import type { ConicProgram } from "../../program/conic";
-import type { Reduction } from "./reduction";
+import type { ConicReduction } from "../reduction";
 import { type Part, regroup } from "./regroup";
 
 /** Splitting a smaller block saves less than it costs. */
@@ -40,7 +40,7 @@ function connect({ c, blocks, constant, coefficients }: ConicProgram): [firsts: 
   return [firsts, varies];
 }
 
-export function splitBlocks(program: ConicProgram): Reduction | undefined {
+export function splitBlocks(program: ConicProgram): ConicReduction | undefined {
   const { blocks, constant } = program;
   const grid = gridOf(blocks);
   const { diagonals, blockOf } = grid;
@@ -68,7 +68,7 @@ export function splitBlocks(program: ConicProgram): Reduction | undefined {
   return {
     name: "split",
     program: reduced,
-    restore: (point) => ({ ...point, M: scatter(point.M, sources, constant.length) }),
-    reduce: (point) => ({ ...point, M: gather(point.M, sources) }),
+    invert: (point) => ({ ...point, M: scatter(point.M, sources, constant.length) }),
+    apply: (point) => ({ ...point, M: gather(point.M, sources) }),
   };
 }

@@ -19,8 +19,8 @@ import {
   transposedSum,
 } from "../../core/sparse-algebra";
 import { addScaled, dot, largestMagnitude } from "../../core/vectors";
-import { type ConicProgram, curvature, pull } from "../../program/conic";
-import type { Reduction } from "./reduction";
+import { adjointAt, type ConicProgram, curvature } from "../../program/conic";
+import type { ConicReduction } from "../reduction";
 
 /** A pivot may add this many entries, or as many as its row has (Markowitz's count). */
 const MOST_FILL = 16;
@@ -103,7 +103,7 @@ function remainingEqualities({ A, b }: SparseSystem, T: SparseRows, x0: Float64A
   return [{ A: stackRows([AT, kept]), b: gather(right, kept) }, kept];
 }
 
-export function substitute(program: ConicProgram, allows: PivotRule): Reduction | undefined {
+export function substitute(program: ConicProgram, allows: PivotRule): ConicReduction | undefined {
   const { c, H, blocks, equalities } = program;
   if (!equalities) return undefined;
   const pivots = choosePivots(program, equalities.A, allows);
@@ -132,18 +132,18 @@ export function substitute(program: ConicProgram, allows: PivotRule): Reduction 
       coefficients: asCoefficients(product(Tt, G)),
       equalities: keptRows.length > 0 ? remaining : null,
     },
-    restore(point, meaning) {
+    invert(point, meaning) {
       const isHomogeneous = meaning === "certificate";
       const x = isHomogeneous ? new Float64Array(c.length) : x0.slice();
       addProduct(x, T, point.x);
       const restored = { x, M: point.M, lambda: scatter(point.lambda, keptRows, equalities.b.length) };
-      const residual = pull(program, restored);
+      const residual = adjointAt(program, restored);
       if (!isHomogeneous) for (const part of [c, curvature(program, x)]) addScaled(residual, 1, part);
       for (let i = 0; i < c.length; i++) {
         if (pivots.rows[i] >= 0) restored.lambda[pivots.rows[i]] = 0 - residual[i] / pivots.entries[i];
       }
       return restored;
     },
-    reduce: ({ x, M, lambda }) => ({ x: gather(x, kept), M, lambda: gather(lambda, keptRows) }),
+    apply: ({ x, M, lambda }) => ({ x: gather(x, kept), M, lambda: gather(lambda, keptRows) }),
   };
 }

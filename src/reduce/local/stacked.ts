@@ -3,8 +3,8 @@ import type { Block } from "../../cones/cone";
 import { Grid } from "../../cones/grid";
 import { NONNEGATIVE } from "../../cones/nonnegative";
 import { indicesOf } from "../../cones/values";
+import type { Budget } from "../../core/budget";
 import type { Coefficients } from "../../core/coefficients";
-import type { Monitor } from "../../core/monitor";
 import { toDense } from "../../core/sparse";
 import type { Kernel } from "../../kernel/kernel";
 import { CoefficientBuilder } from "../../program/coefficient-builder";
@@ -57,7 +57,7 @@ export class Stacked {
   constructor(
     readonly kernel: Kernel,
     readonly program: Program,
-    private readonly monitor: Monitor,
+    private readonly budget: Budget,
   ) {
     const { lower, upper } = program;
     this.n = lower.length;
@@ -83,7 +83,7 @@ export class Stacked {
 
   constraints(x: Float64Array, G: Float64Array): void {
     const { program, equalityRows, bounds, boundRows } = this;
-    this.monitor.checkTime();
+    this.budget.checkTime();
     program.constraints(x, this.builder ? G.subarray(0, equalityRows.offset) : G);
     if (equalityRows.count > 0) program.equalities(x, G.subarray(equalityRows.offset, boundRows.offset));
     for (let k = 0; k < bounds.length; k++) {
@@ -94,7 +94,7 @@ export class Stacked {
   /** The arrays hold until the next call. */
   jacobian(x: Float64Array, units: Float64Array): Coefficients {
     const { program, builder, equalityRows, bounds, n } = this;
-    this.monitor.checkTime();
+    this.budget.checkTime();
     const J = equalityRows.count > 0 ? toDense(program.equalityJacobian(x, units)) : [];
     const own = program.jacobian(x, units);
     if (!builder) return own;

@@ -1,7 +1,7 @@
 // Finds a few variables k such that the problem is a linear SDP in the others, y, once they are fixed: a light vertex
 // cover of the graph whose edges are the second derivatives.
 import { blockLength, flatLength, sideOf } from "../../../cones/blocks";
-import type { ExactProgram } from "../slack-form";
+import type { ExactProgram } from "../../../program/program";
 
 /**
  * A variable of an affine matrix inequality is most often a Lyapunov matrix. The stage works far better with that in y,

@@ -2,11 +2,12 @@
 // function minimised over y, and then a new centring in y.
 import { addScaled, dot } from "../../../core/vectors";
 import type { NewtonSystem } from "../../../kernel/barrier";
-import type { Context, Multipliers } from "../../method";
+import type { Multipliers } from "../../../program/estimate";
+import { objectiveSize } from "../../../reduce/scaling/sizes";
+import type { Context } from "../../method";
 import type { Barrier, Iterate, Linearisation, PrimalDual } from "../barrier";
 import type { Expansion, Move, Steps } from "../path";
 import type { Progress } from "../progress";
-import { objectiveSize } from "../scales";
 import { FIRST_GAP, LEAST_SIZE } from "../settings";
 import { offActiveBounds } from "../start";
 import { Centring } from "./centring";
@@ -117,7 +118,7 @@ export class BilinearSteps implements Steps {
     if (!(this.firstSize > 0)) return undefined;
     barrier.damping.setAt(at.x, at.S, linear.jacobian);
     barrier.mu = (gap * this.firstSize) / barrier.order;
-    this.centring = new Centring(barrier, this.free, linear, () => !context.monitor.outOfTime());
+    this.centring = new Centring(barrier, this.free, linear, () => !context.budget.outOfTime());
     this.centring.setUnits(linear);
     return this.centring.recentre(at, isWarm);
   }
@@ -178,7 +179,7 @@ export class BilinearSteps implements Steps {
       step = region.step(newton, this.radius);
     }
     let isShortened = false;
-    for (let trial = 0; trial < mostTrials && step.predicted >= least && !this.context.monitor.outOfTime(); trial++) {
+    for (let trial = 0; trial < mostTrials && step.predicted >= least && !this.context.budget.outOfTime(); trial++) {
       const to = centring.ifLower(barrier.form.moved(at.x, 1, step.d), at);
       const gain = to ? barrier.decrease(at, to) : -Infinity;
       const ratio = gain / step.predicted;

@@ -1,0 +1,253 @@
+// What is tried after an attempt that leaves doubt. The first row that applies runs next. Each row has a test that fails without it.
+import { sideOf } from "../cones/blocks";
+import { isInterruption } from "../core/budget";
+import type { Result } from "../core/types";
+import { MOST_DIFFERENCED } from "../methods/ssdp/settings";
+import type { ConicSearch } from "./conic/search";
+import type { FormSearch } from "./forms";
+import type { Multistart } from "./multistart";
+import { besideSaddle } from "./nonlinear/saddle";
+import type { NonlinearSearch } from "./nonlinear/search";
+import { perturbed } from "./nonlinear/starts";
+import type { Search } from "./search";
+import type { Verdict } from "./verdict/nonlinear/verdict";
+
+/** Both functions are told how often the row has run on this search. */
+export interface Row<S extends Search, Plan = Parameters<S["attempt"]>[0]> {
+  readonly name: string;
+  readonly on: S["kind"];
+  /** How often it may run on one search. */
+  readonly most: number;
+  applies(search: S, uses: number): boolean;
+  /** Nothing, if it turns out to have nothing new to try. It is then not asked again. */
+  plan(search: S, uses: number): Plan | undefined;
+}
+
+/** A certificate covers about ten decades. The last of these passes 1e30, which people write for "no bound". */
+const FURTHER_STARTS = [1e8, 1e16, 1e24];
+/** The distances of the perturbations, in units. */
+const PERTURBATIONS = [0.1, 1];
+/** A duality gap above this share of the objective leaves too few of its digits. */
+const WIDEST_GAP = 1e-5;
+/** From an optimal point, a method that needs more steps has no multipliers to converge to. */
+const MOST_POLISHING_STEPS = 60;
+
+const isUnfinished = (best: Verdict | undefined): boolean =>
+  best?.feasible === true && (best.status === "stalled" || best.status === "almost-optimal");
+
+function hasRelativeAccuracy({ objective, dimacs }: Result): boolean {
+  const size = Math.abs(objective ?? 0);
+  return size === 0 || Math.abs(dimacs?.[5] ?? 0) * (1 + 2 * size) <= WIDEST_GAP * size;
+}
+
+export const TABLE: readonly (Row<ConicSearch> | Row<NonlinearSearch> | Row<Multistart> | Row<FormSearch>)[] = [
+  {
+    // A ray proves nothing unless some point is feasible.
+    name: "feasible point",
+    on: "conic",
+    most: 1,
+    applies: ({ ray }) => ray !== undefined,
+    plan: (search) => search.planFor("no objective", { ray: search.ray }),
+  },
+  {
+    // Without an interior the multipliers need not exist, and the iterates chase them.
+    name: "facial reduction",
+    on: "conic",
+    most: 1,
+    applies: ({ ray }) => !ray,
+    plan: (search) => search.planFor("every face"),
+  },
+  {
+    // Multipliers from a face can be extended only in the limit, even where the program has finite ones.
+    name: "without faces",
+    on: "conic",
+    most: 1,
+    applies: ({ ray, chain }) => !ray && chain.count("face") > 0,
+    plan: (search) => search.planFor("no face", { x: search.solvedOnFace }),
+  },
+  {
+    // Without an interior, one form often reaches digits that the other does not.
+    name: "as written",
+    on: "conic",
+    most: 1,
+    applies: ({ ray, chain }) => !ray && chain.count("dual") + chain.count("substitution") > 0,
+    plan: (search) => search.planFor("as written", { x: search.solvedOnFace }),
+  },
+  {
+    // Far bounds give the variables units in which a conflict among the equalities is lost.
+    name: "equalities alone",
+    on: "conic",
+    most: 1,
+    applies: ({ program, last }) => program.equalities !== null && last?.status === "stalled" && !last.feasible,
+    plan: (search) => search.planFor("equalities alone"),
+  },
+  {
+    // A certificate was offered, and failed. Or H put the minimum far beyond the units, which come from the constraints.
+    name: "further start",
+    on: "conic",
+    most: FURTHER_STARTS.length,
+    applies: ({ ray, program, last }) =>
+      !ray && (last?.reason.endsWith("diverged") || (last?.status === "stalled" && program.H !== null)),
+    plan: ({ chain }, uses) => ({ chain, reach: FURTHER_STARTS[uses] }),
+  },
+
+  {
+    // The old solution lies too far outside the new set for Newton's steps to bring it in.
+    name: "cold-start",
+    on: "nonlinear",
+    most: 1,
+    applies: ({ last, from }) =>
+      last?.outcome.reason === "no-interior" && !last.outcome.isOutside && !!from.multipliers,
+    plan: ({ from, method }) => ({ from: { x: from.x }, method, continues: true }),
+  },
+  {
+    // The Jacobian of the equalities has lost its rank, or their linearisation conflicts with the inequalities.
+    name: "penalty",
+    on: "nonlinear",
+    most: Infinity,
+    applies: ({ last, options }) => last?.outcome.reason === "blocked" && !options.restores,
+    plan: ({ from, method }) => ({ from: { x: from.x }, method, continues: true, options: { restores: true } }),
+  },
+  {
+    // With room asked for, phase one proves nothing; and a strong damping may hold it back.
+    name: "interior-search",
+    on: "nonlinear",
+    most: Infinity,
+    applies: ({ last }) => last?.outcome.reason === "no-room",
+    plan: ({ from, method, options }) => ({
+      from: { x: from.x },
+      method,
+      continues: true,
+      options: { interiorSearch: (options.interiorSearch ?? 0) + 1 },
+    }),
+  },
+  {
+    // Algorithm A needs no interior, and is surer at a degenerate point than path following.
+    name: "algorithm-a",
+    on: "nonlinear",
+    most: Infinity,
+    applies: ({ successor }) => successor !== undefined,
+    plan: ({ last, from, successor }) =>
+      last && {
+        from: last.outcome.isOutside ? from : { x: last.outcome.x, multipliers: last.outcome.multipliers },
+        method: successor,
+        continues: true,
+      },
+  },
+  {
+    // BFGS needs thousands of steps in a narrow curved valley.
+    name: "second-differences",
+    on: "nonlinear",
+    most: 1,
+    applies: ({ best, program }) =>
+      isUnfinished(best) &&
+      best?.outcome.reason === "slow" &&
+      !program.hessian &&
+      program.lower.length <= MOST_DIFFERENCED,
+    plan: ({ bestPoint }) => ({ from: bestPoint, options: { differencesHessian: true } }),
+  },
+  {
+    // The units and H may both be out of date.
+    name: "restart",
+    on: "nonlinear",
+    most: 3,
+    applies: ({ best, hasGained }) => isUnfinished(best) && hasGained,
+    plan: ({ bestPoint }) => ({ from: bestPoint }),
+  },
+  {
+    // f can lead to where the equalities cannot be met. So they are met without it: from there, and then from the start.
+    name: "restoration",
+    on: "nonlinear",
+    most: 2,
+    applies: ({ best, program }) => best?.f !== undefined && !best.feasible && program.equalityBlocks.length > 0,
+    plan: ({ bestPoint, start }, uses) => ({
+      from: uses === 0 ? bestPoint : { x: start.x },
+      options: { restores: true },
+    }),
+  },
+  {
+    // The violation of a Lyapunov inequality tends to zero as P turns singular, whatever the gain.
+    name: "schur-complement",
+    on: "nonlinear",
+    most: 1,
+    applies: ({ best, program, isConvex }) =>
+      !!best && best.f === undefined && !isConvex && program.blocks.some((block) => sideOf(block) > 1 && !block.affine),
+    plan: ({ bestStart }) => ({ from: { x: bestStart.x }, options: { keepsDefiniteRows: true, restores: true } }),
+  },
+  {
+    // A KKT point need not be a minimum.
+    name: "saddle",
+    on: "nonlinear",
+    most: 2,
+    applies: ({ best, hasGained, isConvex }) => best?.status === "optimal" && hasGained && !isConvex,
+    plan({ kernel, program, best, start, random }) {
+      const x = best && besideSaddle(kernel, program, best, start.x, random);
+      return x && { from: { x } };
+    },
+  },
+  {
+    // Nor need a stationary point of the violation; and where a constraint's gradient vanishes, no step is feasible.
+    name: "perturbation",
+    on: "nonlinear",
+    most: PERTURBATIONS.length,
+    applies: ({ best, isConvex }, uses) =>
+      best?.outcome.units !== undefined &&
+      best.outcome.reason !== "slow" &&
+      !isConvex &&
+      (!best.feasible || (best.status === "stalled" && uses === 0)),
+    plan: ({ program, best, random }, uses) =>
+      best && { from: perturbed(program, best.outcome, PERTURBATIONS[uses], random), options: { restores: true } },
+  },
+  {
+    // A default start says nothing of the problem, and often lies on a pole or by a minimum of the violation.
+    name: "other-start",
+    on: "nonlinear",
+    most: Infinity,
+    applies: ({ best, failure, isConvex, hasRoom }) =>
+      best ? !best.feasible && !isConvex && (best.status !== "infeasible" || hasRoom) : failure?.code === "not-finite",
+    plan(search) {
+      const x = search.otherStart();
+      return x && { from: { x } };
+    },
+  },
+
+  {
+    // The option starts asks for it.
+    name: "random-start",
+    on: "starts",
+    most: Infinity,
+    applies: ({ startsLeft }) => startsLeft > 0,
+    plan: () => "next",
+  },
+  {
+    // The best start has spent its share of the budget, and the others have left some of theirs.
+    name: "resume",
+    on: "starts",
+    most: Infinity,
+    applies: ({ best }) => best !== undefined && isInterruption(best.status),
+    plan: () => "best",
+  },
+
+  {
+    // Only the conic form proves a model infeasible or unbounded, and it has no poles.
+    name: "conic form",
+    on: "forms",
+    most: 1,
+    applies: ({ first, best }) => first === "smooth" && best?.status !== "optimal",
+    plan: ({ warmStart }) => ({ form: "main", warmStart }),
+  },
+  {
+    // The constant 1 in the cone of 1/x or x² sets a scale, and a minimum far below it may be all gap.
+    name: "smooth form",
+    on: "forms",
+    most: 1,
+    applies: ({ first, best, forms }) =>
+      first === "main" && forms.hasSmooth && !!best && best.status !== "infeasible" && best.status !== "unbounded",
+    plan({ best, forms, warmStart }) {
+      if (best?.status === "almost-optimal") return { form: "smooth", warmStart: { x: best.x } };
+      if (best?.status !== "optimal") return { form: "smooth", warmStart };
+      if (!forms.isSmall || hasRelativeAccuracy(best)) return undefined;
+      return { form: "smooth", warmStart: { x: best.x }, steps: MOST_POLISHING_STEPS };
+    },
+  },
+];

@@ -1,0 +1,107 @@
+// A model as a program, with its way back: as written → minimised → rewritten with cones → compiled.
+import { truncatedStep } from "../../core/budget";
+import { readVector } from "../../core/input";
+import type { Options } from "../../core/options";
+import type { Result } from "../../core/types";
+import type { Kernel } from "../../kernel/kernel";
+import type { ConicProgram } from "../../program/conic";
+import type { Program } from "../../program/program";
+import { Chain } from "../../reduce/reduction";
+import { borrowCompiled } from "../compile/compile";
+import type { Compiled } from "../compile/compiled";
+import { extendedStart, toConicProgram } from "../compile/conic";
+import { toProgram } from "../compile/problems";
+import type { Model } from "../model";
+import { Multipliers } from "./multipliers";
+import { otherStarts } from "./other-starts";
+import type { Form } from "./rewritten";
+import { Rewriting } from "./rewritten";
+import { brokenConstant, crossedBounds, refutation } from "./violations";
+import type { ModelReduction, WarmStart } from "./written";
+import { asMinimisation } from "./written";
+
+export type Problem =
+  | { conic: ConicProgram }
+  | { nonlinear: Program; otherStarts(start: Float64Array, isUndefined: boolean): Iterator<Float64Array> }
+  /** Its constants alone show that it is infeasible. */
+  | { refutation: Result };
+
+export interface Emitted {
+  readonly problem: Problem;
+  readonly isConvex: boolean;
+  /** In the program's terms. */
+  readonly x0: Float64Array;
+  readonly warmStart: Options["warmStart"];
+  readonly chain: Chain<Model, WarmStart, Result>;
+  /** To be called once the program and the chain are no longer used. */
+  release(): void;
+}
+
+function problemOf(
+  kernel: Kernel,
+  model: Model,
+  compiled: Compiled,
+  x0: Float64Array,
+  { isConvex }: Form,
+  mayBeConic: boolean,
+): Problem {
+  const broken = brokenConstant(kernel, compiled, x0);
+  if (broken) return { refutation: refutation(kernel, compiled, x0, broken) };
+  const conic = mayBeConic && toConicProgram(kernel, compiled);
+  if (conic) return { conic };
+  const nonlinear = toProgram(compiled);
+  const crossed = crossedBounds(compiled, nonlinear);
+  if (crossed) return { refutation: refutation(kernel, compiled, x0, crossed) };
+  return {
+    nonlinear,
+    otherStarts: (start, isUndefined) => otherStarts(model, nonlinear, start, isUndefined, isConvex),
+  };
+}
+
+/** Between the model's constraints and the program's blocks. A conic program may have intermediates after the unknowns. */
+function onTape(model: Model, compiled: Compiled, conic: ConicProgram | undefined, isConvex: boolean): ModelReduction {
+  const { constraints } = model.definition;
+  const n = model.unknowns.count;
+  return {
+    name: "compiled",
+    program: model,
+    apply({ x, multipliers, hessian }) {
+      const own = multipliers && new Multipliers(compiled, !!conic).fromUser(constraints, multipliers).toSolver();
+      const extension = conic && extendedStart(conic, Float64Array.from(x), own?.linearEqualityMultipliers);
+      return Object.assign({ x, hessian }, own, extension);
+    },
+    invert(result) {
+      result.x.length = n;
+      result.ray?.splice(n);
+      result.linearEqualityMultipliers?.splice(compiled.layout.linearEqualities.length);
+      // Multiplied out, a square such as (x − 1e8)² loses its digits to cancellation.
+      const asWritten = conic?.H && result.objective !== null ? compiled.objective(Float64Array.from(result.x)) : NaN;
+      if (Number.isFinite(asWritten)) result.objective = asWritten;
+      const { equalityMultipliers, linearEqualityMultipliers, boundMultipliers, ...rest } = result;
+      rest.multipliers = new Multipliers(compiled, !!conic).fromSolver(result).toUser(constraints);
+      rest.convex = isConvex || !!conic;
+      return rest;
+    },
+    show: (report) => truncatedStep(report, n),
+  };
+}
+
+export function emit(
+  kernel: Kernel,
+  given: Model,
+  form: Form,
+  start: Options["warmStart"],
+  variant: Options["variant"],
+): Emitted {
+  const rewritten = new Chain<Model, WarmStart, Result>(given)
+    .with((model) => (model.definition.maximize ? asMinimisation(model) : undefined))
+    .with((model) => form.rewritten && new Rewriting(kernel, model, form, form.rewritten));
+  const model = rewritten.program;
+  const warm = start && rewritten.apply(start);
+  const x0 = warm ? readVector(warm.x, "warmStart.x", model.unknowns.count) : model.startingPoint();
+  const { compiled, release } = borrowCompiled(kernel, model);
+  const problem = problemOf(kernel, model, compiled, x0, form, variant !== "paper");
+  const last = onTape(model, compiled, "conic" in problem ? problem.conic : undefined, form.isConvex);
+  const warmStart = warm && last.apply(warm);
+  return { problem, isConvex: form.isConvex, x0, warmStart, chain: rewritten.with(() => last), release };
+}

@@ -1,0 +1,54 @@
+// The forms of a model. The conic one needs no start, and proves what it finds. Where its cones stand for smooth functions,
+// the smooth form is a second problem with the same solution.
+import { readVector } from "../../core/input";
+import type { Options } from "../../core/options";
+import type { Kernel } from "../../kernel/kernel";
+import { graphAlgebra } from "../compile/compile";
+import { reformulate, type Settings } from "../convex/reformulate";
+import { checkSymmetricArguments } from "../convex/symmetric-arguments";
+import type { Algebra } from "../graph/algebra";
+import type { Model } from "../model";
+import type { Form } from "./rewritten";
+
+/** Up to this many unknowns, a few steps of Algorithm A from a warm start cost less than one conic program. */
+const MOST_FOR_WARM_SMOOTH = 100;
+/** The cones of det_rootn and matrix_frac double the order of a matrix. From this order on, that costs threefold. */
+const LEAST_ORDER_FOR_SMOOTH = 24;
+
+/** By the cache that a model shares with those that `with` makes of it. */
+const FORMS = new WeakMap<object, Partial<Record<Settings["form"], Form>>>();
+
+function formOf({ definition, changed, cache }: Model, settings: Settings, algebra: Algebra): Form {
+  const forms = FORMS.get(cache) ?? {};
+  const known = forms[settings.form];
+  if (known?.margin === settings.margin && known.assumptions.holdFor(changed, algebra)) return known;
+  const { assumptions, isConvex, rewritten } = reformulate(definition, changed, settings, algebra);
+  const form = { margin: settings.margin, assumptions, isConvex, rewritten };
+  forms[settings.form] = form;
+  FORMS.set(cache, forms);
+  return form;
+}
+
+export interface ModelForms {
+  /** Conic if the rules allow. */
+  readonly main: Form;
+  smooth(): Form;
+  readonly hasSmooth: boolean;
+  readonly isSmall: boolean;
+  /** The cheaper. */
+  readonly first: "main" | "smooth";
+}
+
+/** It throws if the rules of curvature refuse the model. */
+export function chooseForms(kernel: Kernel, model: Model, { margin = 0, variant, warmStart }: Options): ModelForms {
+  const algebra = graphAlgebra(kernel);
+  if (warmStart) readVector(warmStart.x, "warmStart.x", model.unknowns.count);
+  checkSymmetricArguments(model, algebra);
+  const main = formOf(model, { margin, form: variant === "paper" ? "printed" : "conic" }, algebra);
+  const smooth = (): Form => formOf(model, { margin, form: "smooth" }, algebra);
+  const order = main.rewritten?.smoothOrder ?? 0;
+  const isSmall = model.unknowns.count <= MOST_FOR_WARM_SMOOTH;
+  const isCheaper = order >= LEAST_ORDER_FOR_SMOOTH || (order > 0 && warmStart && isSmall);
+  const first = isCheaper && !smooth().rewritten?.cones.variables.length ? "smooth" : "main";
+  return { main, smooth, hasSmooth: order > 0, isSmall, first };
+}
