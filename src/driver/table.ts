@@ -6,6 +6,7 @@ import { MOST_DIFFERENCED } from "../methods/ssdp/settings";
 import type { ConicSearch } from "./conic/search";
 import type { FormSearch } from "./forms";
 import type { Multistart } from "./multistart";
+import { searchFarther } from "./nonlinear/expanding-search";
 import { besideSaddle } from "./nonlinear/saddle";
 import type { NonlinearSearch } from "./nonlinear/search";
 import { perturbed } from "./nonlinear/starts";
@@ -197,6 +198,17 @@ export const TABLE: readonly (Row<ConicSearch> | Row<NonlinearSearch> | Row<Mult
       (!best.feasible || (best.status === "stalled" && uses === 0)),
     plan: ({ program, best, random }, uses) =>
       best && { from: perturbed(program, best.outcome, PERTURBATIONS[uses], random), options: { restores: true } },
+  },
+  {
+    // A plateau passes for a minimum of the violation.
+    name: "expanding-search",
+    on: "nonlinear",
+    most: 1,
+    applies: ({ best }) => best?.outcome.isOutside === true,
+    plan({ program, best, random }) {
+      const x = best && searchFarther(program, best.outcome, random);
+      return x && { from: { x }, options: { restores: true } };
+    },
   },
   {
     // A default start says nothing of the problem, and often lies on a pole or by a minimum of the violation.

@@ -150,7 +150,7 @@ describe("the smooth form takes over", () => {
 test("a convex model is solved from a start at which it overflows", () => {
   const result = solveText("variables x y; minimize log(exp(x) + exp(y)); x + y >= 0; start x = 1000");
   expectOptimum(result, Math.log(2));
-  expect(result.attempts[0].name).toBe("origin");
+  expect(result.attempts.map(({ name }) => name)).toEqual(["start", "other-start"]);
 });
 
 test("x·log(x/y) is convex only where y is known to be positive", () => {

@@ -214,7 +214,7 @@ test("a second-order requirement is a cone in a conic program, and an arrow matr
       ],
     },
   });
-  const constraints = [{ relation: "second-order", node: x.node, role: "epigraph" }];
+  const constraints = [{ relation: SECOND_ORDER, node: x.node, role: "epigraph" }];
   Object.assign(model, { definition: { ...model.definition, constraints } });
   const { blocks: cones } = withCompiled(wasmKernel, model, (compiled) => toConicProgram(wasmKernel, compiled));
   expect(cones).toMatchObject([0, 3].map((offset) => ({ cone: SECOND_ORDER, order: 3, offset, role: "epigraph" })));

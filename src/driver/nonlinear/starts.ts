@@ -33,10 +33,17 @@ export function randomStart(
   });
 }
 
-/** So many units from a point. Where the violation is flat a unit may be immense, so none is above max(|xᵢ|, 1). */
-export function perturbed(program: Program, { x, units = x }: Estimate, distance: number, random: Random): Estimate {
-  const moved = x.map(
-    (entry, i) => entry + distance * Math.min(units[i], Math.max(Math.abs(entry), 1)) * random.normal(),
-  );
-  return { x: clip(program, moved) };
+/** Where the violation is flat, a unit may be immense. So none is taken above the variable's magnitude, or 1. */
+export const modestUnits = ({ x, units }: Estimate): Float64Array =>
+  x.map((entry, i) => Math.min(units?.[i] ?? (Math.abs(entry) || 1), Math.max(Math.abs(entry), 1)));
+
+/** A random point about so many units away. */
+export function perturbed(program: Program, at: Estimate, distance: number, random: Random): Estimate {
+  const units = modestUnits(at);
+  return {
+    x: clip(
+      program,
+      at.x.map((entry, i) => entry + distance * units[i] * random.normal()),
+    ),
+  };
 }

@@ -1,5 +1,6 @@
 // Phase one for path following: from any start to a point strictly inside the blocks, with the program's structure kept.
 import { diagonalPosition, sideOf } from "../../cones/blocks";
+import { NONNEGATIVE } from "../../cones/nonnegative";
 import { isInterruption } from "../../core/budget";
 import { largestMagnitude } from "../../core/vectors";
 import { Cone } from "../../kernel/barrier";
@@ -7,15 +8,17 @@ import type { Kernel } from "../../kernel/kernel";
 import { largestEigenvalue } from "../../kernel/linalg";
 import { dampedPathFollowing, insideBounds, isBilinear } from "../../methods/barrier";
 import { Derivatives } from "../../methods/barrier/derivatives";
-import { SlackForm } from "../../methods/barrier/slack-form";
+import { diagonalPositions, SlackForm } from "../../methods/barrier/slack-form";
 import type { Context, Outcome } from "../../methods/method";
 import { solveReduced } from "../../methods/method";
 import { checkFinite, inequalitiesAt } from "../../program/feasibility";
 import type { ConstraintBlock, ExactProgram } from "../../program/program";
 import { relax } from "../../reduce/nonlinear/relaxation";
+import { restrictTo } from "../../reduce/nonlinear/restriction";
 import { termSizes } from "../../reduce/scaling/sizes";
 import type { AttemptOptions } from "../nonlinear/local-method";
 import { inPhaseOne } from "./context";
+import { enlarge } from "./enlarge";
 
 /**
  * With a Lyapunov matrix P, the violation tends to zero with P whatever the gain, and so says nothing about the gain. A
@@ -94,6 +97,20 @@ function search(
 }
 
 /**
+ * The violation of a curved matrix inequality may tend to zero at infinity, beside a diagonal entry of the wrong sign:
+ * [ab, 1; 1, a] does as a rises to 0 and b falls. So those entries, as scalar constraints, are met first.
+ */
+function wrongDiagonal(form: SlackForm, x: Float64Array): ConstraintBlock[] {
+  const S = form.slack(x);
+  return form.program.blocks
+    .filter((block) => sideOf(block) > 1 && !block.affine)
+    .flatMap((block) =>
+      Array.from(diagonalPositions([block]), (offset) => ({ ...block, cone: NONNEGATIVE, order: 1, offset })),
+    )
+    .filter(({ offset }) => S[offset] < 0);
+}
+
+/**
  * Ends as `converged` strictly inside the blocks and bounds. Ends as `no-interior` at a stationary point of the
  * violation, with its multipliers. It leaves h out, and never calls f.
  */
@@ -106,7 +123,13 @@ export function findInterior(
   const form = new SlackForm(program);
   const x = insideBounds(form, start);
   checkFinite(program.blocks, inequalitiesAt(program, x));
-  const hasSplit = isBilinear(program, x);
-  const way = SEARCHES[hasSplit ? (options.interiorSearch ?? 0) : SEARCHES.length - 1];
-  return context.kernel.scope(() => search(context, form, x, way, hasSplit));
+  const from = (own: SlackForm, at: Float64Array, way: number, endsOnPlateau = false): Outcome =>
+    context.kernel.scope(() => search(context, own, at, SEARCHES[way], endsOnPlateau));
+  if (isBilinear(program, x)) return from(form, x, options.interiorSearch ?? 0, true);
+  const enlarged = enlarge(context, form, x);
+  if (enlarged) return enlarged;
+  const diagonal = wrongDiagonal(form, x);
+  const signed =
+    diagonal.length > 0 && from(new SlackForm(restrictTo(program, diagonal).program as ExactProgram), x, 2);
+  return from(form, signed && !signed.isOutside ? signed.x : x, 2);
 }
