@@ -24,7 +24,6 @@ export interface Forms {
   readonly hasSmooth: boolean;
   /** Whether a few steps of Algorithm A cost less than a conic program. */
   readonly isSmall: boolean;
-  open(plan: FormPlan, budget: Budget): OpenForm;
 }
 
 export class FormSearch extends Search<FormPlan> {
@@ -36,6 +35,7 @@ export class FormSearch extends Search<FormPlan> {
     budget: Budget,
     readonly forms: Forms,
     readonly warmStart: Options["warmStart"],
+    private readonly open: (plan: FormPlan, budget: Budget) => OpenForm,
   ) {
     super(budget);
   }
@@ -70,7 +70,7 @@ export class FormSearch extends Search<FormPlan> {
   }
 
   attempt(plan: FormPlan): Status {
-    const opened = this.forms.open(plan, this.budget.part({ steps: plan.steps }));
+    const opened = this.open(plan, this.budget.part({ steps: plan.steps }));
     this.current = { form: plan.form, opened };
     this.inner = opened.search;
     return opened.search.begin();

@@ -110,17 +110,12 @@ export const TABLE: readonly (Row<ConicSearch> | Row<NonlinearSearch> | Row<Mult
     plan: ({ from, method }) => ({ from: { x: from.x }, method, continues: true, options: { restores: true } }),
   },
   {
-    // With room asked for, phase one proves nothing; and a strong damping may hold it back.
-    name: "interior-search",
+    // The damping that keeps a Lyapunov matrix small may keep it from the size that it needs.
+    name: "weak-damping",
     on: "nonlinear",
     most: Infinity,
-    applies: ({ last }) => last?.outcome.reason === "no-room",
-    plan: ({ from, method, options }) => ({
-      from: { x: from.x },
-      method,
-      continues: true,
-      options: { interiorSearch: (options.interiorSearch ?? 0) + 1 },
-    }),
+    applies: ({ last, options }) => last?.outcome.reason === "no-room" && !options.dampsWeakly,
+    plan: ({ from, method }) => ({ from: { x: from.x }, method, continues: true, options: { dampsWeakly: true } }),
   },
   {
     // Algorithm A needs no interior, and is surer at a degenerate point than path following.

@@ -4,7 +4,7 @@ import { invalid } from "../core/input";
 import { checkOptions, type Options, RULES } from "../core/options";
 import type { Result } from "../core/types";
 import { ConicSearch } from "../driver/conic/search";
-import type { Forms } from "../driver/forms";
+import type { OpenForm } from "../driver/forms";
 import { FormSearch } from "../driver/forms";
 import { solveBy } from "../driver/loop";
 import { chooseMethod } from "../driver/nonlinear/choose-method";
@@ -14,7 +14,7 @@ import { Search } from "../driver/search";
 import type { Kernel } from "../kernel/kernel";
 import type { Emitted } from "../model/emit/emit";
 import { emit } from "../model/emit/emit";
-import { chooseForms } from "../model/emit/forms";
+import { chooseForms, withoutFalseRay } from "../model/emit/forms";
 import { realOptions, userResult } from "../model/emit/written";
 import type { Declarations, Model, ModelResult } from "../model/model";
 import { restrictProgramToFace } from "../reduce/nonlinear/face";
@@ -54,16 +54,11 @@ function searchOn(kernel: Kernel, emitted: Emitted, options: Options, budget: Bu
   });
 }
 
-function formsOf(kernel: Kernel, model: Model, options: Options): Forms {
-  const { first, hasSmooth, isSmall, main, smooth } = chooseForms(kernel, model, options);
-  const open: Forms["open"] = ({ form, warmStart }, whole) => {
-    const emitted = emit(kernel, model, form === "main" ? main : smooth(), warmStart, options.variant);
-    const { chain, release } = emitted;
-    const own = Object.assign({}, options, { warmStart: emitted.warmStart });
-    const search = searchOn(kernel, emitted, own, whole.part({ translate: (report) => chain.show(report) }));
-    return { search, invert: (result) => chain.invert(result), close: release };
-  };
-  return { first, hasSmooth, isSmall, open };
+function openForm(kernel: Kernel, emitted: Emitted, options: Options, whole: Budget): OpenForm {
+  const { chain, warmStart, release } = emitted;
+  const budget = whole.part({ translate: (report) => chain.show(report) });
+  const search = searchOn(kernel, emitted, Object.assign({}, options, { warmStart }), budget);
+  return { search, invert: (result) => chain.invert(result), close: release };
 }
 
 export function solveModel<M extends Model<Declarations>>(kernel: Kernel, model: M, given?: Options): ModelResult<M> {
@@ -71,8 +66,19 @@ export function solveModel<M extends Model<Declarations>>(kernel: Kernel, model:
   const options = realOptions(model, checkOptions(given, RULES));
   const budget = budgetOf(options);
   model.cache.norms = withNormValues(kernel);
-  const search = new FormSearch(budget, formsOf(kernel, model as Model, options), options.warmStart);
-  const result = kernel.scope(() => solveBy(search, budget));
+  const forms = chooseForms(kernel, model as Model, options);
+  const search = new FormSearch(budget, forms, options.warmStart, ({ form, warmStart }, part) =>
+    openForm(
+      kernel,
+      emit(kernel, model as Model, form === "main" ? forms.main : forms.smooth(), warmStart, options.variant),
+      options,
+      part,
+    ),
+  );
+  const result = withoutFalseRay(
+    forms,
+    kernel.scope(() => solveBy(search, budget)),
+  );
   // A conic program has no use for starts, and one minimum.
   if ((options.starts ?? 1) > 1 && result.status === "optimal")
     result.localMinima ??= [{ x: [...result.x], objective: result.objective ?? 0, count: 1 }];

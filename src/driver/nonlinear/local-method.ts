@@ -12,7 +12,8 @@ export interface AttemptOptions extends Settings {
   restores?: boolean;
   /** Phase one relaxes only the Schur complement of the rows that are definite. */
   keepsDefiniteRows?: boolean;
-  interiorSearch?: number;
+  /** Phase one of path following lets the slacks grow further. */
+  dampsWeakly?: boolean;
 }
 
 /** Part of an attempt. It ends `isOutside` if it fails to find what it seeks. */

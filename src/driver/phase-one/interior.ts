@@ -20,19 +20,11 @@ import type { AttemptOptions } from "../nonlinear/local-method";
 import { inPhaseOne } from "./context";
 import { enlarge } from "./enlarge";
 
-/**
- * With a Lyapunov matrix P, the violation tends to zero with P whatever the gain, and so says nothing about the gain. A
- * depth prevents that: affine matrix inequalities, such as P ⪰ 0, are asked to hold by so many times their weights. So a
- * bilinear program is searched in these ways in turn, and any other in the last.
- */
-const SEARCHES = [
-  { depth: 1, damping: 0.5 },
-  { depth: 1, damping: 0.05 },
-  { depth: 0, damping: 0.5 },
-];
-/** A search at a depth proves nothing, so it gives up at this relative gap, or after so many steps. */
-const AT_DEPTH = { tolerance: 1e-5, mostSteps: 100 };
-/** The violation of a bilinear program may have its infimum at infinity. Its search ends once so many steps leave this share of s. */
+/** How strongly the slacks are damped. The table of attempts asks for the weak one. */
+const DAMPING = { strong: 0.5, weak: 0.05 };
+/** The search of a bilinear program proves nothing, so it gives up at this relative gap, or after so many steps. */
+const WITH_ROOM = { tolerance: 1e-5, mostSteps: 100 };
+/** Its violation may have its infimum at infinity, so it also ends once so many steps leave this share of s. */
 const PLATEAU = { steps: 12, share: 0.9 };
 /** A slack below this share of its terms is on the boundary. Its weight is at least the second share of them. */
 const ON_BOUNDARY = 1e-6;
@@ -44,9 +36,9 @@ function rowWeights(
   block: ConstraintBlock,
   S: Float64Array,
   terms: Float64Array,
-  depth: number,
+  needsRoom: boolean,
 ): number[] {
-  const { order, offset, affine } = block;
+  const { order, offset } = block;
   const positions = Array.from({ length: order }, (_, i) => diagonalPosition(block, i));
   if (sideOf(block) === 1) {
     return positions.map((at) =>
@@ -57,43 +49,46 @@ function rowWeights(
   const violation = largestEigenvalue(kernel, order, G);
   const least = LEAST_WEIGHT * largestMagnitude(terms, offset, order * order);
   const weight = violation < 0 ? -violation : Math.max(violation, largestMagnitude(G), least) || 1;
-  return positions.map(() => (violation < 0 && !(affine && depth > 0) ? 0 : weight));
+  return positions.map(() => (violation < 0 && !needsRoom ? 0 : weight));
 }
 
-function search(
-  context: Context,
-  form: SlackForm,
-  x: Float64Array,
-  { depth, damping }: (typeof SEARCHES)[number],
-  endsOnPlateau: boolean,
-): Outcome {
+/**
+ * With a Lyapunov matrix P, the violation tends to zero with P whatever the gain, and so says nothing about the gain.
+ * `withRoom` prevents that: affine matrix inequalities, such as P ⪰ 0, are asked to hold by their weights.
+ */
+function search(context: Context, form: SlackForm, x: Float64Array, damping: number, withRoom: boolean): Outcome {
   const { kernel } = context;
   const { program, n } = form;
   const S = form.slack(x);
-  const terms = termSizes(S.length, new Derivatives(form).jacobian(x), x);
-  const weights = Float64Array.from(program.blocks.flatMap((block) => rowWeights(kernel, block, S, terms, depth)));
-  const depths = program.blocks.flatMap((block) =>
-    Array(block.order).fill(sideOf(block) > 1 && block.affine ? depth : 0),
-  );
-  const margins = weights.map((weight, row) => weight * depths[row]);
-  const relaxed = relax(program, { weights, margins, start: 2 + depth, floor: -1 });
   const cone = new Cone(kernel, form.blocks);
   let isInside = Number.isFinite(cone.logDeterminant(S));
   if (isInside) return { x, reason: "converged" };
+  const terms = termSizes(S.length, new Derivatives(form).jacobian(x), x);
+  const needsRoom = (block: ConstraintBlock): boolean => withRoom && block.affine && sideOf(block) > 1;
+  const byBlock = program.blocks.map((block) => rowWeights(kernel, block, S, terms, needsRoom(block)));
+  const weights = Float64Array.from(byBlock.flat());
+  const margins = Float64Array.from(
+    byBlock.flatMap((own, b) => (needsRoom(program.blocks[b]) ? own : own.map(() => 0))),
+  );
+  // At s = 2 every relaxed row holds strictly, and room takes one weight more.
+  const relaxed = relax(program, { weights, margins, start: withRoom ? 3 : 2, floor: -1 });
   const least: number[] = [];
   const isDone = (at: Float64Array): boolean => {
     isInside = Number.isFinite(cone.logDeterminant(form.slack(at.subarray(0, n))));
     least.push(Math.min(at[n], least.at(-1) ?? Infinity));
     const isFlat = least[least.length - 1] > PLATEAU.share * (least.at(-1 - PLATEAU.steps) ?? Infinity);
-    return isInside || (endsOnPlateau && isFlat) || (depth > 0 && least.length >= AT_DEPTH.mostSteps);
+    return isInside || (withRoom && (isFlat || least.length >= WITH_ROOM.mostSteps));
   };
   const phase = inPhaseOne(context, program, isDone);
-  const tolerance = depth > 0 ? AT_DEPTH.tolerance : phase.tolerance;
+  const tolerance = withRoom ? WITH_ROOM.tolerance : phase.tolerance;
   const end = solveReduced(dampedPathFollowing(damping), { ...phase, tolerance }, relaxed, { x });
   if (isInside) return { x: end.x, reason: "converged" };
-  const reason =
-    depth > 0 && !isInterruption(end.reason) ? "no-room" : end.reason === "converged" ? "no-interior" : end.reason;
-  return { ...end, reason, isOutside: true };
+  const gaveUp = withRoom && !isInterruption(end.reason);
+  return {
+    ...end,
+    reason: gaveUp ? "no-room" : end.reason === "converged" ? "no-interior" : end.reason,
+    isOutside: true,
+  };
 }
 
 /**
@@ -123,13 +118,13 @@ export function findInterior(
   const form = new SlackForm(program);
   const x = insideBounds(form, start);
   checkFinite(program.blocks, inequalitiesAt(program, x));
-  const from = (own: SlackForm, at: Float64Array, way: number, endsOnPlateau = false): Outcome =>
-    context.kernel.scope(() => search(context, own, at, SEARCHES[way], endsOnPlateau));
-  if (isBilinear(program, x)) return from(form, x, options.interiorSearch ?? 0, true);
+  const damping = options.dampsWeakly ? DAMPING.weak : DAMPING.strong;
+  const from = (own: SlackForm, at: Float64Array, withRoom = false): Outcome =>
+    context.kernel.scope(() => search(context, own, at, damping, withRoom));
+  if (isBilinear(program, x)) return from(form, x, true);
   const enlarged = enlarge(context, form, x);
   if (enlarged) return enlarged;
   const diagonal = wrongDiagonal(form, x);
-  const signed =
-    diagonal.length > 0 && from(new SlackForm(restrictTo(program, diagonal).program as ExactProgram), x, 2);
-  return from(form, signed && !signed.isOutside ? signed.x : x, 2);
+  const signed = diagonal.length > 0 && from(new SlackForm(restrictTo(program, diagonal).program as ExactProgram), x);
+  return from(form, signed && !signed.isOutside ? signed.x : x);
 }

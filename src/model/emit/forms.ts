@@ -2,6 +2,7 @@
 // the smooth form is a second problem with the same solution.
 import { readVector } from "../../core/input";
 import type { Options } from "../../core/options";
+import type { Result } from "../../core/types";
 import type { Kernel } from "../../kernel/kernel";
 import { graphAlgebra } from "../compile/compile";
 import { reformulate, type Settings } from "../convex/reformulate";
@@ -51,4 +52,12 @@ export function chooseForms(kernel: Kernel, model: Model, { margin = 0, variant,
   const isCheaper = order >= LEAST_ORDER_FOR_SMOOTH || (order > 0 && warmStart && isSmall);
   const first = isCheaper && !smooth().rewritten?.cones.variables.length ? "smooth" : "main";
   return { main, smooth, hasSmooth: order > 0, isSmall, first };
+}
+
+/** The main form may have a surrogate for the objective. det(X) grows without limit, but 1/det(X) does not fall so. */
+export function withoutFalseRay({ main }: ModelForms, result: Result): Result {
+  if (result.status !== "unbounded" || !main.rewritten?.surrogate?.isBounded) return result;
+  const { ray: _, ...rest } = result;
+  const message = "The objective tends to 0 as x grows, and no x attains that; look for a missing constraint.";
+  return { ...rest, status: "stalled", message };
 }

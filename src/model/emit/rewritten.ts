@@ -33,12 +33,6 @@ export interface Form extends Reformulation {
   results?: WeakMap<object, Result>;
 }
 
-/** det(X) grows without limit, but 1/det(X) does not fall so. */
-function notAttained({ ray: _, ...result }: Result): Result {
-  const message = "The objective tends to 0 as x grows, and no x attains that; look for a missing constraint.";
-  return { ...result, status: "stalled", message };
-}
-
 export class Rewriting implements ModelReduction {
   readonly name = "rewriting";
   readonly program: Model;
@@ -81,7 +75,7 @@ export class Rewriting implements ModelReduction {
     const result = this.asWritten(whole);
     this.form.results ??= new WeakMap();
     this.form.results.set(result.x, whole);
-    return result.status === "unbounded" && this.rewritten.surrogate?.isBounded ? notAttained(result) : result;
+    return result;
   }
 
   show(report: StepReport): StepReport {
