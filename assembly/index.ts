@@ -1,4 +1,5 @@
 export * from "./barrier/index";
+export * from "./cone/index";
 export * from "./control/index";
 export * from "./kkt/index";
 export { headerBytes, workspaceBytes } from "./layout";

@@ -62,6 +62,10 @@ export function newInts(count: i32): Ints {
   return changetype<Ints>(reserve(4 * (count as f64)));
 }
 
+export function newBytes(count: i32, bytesEach: i32): usize {
+  return reserve((bytesEach as f64) * (count as f64));
+}
+
 export function newRecords<T>(count: i32): Records<T> {
-  return changetype<Records<T>>(reserve((offsetof<T>() as f64) * (count as f64)));
+  return changetype<Records<T>>(newBytes(count, offsetof<T>() as i32));
 }

@@ -1,11 +1,10 @@
 // Minimises φ(x) = cᵀx − log det(S₀ − DG·x) subject to Ax = 0, by primal-dual Newton steps with Mehrotra's corrector.
 // The start x = 0 need not be feasible: S is then shifted, and the steps take the shift away.
 import { clear, copy, Doubles, larger, smaller } from "../arrays";
-import { Cone, factor, invert } from "../cone/cone";
+import { Cone, factor, factorDual, logDeterminant, negativeGradient } from "../cone/cone";
 import { onIteration } from "../host";
 import { assembleKkt } from "../kkt/kkt";
 import { axpy, dot, scale } from "../linalg";
-import { logDeterminant } from "./log-determinant";
 import { factorNewton, findNewtonStep, Newton, newtonStepLength, takeNewtonStep } from "./newton";
 
 /** The share of the way to the boundary that a step may go. */
@@ -36,13 +35,13 @@ export function shiftInside(cone: Cone, S0: Doubles, sizes: Doubles, S: Doubles,
 /** Mehrotra's choice of the level to aim at, from how far the predictor gets. It is never below the final level, 1. */
 function nextLevel(newton: Newton, primal: f64, dual: f64): f64 {
   const length = newton.cone.length;
-  const rows = newton.cone.rows as f64;
+  const degree = newton.cone.degree as f64;
   const S = newton.S.ptr;
   const dS = newton.dS.ptr;
-  const present = dot(length, newton.Z.ptr, S) / rows;
+  const present = dot(length, newton.Z.ptr, S) / degree;
   if (present < 1.5) return 1;
   const withNewS = dot(length, newton.dZ.ptr, S) + primal * dot(length, newton.dZ.ptr, dS);
-  const reached = present + (primal * dot(length, newton.Z.ptr, dS) + dual * withNewS) / rows;
+  const reached = present + (primal * dot(length, newton.Z.ptr, dS) + dual * withNewS) / degree;
   const ratio = smaller(1, reached / present);
   return larger(1, present * ratio * ratio);
 }
@@ -50,10 +49,10 @@ function nextLevel(newton: Newton, primal: f64, dual: f64): f64 {
 /** Z ← the mean of the Z given and of the multiple of S⁻¹ with the same ⟨Z, S⟩, which is well centred. */
 function startMultiplier(newton: Newton): bool {
   const cone = newton.cone;
-  const level = larger(1, dot(cone.length, newton.Z.ptr, newton.S.ptr) / (cone.rows as f64));
+  const level = larger(1, dot(cone.length, newton.Z.ptr, newton.S.ptr) / (cone.degree as f64));
   scale(cone.length, 0.5, newton.Z.ptr);
   axpy(cone.length, 0.5 * level, newton.inverse.ptr, newton.Z.ptr);
-  return factor(cone, newton.Z, newton.factorZ);
+  return factorDual(cone, newton.Z, newton.factorZ);
 }
 
 /**
@@ -80,15 +79,15 @@ export function centre(
   let isDualFeasible = false;
   let lastGap: f64 = Infinity;
   for (let steps = 1, growths = 0; steps <= maxSteps; steps++) {
-    invert(cone, newton.factorS, newton.inverse);
+    negativeGradient(cone, newton.factorS, newton.inverse);
     if (steps === 1 && !startMultiplier(newton)) return false;
     assembleKkt(newton.kkt, Z, newton.inverse);
     while (!factorNewton(newton, growths)) if (++growths > MOST_GROWTHS) return false;
     findNewtonStep(newton, 1, 0, isShifted);
-    const primalReach = newtonStepLength(newton, false, STEP_FRACTION);
-    const dualReach = newtonStepLength(newton, true, STEP_FRACTION);
+    const primalLength = newtonStepLength(newton, false, STEP_FRACTION);
+    const dualLength = newtonStepLength(newton, true, STEP_FRACTION);
     // After a short predictor, its whole second-order term would swamp the step.
-    findNewtonStep(newton, nextLevel(newton, primalReach, dualReach), smaller(primalReach, dualReach), isShifted);
+    findNewtonStep(newton, nextLevel(newton, primalLength, dualLength), smaller(primalLength, dualLength), isShifted);
 
     const primal = takeNewtonStep(newton, false, STEP_FRACTION);
     const dual = takeNewtonStep(newton, true, STEP_FRACTION);
@@ -100,7 +99,7 @@ export function centre(
     if (!isDualFeasible) continue;
 
     // By duality, min φ ≥ m + log det Z − ⟨Z, S₀⟩ for every Z ≻ 0 with c + DG*Z in the range of Aᵀ.
-    const dualPart = (cone.rows as f64) + logDeterminant(cone, newton.factorZ);
+    const dualPart = (cone.degree as f64) + logDeterminant(cone, newton.factorZ);
     if (dualPart - dot(cone.length, Z.ptr, S0.ptr) > cutoff) return false;
     const gap = dot(cone.length, Z.ptr, newton.S.ptr) - logDeterminant(cone, newton.factorS) - dualPart;
     if (isShifted) continue;

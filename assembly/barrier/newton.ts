@@ -1,11 +1,10 @@
 // The primal-dual Newton system of a barrier problem, with the HKM direction. For a step dx,
 //   dS = −DG·dx − shift,   Z + dZ = level·S⁻¹ − sym(Z·dS·S⁻¹),   H·dx + c + DG*(Z + dZ) + Aᵀy = 0,   A·dx = −e.
+// The constraints of a nonlinear program are matrices and scalars, so the factors of the scaling are S⁻¹ and Z.
 import { clear, copy, Doubles } from "../arrays";
-import { Cone, factor, invert } from "../cone/cone";
-import { lanczosVectors } from "../cone/lanczos";
+import { Cone, coneWorkspace, factor, factorDual, longestStep, negativeGradient } from "../cone/cone";
 import { addAdjoint, addCombination } from "../cone/linear-map";
-import { multiply, negateSymmetricPart } from "../cone/products";
-import { longestStep } from "../cone/step-length";
+import { multiplyLeft, multiplyRight } from "../cone/scaling";
 import { assembleKkt, factorKkt, Kkt, solveKkt } from "../kkt/kkt";
 import { LEAST_REGULARISATION, MOST_REGULARISATION, REGULARISATION_GROWTH } from "../kkt/system";
 import { claimLayout, newDoubles, newRecord, openLayout } from "../layout";
@@ -35,7 +34,7 @@ export class Newton {
   cone: Cone;
   kkt: Kkt;
   reduction: Reduction | null;
-  lanczos: Doubles;
+  coneWork: Doubles;
   factorS: Doubles;
   factorZ: Doubles;
   dZ: Doubles;
@@ -58,7 +57,7 @@ export function newNewton(cone: Cone, kkt: Kkt, reduced: Kkt | null): Newton {
   newton.e = newDoubles(system.p);
   newton.dx = newDoubles(system.n);
   newton.dy = newDoubles(system.p);
-  newton.lanczos = newDoubles(lanczosVectors(cone.maxOrder), cone.maxOrder);
+  newton.coneWork = newDoubles(coneWorkspace(cone));
   newton.Z = newDoubles(length);
   newton.inverse = newDoubles(length);
   newton.dS = newDoubles(length);
@@ -78,9 +77,9 @@ export function newNewton(cone: Cone, kkt: Kkt, reduced: Kkt | null): Newton {
 export function assembleNewton(newton: Newton, level: f64): bool {
   const cone = newton.cone;
   if (!factor(cone, newton.S, newton.factorS)) return false;
-  invert(cone, newton.factorS, newton.inverse);
+  negativeGradient(cone, newton.factorS, newton.inverse);
   if (level > 0) for (let k = 0; k < cone.length; k++) newton.Z[k] = level * newton.inverse[k];
-  else if (!factor(cone, newton.Z, newton.factorZ)) return false;
+  else if (!factorDual(cone, newton.Z, newton.factorZ)) return false;
   assembleKkt(newton.kkt, newton.Z, newton.inverse);
   const reduction = newton.reduction;
   if (reduction) reduce(reduction);
@@ -118,14 +117,13 @@ export function findNewtonStep(newton: Newton, level: f64, share: f64, isShifted
   clear(system.map.cone.length, target);
   if (share > 0 || isShifted) {
     clear(length, work);
-    if (isShifted) multiply(cone, newton.shift, newton.Z, 0, work);
+    if (isShifted) multiplyRight(cone, newton.shift, newton.Z, 0, work);
     scale(length, -1, work.ptr);
     if (share > 0) {
       scale(length, share, dS.ptr);
-      multiply(cone, dS, dZ, 1, work);
+      multiplyRight(cone, dS, dZ, 1, work);
     }
-    multiply(cone, newton.inverse, work, 0, target);
-    negateSymmetricPart(cone, target);
+    multiplyLeft(cone, newton.inverse, work, target);
   }
   axpy(length, level, newton.inverse.ptr, target.ptr);
 
@@ -136,9 +134,8 @@ export function findNewtonStep(newton: Newton, level: f64, share: f64, isShifted
 
   clear(system.map.cone.length, dS);
   addCombination(system.map, -1, newton.dx, dS);
-  multiply(cone, dS, newton.Z, 0, work);
-  multiply(cone, newton.inverse, work, 0, dZ);
-  negateSymmetricPart(cone, dZ);
+  multiplyRight(cone, dS, newton.Z, 0, work);
+  multiplyLeft(cone, newton.inverse, work, dZ);
   axpy(length, 1, target.ptr, dZ.ptr);
   axpy(length, -1, newton.Z.ptr, dZ.ptr);
   if (isShifted) axpy(length, -1, newton.shift.ptr, dS.ptr);
@@ -149,8 +146,8 @@ export function findNewtonStep(newton: Newton, level: f64, share: f64, isShifted
 export function newtonStepLength(newton: Newton, isDual: bool, fraction: f64): f64 {
   const limit = 1 / fraction;
   const longest = isDual
-    ? longestStep(newton.cone, newton.Z, newton.factorZ, newton.dZ, limit, newton.lanczos)
-    : longestStep(newton.cone, newton.S, newton.factorS, newton.dS, limit, newton.lanczos);
+    ? longestStep(newton.cone, true, newton.Z, newton.factorZ, newton.dZ, limit, newton.coneWork)
+    : longestStep(newton.cone, false, newton.S, newton.factorS, newton.dS, limit, newton.coneWork);
   return longest >= limit ? 1 : fraction * longest;
 }
 
@@ -162,7 +159,10 @@ export function takeNewtonStep(newton: Newton, isDual: bool, fraction: f64): f64
   for (let tries = 0; tries < MOST_HALVINGS; tries++, step /= 2) {
     copy(length, X, newton.work);
     axpy(length, step, (isDual ? newton.dZ : newton.dS).ptr, newton.work.ptr);
-    if (!factor(newton.cone, newton.work, isDual ? newton.factorZ : newton.factorS)) continue;
+    const isInside = isDual
+      ? factorDual(newton.cone, newton.work, newton.factorZ)
+      : factor(newton.cone, newton.work, newton.factorS);
+    if (!isInside) continue;
     copy(length, newton.work, X);
     return step;
   }

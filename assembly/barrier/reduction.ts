@@ -35,7 +35,7 @@ export function reduce(reduction: Reduction): void {
   const N = reduction.whole.dense.L;
   const H = reduced.H.values;
   for (let k = 0; k < m; k++) copyRow(whole.A, reduced.p + k, J.from(k * all));
-  buildSchur(reduction.whole.dense.schur, whole.right, whole.left, N);
+  buildSchur(reduction.whole.dense.schur, whole.right, whole.left, whole.rowWeights, N);
   for (let i = 0; i < whole.H.count; i++) addRow(whole.H, i, 1, N.from(i * all));
   // PᵀNP = N_xx + JᵀT + TᵀJ, where T = N_wx + ½·N_ww·J.
   const T = N.from(n * all);

@@ -1,95 +1,33 @@
-// The product of the cones of all blocks. A point of it is one flat array: a semidefinite block takes order² entries, and
-// any other takes `order`. Each kind of cone has a file with the same operations on one block. They are called from here,
-// and from step-length.ts, scaling.ts and spectrum.ts.
-import { copy, Doubles, Ints, Records } from "../arrays";
-import { newDoubles, newRecord, newRecords } from "../layout";
-import * as nonnegative from "./nonnegative";
-import * as secondOrder from "./second-order";
-import * as semidefinite from "./semidefinite";
-import * as sparseSemidefinite from "./sparse-semidefinite";
-import { SparseFactor } from "./sparse-semidefinite";
-
-/** As `KINDS` in src/kernel/cone.ts. */
-export enum Kind {
-  Nonnegative,
-  SecondOrder,
-  Semidefinite,
-}
-
-@unmanaged
-export class Block {
-  kind: Kind;
-  order: i32;
-  /** Where its entries start in a flat array. */
-  offset: i32;
-  /** The number of its first row, with the rows of all blocks counted through. */
-  firstRow: i32;
-  /** Its terms and its cells in the linear map. */
-  firstTerm: i32;
-  endTerm: i32;
-  firstCell: i32;
-  endCell: i32;
-  /** Of a sparse block of a slack: see slack-cone.ts. */
-  sparse: SparseFactor | null;
-
-  @inline
-  get isMatrix(): bool {
-    return this.kind === Kind.Semidefinite;
-  }
-
-  /** ⟨X, X⁻¹⟩. The cone's identity has ones in the first so many diagonal entries. */
-  @inline
-  get degree(): i32 {
-    return this.kind === Kind.SecondOrder ? 1 : this.order;
-  }
-
-  @inline
-  get length(): i32 {
-    return this.isMatrix ? this.order * this.order : this.order;
-  }
-
-  /** The position of a diagonal entry in a flat array. A block that is no matrix has no other entries. */
-  @inline
-  diagonal(row: i32): i32 {
-    return this.offset + (this.isMatrix ? row * (this.order + 1) : row);
-  }
-
-  @inline
-  firstColumn(row: i32): i32 {
-    return this.isMatrix ? 0 : row;
-  }
-
-  @inline
-  endColumn(row: i32): i32 {
-    return this.isMatrix ? this.order : row + 1;
-  }
-
-  /** The row whose unit this row has: a second-order cone is kept only by scaling all of its rows alike. */
-  @inline
-  unitRow(row: i32): i32 {
-    return this.firstRow + (this.kind === Kind.SecondOrder ? 0 : row);
-  }
-}
+// The product of the cones of all blocks. A point of it is one flat array, block after block. Each operation here, in
+// scaling.ts and in interior.ts is that of block.ts, on every block.
+import { Doubles, Records } from "../arrays";
+import { newBytes, newDoubles, newRecord } from "../layout";
+import { eigenWorkspace } from "../linalg";
+import { BLOCK_BYTES, BlockShape, Blocks } from "./block";
+import { LogProduct } from "./log-product";
+import { constructBlock } from "./registry";
+import { lanczosVectors } from "./semidefinite/lanczos";
 
 @unmanaged
 export class Cone {
-  blocks: Records<Block>;
+  blocks: Blocks;
   blockCount: i32;
-  /** The entries of a flat array. */
+  /** The sums over the blocks. */
   length: i32;
-  /** The sums of the blocks' orders, and of their degrees. */
   rows: i32;
   degree: i32;
-  /** The largest order of a matrix block. */
+  /** The largest order of a block's matrix. */
   maxOrder: i32;
-  hasSecondOrder: bool;
-  /** Room for one matrix block, free between calls. */
+  /** Whether every block has this property. */
+  isPolyhedral: bool;
+  scalesRowsApart: bool;
+  /** Room for one matrix, free between calls. */
   scratch: Doubles;
 }
 
 export function layOutCone(blockCount: i32, length: i32, rows: i32, maxOrder: i32): Cone {
   const cone = newRecord<Cone>();
-  cone.blocks = newRecords<Block>(blockCount);
+  cone.blocks = changetype<Blocks>(newBytes(blockCount, BLOCK_BYTES));
   cone.blockCount = blockCount;
   cone.length = length;
   cone.rows = rows;
@@ -98,53 +36,97 @@ export function layOutCone(blockCount: i32, length: i32, rows: i32, maxOrder: i3
   return cone;
 }
 
-/** `shapes` has two entries for each block: its kind and its order. */
-export function loadCone(cone: Cone, shapes: Ints): void {
+/** The entries of the `work` that operations take: for Lanczos' method, or two numbers a row and an eigendecomposition. */
+export function coneWorkspace(cone: Cone): i32 {
+  const order = cone.maxOrder;
+  return max(lanczosVectors(order) * order, 2 * cone.rows + eigenWorkspace(order));
+}
+
+export function loadCone(cone: Cone, shapes: Records<BlockShape>): void {
   cone.degree = 0;
-  cone.hasSecondOrder = false;
+  cone.isPolyhedral = cone.scalesRowsApart = true;
   for (let b = 0, offset = 0, row = 0; b < cone.blockCount; b++) {
     const block = cone.blocks.at(b);
-    block.kind = shapes[2 * b];
-    block.order = shapes[2 * b + 1];
+    constructBlock(block, shapes.at(b).kind);
+    block.load(shapes.at(b));
     block.offset = offset;
-    block.sparse = null;
     block.firstRow = row;
+    block.scratch = cone.scratch;
     offset += block.length;
-    row += block.order;
+    row += block.rows;
     cone.degree += block.degree;
-    if (block.kind === Kind.SecondOrder) cone.hasSecondOrder = true;
+    if (!block.isPolyhedral) cone.isPolyhedral = false;
+    if (!block.scalesRowsApart) cone.scalesRowsApart = false;
   }
 }
 
-function factorBlock(block: Block, X: Doubles, L: Doubles): bool {
-  const sparse = block.sparse;
-  if (sparse) return sparseSemidefinite.factor(sparse, X);
-  copy(block.length, X, L);
-  if (block.kind === Kind.Semidefinite) return semidefinite.factor(block.order, L);
-  return block.kind === Kind.SecondOrder ? secondOrder.factor(block.order, L) : nonnegative.factor(block.order, L);
-}
-
-/** L ← the factor of each block, in the form that its cone works from. False unless X is inside the cone. */
-export function factor(cone: Cone, X: Doubles, L: Doubles): bool {
+/** L ← the factor of each block. False unless S is inside the cone. */
+export function factor(cone: Cone, S: Doubles, L: Doubles): bool {
   for (let b = 0; b < cone.blockCount; b++) {
     const block = cone.blocks.at(b);
-    if (!factorBlock(block, X.from(block.offset), L.from(block.offset))) return false;
+    if (!block.factor(S.from(block.offset), L.from(block.offset))) return false;
   }
   return true;
 }
 
-function invertBlock(block: Block, L: Doubles, inverse: Doubles): void {
-  const sparse = block.sparse;
-  if (sparse) sparseSemidefinite.invert(sparse, inverse);
-  else if (block.kind === Kind.Semidefinite) semidefinite.invert(block.order, L, inverse);
-  else if (block.kind === Kind.SecondOrder) secondOrder.invert(block.order, L, inverse);
-  else nonnegative.invert(block.order, L, inverse);
-}
-
-/** inverse ← X⁻¹, from what `factor` gave. */
-export function invert(cone: Cone, L: Doubles, inverse: Doubles): void {
+/** The same for M and the dual cone. */
+export function factorDual(cone: Cone, M: Doubles, L: Doubles): bool {
   for (let b = 0; b < cone.blockCount; b++) {
     const block = cone.blocks.at(b);
-    invertBlock(block, L.from(block.offset), inverse.from(block.offset));
+    if (!block.factorDual(M.from(block.offset), L.from(block.offset))) return false;
   }
+  return true;
+}
+
+const determinant = changetype<LogProduct>(memory.data(offsetof<LogProduct>(), 8));
+
+/** −f(S), from the factor of S. For matrices and scalars it is log det S. */
+export function logDeterminant(cone: Cone, L: Doubles): f64 {
+  determinant.reset();
+  for (let b = 0; b < cone.blockCount; b++) {
+    const block = cone.blocks.at(b);
+    block.barrier(L.from(block.offset), determinant);
+  }
+  return determinant.logarithm();
+}
+
+/** out ← −∇f(S), from the factor of S. For matrices and scalars it is S⁻¹. */
+export function negativeGradient(cone: Cone, L: Doubles, out: Doubles): void {
+  for (let b = 0; b < cone.blockCount; b++) {
+    const block = cone.blocks.at(b);
+    block.negativeGradient(L.from(block.offset), out.from(block.offset));
+  }
+}
+
+/** The longest t ≤ limit with X + t·D in the cone or its dual, where L is the factor of X. It may be an estimate. */
+export function longestStep(
+  cone: Cone,
+  isDual: bool,
+  X: Doubles,
+  L: Doubles,
+  D: Doubles,
+  limit: f64,
+  work: Doubles,
+): f64 {
+  let step = limit;
+  for (let b = 0; b < cone.blockCount; b++) {
+    const block = cone.blocks.at(b);
+    const at = block.offset;
+    // A corrected direction, whose limit is above 1, often allows the full step; a predictor hardly ever does.
+    const isLikely = step < limit || limit > 1;
+    step = isDual
+      ? block.longestDualStep(X.from(at), L.from(at), D.from(at), step, isLikely, work)
+      : block.longestStep(X.from(at), L.from(at), D.from(at), step, isLikely, work);
+  }
+  return step;
+}
+
+/** ⟨E, M⟩ for the central point E, in these units of the rows. */
+export function dualNorm(cone: Cone, M: Doubles, units: Doubles): f64 {
+  let sum: f64 = 0;
+  for (let b = 0; b < cone.blockCount; b++) {
+    const block = cone.blocks.at(b);
+    sum += block.dualNorm(M.from(block.offset), units.from(block.firstRow));
+  }
+  return sum;
 }

@@ -2,9 +2,10 @@
 import { clear, Doubles, Ints, Records } from "../arrays";
 import { newDoubles, newInts, newRecord, newRecords } from "../layout";
 import { axpy, dot } from "../linalg";
-import { Block, Cone } from "./cone";
+import { Block } from "./block";
+import { Cone } from "./cone";
 
-/** The part of one Gᵢ in one matrix block: a run of entries. */
+/** The part of one Gᵢ in the matrix of one block: a run of entries. */
 @unmanaged
 export class Term {
   variable: i32;
@@ -15,7 +16,7 @@ export class Term {
   usesCover: i32;
 }
 
-/** A place in a matrix block's lower triangle where some Gᵢ is not zero. */
+/** A place in the lower triangle of a block's matrix where some Gᵢ is not zero. */
 @unmanaged
 export class Cell {
   row: i32;
@@ -24,7 +25,8 @@ export class Cell {
 
 /**
  * Entry e stands for value[e]·(E + Eᵀ) in the matrix of variable[e], where E has a single 1 at (row[e], column[e]) of
- * its block. So a value on the diagonal is stored halved, and no loop needs a special case for it.
+ * its block's matrix. So a value on the diagonal is stored halved, and no loop needs a special case for it. A scalar
+ * counts as a diagonal entry, whose row is its place in the block.
  */
 @unmanaged
 export class LinearMap {
@@ -40,7 +42,7 @@ export class LinearMap {
   cell: Ints;
   /** Its place among the host's entries, or the null pointer in a map whose values stay, and which keeps no zeros. */
   source: Ints;
-  /** Where the entries of a scalar constraint start, by its row; and those of a matrix block, by its first row. */
+  /** Where the entries of a scalar start, by its row; and those of a matrix, by its first row. */
   rowStarts: Ints;
   /** In each matrix block, roughly from the densest to the sparsest. */
   terms: Records<Term>;
@@ -64,6 +66,11 @@ export function layOutLinearMap(cone: Cone, variables: i32, entries: i32, isRene
   map.cells = newRecords<Cell>(min(entries, cone.length));
   map.cellValues = newDoubles(cone.maxOrder, cone.maxOrder / 2 + 1);
   return map;
+}
+
+/** Two inner products for each of so many places, at a third of the dense product's rate, cost less than that product. */
+export function areFew(places: i32, n: i32): bool {
+  return 6 * places <= n * n;
 }
 
 /** Whether a term has an entry in every cell, so that its values line up with the cells'. */
@@ -96,13 +103,10 @@ export function addCombination(map: LinearMap, weight: f64, x: Doubles, X: Doubl
   for (let b = 0; b < map.cone.blockCount; b++) {
     const block = map.cone.blocks.at(b);
     const part = X.from(block.offset);
-    if (block.isMatrix) {
-      addMatrixCombination(map, block, weight, x, part);
-      continue;
-    }
-    for (let e = map.rowStarts[block.firstRow], end = map.rowStarts[block.firstRow + block.order]; e < end; e++) {
+    for (let e = map.rowStarts[block.firstRow], end = map.rowStarts[block.matrixRow]; e < end; e++) {
       part[map.row[e]] += 2 * weight * map.value[e] * x[map.variable[e]];
     }
+    if (block.hasTerms) addMatrixCombination(map, block, weight, x, part.from(block.scalars));
   }
 }
 
@@ -134,13 +138,15 @@ export function innerProduct(map: LinearMap, block: Block, term: Term): f64 {
   return even + odd + (e < end ? value[e] * cellValues[cell[e]] : 0);
 }
 
-export function addBlockAdjoint(map: LinearMap, block: Block, weight: f64, X: Doubles, out: Doubles): void {
-  if (!block.isMatrix) {
-    for (let e = map.rowStarts[block.firstRow], end = map.rowStarts[block.firstRow + block.order]; e < end; e++) {
-      out[map.variable[e]] += 2 * weight * map.value[e] * X[map.row[e]];
-    }
-    return;
+/** outᵢ += weight·⟨Gᵢ, X⟩, over the scalars of a block. */
+export function addScalarAdjoint(map: LinearMap, block: Block, weight: f64, X: Doubles, out: Doubles): void {
+  for (let e = map.rowStarts[block.firstRow], end = map.rowStarts[block.matrixRow]; e < end; e++) {
+    out[map.variable[e]] += 2 * weight * map.value[e] * X[map.row[e]];
   }
+}
+
+/** The same over its matrix. */
+export function addMatrixAdjoint(map: LinearMap, block: Block, weight: f64, X: Doubles, out: Doubles): void {
   gatherCells(map, block, X);
   for (let t = block.firstTerm; t < block.endTerm; t++) {
     const term = map.terms.at(t);
@@ -152,6 +158,7 @@ export function addBlockAdjoint(map: LinearMap, block: Block, weight: f64, X: Do
 export function addAdjoint(map: LinearMap, weight: f64, X: Doubles, out: Doubles): void {
   for (let b = 0; b < map.cone.blockCount; b++) {
     const block = map.cone.blocks.at(b);
-    addBlockAdjoint(map, block, weight, X.from(block.offset), out);
+    addScalarAdjoint(map, block, weight, X.from(block.offset), out);
+    if (block.hasTerms) addMatrixAdjoint(map, block, weight, X.from(block.matrixOffset), out);
   }
 }

@@ -1,8 +1,6 @@
-// Block-by-block products of flat arrays.
+// Products of the two parts of a block: its scalars, and its matrix.
 import { clear, Doubles } from "../arrays";
-import { axpy, gemm, scale } from "../linalg";
-import { Cone } from "./cone";
-import * as nonnegative from "./nonnegative";
+import { axpy, gemm } from "../linalg";
 
 /** Below this order a dense product costs no more than a search for zeros. */
 const SMALLEST_SPARSE_ORDER = 12;
@@ -23,16 +21,6 @@ function isMostly(common: f64, n: i32, A: Doubles): bool {
   return room >= 0;
 }
 
-/** The value that most entries of A have, or NaN. Beside zero, only one that two of three samples share is tried. */
-function commonValue(n: i32, A: Doubles): f64 {
-  if (isMostly(0, n, A)) return 0;
-  const a = A[n - 1];
-  const b = A[n / 2];
-  const c = A[2 * n - 2];
-  const shared = a === b || a === c ? a : b === c ? b : 0;
-  return shared !== 0 && isMostly(shared, n, A) ? shared : NaN;
-}
-
 /** C ← A·B + beta·C, as common·11ᵀB + (A − common·11ᵀ)·B. */
 function multiplyByRows(common: f64, n: i32, A: Doubles, B: Doubles, beta: f64, C: Doubles): void {
   if (beta === 0) clear(n * n, C);
@@ -48,25 +36,17 @@ function multiplyByRows(common: f64, n: i32, A: Doubles, B: Doubles, beta: f64, 
   }
 }
 
-/** C ← A·B + beta·C, with beta 0 or 1. A may be sparse, or sparse but for a multiple of 11ᵀ, as a constraint on sum(X) makes it. */
-export function multiplyMatrices(n: i32, A: Doubles, B: Doubles, beta: f64, C: Doubles): void {
-  if (n === 2) {
-    for (let i = 0; i < 4; i++) C[i] = A[i & 2] * B[i & 1] + A[i | 1] * B[i | 2] + (beta === 0 ? 0 : C[i]);
-    return;
-  }
-  const common = n < SMALLEST_SPARSE_ORDER ? NaN : commonValue(n, A);
-  if (!F64.isNaN(common)) multiplyByRows(common, n, A, B, beta, C);
-  else gemm(false, false, n, n, n, 1, A.ptr, n, B.ptr, n, beta, C.ptr, n);
+/** C ← A·B + beta·C, with beta 0 or 1. It is quicker if most entries of A are `common`. */
+export function multiplyMatrices(n: i32, A: Doubles, B: Doubles, beta: f64, C: Doubles, common: f64 = 0): void {
+  if (n === 2) for (let i = 0; i < 4; i++) C[i] = A[i & 2] * B[i & 1] + A[i | 1] * B[i | 2] + (beta === 0 ? 0 : C[i]);
+  else if (n >= SMALLEST_SPARSE_ORDER && isMostly(common, n, A)) multiplyByRows(common, n, A, B, beta, C);
+  else if (n > 0) gemm(false, false, n, n, n, 1, A.ptr, n, B.ptr, n, beta, C.ptr, n);
 }
 
-/** C ← A·B + beta·C, with beta 0 or 1. Blocks that are no matrices are multiplied entry by entry. */
-export function multiply(cone: Cone, A: Doubles, B: Doubles, beta: f64, C: Doubles): void {
-  for (let b = 0; b < cone.blockCount; b++) {
-    const block = cone.blocks.at(b);
-    const start = block.offset;
-    if (block.isMatrix) multiplyMatrices(block.order, A.from(start), B.from(start), beta, C.from(start));
-    else nonnegative.multiply(block.order, A.from(start), B.from(start), beta, C.from(start));
-  }
+/** c ← a·b + beta·c, entry by entry, with beta 0 or 1. */
+export function multiplyEntries(n: i32, a: Doubles, b: Doubles, beta: f64, c: Doubles): void {
+  if (beta === 0) for (let i = 0; i < n; i++) c[i] = a[i] * b[i];
+  else for (let i = 0; i < n; i++) c[i] += a[i] * b[i];
 }
 
 /** `addTranspose` for rows i and i + 1, in the columns from `left` to `right` − 1, which are even in number and below i. */
@@ -106,14 +86,5 @@ export function addTranspose(n: i32, weight: f64, A: Doubles): void {
         }
       }
     }
-  }
-}
-
-/** X ← −(X + Xᵀ)/2 */
-export function negateSymmetricPart(cone: Cone, X: Doubles): void {
-  for (let b = 0; b < cone.blockCount; b++) {
-    const block = cone.blocks.at(b);
-    if (block.isMatrix) addTranspose(block.order, -0.5, X.from(block.offset));
-    else scale(block.order, -1, X.from(block.offset).ptr);
   }
 }

@@ -4,7 +4,7 @@
 // - by cover, Gⱼ = L + Lᵀ with few nonzero rows in L, and they have two for each of those. A Lyapunov term AᵀE + EA
 //   touches every row, but two rows cover it.
 import { Ints } from "../arrays";
-import { Block } from "./cone";
+import { Block } from "./block";
 import { LinearMap, Term } from "./linear-map";
 
 /** Form all of UᵀV. */
@@ -57,7 +57,7 @@ function planTerm(map: LinearMap, block: Block, term: Term, counts: Ints): void 
   const n = block.order as f64;
   const rank = min(2 * cover, support) as f64;
   const entries = (term.end - term.first) as f64;
-  const remaining = (map.rowStarts[block.firstRow + 1] - term.first) as f64;
+  const remaining = (map.rowStarts[block.endRow] - term.first) as f64;
   const cells = (block.endCell - block.firstCell) as f64;
   const factors = min(2 * entries * (ROW_OPERATION_COST * n + CALL_COST), rank * n * n + 4 * CALL_COST);
   const common = factors + rank * (ROW_OPERATION_COST * n + CALL_COST) + GATHER_COST * remaining;

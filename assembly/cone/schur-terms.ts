@@ -1,10 +1,10 @@
-// The part of one matrix block in the Schur complement [⟨Gᵢ, M·Gⱼ·S⁻¹⟩], row by row, by the formulas of schur-plan.ts.
+// The part of one block's matrix in the Schur complement [⟨Gᵢ, M·Gⱼ·S⁻¹⟩], row by row, by the formulas of schur-plan.ts.
 import { clear, copy, Doubles } from "../arrays";
 import { axpy, gemm, gemv } from "../linalg";
-import { Block } from "./cone";
+import { Block } from "./block";
 import { gatherCells, innerProduct, LinearMap, Term } from "./linear-map";
-import { Schur } from "./schur";
 import { ENTRY_PAIRS, WHOLE_PRODUCT } from "./schur-plan";
+import { Schur } from "./schur-workspace";
 
 /** From this order on, a dense term is tested for rank one, as the coefficient of vᵀXv has. */
 const SMALLEST_OUTER_PRODUCT = 8;
@@ -111,7 +111,7 @@ function addEntryPairs(map: LinearMap, block: Block, term: Term, M: Doubles, inv
   const variable = map.variable;
   const row = map.row;
   const column = map.column;
-  const end = map.rowStarts[block.firstRow + 1];
+  const end = map.rowStarts[block.endRow];
   for (let own = term.first; own < term.end; own++) {
     const weight = value[own];
     const Ma = M.from(row[own] * n);

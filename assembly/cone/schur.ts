@@ -1,71 +1,13 @@
-// The Schur complement B = [⟨Gᵢ, left·Gⱼ·right⟩] of a scaling, as a dense matrix. Each pair of variables adds to one of
+// The Schur complement B = [⟨Gᵢ, W(Gⱼ)⟩] of a scaling, as a dense matrix. Each pair of variables adds to one of
 // its two entries, whichever is at hand. Adding Bᵀ at the end completes the matrix, so a diagonal entry is added halved.
 import { clear, Doubles, Ints } from "../arrays";
-import { newDoubles, newInts, newRecord } from "../layout";
 import { axpy, syrk } from "../linalg";
-import { Block, Kind } from "./cone";
+import { Block } from "./block";
+import { Cone } from "./cone";
 import { LinearMap } from "./linear-map";
 import { addTranspose } from "./products";
 import { addTermRow } from "./schur-terms";
-
-/** So many dense rows are added in one product, if there are at least as many variables. */
-const BATCH = 32;
-
-@unmanaged
-export class Schur {
-  map: LinearMap;
-  /** The factors of M·Gⱼ·S⁻¹ = UᵀV. */
-  U: Doubles;
-  V: Doubles;
-  /** For each row of the block, its row in the factors, or −1. */
-  slot: Ints;
-  /** What `combineRows` gives, and each variable's place in it. */
-  support: Ints;
-  combination: Doubles;
-  place: Ints;
-  /** Dense rows that wait to be added. */
-  batch: Doubles;
-}
-
-/** Without `isDense`, it cannot serve `buildSchur`. */
-export function layOutSchur(map: LinearMap, isDense: bool = true): Schur {
-  const schur = newRecord<Schur>();
-  const order = map.cone.maxOrder;
-  const n = map.variables;
-  schur.map = map;
-  schur.U = newDoubles(order, order);
-  schur.V = newDoubles(order, order);
-  schur.slot = newInts(order);
-  schur.support = newInts(n);
-  schur.combination = newDoubles(n);
-  schur.place = newInts(n);
-  schur.batch = newDoubles(isDense ? (n < BATCH ? 1 : BATCH) : 0, n);
-  return schur;
-}
-
-/** Σ weightᵣ·(row r) of a block that is no matrix, halved as in the map. Returns the number of its variables. */
-export function combineRows(schur: Schur, block: Block, weights: Doubles): i32 {
-  const map = schur.map;
-  let count = 0;
-  for (let e = map.rowStarts[block.firstRow], end = map.rowStarts[block.firstRow + block.order]; e < end; e++) {
-    const variable = map.variable[e];
-    // A place that is left from before does not point back to its variable.
-    let k = schur.place[variable];
-    if ((k as u32) >= (count as u32) || schur.support[k] !== variable) {
-      schur.place[variable] = k = count++;
-      schur.support[k] = variable;
-      schur.combination[k] = 0;
-    }
-    schur.combination[k] += weights[map.row[e]] * map.value[e];
-  }
-  return count;
-}
-
-/** The weight of the square of a row of the map. A second-order cone has −ηJ, and 2η for the rows combined by w. */
-export function rowWeight(block: Block, r: i32, right: Doubles, left: Doubles): f64 {
-  const at = block.offset + r;
-  return 4 * left[at] * (block.kind === Kind.Nonnegative ? right[at] : r === 0 ? -1 : 1);
-}
+import { BATCH, combineRows, Schur } from "./schur-workspace";
 
 function isDenseRow(count: i32, n: i32): bool {
   return count > 8 && 3 * count > n;
@@ -95,17 +37,17 @@ function isBatched(count: i32, n: i32, weight: f64): bool {
 }
 
 /** B ← the squares of the dense rows. */
-function startWithDenseRows(schur: Schur, right: Doubles, left: Doubles, B: Doubles): void {
+function startWithDenseRows(schur: Schur, rowWeights: Doubles, B: Doubles): void {
   const map = schur.map;
   const n = map.variables;
   let rows = 0;
   clear(n * n, B);
   for (let b = 0; b < map.cone.blockCount && n >= BATCH; b++) {
     const block = map.cone.blocks.at(b);
-    for (let r = 0; r < block.order && !block.isMatrix; r++) {
+    for (let r = 0; r < block.scalars; r++) {
       const first = map.rowStarts[block.firstRow + r];
       const count = map.rowStarts[block.firstRow + r + 1] - first;
-      const weight = rowWeight(block, r, right, left);
+      const weight = rowWeights[block.firstRow + r];
       if (!isBatched(count, n, weight)) continue;
       scatter(
         count,
@@ -126,18 +68,22 @@ function startWithDenseRows(schur: Schur, right: Doubles, left: Doubles, B: Doub
   }
 }
 
-function addRows(schur: Schur, block: Block, right: Doubles, left: Doubles, B: Doubles): void {
+function addRows(schur: Schur, block: Block, rowWeights: Doubles, B: Doubles): void {
   const map = schur.map;
-  for (let r = 0; r < block.order; r++) {
+  for (let r = 0; r < block.scalars; r++) {
     const first = map.rowStarts[block.firstRow + r];
     const count = map.rowStarts[block.firstRow + r + 1] - first;
-    const weight = rowWeight(block, r, right, left);
+    const weight = rowWeights[block.firstRow + r];
     if (!isBatched(count, map.variables, weight))
       addSquare(schur, count, map.variable.from(first), map.value.from(first), weight, B);
   }
-  if (block.kind !== Kind.SecondOrder) return;
-  const count = combineRows(schur, block, right.from(block.offset));
-  addSquare(schur, count, schur.support, schur.combination, 8 * left[block.offset], B);
+}
+
+function addOuterProducts(schur: Schur, block: Block, right: Doubles, left: Doubles, B: Doubles): void {
+  for (let k = 0; k < block.outerProducts; k++) {
+    const count = combineRows(schur, block, block.outerVector(k, right.from(block.offset)));
+    addSquare(schur, count, schur.support, schur.combination, 4 * block.outerWeight(k, left.from(block.offset)), B);
+  }
 }
 
 function addTerms(schur: Schur, block: Block, right: Doubles, left: Doubles, B: Doubles): void {
@@ -146,34 +92,55 @@ function addTerms(schur: Schur, block: Block, right: Doubles, left: Doubles, B: 
     const out = B.from(variable * schur.map.variables);
     const diagonal = out[variable];
     out[variable] = 0;
-    addTermRow(schur, block, t, right.from(block.offset), left.from(block.offset), out);
+    addTermRow(schur, block, t, right.from(block.matrixOffset), left.from(block.matrixOffset), out);
     out[variable] = diagonal + out[variable] / 2;
   }
 }
 
-/** B ← the Schur complement, in both triangles. For the HKM direction pass M and S⁻¹. `planSchur` has seen the map. */
-export function buildSchur(schur: Schur, right: Doubles, left: Doubles, B: Doubles): void {
+/** B ← the Schur complement, in both triangles. `planSchur` has seen the map, and `weighRows` the scaling. */
+export function buildSchur(schur: Schur, right: Doubles, left: Doubles, rowWeights: Doubles, B: Doubles): void {
   const cone = schur.map.cone;
-  startWithDenseRows(schur, right, left, B);
+  startWithDenseRows(schur, rowWeights, B);
   for (let b = 0; b < cone.blockCount; b++) {
     const block = cone.blocks.at(b);
-    if (block.isMatrix) addTerms(schur, block, right, left, B);
-    else addRows(schur, block, right, left, B);
+    addRows(schur, block, rowWeights, B);
+    addTerms(schur, block, right, left, B);
+    addOuterProducts(schur, block, right, left, B);
   }
   addTranspose(schur.map.variables, 1, B);
 }
 
+/** out ← the weight of the square of each scalar's row of the map, whose values are halved. */
+export function weighRows(cone: Cone, right: Doubles, left: Doubles, out: Doubles): void {
+  for (let b = 0; b < cone.blockCount; b++) {
+    const block = cone.blocks.at(b);
+    const weights = out.from(block.firstRow);
+    block.weighScalars(left.from(block.offset), right.from(block.offset), weights);
+    for (let r = 0, n = block.scalars; r < n; r++) weights[r] *= 4;
+  }
+}
+
 /** out ← the size of those terms of B's diagonal that may cancel, which sizes its rounding. */
-export function schurMagnitudes(map: LinearMap, right: Doubles, left: Doubles, out: Doubles): void {
+export function schurMagnitudes(
+  map: LinearMap,
+  right: Doubles,
+  left: Doubles,
+  rowWeights: Doubles,
+  out: Doubles,
+): void {
   clear(map.variables, out);
   for (let b = 0; b < map.cone.blockCount; b++) {
     const block = map.cone.blocks.at(b);
-    if (block.kind === Kind.Nonnegative) continue;
-    for (let e = map.rowStarts[block.firstRow], end = map.rowStarts[block.firstRow + block.order]; e < end; e++) {
-      const i = block.diagonal(map.row[e]);
-      const j = block.diagonal(map.column[e]);
-      const weight = block.isMatrix ? abs(right[i] * left[j] + right[j] * left[i]) : 4 * left[i];
-      out[map.variable[e]] += map.value[e] * map.value[e] * weight;
+    const firstOfMatrix = map.rowStarts[block.matrixRow];
+    for (let e = map.rowStarts[block.firstRow]; e < firstOfMatrix && block.negativeWeights > 0; e++) {
+      out[map.variable[e]] += map.value[e] * map.value[e] * abs(rowWeights[block.firstRow + map.row[e]]);
+    }
+    const at = block.matrixOffset;
+    const stride = block.order + 1;
+    for (let e = firstOfMatrix, end = map.rowStarts[block.endRow]; e < end; e++) {
+      const i = at + map.row[e] * stride;
+      const j = at + map.column[e] * stride;
+      out[map.variable[e]] += map.value[e] * map.value[e] * abs(right[i] * left[j] + right[j] * left[i]);
     }
   }
 }

@@ -1,113 +1,134 @@
-// The cone of positive semidefinite matrices of order n. The factor is Cholesky's.
+// The cone of positive semidefinite matrices of order n, with f = −log det S. The factor is Cholesky's, or a sparse one. The
+// scaling is that of the HKM direction, with left = S⁻¹ and right = M, unless the two have to be equal.
 import { copy, Doubles, larger } from "../arrays";
-import { cholesky, choleskyInverse, gemm, gemmLower, mirrorLower, symmetricEigen, syrk, trmm, trsm } from "../linalg";
-import { copyScaled } from "../linalg/vector";
-import { leastOfOrder2, leastOfOrder3 } from "./closed-forms";
-import { leastEigenvalue } from "./lanczos";
+import { newDoubles } from "../layout";
+import { cholesky, choleskyInverse } from "../linalg";
+import { compose, decompose } from "../linalg/spectral";
+import { BlockShape, Scaling } from "./block";
+import { LogProduct } from "./log-product";
+import { multiplyMatrices } from "./products";
+import { leastOfOrder2, leastOfOrder3 } from "./semidefinite/closed-forms";
+import { leastEigenvalue } from "./semidefinite/lanczos";
+import * as nesterovTodd from "./semidefinite/nesterov-todd";
+import * as sparseFactor from "./semidefinite/sparse-factor";
+import { newSparseFactor, SparseFactor } from "./semidefinite/sparse-factor";
+import { SymmetricBlock } from "./symmetric";
 
 /** Up to this order, one factorisation that clears a block is much cheaper than its eigenvalue. */
 const LARGEST_PROBED_ORDER = 64;
 
-export function factor(n: i32, X: Doubles): bool {
-  return cholesky(n, X.ptr, n);
-}
-
-export function invert(n: i32, L: Doubles, inverse: Doubles): void {
-  choleskyInverse(n, L.ptr, n, inverse.ptr, n);
-}
-
 function staysInside(n: i32, X: Doubles, D: Doubles, step: f64, trial: Doubles): bool {
   for (let i = 0; i < n; i++) for (let k = i * n; k <= i * n + i; k++) trial[k] = X[k] + step * D[k];
-  return factor(n, trial);
+  return cholesky(n, trial.ptr, n);
 }
 
-/** The longest step up to `step` along a direction with this least eigenvalue, relative to the point. */
-export function stepTo(least: f64, step: f64): f64 {
-  return step * least < -1 ? -1 / least : step;
-}
+export class Semidefinite extends SymmetricBlock {
+  /** It stands in for L, so only one point at a time may be factorised. */
+  sparse: SparseFactor | null;
+  /** With the scaling of Nesterov and Todd: its eigenvectors, and then its eigenvalues. */
+  spectrum: Doubles | null;
 
-/** `mayNotLimit` says that the whole step is worth a try. */
-// biome-ignore format: the workspace on one line
-export function longestStep(
-  n: i32, X: Doubles, L: Doubles, D: Doubles, step: f64, mayNotLimit: bool,
-  scratch: Doubles, work: Doubles,
-): f64 {
-  if (mayNotLimit && n > 3 && n <= LARGEST_PROBED_ORDER && staysInside(n, X, D, step, scratch)) return step;
-  const least = n === 2 ? leastOfOrder2(L, D) : n === 3 ? leastOfOrder3(L, D) : leastEigenvalue(n, L, D, -1 / step, work);
-  return stepTo(least, step);
-}
-
-/**
- * The scaling of Nesterov and Todd: W·S·W = M. With S = LLᵀ and LᵀML = VΛ²Vᵀ, it is W = L⁻ᵀVΛVᵀL⁻¹. `vectors` receives
- * Vᵀ, and `values` the diagonal of Λ.
- */
-// biome-ignore format: the workspace on one line
-export function scaleSymmetrically(
-  n: i32, L: Doubles, M: Doubles, vectors: Doubles, values: Doubles, W: Doubles,
-  scratch: Doubles, work: Doubles,
-): bool {
-  copy(n * n, M, vectors);
-  trmm(true, false, n, n, L.ptr, n, vectors.ptr, n);
-  trmm(false, true, n, n, L.ptr, n, vectors.ptr, n);
-  if (!decompose(n, vectors, values, work) || !(values[0] > 0)) return false;
-  for (let k = 0; k < n; k++) {
-    values[k] = sqrt(values[k]);
-    copyScaled(n, sqrt(values[k]), vectors.from(k * n).ptr, scratch.from(k * n).ptr);
+  load(shape: BlockShape): void {
+    this.order = this.degree = shape.order;
+    this.scalesRowsApart = true;
   }
-  trsm(true, false, n, n, L.ptr, n, scratch.ptr, n);
-  syrk(true, n, n, 1, scratch.ptr, n, 0, W.ptr, n);
-  mirrorLower(n, W.ptr, n);
-  return true;
-}
 
-/**
- * Turns Q = dS·dM into the second-order term of that scaling: L·V·Z·Vᵀ·L⁻¹, where Zᵢⱼ = (Pᵢⱼλᵢ + Pⱼᵢλⱼ)/(λᵢ(λᵢ + λⱼ))
- * and P = Vᵀ·L⁻¹·Q·L·V.
- */
-export function symmetricSecondOrderTerm(
-  n: i32,
-  L: Doubles,
-  vectors: Doubles,
-  values: Doubles,
-  Q: Doubles,
-  scratch: Doubles,
-): void {
-  trsm(false, false, n, n, L.ptr, n, Q.ptr, n);
-  trmm(true, false, n, n, L.ptr, n, Q.ptr, n);
-  gemm(false, false, n, n, n, 1, vectors.ptr, n, Q.ptr, n, 0, scratch.ptr, n);
-  gemm(false, true, n, n, n, 1, scratch.ptr, n, vectors.ptr, n, 0, Q.ptr, n);
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j <= i; j++) {
-      const mean = (Q[i * n + j] * values[i] + Q[j * n + i] * values[j]) / (values[i] + values[j]);
-      Q[i * n + j] = mean / values[i];
-      Q[j * n + i] = mean / values[j];
+  factor(S: Doubles, L: Doubles): bool {
+    const sparse = this.sparse;
+    if (sparse) return sparseFactor.factor(sparse, S);
+    copy(this.length, S, L);
+    return cholesky(this.order, L.ptr, this.order);
+  }
+
+  barrier(L: Doubles, product: LogProduct): void {
+    const n = this.order;
+    const sparse = this.sparse;
+    for (let i = 0; i < n; i++) product.multiply(sparse ? sparse.ldl.D[i] : L[i * (n + 1)] * L[i * (n + 1)]);
+  }
+
+  negativeGradient(L: Doubles, out: Doubles): void {
+    const sparse = this.sparse;
+    if (sparse) sparseFactor.invert(sparse, out);
+    else choleskyInverse(this.order, L.ptr, this.order, out.ptr, this.order);
+  }
+
+  /** From the least eigenvalue of L⁻¹·D·L⁻ᵀ. */
+  longestStep(S: Doubles, L: Doubles, D: Doubles, limit: f64, isLikely: bool, work: Doubles): f64 {
+    const n = this.order;
+    const isProbed = isLikely && n > 3 && n <= LARGEST_PROBED_ORDER;
+    if (isProbed && staysInside(n, S, D, limit, this.scratch)) return limit;
+    let least: f64;
+    if (n === 2) least = leastOfOrder2(L, D);
+    else if (n === 3) least = leastOfOrder3(L, D);
+    else least = leastEigenvalue(n, L, D, -1 / limit, work, this.sparse);
+    return limit * least < -1 ? -1 / least : limit;
+  }
+
+  /** The size is Gershgorin's bound. */
+  shiftInside(C: Doubles, unit: Doubles, spread: f64, R: Doubles): f64 {
+    const n = this.order;
+    let size: f64 = 1;
+    for (let r = 0; r < n; r++) {
+      let sum: f64 = 0;
+      for (let c = 0; c < n; c++) if (C[r * n + c] !== 0) sum += abs(C[r * n + c]) / unit[c];
+      size = larger(size, sum / unit[r]);
     }
+    for (let r = 0; r < n; r++) R[r * (n + 1)] = spread * size * unit[r] * unit[r];
+    return size;
   }
-  gemm(true, false, n, n, n, 1, vectors.ptr, n, Q.ptr, n, 0, scratch.ptr, n);
-  gemm(false, false, n, n, n, 1, scratch.ptr, n, vectors.ptr, n, 0, Q.ptr, n);
-  trmm(false, false, n, n, L.ptr, n, Q.ptr, n);
-  trsm(true, false, n, n, L.ptr, n, Q.ptr, n);
-}
 
-/** The rows of X become its eigenvectors. */
-export function decompose(n: i32, X: Doubles, values: Doubles, work: Doubles): bool {
-  return symmetricEigen(n, X.ptr, n, values.ptr, true, work.ptr);
-}
-
-export function compose(n: i32, vectors: Doubles, values: Doubles, X: Doubles, scratch: Doubles): void {
-  for (let k = 0; k < n; k++) copyScaled(n, values[k], vectors.from(k * n).ptr, scratch.from(k * n).ptr);
-  gemmLower(true, false, n, n, 1, vectors.ptr, n, scratch.ptr, n, 0, X.ptr, n);
-  mirrorLower(n, X.ptr, n);
-}
-
-/** The size is Gershgorin's bound. */
-export function dominate(n: i32, C: Doubles, unit: Doubles, spread: f64, R: Doubles): f64 {
-  let size: f64 = 1;
-  for (let r = 0; r < n; r++) {
-    let sum: f64 = 0;
-    for (let c = 0; c < n; c++) if (C[r * n + c] !== 0) sum += abs(C[r * n + c]) / unit[c];
-    size = larger(size, sum / unit[r]);
+  prepareSplit(Z: Doubles, values: Doubles, work: Doubles): bool {
+    return decompose(this.order, Z, values, work);
   }
-  for (let r = 0; r < n; r++) R[r * (n + 1)] = spread * size * unit[r] * unit[r];
-  return size;
+
+  compose(vectors: Doubles, values: Doubles, X: Doubles): void {
+    compose(this.order, vectors, values, X, this.scratch);
+  }
+
+  layOutScaling(hasEqualFactors: bool): bool {
+    this.spectrum = hasEqualFactors ? newDoubles(this.order + 1, this.order) : null;
+    return !hasEqualFactors;
+  }
+
+  scale(scaling: Scaling, work: Doubles): bool {
+    const vectors = this.spectrum;
+    if (!vectors) return super.scale(scaling, work);
+    const at = this.offset;
+    const L = scaling.factorS.from(at);
+    const W = scaling.left.from(at);
+    const values = vectors.from(this.length);
+    if (!nesterovTodd.scale(this.order, L, scaling.M.from(at), vectors, values, W, this.scratch, work)) return false;
+    copy(this.length, W, scaling.right.from(at));
+    return true;
+  }
+
+  multiplyRight(D: Doubles, right: Doubles, keep: f64, product: Doubles): void {
+    const sparse = this.sparse;
+    if (sparse) sparseFactor.multiply(sparse, D, right, keep, product);
+    else multiplyMatrices(this.order, D, right, keep, product, this.onesPlace > 0 ? D[this.onesPlace] : 0);
+  }
+
+  multiplyLeft(left: Doubles, product: Doubles, out: Doubles): void {
+    const sparse = this.sparse;
+    if (sparse) sparseFactor.solve(sparse, product, out);
+    else multiplyMatrices(this.order, left, product, 0, out);
+  }
+
+  higherOrderTerm(scaling: Scaling, dS: Doubles, dM: Doubles, Q: Doubles): void {
+    this.multiplyRight(dS, dM, 0, Q);
+    const vectors = this.spectrum;
+    if (!vectors) return;
+    const L = scaling.factorS.from(this.offset);
+    nesterovTodd.higherOrderTerm(this.order, L, vectors, vectors.from(this.length), Q, this.scratch);
+  }
+
+  /** The scaling of Nesterov and Todd works from a dense factor. */
+  exploitPattern(pattern: Doubles): void {
+    if (!this.spectrum) this.sparse = newSparseFactor(this.order, pattern);
+  }
+
+  directionOperations(): f64 {
+    const sparse = this.sparse;
+    return (this.order as f64) * (sparse ? 4 * sparse.ldl.analysis.factorEntries : 2.5 * (this.length as f64));
+  }
 }

@@ -1,6 +1,7 @@
 // The dense solver: Cholesky factors of K + AᵀWA, and of the equalities' Schur complement.
 import { clear, Doubles, Ints } from "../arrays";
-import { buildSchur, layOutSchur, Schur } from "../cone/schur";
+import { buildSchur } from "../cone/schur";
+import { layOutSchur, Schur } from "../cone/schur-workspace";
 import { newDoubles, newInts, newRecord } from "../layout";
 import { axpy, cholesky, dot, gemv, scale, solveLower, solveLowerTransposed, syrk, trsm } from "../linalg";
 import { addRow, copyRow } from "../linalg/rows";
@@ -125,7 +126,7 @@ function factorEqualities(system: System, dense: Dense): bool {
 function factorWeighted(system: System, dense: Dense, heaviness: f64): bool {
   const n = system.n;
   const K = dense.L;
-  buildSchur(dense.schur, system.right, system.left, K);
+  buildSchur(dense.schur, system.right, system.left, system.rowWeights, K);
   for (let i = 0; i < system.H.count; i++) addRow(system.H, i, 1, K.from(i * n));
   if (system.p > 0) addEqualities(system, dense, heaviness);
   for (let i = 0; i < n; i++) K[i * n + i] += diagonalShift(system, i, K[i * n + i]);

@@ -1,6 +1,6 @@
 // The host's calls for Newton systems whose values change on a fixed pattern.
 import { copy, Doubles, Ints } from "../arrays";
-import { Cone, layOutCone, loadCone } from "../cone/cone";
+import { Cone } from "../cone/cone";
 import { LinearMap, layOutLinearMap } from "../cone/linear-map";
 import { loadLinearMap } from "../cone/load-map";
 import { planSchur } from "../cone/schur-plan";
@@ -9,14 +9,6 @@ import { factorKkt, Kkt } from "./kkt";
 
 export { renewLinearMap } from "../cone/load-map";
 export { analyseKkt, assembleKkt, solveKkt } from "./kkt";
-
-export function newCone(blockCount: i32, length: i32, rows: i32, maxOrder: i32, shapes: Ints): Cone {
-  openLayout();
-  const cone = layOutCone(blockCount, length, rows, maxOrder);
-  claimLayout();
-  loadCone(cone, shapes);
-  return cone;
-}
 
 export function newRenewableMap(cone: Cone, n: i32, starts: Ints, positions: Ints, values: Doubles): LinearMap {
   openLayout();

@@ -1,7 +1,7 @@
 // The interface to the solvers of the Newton system: analyse once, then for each scaling factorise, and solve.
 import { clear, Doubles } from "../arrays";
 import { LinearMap } from "../cone/linear-map";
-import { schurMagnitudes } from "../cone/schur";
+import { schurMagnitudes, weighRows } from "../cone/schur";
 import { claimLayout, newDoubles, newRecord, openLayout, rewindLayout, workspaceBytes } from "../layout";
 import { Rows } from "../linalg/rows";
 import { Dense, denseOperations, factorDense, findRedundantEqualities, layOutDense, solveDense } from "./dense";
@@ -99,7 +99,7 @@ function refinementSteps(kkt: Kkt): i32 {
 
 /**
  * Chooses a solver by its count of operations, unless one is asked for, and allocates it. The map is loaded and planned.
- * The layout stays open. Every `curvature` is 1, and every shift 0, until the caller sets them.
+ * Every `curvature` is 1, and every shift 0, until the caller sets them.
  */
 export function analyseKkt(kkt: Kkt, map: LinearMap, H: Rows, A: Rows, isNonlinear: bool): void {
   openLayout();
@@ -116,6 +116,7 @@ export function analyseKkt(kkt: Kkt, map: LinearMap, H: Rows, A: Rows, isNonline
   system.curvature = newDoubles(n);
   system.shifts = newDoubles(n);
   system.magnitudes = newDoubles(n);
+  system.rowWeights = newDoubles(map.cone.rows);
   chooseSolver(kkt);
   if (kkt.solver === Solver.Dense) kkt.dense = layOutDense(system);
   else if (kkt.solver === Solver.Sparse) loadSparse(kkt.sparse);
@@ -138,7 +139,8 @@ export function assembleKkt(kkt: Kkt, right: Doubles, left: Doubles): void {
   const system = kkt.system;
   system.right = right;
   system.left = left;
-  schurMagnitudes(system.map, right, left, system.magnitudes);
+  weighRows(system.map.cone, right, left, system.rowWeights);
+  schurMagnitudes(system.map, right, left, system.rowWeights, system.magnitudes);
 }
 
 /** False unless K, with the system's shifts and regularisation, is positive definite where Ax = 0. */

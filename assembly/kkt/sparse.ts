@@ -1,6 +1,7 @@
 // The sparse solver: L·D·Lᵀ of the quasi-definite matrix of triplets.ts, in an order that is found once.
 import { clear, copy, Doubles, larger } from "../arrays";
-import { layOutSchur } from "../cone/schur";
+import { LiftedScaling } from "../cone/block";
+import { layOutSchur } from "../cone/schur-workspace";
 import { claimLayout, newDoubles, newInts, newRecord } from "../layout";
 import { addRow } from "../linalg/rows";
 import { Analysis, analyse, layOutAnalysis } from "../sparse/analysis";
@@ -36,7 +37,10 @@ export function countSparse(system: System): Sparse {
   sparse.list = list;
   list.schur = layOutSchur(system.map, false);
   list.weights = newDoubles(system.p);
-  list.work = newDoubles(max(system.n, cone.rows));
+  list.row = newDoubles(max(system.n, cone.rows));
+  list.lifted = newRecord<LiftedScaling>();
+  list.lifted.outer = list.row;
+  list.lifted.coupling = newDoubles(cone.rows);
   system.left = system.right = newDoubles(cone.length);
   claimLayout();
   walk(system, list, Pass.Count);

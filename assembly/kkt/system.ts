@@ -37,6 +37,8 @@ export class System {
   curvature: Doubles;
   right: Doubles;
   left: Doubles;
+  /** From `weighRows`. */
+  rowWeights: Doubles;
   shifts: Doubles;
   /** From `schurMagnitudes`. */
   magnitudes: Doubles;

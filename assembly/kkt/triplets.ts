@@ -2,12 +2,12 @@
 // weight w would fill its square, so it has an unknown of its own: [K, √w·g; √w·gᵀ, −1]. The same walk over the data counts
 // the entries, then records their places, and from then on gives their values.
 import { clear, Doubles, Ints } from "../arrays";
-import { Block, Kind } from "../cone/cone";
-import { combineRows, rowWeight, Schur } from "../cone/schur";
+import { Block, LiftedScaling } from "../cone/block";
 import { addTermRow } from "../cone/schur-terms";
+import { combineRows, Schur } from "../cone/schur-workspace";
 import { equalityWeight, System } from "./system";
 
-/** The square of a longer row, or of a second-order cone with more variables, is kept out of the matrix. */
+/** The square of a longer row, or of an outer product with more variables, is kept out of the matrix. */
 const LONGEST_SQUARED = 16;
 
 export enum Pass {
@@ -34,8 +34,9 @@ export class Triplets {
   /** The diagonal of W, which is zero for a long equality. */
   weights: Doubles;
   schur: Schur;
-  /** Room for one row of the matrix, or for the rows of one cone. */
-  work: Doubles;
+  /** Room for one row of the matrix, and for the scaling of one block. */
+  row: Doubles;
+  lifted: LiftedScaling;
 }
 
 function add(list: Triplets, i: i32, j: i32, value: f64): void {
@@ -92,42 +93,37 @@ function addRow(list: Triplets, row: i32, weight: f64, partner: i32 = -1, coupli
   );
 }
 
-/**
- * 2wwᵀ − J = I + (β² − 1)·uuᵀ − (1 − β⁻²)·vvᵀ, for β = w₀ + ‖w₁‖ and the unit vectors u, v along (1, ±w₁/‖w₁‖). The term in u
- * is a long row. The rest is the least of ‖g − t·√(1 − β⁻²)·v‖² + t²/β² over one more unknown t, so no square is negative.
- */
-function addLargeCone(list: Triplets, block: Block, w: Doubles, eta: f64): void {
-  const u = list.work;
-  let norm: f64 = 0;
-  for (let r = 1; r < block.order; r++) norm += w[r] * w[r];
-  norm = sqrt(norm);
-  const beta = w[0] + norm;
-  const excess = 2 * norm * beta;
-  for (let r = 0; r < block.order; r++) u[r] = Math.SQRT1_2 * (r === 0 ? 1 : norm > 0 ? w[r] / norm : 0);
-  const t = newUnknown(list, false, eta / (beta * beta));
-  const reach = sqrt(excess) / (2 * beta);
-  for (let r = 0; r < block.order; r++)
-    addRow(list, block.firstRow + r, 4 * eta, t, r === 0 ? -reach * u[0] : reach * u[r]);
-  addSquare(list, combineRows(list.schur, block, u), list.schur.support, list.schur.combination, 4 * eta * excess);
+/** With one more unknown t, so that no square is negative. */
+function addLifted(list: Triplets, block: Block, left: Doubles, right: Doubles): void {
+  const lifted = list.lifted;
+  const schur = list.schur;
+  block.liftScaling(left, right, lifted);
+  const t = newUnknown(list, false, lifted.pivot);
+  for (let r = 0; r < block.scalars; r++)
+    addRow(list, block.firstRow + r, 4 * lifted.rowWeight, t, lifted.coupling[r] / 2);
+  addSquare(list, combineRows(schur, block, lifted.outer), schur.support, schur.combination, 4 * lifted.outerWeight);
 }
 
-function addRows(system: System, list: Triplets, block: Block): void {
+/** The outer products of a block, and the squares of its scalars' rows. */
+function addSquares(system: System, list: Triplets, block: Block): void {
+  const left = system.left.from(block.offset);
   const right = system.right.from(block.offset);
-  if (block.kind === Kind.SecondOrder) {
-    const count = combineRows(list.schur, block, right);
-    if (count > LONGEST_SQUARED) {
-      addLargeCone(list, block, right, system.left[block.offset]);
+  const schur = list.schur;
+  for (let k = 0; k < block.outerProducts; k++) {
+    const count = combineRows(schur, block, block.outerVector(k, right));
+    // Every outer product has all the variables of the block, so the first decides.
+    if (count > LONGEST_SQUARED && block.negativeWeights > 0) {
+      addLifted(list, block, left, right);
       return;
     }
-    addSquare(list, count, list.schur.support, list.schur.combination, 8 * system.left[block.offset]);
+    addSquare(list, count, schur.support, schur.combination, 4 * block.outerWeight(k, left));
   }
-  for (let r = 0; r < block.order; r++)
-    addRow(list, block.firstRow + r, rowWeight(block, r, system.right, system.left));
+  for (let row = block.firstRow, end = block.matrixRow; row < end; row++) addRow(list, row, system.rowWeights[row]);
 }
 
 function addTerms(system: System, list: Triplets, block: Block): void {
   const terms = system.map.terms;
-  const row = list.work;
+  const row = list.row;
   for (let t = block.firstTerm; t < block.endTerm; t++) {
     if (list.pass === Pass.Count) {
       list.count += (block.endTerm - t - 1) as f64;
@@ -135,7 +131,14 @@ function addTerms(system: System, list: Triplets, block: Block): void {
     }
     if (list.pass === Pass.Evaluate) {
       for (let other = t; other < block.endTerm; other++) row[terms.at(other).variable] = 0;
-      addTermRow(list.schur, block, t, system.right.from(block.offset), system.left.from(block.offset), row);
+      addTermRow(
+        list.schur,
+        block,
+        t,
+        system.right.from(block.matrixOffset),
+        system.left.from(block.matrixOffset),
+        row,
+      );
     }
     for (let other = t; other < block.endTerm; other++) {
       add(list, terms.at(t).variable, terms.at(other).variable, row[terms.at(other).variable]);
@@ -183,8 +186,8 @@ export function walk(system: System, list: Triplets, pass: Pass): void {
   }
   for (let b = 0; b < cone.blockCount; b++) {
     const block = cone.blocks.at(b);
-    if (block.isMatrix) addTerms(system, list, block);
-    else addRows(system, list, block);
+    addSquares(system, list, block);
+    addTerms(system, list, block);
   }
   addEqualities(system, list);
   if (pass !== Pass.Count) return;

@@ -17,8 +17,8 @@ const DEPENDENT: f64 = 1e-22;
 
 /** The dense solver that backs the method up stores a square of the equalities, however many of them are redundant. */
 export function isQuadraticProgram(problem: Problem): bool {
-  const isScalar = problem.cone.maxOrder === 0 && !problem.cone.hasSecondOrder;
-  return problem.isQuadratic && isScalar && problem.n <= LARGEST_ACTIVE_SET && problem.p <= 3 * LARGEST_ACTIVE_SET;
+  const fits = problem.n <= LARGEST_ACTIVE_SET && problem.p <= 3 * LARGEST_ACTIVE_SET;
+  return problem.isQuadratic && problem.cone.isPolyhedral && fits;
 }
 
 /** The inequality with the largest violation for its size, or −1. `reach` is the largest entry that x has had. */

@@ -1,6 +1,7 @@
 // How nearly the iterate proves that there is no solution. Each measure is a reciprocal distance, in the natural units: at
 // 1e-10, any solution would have to lie 1e10 units away.
 import { copy, larger } from "../arrays";
+import { dualNorm } from "../cone/cone";
 import { axpy, dot } from "../linalg";
 import { largestEffect, naturalEqualitySize, naturalSize } from "./residuals";
 import { Workspace } from "./workspace";
@@ -10,17 +11,11 @@ const LEAST_GAIN: f64 = 1e-12;
 /** A dual bound that is off by less than this share of the objective stands. */
 const NEGLIGIBLE_SLIP: f64 = 0.01;
 
-/** The trace of M and the 1-norm of λ, in units of the objective. */
+/** The norm of M and the 1-norm of λ, in units of the objective. */
 function multiplierWeight(w: Workspace): f64 {
   const cone = w.problem.cone;
   const unit = w.units.row;
-  let sum: f64 = 0;
-  for (let b = 0; b < cone.blockCount; b++) {
-    const block = cone.blocks.at(b);
-    for (let r = 0; r < block.degree; r++) {
-      sum += w.iterate.M[block.diagonal(r)] * unit[block.firstRow + r] * unit[block.firstRow + r];
-    }
-  }
+  let sum = dualNorm(cone, w.iterate.M, unit);
   for (let k = 0; k < w.problem.p; k++) sum += abs(w.iterate.lambda[k]) * unit[cone.rows + k] * unit[cone.rows + k];
   return sum;
 }

@@ -1,10 +1,11 @@
 // Newton's direction, by Mehrotra's predictor and corrector:
-//   dS = −θR − Σ dxᵢGᵢ,   dM = target·S⁻¹ − M − sym(left·(dS·right + Q)),
-// where left, right and the predictor's term Q are those of cone/scaling.ts, and dx makes the dual residual vanish.
+//   dS = −θR − Σ dxᵢGᵢ,   dM = −target·∇f(S) − M − W(dS) − sym(left·Q),
+// where the barrier f, the scaling W and the predictor's term Q are those of cone/block.ts, and dx makes the dual residual
+// vanish.
 import { clear, copy, Doubles, larger } from "../arrays";
 import { addAdjointOfProduct } from "../cone/adjoint-of-product";
 import { addAdjoint, addCombination } from "../cone/linear-map";
-import { multiplyLeft, multiplyRight, secondOrderTerm } from "../cone/scaling";
+import { higherOrderTerm, multiplyLeft, multiplyRight } from "../cone/scaling";
 import { axpy, dot } from "../linalg";
 import { addRowsProduct, addSymmetricRowsProduct, addTransposedRowsProduct } from "../linalg/rows";
 import { Point } from "./iterate";
@@ -20,14 +21,14 @@ const MOST_REFINEMENTS = 4;
 /** A round that leaves more than this share of the defect is the last. */
 const SLOW_REFINEMENT: f64 = 0.7;
 
-/** From dx: dS = −theta·R − Σ dxᵢGᵢ and dM = −sym(left·(dS·right + Q)). With `keep` 1, `product` holds Q. */
+/** From dx: dS = −theta·R − Σ dxᵢGᵢ and dM = −W(dS) − sym(left·Q). With `keep` 1, `product` holds Q. */
 function expand(w: Workspace, direction: Point, theta: f64, keep: f64): void {
   const cone = w.problem.cone;
   clear(cone.length, direction.S);
   if (theta > 0) axpy(cone.length, -theta, w.iterate.R.ptr, direction.S.ptr);
   addCombination(w.problem.map, -1, direction.x, direction.S);
-  multiplyRight(w.scaling.cone, direction.S, w.scaling.right, keep, w.product);
-  multiplyLeft(w.scaling, w.product, direction.M);
+  multiplyRight(w.iterate.slackCone, direction.S, w.scaling.right, keep, w.product);
+  multiplyLeft(w.iterate.slackCone, w.scaling.left, w.product, direction.M);
 }
 
 /** Solves with the right-hand side that is in direction.x, and completes the direction. */
@@ -38,17 +39,17 @@ function finish(w: Workspace, target: f64, keep: f64): void {
   solveNewton(w, direction);
   expand(w, direction, w.iterate.theta, keep);
   axpy(length, -1, w.iterate.M.ptr, direction.M.ptr);
-  if (target > 0) axpy(length, target, w.iterate.inverseS.ptr, direction.M.ptr);
+  if (target > 0) axpy(length, target, w.iterate.negativeGradient.ptr, direction.M.ptr);
 }
 
-/** The affine direction, which aims straight at S·M = 0. */
+/** The affine direction, which aims straight at ⟨S, M⟩ = 0. */
 export function predict(w: Workspace): void {
   const problem = w.problem;
   const iterate = w.iterate;
   const right = w.predictorRight;
   clear(problem.n, right);
   if (iterate.theta > 0) {
-    multiplyRight(w.scaling.cone, iterate.R, w.scaling.right, 0, w.product);
+    multiplyRight(w.iterate.slackCone, iterate.R, w.scaling.right, 0, w.product);
     addAdjointOfProduct(problem.map, w.scaling.left, w.product, w.direction.M, right);
   }
   for (let i = 0; i < problem.n; i++) right[i] = -iterate.theta * right[i] - w.residuals.gradient[i];
@@ -57,14 +58,14 @@ export function predict(w: Workspace): void {
   copy(problem.n, w.direction.x, w.predictorX);
 }
 
-/** Replaces the predictor by a direction that aims at S·M = target·I. */
-export function correct(w: Workspace, target: f64, withSecondOrder: bool): void {
+/** Replaces the predictor by a direction that aims at M = −target·∇f(S). */
+export function correct(w: Workspace, target: f64, withHigherOrder: bool): void {
   const problem = w.problem;
   const direction = w.direction;
-  if (withSecondOrder) secondOrderTerm(w.scaling, direction.S, direction.M, w.product);
+  if (withHigherOrder) higherOrderTerm(w.iterate.slackCone, w.scaling, direction.S, direction.M, w.product);
   else clear(problem.cone.length, w.product);
   copy(problem.n, w.predictorRight, direction.x);
-  addAdjoint(problem.map, -target, w.iterate.inverseS, direction.x);
+  addAdjoint(problem.map, -target, w.iterate.negativeGradient, direction.x);
   addAdjointOfProduct(problem.map, w.scaling.left, w.product, direction.M, direction.x);
   finish(w, target, 1);
 }

@@ -1,5 +1,6 @@
 // The host's calls: lay out a workspace, load a problem into it, and solve.
-import { Doubles, Ints } from "../arrays";
+import { Doubles, Ints, Records } from "../arrays";
+import { BlockShape } from "../cone/block";
 import { loadCone } from "../cone/cone";
 import { loadLinearMap } from "../cone/load-map";
 import { planSchur } from "../cone/schur-plan";
@@ -23,7 +24,7 @@ export function loadQsdpObjective(w: Workspace, c: Doubles, H: Rows, offset: f64
 
 export function loadQsdpConstraints(
   w: Workspace,
-  shapes: Ints,
+  shapes: Records<BlockShape>,
   C: Doubles,
   starts: Ints,
   positions: Ints,

@@ -1,7 +1,7 @@
 // The primal-dual iterate. The slack is always S = θ·R − G(x), where R is the start's residual and θ the share of it that
 // is left. So no rounding gathers in S, and from the first full step on, x is feasible.
 import { copy, Doubles } from "../arrays";
-import { Cone, factor } from "../cone/cone";
+import { Cone, factor, factorDual } from "../cone/cone";
 import { addCombination } from "../cone/linear-map";
 import { newDoubles, newRecord } from "../layout";
 import { axpy } from "../linalg";
@@ -24,7 +24,8 @@ export class Iterate extends Point {
   slackCone: Cone;
   factorS: Doubles;
   factorM: Doubles;
-  inverseS: Doubles;
+  /** −∇f(S), which is S⁻¹ in a symmetric cone. */
+  negativeGradient: Doubles;
 }
 
 export function layOutPoint<T extends Point>(problem: Problem): T {
@@ -48,7 +49,7 @@ export function layOutIterate(problem: Problem): Iterate {
   iterate.R = newDoubles(problem.cone.length);
   iterate.factorS = newDoubles(problem.cone.length);
   iterate.factorM = newDoubles(problem.cone.length);
-  iterate.inverseS = newDoubles(problem.cone.length);
+  iterate.negativeGradient = newDoubles(problem.cone.length);
   return iterate;
 }
 
@@ -60,9 +61,9 @@ export function slack(problem: Problem, iterate: Iterate, theta: f64, S: Doubles
   addCombination(problem.map, -1, iterate.x, S);
 }
 
-/** False unless both S and M are inside the cone. */
+/** False unless S is inside the cone, and M inside its dual. */
 export function factorIterate(problem: Problem, iterate: Iterate): bool {
-  return factor(iterate.slackCone, iterate.S, iterate.factorS) && factor(problem.cone, iterate.M, iterate.factorM);
+  return factor(iterate.slackCone, iterate.S, iterate.factorS) && factorDual(problem.cone, iterate.M, iterate.factorM);
 }
 
 /** A step that rounding, or a poor estimate, has carried out of the cone is cut by this factor, so many times at most. */
@@ -90,7 +91,7 @@ export function stepDual(problem: Problem, iterate: Iterate, direction: Point, l
   copy(length, iterate.M, saved);
   for (let cuts = 0, step = longest; cuts <= MOST_BACKTRACKS; cuts++, step *= BACKTRACK) {
     axpy(length, step, direction.M.ptr, iterate.M.ptr);
-    if (factor(problem.cone, iterate.M, iterate.factorM)) {
+    if (factorDual(problem.cone, iterate.M, iterate.factorM)) {
       axpy(problem.p, step, direction.lambda.ptr, iterate.lambda.ptr);
       return step;
     }

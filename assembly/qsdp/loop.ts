@@ -39,9 +39,8 @@ function hostStops(w: Workspace, step: f64): bool {
 /** Keeps each point that is still a solution. */
 function centreSolution(w: Workspace): void {
   const problem = w.problem;
-  const isCurved = problem.cone.hasSecondOrder || problem.cone.maxOrder > 0;
-  if (!isCurved || w.kkt.system.factorOperations + directionOperations(problem.map, problem.cone) > DEAREST_CENTRING)
-    return;
+  const operations = w.kkt.system.factorOperations + directionOperations(problem.map, problem.cone);
+  if (problem.cone.isPolyhedral || operations > DEAREST_CENTRING) return;
   w.progress.centringSteps = 1;
   for (let k = 0; k < FINAL_CENTRING_STEPS && takeStep(w) > 0; k++) {
     measure(problem, w.settings, w.units, w.iterate, w.residuals);

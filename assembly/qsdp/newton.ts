@@ -25,8 +25,8 @@ export function resetNewton(w: Workspace, damping: f64): void {
 /** False if no regularisation helps. */
 export function factorNewton(w: Workspace): bool {
   const system = w.kkt.system;
-  const iterate = w.iterate;
-  if (!scaleAt(w.scaling, iterate.slackCone, iterate.factorS, iterate.M, iterate.factorM, w.work)) return false;
+  const mu = w.residuals.complementarity / (w.problem.cone.degree as f64);
+  if (!scaleAt(w.iterate.slackCone, w.scaling, mu, w.work)) return false;
   assembleKkt(w.kkt, w.scaling.right, w.scaling.left);
   const damping = (w.damping * w.residuals.complementarity) / w.units.objective;
   for (let i = 0; i < system.n; i++) system.shifts[i] = damping * system.curvature[i];

@@ -62,7 +62,7 @@ export function naturalSize(problem: Problem, units: Units, X: Doubles): f64 {
   for (let b = 0; b < problem.cone.blockCount; b++) {
     const block = problem.cone.blocks.at(b);
     const unit = units.row.from(block.firstRow);
-    for (let r = 0; r < block.order; r++) {
+    for (let r = 0; r < block.rows; r++) {
       const row = X.from(block.diagonal(r) - r);
       for (let c = block.firstColumn(r); c <= r; c++)
         if (row[c] !== 0) largest = larger(largest, abs(row[c]) / (unit[r] * unit[c]));

@@ -1,10 +1,9 @@
 // One QSDP, whole: the quickest method that fits it, and then the others for as long as they stall. The best point of all
 // attempts is kept.
 import { clear, copy } from "../arrays";
-import { layOutScaling } from "../cone/scaling";
+import { newScaling } from "../cone/scaling";
 import { newSlackCone } from "../cone/slack-cone";
 import { analyseKkt, Solver } from "../kkt/kkt";
-import { claimLayout } from "../layout";
 import { isQuadraticProgram, solveByActiveSet } from "./active-set";
 import { iterateFromStart } from "./loop";
 import { prepareNewton, resetNewton } from "./newton";
@@ -86,11 +85,11 @@ export function solve(w: Workspace): Status {
   const triesActiveSet = isQuadraticProgram(problem) && !w.settings.endInside && w.kkt.solver <= Solver.Dense;
   if (triesActiveSet) w.kkt.solver = Solver.Dense;
   analyseKkt(w.kkt, problem.map, problem.H, problem.A, false);
-  // The matrix-variable solver is exact for the symmetric scaling.
-  const isSymmetric = w.kkt.solver === Solver.MatrixVariable;
-  w.scaling = layOutScaling(problem.cone, isSymmetric, w.iterate.inverseS);
-  claimLayout();
-  problem.slackCone = isSymmetric ? problem.cone : newSlackCone(problem.map, problem.C);
+  // The matrix-variable solver is exact for a scaling with equal factors.
+  const hasEqualFactors = w.kkt.solver === Solver.MatrixVariable;
+  const at = w.iterate;
+  w.scaling = newScaling(problem.cone, hasEqualFactors, at.S, at.M, at.factorS, at.factorM, at.negativeGradient);
+  problem.slackCone = newSlackCone(problem.map, problem.C);
   w.correctors = affordableCorrectors(w);
   beginSolve(w.progress);
   chooseUnits(w.problem, w.units, w.settings.equilibrate);

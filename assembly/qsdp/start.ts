@@ -1,6 +1,6 @@
 // The first iterate: well inside the cone, and near the central path.
 import { clear, larger } from "../arrays";
-import { dominate } from "../cone/spectrum";
+import { findShift, startDual } from "../cone/interior";
 import { diagonalEntry } from "../linalg/rows";
 import { factorIterate, Iterate, slack } from "./iterate";
 import { Problem } from "./problem";
@@ -23,14 +23,16 @@ function multiplierSize(problem: Problem, units: Units, isNear: bool): f64 {
  */
 export function onlyLiftsDiagonal(problem: Problem): bool {
   const map = problem.map;
-  if (problem.p > 0 || problem.isQuadratic || problem.cone.hasSecondOrder || problem.cone.maxOrder === 0) return false;
+  if (problem.p > 0 || problem.isQuadratic || problem.cone.isPolyhedral) return false;
+  // A cone whose rows scale apart holds the ray of each diagonal entry.
+  if (!problem.cone.scalesRowsApart) return false;
   const entries = map.rowStarts[problem.cone.rows];
   for (let e = 0; e < entries; e++)
     if (map.row[e] !== map.column[e] || !(map.value[e] * problem.c[map.variable[e]] < 0)) return false;
   return entries >= problem.cone.rows;
 }
 
-/** x = 0, with R and M diagonal and these multiples of the sizes that the data suggest. False if the data overflow. */
+/** x = 0, with R and M along the central points, at these multiples of the sizes that the data suggest. False if the data overflow. */
 export function startCold(
   problem: Problem,
   units: Units,
@@ -42,15 +44,11 @@ export function startCold(
   const cone = problem.cone;
   clear(problem.n, iterate.x);
   clear(problem.p, iterate.lambda);
-  clear(cone.length, iterate.M);
-  const widest = dominate(cone, problem.C, units.row, slackSpread, iterate.R);
+  const widest = findShift(cone, problem.C, units.row, slackSpread, iterate.R);
   iterate.theta = 1;
   iterate.slackCone = problem.slackCone;
   slack(problem, iterate, 1, iterate.S);
   const mu = slackSpread * widest * multiplierSpread * multiplierSize(problem, units, isNear);
-  for (let b = 0; b < cone.blockCount; b++) {
-    const block = cone.blocks.at(b);
-    for (let r = 0; r < block.degree; r++) iterate.M[block.diagonal(r)] = mu / iterate.S[block.diagonal(r)];
-  }
+  startDual(cone, iterate.S, mu, iterate.M);
   return factorIterate(problem, iterate);
 }

@@ -1,7 +1,7 @@
 // One predictor-corrector iteration.
 import { larger, smaller } from "../arrays";
+import { longestStep } from "../cone/cone";
 import { directionOperations } from "../cone/scaling";
-import { longestStep } from "../cone/step-length";
 import { dot } from "../linalg";
 import { correct, predict, refine } from "./direction";
 import { copyPoint, stepDual, stepPrimal } from "./iterate";
@@ -32,8 +32,8 @@ function measureSteps(w: Workspace, limit: f64): void {
   const iterate = w.iterate;
   // H ties x into the dual residual, which then falls only if both steps are the same.
   const isTied = w.problem.isQuadratic;
-  primalStep = longestStep(iterate.slackCone, iterate.S, iterate.factorS, w.direction.S, limit, w.work);
-  dualStep = longestStep(cone, iterate.M, iterate.factorM, w.direction.M, isTied ? primalStep : limit, w.work);
+  primalStep = longestStep(iterate.slackCone, false, iterate.S, iterate.factorS, w.direction.S, limit, w.work);
+  dualStep = longestStep(cone, true, iterate.M, iterate.factorM, w.direction.M, isTied ? primalStep : limit, w.work);
   if (isTied) primalStep = dualStep;
 }
 

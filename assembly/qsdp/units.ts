@@ -76,19 +76,14 @@ function tallyData(problem: Problem, units: Units, ofRows: bool, byMean: bool): 
   const first = n + 1;
   for (let b = 0; b < problem.cone.blockCount; b++) {
     const block = problem.cone.blocks.at(b);
-    for (let e = map.rowStarts[block.firstRow]; e < map.rowStarts[block.firstRow + block.order]; e++) {
+    const firstOfMatrix = map.rowStarts[block.matrixRow];
+    for (let e = map.rowStarts[block.firstRow], end = map.rowStarts[block.endRow]; e < end; e++) {
       const value = map.row[e] === map.column[e] ? 2 * map.value[e] : map.value[e];
-      tallyEntry(
-        units,
-        value,
-        map.variable[e],
-        first + block.unitRow(map.row[e]),
-        first + block.unitRow(map.column[e]),
-        ofRows,
-        byMean,
-      );
+      const above = e < firstOfMatrix ? 0 : block.scalars;
+      const r = first + block.unitRow(above + map.row[e]);
+      tallyEntry(units, value, map.variable[e], r, first + block.unitRow(above + map.column[e]), ofRows, byMean);
     }
-    for (let r = 0; r < block.order; r++) {
+    for (let r = 0; r < block.rows; r++) {
       const row = problem.C.from(block.diagonal(r) - r);
       for (let c = block.firstColumn(r); c <= r; c++) {
         if (row[c] !== 0)
@@ -133,7 +128,7 @@ function equilibrate(problem: Problem, units: Units): void {
   for (let r = 0; r < rows; r++) units.row[r] = roughExp(units.row[r] - constant / 2);
   for (let b = 0; b < problem.cone.blockCount; b++) {
     const block = problem.cone.blocks.at(b);
-    for (let r = 0; r < block.order; r++) units.row[block.firstRow + r] = units.row[block.unitRow(r)];
+    for (let r = 0; r < block.rows; r++) units.row[block.firstRow + r] = units.row[block.unitRow(r)];
   }
 }
 

@@ -1,11 +1,9 @@
 import { Doubles } from "../arrays";
-import { layOutCone } from "../cone/cone";
-import { lanczosVectors } from "../cone/lanczos";
+import { Scaling } from "../cone/block";
+import { coneWorkspace, layOutCone } from "../cone/cone";
 import { layOutLinearMap } from "../cone/linear-map";
-import { Scaling } from "../cone/scaling";
 import { Kkt } from "../kkt/kkt";
 import { beginLayout, newDoubles, newRecord } from "../layout";
-import { eigenWorkspace } from "../linalg";
 import { ActiveSet, layOutActiveSet } from "./active-factors";
 import { Iterate, layOutIterate, layOutPoint, Point } from "./iterate";
 import { Problem, Settings } from "./problem";
@@ -38,7 +36,7 @@ export class Workspace {
   predictorX: Doubles;
   /** A flat array that holds products such as dS·M. */
   product: Doubles;
-  /** For Lanczos' method, an eigendecomposition, or a copy of x. */
+  /** For the cone's operations, or a copy of x. */
   work: Doubles;
   /** The best iterate so far, in the host's arrays. It has no S. */
   best: Point;
@@ -76,8 +74,6 @@ export function layOutQsdp(
   workspace.predictorRight = newDoubles(n);
   workspace.predictorX = newDoubles(n);
   workspace.product = newDoubles(length);
-  workspace.work = newDoubles(
-    max(n + p, max(lanczosVectors(maxOrder) * maxOrder, 2 * rows + eigenWorkspace(maxOrder))),
-  );
+  workspace.work = newDoubles(max(n + p, coneWorkspace(problem.cone)));
   workspace.best = newRecord<Point>();
 }

@@ -1,6 +1,6 @@
 // The kernel's part of path following: all blocks in one call, and the Newton system of assembly/barrier/newton.ts.
 import type { Block } from "../core/blocks";
-import { coneSizes, copyInOrders } from "./cone";
+import { coneSizes, copyInShapes } from "./cone";
 import type { Kernel, Pointer } from "./kernel";
 import { type KktPattern, KktSystem } from "./kkt";
 import { countRows } from "./rows";
@@ -34,7 +34,7 @@ export class Cone {
   ) {
     const { blocks: count, length, rows, maxOrder } = coneSizes(blocks);
     this.length = length;
-    this.pointer = kernel.exports.newCone(count, length, rows, maxOrder, copyInOrders(kernel, blocks));
+    this.pointer = kernel.exports.newCone(count, length, rows, maxOrder, copyInShapes(kernel, blocks));
   }
 
   /** Finite only if X ≻ 0. */

@@ -12,7 +12,7 @@ export interface ConeSizes {
   maxOrder: number;
 }
 
-/** As `Kind` in assembly/cone/cone.ts. */
+/** As in assembly/cone/registry.ts. */
 const KINDS = { nonnegative: 0, secondOrder: 1, semidefinite: 2 };
 
 function kindOf({ kind, order }: Block): number {
@@ -34,21 +34,26 @@ export function coneSizes(blocks: readonly Block[]): ConeSizes {
   return sizes;
 }
 
-/** Allocates what `loadCone` reads: the kind and the order of each block. */
-export function copyInOrders(kernel: Kernel, blocks: readonly Block[]): Pointer {
-  const pointer = kernel.allocate(8 * blocks.length);
-  const { i32 } = kernel;
-  let end = pointer / 4;
+/** Allocates a `BlockShape` of assembly/cone/block.ts for each block: its kind, its order, and a parameter of zero. */
+export function copyInShapes(kernel: Kernel, blocks: readonly Block[]): Pointer {
+  const pointer = kernel.allocate(16 * blocks.length);
+  const { i32, f64 } = kernel;
+  let last = pointer / 4 - 4;
   let inRun = false;
   for (const block of blocks) {
     if (block.order === 0) continue;
     const kind = kindOf(block);
-    if (kind === KINDS.nonnegative && inRun) i32[end - 1] += block.order;
+    if (kind === KINDS.nonnegative && inRun) i32[last + 1] += block.order;
     else {
-      i32[end++] = kind;
-      i32[end++] = block.order;
+      last += 4;
+      i32[last] = kind;
+      i32[last + 1] = block.order;
+      f64[last / 2 + 1] = 0;
     }
     inRun = kind === KINDS.nonnegative;
   }
   return pointer;
 }
+
+/** Whether all rows of the block have one unit. */
+export const hasOneUnit = (block: Block): boolean => kindOf(block) === KINDS.secondOrder;

@@ -1,7 +1,7 @@
 // The Newton system (H + B + diag(shifts))·x + Aᵀy = r, A·x = e, with the Schur complement B = [⟨Gᵢ, M·Gⱼ·S⁻¹⟩].
 import { type Block, type Coefficients, flatLength } from "../core/blocks";
 import { NlsdpError } from "../core/errors";
-import { type ConeSizes, coneSizes, copyInOrders } from "./cone";
+import { type ConeSizes, coneSizes, copyInShapes } from "./cone";
 import type { Kernel, Pointer } from "./kernel";
 import { copyInRows, type Rows, renewRows } from "./rows";
 
@@ -88,7 +88,7 @@ export class KktSystem {
     this.H = copyInRows(kernel, H, n);
     this.A = copyInRows(kernel, A, n);
     this.cone =
-      exports.newCone(sizes.blocks, sizes.length, sizes.rows, sizes.maxOrder, copyInOrders(kernel, blocks)) >>> 0;
+      exports.newCone(sizes.blocks, sizes.length, sizes.rows, sizes.maxOrder, copyInShapes(kernel, blocks)) >>> 0;
     this.map =
       exports.newRenewableMap(
         this.cone,

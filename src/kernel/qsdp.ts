@@ -1,5 +1,5 @@
 import { toList } from "../core/blocks";
-import { type ConeSizes, coneSizes, copyInOrders } from "./cone";
+import { type ConeSizes, coneSizes, copyInShapes, hasOneUnit } from "./cone";
 import { checkFits, type Kernel, type Pointer } from "./kernel";
 import { largeCone, largeSystem, newKkt, solverOf, withCause } from "./kkt";
 import type { Qsdp, QsdpOutcome, QsdpPoint, QsdpProgress, QsdpSettings, SparseQsdp, Units } from "./qsdp-types";
@@ -110,7 +110,7 @@ function load(kernel: Kernel, { c, H, offset = 0, blocks, constant, coefficients
   exports.loadQsdpObjective(workspace, kernel.copyIn(c), copyInRows(kernel, H, n), offset);
   exports.loadQsdpConstraints(
     workspace,
-    copyInOrders(kernel, blocks),
+    copyInShapes(kernel, blocks),
     kernel.copyIn(constant),
     kernel.copyIn(coefficients.starts),
     kernel.copyIn(coefficients.positions, entries),
@@ -142,8 +142,8 @@ function readUnits(kernel: Kernel, report: Pointer, { c, blocks, equalities }: S
   const rows: number[] = [];
   // The constant's own unit comes between.
   at += c.length + 1;
-  for (const { kind, order } of blocks) {
-    for (let r = 0; r < order; r++, at++) if (r === 0 || kind !== "second-order") rows.push(f64[at]);
+  for (const block of blocks) {
+    for (let r = 0; r < block.order; r++, at++) if (r === 0 || !hasOneUnit(block)) rows.push(f64[at]);
   }
   const roots = toList(f64, at, equalities?.b.length ?? 0);
   return {

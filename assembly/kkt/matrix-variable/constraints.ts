@@ -1,12 +1,11 @@
 // The linear functions of the matrix that its Kronecker operator P leaves out, and their Schur complement E = Δ + R·P⁻¹·Rᵀ.
 // They are the equalities and the entries that have no variable, with Δ = 0; and with Δ = 1 the scalar inequalities and
-// the term of rank one of each second-order cone, times the root of their weight.
+// the outer products of the scaling, times the root of their weight.
 import { clear, Doubles, Ints } from "../../arrays";
-import { Kind } from "../../cone/cone";
-import { rowWeight } from "../../cone/schur";
-import { compose, decompose } from "../../cone/semidefinite";
+import { Block } from "../../cone/block";
 import { newDoubles, newInts } from "../../layout";
 import { cholesky, maxAbs } from "../../linalg";
+import { compose, decompose } from "../../linalg/spectral";
 import { DEPENDENCE_MARGIN, LEAST_CURVATURE, System } from "../system";
 import { applyInverse, Kronecker } from "./kronecker";
 import { BORDER, Shape } from "./shape";
@@ -64,24 +63,27 @@ function close(list: Constraints): bool {
   return true;
 }
 
-function gatherInequalities(system: System, shape: Shape, list: Constraints): void {
+/** Adds weight times the row of a scalar to the open constraint. */
+function addScalar(system: System, shape: Shape, list: Constraints, row: i32, weight: f64): void {
   const map = system.map;
-  for (let b = 0; b < map.cone.blockCount; b++) {
-    const block = map.cone.blocks.at(b);
-    const isScalar = block.kind === Kind.Nonnegative;
-    for (let r = 0; r < block.order && !block.isMatrix; r++) {
-      const at = block.offset + r;
-      let root: f64 = 0;
-      if (!list.isCounting) {
-        root = isScalar
-          ? sqrt(rowWeight(block, r, system.right, system.left))
-          : sqrt(8 * system.left[at]) * system.right[at];
-      }
-      for (let e = map.rowStarts[block.firstRow + r]; e < map.rowStarts[block.firstRow + r + 1]; e++) {
-        addVariable(list, shape, map.variable[e], root * map.value[e]);
-      }
-      if (isScalar || r === block.order - 1) close(list);
+  for (let e = map.rowStarts[row]; e < map.rowStarts[row + 1]; e++) {
+    addVariable(list, shape, map.variable[e], weight * map.value[e]);
+  }
+}
+
+/** Beside outer products, the weights of the scalars are part of P. While counting there is no scaling to read. */
+function gatherScaling(system: System, shape: Shape, list: Constraints, block: Block): void {
+  for (let row = block.firstRow; row < block.matrixRow && block.outerProducts === 0; row++) {
+    addScalar(system, shape, list, row, list.isCounting ? 0 : sqrt(system.rowWeights[row]));
+    close(list);
+  }
+  for (let k = 0; k < block.outerProducts; k++) {
+    const root = list.isCounting ? 0 : sqrt(4 * block.outerWeight(k, system.left.from(block.offset)));
+    for (let r = 0; r < block.scalars; r++) {
+      const weight = list.isCounting ? 0 : root * block.outerVector(k, system.right.from(block.offset))[r];
+      addScalar(system, shape, list, block.firstRow + r, weight);
     }
+    close(list);
   }
 }
 
@@ -103,7 +105,8 @@ function gather(system: System, shape: Shape, list: Constraints): bool {
     }
   }
   list.exactCount = list.count;
-  gatherInequalities(system, shape, list);
+  const cone = system.map.cone;
+  for (let b = 0; b < cone.blockCount; b++) gatherScaling(system, shape, list, cone.blocks.at(b));
   return true;
 }
 

@@ -2,9 +2,9 @@
 // it multiplies entry (i, j) by c + Σ (lᵢrⱼ + lⱼrᵢ)/2. That is exact for one block scaled after Nesterov and Todd, and
 // nearly so near the central path of bounds on the eigenvalues.
 import { clear, Doubles, larger } from "../../arrays";
-import { decompose } from "../../cone/semidefinite";
 import { newDoubles, newRecord } from "../../layout";
 import { axpy, dot, eigenWorkspace, gemm, gemmLower, mirrorLower } from "../../linalg";
+import { decompose } from "../../linalg/spectral";
 import { System } from "../system";
 import { countEntries, findCongruence, Shape } from "./shape";
 
@@ -66,7 +66,7 @@ export function diagonalise(system: System, shape: Shape, operator: Kronecker): 
     if (countEntries(map, shape, block) === 0) continue;
     // An upper and a lower bound have opposite signs, which keeps their eigenvectors apart.
     const sign = findCongruence(map, shape, block);
-    congruence(operator, shape.congruence, system.left.from(block.offset));
+    congruence(operator, shape.congruence, system.left.from(block.matrixOffset));
     axpy(n * n, sign * weight, operator.scaled.ptr, operator.Q.ptr);
     weight *= FADING;
   }
@@ -76,8 +76,8 @@ export function diagonalise(system: System, shape: Shape, operator: Kronecker): 
     const block = map.cone.blocks.at(b);
     if (countEntries(map, shape, block) === 0) continue;
     findCongruence(map, shape, block);
-    diagonalInBasis(operator, shape.congruence, system.left.from(block.offset), l);
-    diagonalInBasis(operator, shape.congruence, system.right.from(block.offset), r);
+    diagonalInBasis(operator, shape.congruence, system.left.from(block.matrixOffset), l);
+    diagonalInBasis(operator, shape.congruence, system.right.from(block.matrixOffset), r);
     for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) W[i * n + j] += (l[i] * r[j] + l[j] * r[i]) / 2;
   }
   let largest: f64 = 0;

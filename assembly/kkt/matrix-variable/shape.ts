@@ -1,7 +1,7 @@
 // Finds a symmetric matrix among the variables: those that are each one entry of the largest block. The few others are
 // its border. In the coordinates Y = T·(that block)·T, for a diagonal T, the rest of K is about a multiple of the identity.
 import { clear, Doubles, Ints } from "../../arrays";
-import { Block, Kind } from "../../cone/cone";
+import { Block } from "../../cone/block";
 import { LinearMap } from "../../cone/linear-map";
 import { newDoubles, newInts, newRecord } from "../../layout";
 import { diagonalEntry } from "../../linalg/rows";
@@ -93,10 +93,10 @@ function holdsMatrix(system: System, shape: Shape, block: Block): bool {
   return true;
 }
 
-/** Whether a second-order cone weighs entries of the matrix one by one, as a Frobenius norm does. */
+/** Whether the scalars of a block weigh entries of the matrix one by one, and positively, as in a Frobenius norm. */
 function isEntrywise(map: LinearMap, shape: Shape, block: Block): bool {
-  for (let r = 0; r < block.order; r++) {
-    let room = min(r, 1);
+  for (let r = 0; r < block.scalars; r++) {
+    let room = r < block.negativeWeights ? 0 : 1;
     for (let e = map.rowStarts[block.firstRow + r]; e < map.rowStarts[block.firstRow + r + 1]; e++) {
       if (shape.place[map.variable[e]] !== BORDER && --room < 0) return false;
     }
@@ -128,10 +128,10 @@ export function findShape(system: System, shape: Shape): i32 {
   const map = system.map;
   const cone = map.cone;
   for (let b = cone.blockCount - 1; b >= 0; b--) {
-    if (cone.blocks.at(b).isMatrix && cone.blocks.at(b).order === shape.order) shape.block = cone.blocks.at(b);
+    if (cone.blocks.at(b).order === shape.order) shape.block = cone.blocks.at(b);
   }
   for (let i = 0; i < system.n; i++) shape.place[i] = BORDER;
-  for (let at = 0; at < shape.block.length; at++) shape.variableAt[at] = BORDER;
+  for (let at = 0; at < shape.order * shape.order; at++) shape.variableAt[at] = BORDER;
   shape.borderSize = system.n;
   for (let t = shape.block.firstTerm; t < shape.block.endTerm; t++) {
     const term = map.terms.at(t);
@@ -145,23 +145,23 @@ export function findShape(system: System, shape: Shape): i32 {
   let holders = 0;
   for (let b = 0; b < cone.blockCount; b++) {
     const block = cone.blocks.at(b);
-    if (block.kind === Kind.SecondOrder && !isEntrywise(map, shape, block)) return 0;
-    if (!block.isMatrix || countEntries(map, shape, block) === 0) continue;
+    if (block.outerProducts > 0 && !isEntrywise(map, shape, block)) return 0;
+    if (countEntries(map, shape, block) === 0) continue;
     if (!holdsMatrix(system, shape, block)) return 0;
     holders++;
   }
   return couplesEntries(system, shape) ? 0 : holders;
 }
 
-/** What H, the shifts and the second-order cones put on the diagonal of K. */
+/** What H, the shifts and the scalars beside outer products put on the diagonal of K. */
 function findDiagonal(system: System, diagonal: Doubles): void {
   const map = system.map;
   for (let i = 0; i < system.n; i++) diagonal[i] = diagonalEntry(system.H, i) + system.shifts[i];
   for (let b = 0; b < map.cone.blockCount; b++) {
     const block = map.cone.blocks.at(b);
-    if (block.kind !== Kind.SecondOrder) continue;
-    for (let e = map.rowStarts[block.firstRow]; e < map.rowStarts[block.firstRow + block.order]; e++) {
-      diagonal[map.variable[e]] += 4 * system.left[block.offset] * map.value[e] * map.value[e];
+    if (block.outerProducts === 0) continue;
+    for (let e = map.rowStarts[block.firstRow]; e < map.rowStarts[block.matrixRow]; e++) {
+      diagonal[map.variable[e]] += abs(system.rowWeights[block.firstRow + map.row[e]]) * map.value[e] * map.value[e];
     }
   }
 }

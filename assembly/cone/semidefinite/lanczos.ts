@@ -1,8 +1,8 @@
 // The least eigenvalue of L⁻¹·D·L⁻ᵀ, by Lanczos' method, without forming that matrix.
-import { copy, Doubles, larger, smaller } from "../arrays";
-import { axpy, dot, gemv, scale, solveLower, solveLowerTransposed } from "../linalg";
-import { symv } from "../linalg/matrix-vector";
-import { applyRelative, gather, SparseFactor } from "./sparse-semidefinite";
+import { copy, Doubles, larger, smaller } from "../../arrays";
+import { axpy, dot, gemv, scale, solveLower, solveLowerTransposed } from "../../linalg";
+import { symv } from "../../linalg/matrix-vector";
+import { applyRelative, gather, SparseFactor } from "./sparse-factor";
 
 const MOST_STEPS = 40;
 /** Fewer steps than this can miss an extreme eigenvalue altogether. */
@@ -75,7 +75,7 @@ export function leastEigenvalue(
   D: Doubles,
   enough: f64,
   work: Doubles,
-  sparse: SparseFactor | null = null,
+  sparse: SparseFactor | null,
 ): f64 {
   const steps = min(n, MOST_STEPS);
   const basis = work.from(n);

@@ -1,13 +1,13 @@
 // The positive semidefinite matrices of one sparse pattern, such as the slack of a max-cut relaxation. A point is stored
 // densely, but its factor is a sparse L·D·Lᵀ, and a product with its inverse costs n·nnz(L) in the place of n³.
-import { clear, Doubles, Ints } from "../arrays";
-import { claimLayout, newDoubles, newInts, newRecord, openLayout } from "../layout";
-import { subtractProduct } from "../linalg/simd";
-import { mirrorLower } from "../linalg/transpose";
-import { axpy, copyScaled } from "../linalg/vector";
-import { addSymmetricProduct, analyse, layOutAnalysis } from "../sparse/analysis";
-import { factorLdl } from "../sparse/factor";
-import { Ldl, layOutLdl, loadLdl } from "../sparse/ldl";
+import { clear, Doubles, Ints } from "../../arrays";
+import { claimLayout, newDoubles, newInts, newRecord, openLayout } from "../../layout";
+import { subtractProduct } from "../../linalg/simd";
+import { mirrorLower } from "../../linalg/transpose";
+import { axpy, copyScaled } from "../../linalg/vector";
+import { addSymmetricProduct, analyse, layOutAnalysis } from "../../sparse/analysis";
+import { factorLdl } from "../../sparse/factor";
+import { Ldl, layOutLdl, loadLdl } from "../../sparse/ldl";
 
 /** So many columns are solved for at once: one row of them fills eight SIMD registers. */
 const LANES = 16;

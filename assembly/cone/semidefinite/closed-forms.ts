@@ -1,5 +1,5 @@
 // The least eigenvalue of L⁻¹·D·L⁻ᵀ for the smallest blocks, without Lanczos' method.
-import { Doubles, larger } from "../arrays";
+import { Doubles, larger } from "../../arrays";
 
 export function leastOfOrder2(L: Doubles, D: Doubles): f64 {
   const ratio = L[2] / L[0];
