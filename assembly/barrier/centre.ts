@@ -6,17 +6,15 @@ import { onIteration } from "../host";
 import { assembleKkt } from "../kkt/kkt";
 import { axpy, dot, scale } from "../linalg";
 import { factorNewton, findNewtonStep, Newton, newtonStepLength, takeNewtonStep } from "./newton";
-
-/** The share of the way to the boundary that a step may go. */
-const STEP_FRACTION: f64 = 0.9;
-/** The first shift tried, relative to the diagonal of S, and its growth. */
-const LEAST_SHIFT: f64 = 1e-7;
-const SHIFT_GROWTH: f64 = 8;
-const MOST_SHIFTS = 16;
-/** Below this gap Newton's method converges fast, so a gap that does not halve has met rounding. */
-const QUADRATIC_GAP: f64 = 0.02;
-/** The system is convex, so only rounding can spoil its factorisation: the regularisation grows at most so often. */
-const MOST_GROWTHS = 8;
+import {
+  LEAST_SHIFT,
+  MOST_GROWTHS,
+  MOST_SHIFTS,
+  NEARLY_FINAL_LEVEL,
+  QUADRATIC_GAP,
+  SHIFT_GROWTH,
+  STEP_FRACTION,
+} from "./settings";
 
 /** S ← S₀ + τ·sizes and L its factor, with a τ that is twice what it takes. Returns τ, or −1 if none will do. */
 export function shiftInside(cone: Cone, S0: Doubles, sizes: Doubles, S: Doubles, L: Doubles): f64 {
@@ -39,7 +37,7 @@ function nextLevel(newton: Newton, primal: f64, dual: f64): f64 {
   const S = newton.S.ptr;
   const dS = newton.dS.ptr;
   const present = dot(length, newton.Z.ptr, S) / degree;
-  if (present < 1.5) return 1;
+  if (present < NEARLY_FINAL_LEVEL) return 1;
   const withNewS = dot(length, newton.dZ.ptr, S) + primal * dot(length, newton.dZ.ptr, dS);
   const reached = present + (primal * dot(length, newton.Z.ptr, dS) + dual * withNewS) / degree;
   const ratio = smaller(1, reached / present);

@@ -5,16 +5,13 @@ import { clear, copy, Doubles } from "../arrays";
 import { Cone, coneWorkspace, factor, factorDual, longestStep, negativeGradient } from "../cone/cone";
 import { addAdjoint, addCombination } from "../cone/linear-map";
 import { multiplyLeft, multiplyRight } from "../cone/scaling";
-import { assembleKkt, factorKkt, Kkt, solveKkt } from "../kkt/kkt";
+import { assembleKkt, factorKkt, solveKkt } from "../kkt/kkt";
+import { Kkt } from "../kkt/solvers";
 import { LEAST_REGULARISATION, MOST_REGULARISATION, REGULARISATION_GROWTH } from "../kkt/system";
 import { claimLayout, newDoubles, newRecord, openLayout } from "../layout";
 import { axpy, dot, scale } from "../linalg";
 import { layOutReduction, Reduction, reduce, solveReduced } from "./reduction";
-
-/** The relative residual of a solve that is iterative. */
-const ACCURACY: f64 = 1e-10;
-/** A step length is an estimate, so it may have to be halved a few times. */
-const MOST_HALVINGS = 6;
+import { ACCURACY, MOST_HALVINGS } from "./settings";
 
 /** The host reads and writes the arrays up to `dy`, in this order. */
 @unmanaged

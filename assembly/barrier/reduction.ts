@@ -2,7 +2,8 @@
 // P = [I; J] its matrix is PᵀNP. Only that need be positive definite, and N itself is far from it.
 import { clear, copy, Doubles } from "../arrays";
 import { buildSchur } from "../cone/schur";
-import { Kkt, solveKkt } from "../kkt/kkt";
+import { solveKkt } from "../kkt/kkt";
+import { Kkt } from "../kkt/solvers";
 import { newDoubles, newRecord } from "../layout";
 import { gemm, gemmLower, gemv, mirrorLower } from "../linalg";
 import { addRow, copyRow } from "../linalg/rows";

@@ -5,7 +5,8 @@ import { LinearMap, layOutLinearMap } from "../cone/linear-map";
 import { loadLinearMap } from "../cone/load-map";
 import { planSchur } from "../cone/schur-plan";
 import { claimLayout, openLayout } from "../layout";
-import { factorKkt, Kkt } from "./kkt";
+import { factorKkt } from "./kkt";
+import { Kkt } from "./solvers";
 
 export { renewLinearMap } from "../cone/load-map";
 export { analyseKkt, assembleKkt, solveKkt } from "./kkt";

@@ -4,53 +4,24 @@ import { LinearMap } from "../cone/linear-map";
 import { schurMagnitudes, weighRows } from "../cone/schur";
 import { claimLayout, newDoubles, newRecord, openLayout, rewindLayout, workspaceBytes } from "../layout";
 import { Rows } from "../linalg/rows";
-import { Dense, denseOperations, factorDense, findRedundantEqualities, layOutDense, solveDense } from "./dense";
+import { denseOperations, factorDense, findRedundantEqualities, layOutDense } from "./dense";
+import { MatrixVariable } from "./matrix-variable/preconditioner";
 import {
   analyseMatrixVariable,
-  clearBorder,
   factorMatrixVariable,
   loadMatrixVariable,
-  MatrixVariable,
-  precondition,
   solveMatrixVariable,
 } from "./matrix-variable/solver";
-import { layOutRefinement, Refinement, solveRefined } from "./refinement";
-import {
-  analyseSparse,
-  countSparse,
-  factorSparse,
-  loadSparse,
-  mayBeSparse,
-  Sparse,
-  solveSparse,
-  sparseOperations,
-} from "./sparse";
+import { layOutRefinement, solveRefined } from "./refinement";
+import { Kkt, Solver, solveNearby } from "./solvers";
+import { analyseSparse, countSparse, factorSparse, loadSparse, mayBeSparse, sparseOperations } from "./sparse";
 import { LEAST_REGULARISATION, System } from "./system";
-
-/** As `KKT_SOLVERS` in src/kernel/kkt.ts. */
-export enum Solver {
-  Cheapest = -1,
-  Dense,
-  Sparse,
-  MatrixVariable,
-}
 
 /** A dense factorisation of fewer multiply-adds costs less than the search for a better one. */
 const LEAST_ANALYSED: f64 = 1e6;
 /** The steps of refinement: after a factorisation, and where they are the solve. */
 const MOST_DIRECT_STEPS = 8;
 const MOST_ITERATIVE_STEPS = 60;
-
-/** The host writes the first field, and reads the solver from it: also when that has been refused its memory. */
-@unmanaged
-export class Kkt {
-  solver: Solver;
-  system: System;
-  dense: Dense;
-  sparse: Sparse;
-  matrixVariable: MatrixVariable;
-  refinement: Refinement;
-}
 
 /** A solver that is asked for is taken, unless it does not apply. Leaves its analysis laid out. */
 function chooseSolver(kkt: Kkt): void {
@@ -147,18 +118,6 @@ export function assembleKkt(kkt: Kkt, right: Doubles, left: Doubles): void {
 export function factorKkt(kkt: Kkt): bool {
   if (kkt.solver === Solver.MatrixVariable) return factorMatrixVariable(kkt);
   return kkt.solver === Solver.Dense ? factorDense(kkt.system, kkt.dense) : factorSparse(kkt.system, kkt.sparse);
-}
-
-/** Solves the system that was factorised. */
-export function solveNearby(kkt: Kkt, x: Doubles, y: Doubles): void {
-  if (kkt.solver === Solver.Dense) solveDense(kkt.system, kkt.dense, x, y);
-  else if (kkt.solver === Solver.Sparse) solveSparse(kkt.system, kkt.sparse, x, y);
-  else precondition(kkt.system, kkt.matrixVariable, x, y);
-}
-
-/** Clears the entries of a residual that `solveNearby` does not answer for. */
-export function dropUnsolved(kkt: Kkt, residual: Doubles): void {
-  if (kkt.solver === Solver.MatrixVariable) clearBorder(kkt.matrixVariable, residual);
 }
 
 /** On entry x holds r, and y holds e. A solver that is not exact aims at a relative residual of `accuracy`. */

@@ -7,26 +7,11 @@ import { multiplyRight } from "../cone/scaling";
 import { newDoubles, newRecord } from "../layout";
 import { axpy, dot, scale } from "../linalg";
 import { addRowsProduct, addSymmetricRowsProduct, addTransposedRowsProduct } from "../linalg/rows";
-import { dropUnsolved, Kkt, solveNearby } from "./kkt";
+import { dropUnsolved, Kkt, Refinement, solveNearby } from "./solvers";
 import { System } from "./system";
 
 /** When its room is used up it starts again, if the last round has left at most this share of the residual. */
 const RESTART_SHARE: f64 = 0.1;
-
-/** Its vectors hold x and then y. */
-@unmanaged
-export class Refinement {
-  mostSteps: i32;
-  /** The directions, and their images, which are orthonormal in the natural units. */
-  directions: Doubles;
-  images: Doubles;
-  residual: Doubles;
-  /** What takes a residual to the natural units. */
-  weights: Doubles;
-  // Flat arrays.
-  combination: Doubles;
-  product: Doubles;
-}
 
 export function layOutRefinement(system: System, mostSteps: i32): Refinement {
   const refinement = newRecord<Refinement>();

@@ -52,12 +52,12 @@ export function diagonalShift(system: System, i: i32, entry: f64): f64 {
 
 /**
  * K alone is singular where only the equalities hold a variable, so K + AᵀWA is factorised, which has the same solution.
- * The weight of equality k lies between the softest and the stiffest response of K's diagonal, so that neither drowns.
+ * Equality k weighs between the harmonic and the arithmetic mean of K's diagonal along it, so that rounding hides neither.
  */
 export function equalityWeight(system: System, k: i32, diagonal: Doubles, stride: i32): f64 {
   const A = system.A;
-  let compliance: f64 = 0;
-  let stiffness: f64 = 0;
+  let inverseSum: f64 = 0;
+  let weightedSum: f64 = 0;
   let length: f64 = 0;
   for (let e = A.first(k), end = A.end(k); e < end; e++) {
     const a = A.values[e];
@@ -65,9 +65,9 @@ export function equalityWeight(system: System, k: i32, diagonal: Doubles, stride
     const curvature = abs(diagonal[i * stride] + system.shifts[i]);
     const along = a / system.curvature[i];
     length += a * along;
-    stiffness += curvature * along * along;
-    if (curvature > 0) compliance += (a * a) / curvature;
+    weightedSum += curvature * along * along;
+    if (curvature > 0) inverseSum += (a * a) / curvature;
   }
   if (length === 0) return 0;
-  return (compliance > 0 ? sqrt(stiffness / compliance) : 1) / length;
+  return (inverseSum > 0 ? sqrt(weightedSum / inverseSum) : 1) / length;
 }

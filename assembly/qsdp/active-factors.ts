@@ -4,9 +4,7 @@ import { clear, copy, Doubles, Ints } from "../arrays";
 import { newDoubles, newInts, newRecord } from "../layout";
 import { cholesky, trsm } from "../linalg";
 import { copyRow, Rows } from "../linalg/rows";
-
-/** With more variables than this, the rotations lose to the interior-point method's blocked factorisations. */
-export const LARGEST_ACTIVE_SET = 300;
+import { LARGEST_ACTIVE_SET } from "./settings";
 
 @unmanaged
 export class ActiveSet {

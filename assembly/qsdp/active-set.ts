@@ -1,19 +1,13 @@
 // A strictly convex problem with scalar constraints alone is a quadratic program. The dual method of Goldfarb and Idnani
-// (1983) solves it exactly, at about the cost of two interior-point iterations: from the free minimum, it takes in one
-// violated constraint at a time, and lets go of any whose multiplier reaches zero.
+// (1983) solves it exactly, at about the cost of two interior-point iterations: from the free minimum, it adds one
+// violated constraint at a time, and drops any whose multiplier reaches zero.
 import { clear, copy, Doubles, Ints, larger } from "../arrays";
 import { axpy, dot, gemv, maxAbs } from "../linalg";
 import { copyRow } from "../linalg/rows";
-import { ActiveSet, addActive, dropActive, LARGEST_ACTIVE_SET, resetActiveSet } from "./active-factors";
+import { ActiveSet, addActive, dropActive, resetActiveSet } from "./active-factors";
 import { Iterate } from "./iterate";
 import { Problem } from "./problem";
-
-/** A violation below this share of the constraint's terms is rounding. */
-const ROUNDING: f64 = 4e-15;
-/** At a corner where no constraint can give way, rounding may be this many times as large. */
-const CORNER_CONDITION: f64 = 1e3;
-/** A normal that keeps less than this share of its squared length outside the active ones depends on them. */
-const DEPENDENT: f64 = 1e-22;
+import { DEPENDENT_NORMAL, LARGEST_ACTIVE_SET, VERTEX_CONDITION, VIOLATION_ROUNDING } from "./settings";
 
 /** The dense solver that backs the method up stores a square of the equalities, however many of them are redundant. */
 export function isQuadraticProgram(problem: Problem): bool {
@@ -21,8 +15,8 @@ export function isQuadraticProgram(problem: Problem): bool {
   return problem.isQuadratic && problem.cone.isPolyhedral && fits;
 }
 
-/** The inequality with the largest violation for its size, or −1. `reach` is the largest entry that x has had. */
-function mostViolated(problem: Problem, x: Doubles, reach: f64): i32 {
+/** The inequality with the largest violation for its size, or −1. `largestX` is the largest entry that x has had. */
+function mostViolated(problem: Problem, x: Doubles, largestX: f64): i32 {
   const map = problem.map;
   let worst = -1;
   let worstDepth: f64 = 0;
@@ -33,7 +27,7 @@ function mostViolated(problem: Problem, x: Doubles, reach: f64): i32 {
       value += 2 * map.value[e] * x[map.variable[e]];
       size += 2 * abs(map.value[e]);
     }
-    if (value <= ROUNDING * (abs(problem.C[row]) + size * reach) || value <= worstDepth * size) continue;
+    if (value <= VIOLATION_ROUNDING * (abs(problem.C[row]) + size * largestX) || value <= worstDepth * size) continue;
     worst = row;
     worstDepth = value / size;
   }
@@ -74,7 +68,7 @@ function enforce(problem: Problem, set: ActiveSet, row: i32, x: Doubles): bool {
     gemv(false, n, n, 1, set.J.ptr, n, set.normal.ptr, 0, d.ptr);
     multiplierRates(set);
     const free = dot(n - count, d.from(count).ptr, d.from(count).ptr);
-    const canMove = free > DEPENDENT * dot(n, d.ptr, d.ptr);
+    const canMove = free > DEPENDENT_NORMAL * dot(n, d.ptr, d.ptr);
     let step = canMove ? (constant + dot(n, set.normal.ptr, x.ptr)) / free : Infinity;
     let leaving = -1;
     for (let j = 0; j < count; j++) {
@@ -101,14 +95,14 @@ export function solveByActiveSet(problem: Problem, set: ActiveSet, isRedundant: 
   if (!resetActiveSet(set, problem.H)) return false;
   gemv(false, n, n, 1, set.J.ptr, n, problem.c.ptr, 0, set.projection.ptr);
   gemv(true, n, n, -1, set.J.ptr, n, set.projection.ptr, 0, x.ptr);
-  let reach = maxAbs(n, x.ptr);
+  let largestX = maxAbs(n, x.ptr);
   for (let k = 0; k < problem.p; k++) if (!isRedundant[k] && !enforce(problem, set, rows + k, x)) return false;
-  let row = mostViolated(problem, x, reach);
+  let row = mostViolated(problem, x, largestX);
   for (let stepsLeft = 3 * (rows + n); row >= 0 && stepsLeft > 0 && enforce(problem, set, row, x); stepsLeft--) {
-    reach = larger(reach, maxAbs(n, x.ptr));
-    row = mostViolated(problem, x, reach);
+    largestX = larger(largestX, maxAbs(n, x.ptr));
+    row = mostViolated(problem, x, largestX);
   }
-  if (row >= 0 && mostViolated(problem, x, CORNER_CONDITION * reach) >= 0) return false;
+  if (row >= 0 && mostViolated(problem, x, VERTEX_CONDITION * largestX) >= 0) return false;
   clear(rows, iterate.M);
   clear(problem.p, iterate.lambda);
   for (let j = 0; j < set.count; j++) {

@@ -12,14 +12,8 @@ import { Point } from "./iterate";
 import { solveNewton } from "./newton";
 import { Problem } from "./problem";
 import { dualError, equalityError } from "./residuals";
+import { HARMLESS_ERROR, HARMLESS_SHARE, MOST_REFINEMENTS, SLOW_REFINEMENT } from "./settings";
 import { Workspace } from "./workspace";
-
-/** A defect is left alone below this error, or below this share of the iterate's: later steps remove it. */
-const HARMLESS_ERROR: f64 = 0.1;
-const HARMLESS_SHARE: f64 = 1e-3;
-const MOST_REFINEMENTS = 4;
-/** A round that leaves more than this share of the defect is the last. */
-const SLOW_REFINEMENT: f64 = 0.7;
 
 /** From dx: dS = −theta·R − Σ dxᵢGᵢ and dM = −W(dS) − sym(left·Q). With `keep` 1, `product` holds Q. */
 function expand(w: Workspace, direction: Point, theta: f64, keep: f64): void {

@@ -4,10 +4,11 @@ import { BlockShape } from "../cone/block";
 import { loadCone } from "../cone/cone";
 import { loadLinearMap } from "../cone/load-map";
 import { planSchur } from "../cone/schur-plan";
-import { Kkt } from "../kkt/kkt";
+import { Kkt } from "../kkt/solvers";
 import { Rows } from "../linalg/rows";
 import { writeReport } from "./loop";
 import { Status } from "./problem";
+import { Start } from "./settings";
 import { solve } from "./solve";
 import { chooseUnits } from "./units";
 import { Workspace } from "./workspace";
@@ -46,9 +47,9 @@ export function setQsdpSettings(
   feasibility: f64,
   absoluteGap: f64,
   relativeGap: f64,
-  reach: f64,
+  radius: f64,
   maxIterations: i32,
-  warm: bool,
+  start: Start,
   equilibrate: bool,
   endInside: bool,
   endCentred: bool,
@@ -58,9 +59,9 @@ export function setQsdpSettings(
   settings.feasibility = feasibility;
   settings.absoluteGap = absoluteGap;
   settings.relativeGap = relativeGap;
-  settings.reach = reach;
+  settings.radius = radius;
   settings.maxIterations = maxIterations;
-  settings.warm = warm;
+  settings.start = start;
   settings.equilibrate = equilibrate;
   settings.endInside = endInside;
   settings.endCentred = endCentred;

@@ -6,6 +6,7 @@ import { addCombination } from "../cone/linear-map";
 import { newDoubles, newRecord } from "../layout";
 import { axpy } from "../linalg";
 import { Problem } from "./problem";
+import { BACKTRACK, MOST_BACKTRACKS } from "./settings";
 
 /** The unknowns, or a direction in them. */
 @unmanaged
@@ -65,10 +66,6 @@ export function slack(problem: Problem, iterate: Iterate, theta: f64, S: Doubles
 export function factorIterate(problem: Problem, iterate: Iterate): bool {
   return factor(iterate.slackCone, iterate.S, iterate.factorS) && factorDual(problem.cone, iterate.M, iterate.factorM);
 }
-
-/** A step that rounding, or a poor estimate, has carried out of the cone is cut by this factor, so many times at most. */
-const BACKTRACK: f64 = 0.7;
-const MOST_BACKTRACKS = 8;
 
 /** Moves x and S, and returns the step taken: 0 if none stays inside the cone. `saved` has room for x. */
 export function stepPrimal(problem: Problem, iterate: Iterate, direction: Point, longest: f64, saved: Doubles): f64 {

@@ -1,15 +1,14 @@
 // The infeasible-start primal-dual interior-point method, from one start.
 import { directionOperations } from "../cone/scaling";
 import { onIteration } from "../host";
+import { LEAST_REGULARISATION } from "../kkt/system";
 import { Status } from "./problem";
+import { beginRun } from "./progress";
 import { measure, measureStart } from "./residuals";
+import { FINAL_CENTRING_STEPS, MOST_CENTRING_COST, MOST_SHORT_WARM_STEPS } from "./settings";
 import { takeStep } from "./step";
-import { beginAttempt, checkTermination, giveUp, isInside, keep } from "./termination";
+import { checkTermination, isInside, keep, statusAtStall } from "./termination";
 import { Workspace } from "./workspace";
-
-/** The steps that centre a solution, and the most multiply-adds that one may cost. */
-const FINAL_CENTRING_STEPS = 3;
-const DEAREST_CENTRING: f64 = 3e7;
 
 /** What the host reads after an iteration and at the end, in the order of `REPORT` in src/kernel/qsdp.ts. */
 export function writeReport(w: Workspace, step: f64): void {
@@ -40,7 +39,7 @@ function hostStops(w: Workspace, step: f64): bool {
 function centreSolution(w: Workspace): void {
   const problem = w.problem;
   const operations = w.kkt.system.factorOperations + directionOperations(problem.map, problem.cone);
-  if (problem.cone.isPolyhedral || operations > DEAREST_CENTRING) return;
+  if (problem.cone.isPolyhedral || operations > MOST_CENTRING_COST) return;
   w.progress.centringSteps = 1;
   for (let k = 0; k < FINAL_CENTRING_STEPS && takeStep(w) > 0; k++) {
     measure(problem, w.settings, w.units, w.iterate, w.residuals);
@@ -48,10 +47,11 @@ function centreSolution(w: Workspace): void {
   }
 }
 
-/** Gives up at the second step that is shorter than `shortestStep`. */
-export function iterateFromStart(w: Workspace, shortestStep: f64): Status {
+/** It stalls early if its steps are shorter than `shortStep`. */
+export function iterateFromStart(w: Workspace, shortStep: f64): Status {
   const progress = w.progress;
-  beginAttempt(progress);
+  beginRun(progress);
+  w.kkt.system.regularisation = LEAST_REGULARISATION;
   measureStart(w.problem, w.settings, w.units, w.iterate, w.residuals);
   let step: f64 = 0;
   let shortSteps = 0;
@@ -64,10 +64,10 @@ export function iterateFromStart(w: Workspace, shortestStep: f64): Status {
     if (isStopped || progress.iterations >= w.settings.maxIterations) {
       return progress.bestError <= 1 ? Status.Optimal : isStopped ? Status.Stopped : Status.IterationLimit;
     }
-    if (status === Status.Stalled || shortSteps === 2) return giveUp(w);
+    if (status === Status.Stalled || shortSteps === MOST_SHORT_WARM_STEPS) return statusAtStall(w);
     step = takeStep(w);
-    if (step === 0) return giveUp(w);
-    if (step < shortestStep) shortSteps++;
+    if (step === 0) return statusAtStall(w);
+    if (step < shortStep) shortSteps++;
     progress.iterations++;
   }
 }

@@ -2,13 +2,10 @@
 import { larger, smaller } from "../arrays";
 import { scaleAt } from "../cone/scaling";
 import { assembleKkt, expectEqualities, factorKkt, solveKkt } from "../kkt/kkt";
-import { LEAST_REGULARISATION, MOST_REGULARISATION, REGULARISATION_GROWTH } from "../kkt/system";
+import { MOST_REGULARISATION, REGULARISATION_GROWTH } from "../kkt/system";
 import { Point } from "./iterate";
+import { BEST_ACCURACY, DAMPING, FORCING_TERM, Start } from "./settings";
 import { Workspace } from "./workspace";
-
-/** An iterative solve may leave this share of the iterate's own relative error, and need not pass rounding. */
-const FORCING_TERM: f64 = 1e-4;
-const BEST_ACCURACY: f64 = 1e-13;
 
 /** Tells the solver the natural units, and the equalities. */
 export function prepareNewton(w: Workspace): void {
@@ -17,18 +14,13 @@ export function prepareNewton(w: Workspace): void {
   expectEqualities(w.kkt, w.problem.b);
 }
 
-export function resetNewton(w: Workspace, damping: f64): void {
-  w.kkt.system.regularisation = LEAST_REGULARISATION;
-  w.damping = damping;
-}
-
 /** False if no regularisation helps. */
 export function factorNewton(w: Workspace): bool {
   const system = w.kkt.system;
   const mu = w.residuals.complementarity / (w.problem.cone.degree as f64);
   if (!scaleAt(w.iterate.slackCone, w.scaling, mu, w.work)) return false;
   assembleKkt(w.kkt, w.scaling.right, w.scaling.left);
-  const damping = (w.damping * w.residuals.complementarity) / w.units.objective;
+  const damping = w.settings.start === Start.Damped ? (DAMPING * w.residuals.complementarity) / w.units.objective : 0;
   for (let i = 0; i < system.n; i++) system.shifts[i] = damping * system.curvature[i];
   for (; system.regularisation <= MOST_REGULARISATION; system.regularisation *= REGULARISATION_GROWTH) {
     if (factorKkt(w.kkt)) return true;

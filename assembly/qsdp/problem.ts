@@ -21,21 +21,6 @@ export class Problem {
   offset: f64;
 }
 
-/** As `QsdpSettings` in src/kernel/qsdp-types.ts. */
-@unmanaged
-export class Settings {
-  feasibility: f64;
-  absoluteGap: f64;
-  relativeGap: f64;
-  reach: f64;
-  maxIterations: i32;
-  warm: bool;
-  equilibrate: bool;
-  endInside: bool;
-  endCentred: bool;
-  reports: bool;
-}
-
 /** In the order of `STATUSES` in src/kernel/qsdp.ts. */
 export enum Status {
   Optimal,

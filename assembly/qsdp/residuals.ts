@@ -1,18 +1,14 @@
 // How far an iterate is from a solution. An error is a residual over its tolerance, so 1 is just good enough. Each is the
-// worse of two: the DIMACS measure, in the user's units, and the same in the natural units, which tiny data cannot fool.
+// worse of two: the DIMACS measure, in the user's units, and the same in the natural units, which does not pass merely because the data are tiny.
 import { clear, copy, Doubles, larger, smaller } from "../arrays";
 import { addAdjoint } from "../cone/linear-map";
 import { newDoubles, newRecord } from "../layout";
 import { axpy, dot, maxAbs } from "../linalg";
 import { addRowsProduct, addSymmetricRowsProduct, addTransposedRowsProduct } from "../linalg/rows";
 import { Iterate } from "./iterate";
-import { Problem, Settings } from "./problem";
+import { Problem } from "./problem";
+import { GAP_ROUNDING, Settings, UNIT_ALLOWANCE } from "./settings";
 import { Units } from "./units";
-
-/** The natural units are estimates, so a residual in them is allowed this many times the tolerance. */
-const UNIT_ALLOWANCE: f64 = 10;
-/** The two objectives cannot be told apart below this share of their size, however much of it a constant cancels. */
-const GAP_ROUNDING: f64 = 8 * F64.EPSILON;
 
 @unmanaged
 export class Residuals {
@@ -31,7 +27,7 @@ export class Residuals {
   gapTolerance: f64;
   objective: f64;
   /** ⟨C, M⟩ − bᵀλ: the dual objective of a linear problem. */
-  dualGain: f64;
+  linearDual: f64;
   /** ⟨S, M⟩ */
   complementarity: f64;
   primalError: f64;
@@ -120,7 +116,7 @@ export function computeResiduals(problem: Problem, iterate: Iterate, out: Residu
   addAdjoint(problem.map, 1, iterate.M, out.dual);
 }
 
-/** Far from the origin cᵀx cancels, and a gap that looks small may be luck. */
+/** The rounding of cᵀx, below which a small gap means nothing. */
 function objectiveRounding(problem: Problem, x: Doubles): f64 {
   let sum: f64 = 0;
   for (let i = 0; i < problem.n; i++) sum += abs(problem.c[i] * x[i]);
@@ -134,15 +130,16 @@ export function measure(problem: Problem, settings: Settings, units: Units, iter
   const quadratic = problem.isQuadratic ? dot(n, iterate.x.ptr, out.Hx.ptr) / 2 : 0;
   const primal = dot(n, problem.c.ptr, iterate.x.ptr) + quadratic;
   out.objective = primal + problem.offset;
-  out.dualGain = dot(length, problem.C.ptr, iterate.M.ptr) - dot(problem.p, problem.b.ptr, iterate.lambda.ptr);
+  out.linearDual = dot(length, problem.C.ptr, iterate.M.ptr) - dot(problem.p, problem.b.ptr, iterate.lambda.ptr);
   out.complementarity = dot(length, iterate.S.ptr, iterate.M.ptr);
-  const dual = out.dualGain - quadratic;
+  const dual = out.linearDual - quadratic;
 
-  const pull = problem.isQuadratic ? out.Hx : problem.c;
-  out.dualTolerance = settings.feasibility * (1 + larger(maxAbs(n, problem.c.ptr), maxAbs(n, pull.ptr)));
+  // The dual residual is relative to the larger term of the objective's gradient.
+  const term = problem.isQuadratic ? out.Hx : problem.c;
+  out.dualTolerance = settings.feasibility * (1 + larger(maxAbs(n, problem.c.ptr), maxAbs(n, term.ptr)));
   out.naturalDualTolerance =
-    settings.feasibility * UNIT_ALLOWANCE * larger(units.objective, largestEffect(problem, units, pull));
-  // A constant that cancels most of the objective makes the gap matter more, but a large one never excuses it.
+    settings.feasibility * UNIT_ALLOWANCE * larger(units.objective, largestEffect(problem, units, term));
+  // A constant that cancels most of the objective tightens the tolerance, but a large one never loosens it.
   const size = smaller(abs(primal) + abs(dual), abs(out.objective) + abs(dual + problem.offset));
   out.gapTolerance = settings.absoluteGap * smaller(1, units.objective) + settings.relativeGap * size;
 

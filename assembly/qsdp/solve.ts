@@ -1,82 +1,51 @@
-// One QSDP, whole: the quickest method that fits it, and then the others for as long as they stall. The best point of all
-// attempts is kept.
+// One QSDP, whole: by the active-set method where that applies and succeeds, and else by one run of the interior-point
+// method, from the start that the host names.
 import { clear, copy } from "../arrays";
 import { newScaling } from "../cone/scaling";
 import { newSlackCone } from "../cone/slack-cone";
-import { analyseKkt, Solver } from "../kkt/kkt";
+import { analyseKkt } from "../kkt/kkt";
+import { Solver } from "../kkt/solvers";
 import { isQuadraticProgram, solveByActiveSet } from "./active-set";
 import { iterateFromStart } from "./loop";
-import { prepareNewton, resetNewton } from "./newton";
+import { prepareNewton } from "./newton";
 import { Status } from "./problem";
+import { beginSolve } from "./progress";
 import { computeResiduals, largestEffect, measure } from "./residuals";
-import { onlyLiftsDiagonal, startCold } from "./start";
+import { SHORT_WARM_STEP, Start } from "./settings";
+import { startCold } from "./start";
 import { affordableCorrectors } from "./step";
-import { beginSolve, keep } from "./termination";
+import { keep } from "./termination";
 import { chooseUnits } from "./units";
 import { startWarm } from "./warm-start";
 import { Workspace } from "./workspace";
 
-/** A warm start whose steps are shorter than this has been misled, and a cold one is quicker. */
-const SHORT_WARM_STEP: f64 = 0.1;
-/** The relative errors above which a stalled solve is worth another start, and a third. */
-const FAIR_ERROR: f64 = 1e-6;
-const POOR_ERROR: f64 = 1e-4;
-/** Keeps the second start from drifting as the first did; see `Workspace.damping`. */
-const NEAR_START_DAMPING: f64 = 1e-6;
-
 /** Its answer is complementary by construction, so only the residuals are judged. */
-function tryActiveSet(w: Workspace): Status {
+function tryActiveSet(w: Workspace): bool {
   const residuals = w.residuals;
-  if (!solveByActiveSet(w.problem, w.activeSet, w.kkt.dense.isRedundant, w.iterate)) return Status.Stalled;
+  if (!solveByActiveSet(w.problem, w.activeSet, w.kkt.dense.isRedundant, w.iterate)) return false;
   w.iterate.theta = 0;
   residuals.startError = 0;
   clear(w.problem.cone.length, w.iterate.S);
   measure(w.problem, w.settings, w.units, w.iterate, residuals);
   const error = max(residuals.primalError, residuals.dualError);
-  if (!(error <= 1)) return Status.Stalled;
+  if (!(error <= 1)) return false;
   keep(w, error);
-  return Status.Optimal;
+  return true;
 }
 
-function tryWarm(w: Workspace): Status {
+function runCold(w: Workspace): Status {
+  return startCold(w.problem, w.settings, w.units, w.iterate) ? iterateFromStart(w, 0) : Status.Stalled;
+}
+
+function runWarm(w: Workspace): Status {
   const problem = w.problem;
   copy(problem.n, w.best.x, w.iterate.x);
   copy(problem.p, w.best.lambda, w.iterate.lambda);
   copy(problem.cone.length, w.best.M, w.iterate.M);
   computeResiduals(problem, w.iterate, w.residuals);
-  const distance = largestEffect(problem, w.units, w.residuals.dual) / w.units.objective;
-  if (!startWarm(problem, w.units, w.iterate, distance, w.direction, w.work)) return Status.Stalled;
-  resetNewton(w, 0);
+  const dualResidual = largestEffect(problem, w.units, w.residuals.dual) / w.units.objective;
+  if (!startWarm(problem, w.units, w.iterate, dualResidual, w.direction, w.work)) return Status.Stalled;
   return iterateFromStart(w, SHORT_WARM_STEP);
-}
-
-/** S and M start at these multiples of their natural sizes. */
-function tryCold(w: Workspace, slack: f64, multiplier: f64, damping: f64 = 0): Status {
-  const isNear = !w.settings.equilibrate;
-  if (!startCold(w.problem, w.units, w.iterate, slack * w.settings.reach, multiplier, isNear)) return Status.Stalled;
-  resetNewton(w, damping);
-  return iterateFromStart(w, 0);
-}
-
-function isStalledAbove(w: Workspace, status: Status, error: f64): bool {
-  return status === Status.Stalled && w.progress.bestError * w.settings.feasibility > error;
-}
-
-function tryColdStarts(w: Workspace): Status {
-  // A caller that has scaled its problem knows that the solution is near.
-  if (!w.settings.equilibrate) {
-    const near = tryCold(w, 1.5, 0.5);
-    if (!isStalledAbove(w, near, FAIR_ERROR)) return near;
-  }
-  // A far start costs an iteration or two, and ends more accurately where the optimum is barely attained.
-  let status = tryCold(w, onlyLiftsDiagonal(w.problem) ? 1.2 : 1e3, 1);
-  if (!w.settings.equilibrate || status !== Status.Stalled) return status;
-  // From there x can drift along an unbounded set of solutions, until rounding drowns the gap.
-  if (isStalledAbove(w, status, FAIR_ERROR)) status = tryCold(w, 2, 1, NEAR_START_DAMPING);
-  // Or the solution lies further out still.
-  if (isStalledAbove(w, status, POOR_ERROR)) status = tryCold(w, 1e7, 1e5);
-  // Rounding ended the first attempt, whatever cuts these short.
-  return status === Status.IterationLimit ? Status.Stalled : status;
 }
 
 export function solve(w: Workspace): Status {
@@ -94,7 +63,12 @@ export function solve(w: Workspace): Status {
   beginSolve(w.progress);
   chooseUnits(w.problem, w.units, w.settings.equilibrate);
   prepareNewton(w);
-  let status = triesActiveSet ? tryActiveSet(w) : Status.Stalled;
-  if (status === Status.Stalled && w.settings.warm) status = tryWarm(w);
-  return status === Status.Stalled && !w.progress.isAtRounding ? tryColdStarts(w) : status;
+  if (triesActiveSet && tryActiveSet(w)) return Status.Optimal;
+  const settings = w.settings;
+  if (settings.start !== Start.Warm && settings.start !== Start.WarmElseNear) return runCold(w);
+  const status = runWarm(w);
+  if (settings.start === Start.Warm || status !== Status.Stalled || w.progress.isAtRounding) return status;
+  // A subproblem has no driver above it to try again. Without this run, Algorithm A stalls more often.
+  settings.start = Start.Near;
+  return runCold(w);
 }

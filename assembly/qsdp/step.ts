@@ -6,22 +6,18 @@ import { dot } from "../linalg";
 import { correct, predict, refine } from "./direction";
 import { copyPoint, stepDual, stepPrimal } from "./iterate";
 import { factorNewton } from "./newton";
+import {
+  CORRECTOR_WORTH,
+  FRACTION_GROWTH,
+  LEAST_CORRECTED,
+  LEAST_FRACTION,
+  LEAST_TARGET,
+  LONG_STEP,
+  MOST_CORRECTORS,
+  MOST_FRACTION,
+  TARGET_FALL,
+} from "./settings";
 import { Workspace } from "./workspace";
-
-/** The share of the way to the boundary that a step takes: the first after a short predictor, up to the second. */
-const CAUTIOUS_FRACTION: f64 = 0.9;
-const BOLD_FRACTION: f64 = 0.9999;
-/** What a full predictor step adds to the cautious share. */
-const FRACTION_GROWTH: f64 = 0.09;
-/** ⟨S, M⟩ is never aimed below this share of its tolerance: a smaller μ would only cost accuracy. */
-const LEAST_TARGET: f64 = 0.1;
-/** After a step this long, a further corrector aims lower by the second factor. */
-const LONG_STEP: f64 = 0.65;
-const TARGET_FALL: f64 = 0.55;
-/** A factorisation has to cost this many correctors for each that is taken, and at least so many multiply-adds. */
-const CORRECTOR_WORTH: f64 = 2;
-const LEAST_CORRECTED: f64 = 1e7;
-const MOST_CORRECTORS: f64 = 8;
 
 /** The lengths that `measureSteps` found. */
 let primalStep: f64 = 0;
@@ -60,14 +56,14 @@ function leastTarget(w: Workspace): f64 {
 }
 
 /** Mehrotra's target for ⟨S, M⟩: the further the predictor can go, the lower. */
-function centringTarget(w: Workspace, reach: f64): f64 {
+function centringTarget(w: Workspace, predictorStep: f64): f64 {
   const now = w.residuals.complementarity;
   const predicted = complementarityAfter(w, primalStep, dualStep);
-  const share = roughPower(smaller(larger(predicted / now, 0), 1), larger(1, 3 * reach * reach));
+  const share = roughPower(smaller(larger(predicted / now, 0), 1), larger(1, 3 * predictorStep * predictorStep));
   return larger(share * now, leastTarget(w));
 }
 
-/** How many further correctors are worth their cost. Each takes about a twentieth off the number of iterations. */
+/** How many further correctors are worth their cost. */
 export function affordableCorrectors(w: Workspace): i32 {
   const system = w.kkt.system;
   const factorisation = system.factorOperations;
@@ -84,14 +80,14 @@ function correctFurther(w: Workspace, target: f64, fraction: f64): void {
   measureSteps(w, 1 / fraction);
   let reached = complementarityAfter(w, fraction * primalStep, fraction * dualStep);
   for (let round = 0; round < w.correctors; round++) {
-    const reach = fraction * smaller(primalStep, dualStep);
-    if (reach > LONG_STEP) target = larger(TARGET_FALL * target, leastTarget(w));
+    const length = fraction * smaller(primalStep, dualStep);
+    if (length > LONG_STEP) target = larger(TARGET_FALL * target, leastTarget(w));
     copyPoint(w.problem, w.direction, w.correction);
     correct(w, target / (w.problem.cone.degree as f64), true);
     measureSteps(w, 1 / fraction);
     const before = reached;
     reached = complementarityAfter(w, fraction * primalStep, fraction * dualStep);
-    if (reached < before && fraction * smaller(primalStep, dualStep) > smaller(reach, LONG_STEP)) continue;
+    if (reached < before && fraction * smaller(primalStep, dualStep) > smaller(length, LONG_STEP)) continue;
     copyPoint(w.problem, w.correction, w.direction);
     return;
   }
@@ -104,13 +100,13 @@ function chooseDirection(w: Workspace): f64 {
   if (degree === 0) return 1;
   if (w.progress.centringSteps > 0) {
     correct(w, w.residuals.complementarity / degree, false);
-    return CAUTIOUS_FRACTION;
+    return LEAST_FRACTION;
   }
   measureSteps(w, 1);
-  const reach = smaller(primalStep, dualStep);
-  const target = centringTarget(w, reach);
+  const predictorStep = smaller(primalStep, dualStep);
+  const target = centringTarget(w, predictorStep);
   correct(w, target / degree, true);
-  const fraction = smaller(larger(CAUTIOUS_FRACTION + FRACTION_GROWTH * reach, reach), BOLD_FRACTION);
+  const fraction = smaller(larger(LEAST_FRACTION + FRACTION_GROWTH * predictorStep, predictorStep), MOST_FRACTION);
   if (w.correctors > 0) correctFurther(w, target, fraction);
   return fraction;
 }

@@ -4,6 +4,7 @@ import { clear, Doubles, larger } from "../arrays";
 import { newDoubles, newRecord } from "../layout";
 import { diagonalEntry } from "../linalg/rows";
 import { Problem } from "./problem";
+import { MEAN_SWEEPS, NEGLIGIBLE_BITS, SWEEPS } from "./settings";
 
 /**
  * In these units the largest entries of the data are about 1: Gᵢ[r, c] counts as Gᵢ[r, c]·variable[i]/(row[r]·row[c]).
@@ -28,14 +29,6 @@ export function layOutUnits(problem: Problem): Units {
   units.count = newDoubles(lines);
   return units;
 }
-
-/**
- * Sweeps by geometric means undo any change of units, but entries that are only rounding mislead them. So a sweep by
- * maxima comes first, which shows those entries to lie this many binary orders down; and two more come last.
- */
-const NEGLIGIBLE_BITS: f64 = 36;
-const MEAN_SWEEPS = 3;
-const SWEEPS = MEAN_SWEEPS + 3;
 
 const bits = memory.data(8, 8);
 

@@ -5,14 +5,8 @@ import { addCombination } from "../cone/linear-map";
 import { axpy, maxAbs } from "../linalg";
 import { factorIterate, Iterate, Point, slack } from "./iterate";
 import { Problem } from "./problem";
+import { FURTHEST_WARM_START, LEAST_WARM_MU, MOST_WARM_MU_SHARE, PROJECTION_MU, WARM_MU_FACTOR } from "./settings";
 import { Units } from "./units";
-
-/** A point that misses by more natural units than this is no help. */
-const FURTHEST: f64 = 5;
-/** With a smaller μ, S or M would be singular to rounding. */
-const LEAST_MU: f64 = 1e-13;
-/** At this μ, splitting a point is projecting it on the cone and on its dual. */
-const PROJECTION_MU: f64 = 1e-300;
 
 /** X[r, c] ← weight·X[r, c]·(row[r]·row[c])^±1 */
 function convert(problem: Problem, units: Units, X: Doubles, weight: f64, divide: bool): void {
@@ -30,13 +24,13 @@ function convert(problem: Problem, units: Units, X: Doubles, weight: f64, divide
 
 /**
  * Starts from the solution of a nearby problem. Its Z = S − M is split into the pair with M = −μ∇f(S) exactly, where μ grows
- * with how far that solution is from solving this problem. `distance` is its dual residual, in the natural units.
+ * with how far that solution is from solving this problem. `dualResidual` is its largest dual residual, in the natural units.
  */
 export function startWarm(
   problem: Problem,
   units: Units,
   iterate: Iterate,
-  distance: f64,
+  dualResidual: f64,
   spare: Point,
   work: Doubles,
 ): bool {
@@ -53,11 +47,10 @@ export function startWarm(
   if (!prepareSplit(cone, Z, work)) return false;
   split(cone, Z, PROJECTION_MU, null, iterate.M, work);
   axpy(length, -1, iterate.M.ptr, given.ptr);
-  const miss = larger(distance, maxAbs(length, given.ptr));
-  if (!(miss < FURTHEST)) return false;
+  const distance = larger(dualResidual, maxAbs(length, given.ptr));
+  if (!(distance < FURTHEST_WARM_START)) return false;
 
-  // A Newton step leaves an error of the order miss², for which μ has to leave room.
-  const mu = larger(miss * smaller(3 * miss, 0.3), LEAST_MU);
+  const mu = larger(distance * smaller(WARM_MU_FACTOR * distance, MOST_WARM_MU_SHARE), LEAST_WARM_MU);
   split(cone, Z, mu, iterate.S, iterate.M, work);
   convert(problem, units, iterate.M, units.objective, true);
   convert(problem, units, iterate.S, 1, false);

@@ -2,20 +2,19 @@ import { Doubles } from "../arrays";
 import { Scaling } from "../cone/block";
 import { coneWorkspace, layOutCone } from "../cone/cone";
 import { layOutLinearMap } from "../cone/linear-map";
-import { Kkt } from "../kkt/kkt";
+import { Kkt } from "../kkt/solvers";
 import { beginLayout, newDoubles, newRecord } from "../layout";
 import { ActiveSet, layOutActiveSet } from "./active-factors";
 import { Iterate, layOutIterate, layOutPoint, Point } from "./iterate";
-import { Problem, Settings } from "./problem";
+import { Problem } from "./problem";
+import { Progress } from "./progress";
 import { layOutResiduals, Residuals } from "./residuals";
-import { Progress } from "./termination";
+import { Settings } from "./settings";
 import { layOutUnits, Units } from "./units";
 
 /** Everything that one solve uses. It holds all the state, so the host may start another solve between iterations. */
 @unmanaged
 export class Workspace {
-  /** Times ⟨S, M⟩, a curvature in the natural units that holds back steps which nothing else limits. */
-  damping: f64;
   /** How many correctors may follow the first. */
   correctors: i32;
   problem: Problem;

@@ -19,7 +19,7 @@ export interface KktExports {
 const KKT_SOLVERS = ["dense", "sparse", "matrix-variable"] as const;
 export type KktSolver = (typeof KKT_SOLVERS)[number];
 
-/** Room for the record `Kkt` of assembly/kkt/kkt.ts, which starts with its solver. */
+/** Room for the record `Kkt` of assembly/kkt/solvers.ts, which starts with its solver. */
 const RECORD_BYTES = 32;
 
 /** Allocates that record. With no solver named, the analysis takes the cheapest. */

@@ -36,12 +36,15 @@ export interface QsdpSettings {
   absoluteGap: number;
   relativeGap: number;
   maxIterations: number;
-  /** Start from the point passed in, which solves a nearby problem. */
-  warm: boolean;
+  /**
+   * `warm` is the point passed in, which solves a nearby problem. If that does not help, the solve soon stalls; only
+   * `warm-else-near` then makes a second run. `near` suits a scaled problem, and `far` any. `damped` keeps x from drifting.
+   */
+  start: "warm" | "warm-else-near" | "near" | "far" | "damped";
   /** Find the natural units of the variables and rows from the data. Without it, the caller has scaled them to about 1. */
   equilibrate?: boolean;
   /** How many natural units away the solution may lie; 1 by default. The start and a proof both go that much further. */
-  reach?: number;
+  radius?: number;
   /** Spend a few more iterations, if need be, to end at a point that leaves no block with a positive eigenvalue. */
   endInside?: boolean;
   /**

@@ -35,9 +35,9 @@ export interface QsdpExports {
     feasibility: number,
     absoluteGap: number,
     relativeGap: number,
-    reach: number,
+    radius: number,
     maxIterations: number,
-    warm: Flag,
+    start: number,
     equilibrate: Flag,
     endInside: Flag,
     endCentred: Flag,
@@ -47,6 +47,7 @@ export interface QsdpExports {
   solveQsdp(workspace: Pointer, kkt: Pointer, x: Pointer, M: Pointer, lambda: Pointer, report: Pointer): number;
 }
 
+const STARTS = ["warm", "warm-else-near", "near", "far", "damped"];
 const STATUSES = ["optimal", "infeasible", "unbounded", "stalled", "iteration-limit", "stopped"] as const;
 /** Where the kernel writes each figure of its report. */
 const REPORT = {
@@ -174,9 +175,9 @@ export function solveQsdp(kernel: Kernel, problem: SparseQsdp, settings: QsdpSet
       settings.feasibility,
       settings.absoluteGap,
       settings.relativeGap,
-      settings.reach ?? 1,
+      settings.radius ?? 1,
       Math.min(settings.maxIterations, LARGEST_INT),
-      Number(settings.warm),
+      STARTS.indexOf(settings.start),
       Number(settings.equilibrate === true),
       Number(settings.endInside === true),
       Number(settings.endCentred === true),

@@ -1,205 +1,170 @@
-// One suite for all cones. Each oracle is tested through a program of one block whose answer is known in closed form.
+// One suite for the operations of every cone. It assumes only a logarithmically homogeneous barrier f, and no symmetry.
 import { describe, expect, it } from "vitest";
-import { blockLength, layOut } from "../../src/core/blocks";
+import { flatLength, layOut } from "../../src/core/blocks";
+import { mirrorPositions } from "../../src/core/coefficients";
 import { seededRandom } from "../../src/core/random";
+import { KktSystem } from "../../src/kernel/kkt";
 import { kernels } from "../support/kernels";
 import { maxDifference } from "../support/matrix";
-import {
-  coefficientsOf,
-  dot,
-  expectSolved,
-  leastEigenvalue,
-  list,
-  lowerPositions,
-  plant,
-  randomData,
-  signed,
-  solve,
-  sparseRows,
-} from "./planted";
+import { oraclesOf } from "./oracles";
+import { coefficientsOf, dot, leastEigenvalue, list, signed, sparseRows } from "./planted";
 
-const cones = [
-  ["vector", 1],
-  ["vector", 7],
-  ["second-order", 1],
-  ["second-order", 2],
-  ["second-order", 5],
-  ["second-order", 40],
-  ["matrix", 2],
-  ["matrix", 3],
-  ["matrix", 9],
+/** Each margin is positive just where a block is inside the cone, or inside its dual. */
+const CONES = [
+  { kind: "vector", orders: [1, 7], margin: leastEigenvalue, dualMargin: leastEigenvalue },
+  { kind: "second-order", orders: [2, 5, 40], margin: leastEigenvalue, dualMargin: leastEigenvalue },
+  { kind: "matrix", orders: [2, 3, 9, 13], margin: leastEigenvalue, dualMargin: leastEigenvalue },
 ];
-const noEqualities = (n) => ({ A: sparseRows(n, []), b: new Float64Array(0) });
+const SEEDS = [1, 2, 3];
+const MU = 0.3;
+
+const times = (weight, X) => X.map((value) => weight * value);
+const plus = (X, weight, D) => X.map((value, at) => value + weight * D[at]);
+
+function expectNear(actual, wanted, tolerance) {
+  expect(maxDifference(actual, wanted)).toBeLessThan(tolerance * Math.max(...wanted.map(Math.abs)));
+}
+
+/** The derivative of a function along D, by central differences. */
+const along = (f, D, h) => (X) => times(0.5 / h, plus(f(plus(X, h, D)), -1, f(plus(X, -h, D))));
 
 describe.each(kernels)("on %s", (_, kernel) => {
-  describe.each(cones)("the %s cone of order %i", (kind, order) => {
-    const blocks = layOut([{ kind, order }]);
-    const [block] = blocks;
-    const length = blockLength(block);
-    const positions = lowerPositions(block);
-    const mirror = (at) => (kind === "matrix" ? (at % order) * order + Math.floor(at / order) : at);
-    const identity = Float64Array.from(
-      list(length, (at) => Number(kind === "second-order" ? at === 0 : mirror(at) === at)),
-    );
-    const onIdentity = (weight) => positions.filter((at) => identity[at]).map((at) => [at, weight]);
+  const cases = CONES.flatMap(({ orders, ...cone }) => orders.map((order) => ({ ...cone, order })));
 
-    function randomPoint(seed) {
-      const { uniform } = seededRandom(seed);
-      const point = new Float64Array(length);
-      for (const at of positions) point[at] = point[mirror(at)] = signed(uniform);
-      return point;
+  describe.each(cases)("the $kind cone of order $order", ({ margin, dualMargin, ...shape }) => {
+    const blocks = layOut([shape, shape]);
+    const length = flatLength(blocks);
+    const mirror = mirrorPositions(blocks, length);
+    const zero = new Float64Array(length);
+    const holds = (X, isDual) => blocks.every((block) => (isDual ? dualMargin : margin)(block, X) > 0);
+
+    /** A test gets the operations, a source of directions, and points S and M inside the cone and its dual. */
+    function property(name, check) {
+      it(name, () => {
+        for (const seed of SEEDS) {
+          const { uniform } = seededRandom(seed);
+          const direction = () => zero.map(() => signed(uniform)).map((_, at, all) => all[Math.min(at, mirror[at])]);
+          kernel.scope(() => {
+            const cone = oraclesOf(kernel, blocks);
+            const [S, other] = [direction(), direction()].map((C) => plus(cone.shift(C, 1, 1.5), -1, C));
+            check({ cone, direction, S, M: times(5, cone.negativeGradient(other)) });
+          });
+        }
+      });
     }
 
-    /** Minimise cᵀx subject to point − Σ xᵢGᵢ in the cone. */
-    function program(c, point, columns) {
-      const [constant, coefficients] = [point.map((value) => -value), coefficientsOf(columns)];
-      return { c: Float64Array.from(c), H: null, blocks, constant, coefficients, equalities: noEqualities(c.length) };
-    }
-
-    it("has its boundary at the least eigenvalue, at any scale, and is not left", () => {
-      for (const [seed, scale] of [1, 1e-6, 1e6].entries()) {
-        const point = randomPoint(seed).map((value) => scale * value);
-        const { status, x } = solve(kernel, program([-1], point, [onIdentity(1)]), { endInside: true });
-        const miss = (leastEigenvalue(block, point) - x[0]) / scale;
-        expect(status).toBe("optimal");
-        expect(miss).toBeGreaterThanOrEqual(0);
-        expect(miss).toBeLessThan(1e-6);
+    property("factorises just the points inside it, and inside its dual", ({ cone, direction, S, M }) => {
+      for (const isDual of [false, true]) {
+        const [X, D] = [isDual ? M : S, direction()];
+        const points = list(24, (k) => plus(X, (k % 2 ? -1 : 1) * 2 ** (k - 12), D));
+        const inside = points.map((point) => holds(point, isDual));
+        expect(points.map((point) => cone.isInside(point, isDual))).toEqual(inside);
+        expect(new Set(inside).size).toBe(2);
+        for (const point of [zero, times(NaN, X)]) expect(cone.isInside(point, isDual)).toBe(false);
       }
     });
 
-    it("is its own dual: a point is the difference of its projection and of the multiplier", () => {
-      const point = randomPoint(5);
-      const weights = positions.map((at) => (mirror(at) === at ? 1 : 2));
-      const c = positions.map((at, i) => -weights[i] * point[at]);
-      const H = sparseRows(
-        c.length,
-        weights.map((weight, i) => [[i, weight]]),
-      );
-      const { x, M } = solve(kernel, {
-        ...program(
-          c,
-          new Float64Array(length),
-          positions.map((at) => [[at, -1]]),
-        ),
-        H,
-      });
-      const projection = new Float64Array(length);
-      for (const [i, at] of positions.entries()) projection[at] = projection[mirror(at)] = x[i];
-      expect(
-        maxDifference(
-          projection.map((value, at) => value - M[at]),
-          point,
-        ),
-      ).toBeLessThan(1e-7);
-      expect(Math.min(leastEigenvalue(block, projection), leastEigenvalue(block, M))).toBeGreaterThan(-1e-7);
-      expect(Math.abs(dot(projection, M))).toBeLessThan(1e-6);
-    });
-
-    it("gives a point of its boundary to about the gap, once centred", () => {
-      const point = randomPoint(8);
-      const weights = positions.map((at) => (mirror(at) === at ? 1 : 2));
-      const c = positions.map((at, i) => weights[i] * point[at]);
-      // The best point of trace 1 is the projector on the least eigenvector.
-      const slice = { A: sparseRows(c.length, [positions.map((at, i) => [i, identity[at]])]), b: Float64Array.of(1) };
-      const data = {
-        ...program(
-          c,
-          new Float64Array(length),
-          positions.map((at) => [[at, -1]]),
-        ),
-        equalities: slice,
-      };
-      const [centred, exact] = [1e-8, 1e-13].map((gap) =>
-        solve(kernel, data, { absoluteGap: gap, relativeGap: gap, endCentred: true }),
-      );
-      expect(dot(c, centred.x)).toBeCloseTo(leastEigenvalue(block, point), 6);
-      expect(maxDifference(centred.x, exact.x)).toBeLessThan(1e-6);
-    });
-
-    it("separates a point outside by a multiplier", () => {
-      const outside = randomPoint(6).map((value, at) => value - 2 * identity[at]);
-      const { status, M } = solve(kernel, program([0], outside, [[]]));
-      expect(status).toBe("infeasible");
-      expect(leastEigenvalue(block, M)).toBeGreaterThanOrEqual(0);
-      expect(dot(M, outside)).toBeLessThan(0);
-    });
-
-    it("holds the ray along its identity", () => {
-      const { status, x } = solve(kernel, program([-1], randomPoint(7), [onIdentity(-1)]));
-      expect(status).toBe("unbounded");
-      expect(x[0]).toBeGreaterThan(0);
-    });
-
-    it("gives a planted solution, and again in fewer iterations from a warm start", () => {
-      const { uniform } = seededRandom(order);
-      const shapes = list(4, () => ({ kind, order }));
-      const planted = plant(uniform, randomData(uniform, { n: 4 * positions.length, shapes, p: 1, isQuadratic: true }));
-      const cold = solve(kernel, planted.program, { endInside: true });
-      expectSolved(planted, cold);
-      const warm = solve(kernel, planted.program, { endInside: true }, { x: cold.x, M: cold.M, lambda: cold.lambda });
-      expectSolved(planted, warm);
-      expect(warm.iterations).toBeLessThan(cold.iterations);
-    });
-  });
-
-  it("a sparse slack gives the path of a dense one", () => {
-    const order = 90;
-    const { uniform } = seededRandom(1);
-    const weights = list(order, () => signed(uniform));
-    // Max-cut on a ring. Weights far below rounding on all other edges make the slack dense, and change nothing else.
-    const [sparse, dense] = [0, 1e-40].map((filling) => {
-      const constant = new Float64Array(order * order).fill(filling);
-      for (const [i, weight] of weights.entries()) {
-        constant[i * order + ((i + 1) % order)] = constant[((i + 1) % order) * order + i] = weight;
+    property("has a logarithmically homogeneous barrier of its degree", ({ cone, S }) => {
+      const gradient = cone.negativeGradient(S);
+      expect(dot(gradient, S)).toBeCloseTo(cone.degree, 10);
+      expect(holds(gradient, true)).toBe(true);
+      for (const t of [1e-30, 3, 1e30]) {
+        expect(cone.barrier(times(t, S))).toBeCloseTo(cone.barrier(S) - cone.degree * Math.log(t), 9);
+        expectNear(cone.negativeGradient(times(t, S)), times(1 / t, gradient), 1e-12);
       }
-      const coefficients = coefficientsOf(list(order, (i) => [[i * (order + 1), -1]]));
-      const [c, blocks] = [new Float64Array(order).fill(1), layOut([{ kind: "matrix", order }])];
-      const program = { c, H: null, blocks, constant, coefficients, equalities: noEqualities(order) };
-      return { program, ...solve(kernel, program, { equilibrate: false }) };
     });
-    expectSolved({ program: sparse.program, optimum: dot(sparse.program.c, dense.x) }, sparse);
-    expect(Math.abs(sparse.iterations - dense.iterations)).toBeLessThanOrEqual(1);
-    // The costs of lifting the diagonal bound the solution, so the solve starts near it.
-    const near = solve(kernel, sparse.program);
-    expectSolved({ program: sparse.program, optimum: dot(sparse.program.c, dense.x) }, near);
-    expect(near.iterations).toBeLessThan(solve(kernel, sparse.program, { reach: 1e3 }).iterations);
-    // One negligible entry off the diagonal hides that, and changes nothing else.
-    const lifts = list(order, (i) => [[i * (order + 1), -1]]);
-    lifts[1].push([order, 1e-12]);
-    const hidden = solve(kernel, { ...sparse.program, coefficients: coefficientsOf(lifts) });
-    expect(near.iterations).toBeLessThan(hidden.iterations);
-    const warm = solve(
-      kernel,
-      sparse.program,
-      { equilibrate: false },
-      { x: dense.x, M: dense.M, lambda: dense.lambda },
-    );
-    expect(maxDifference(warm.x, sparse.x)).toBeLessThan(1e-3);
-  });
 
-  it.each([
-    ["all ones", () => 1],
-    ["rank one", (i) => Math.cos(i)],
-  ])("a dense coefficient of %s gives the path of a full one", (_, v) => {
-    const order = 40;
-    const blocks = layOut([{ kind: "matrix", order }]);
-    // A change of 1e-12 in each entry hides the structure, and changes nothing else.
-    const [structured, full] = [0, 1e-12].map((blur) => {
-      const outer = lowerPositions(blocks[0]).map((at) => [
-        at,
-        v(Math.floor(at / order)) * v(at % order) * (1 + blur * Math.sin(at * at)),
-      ]);
-      const coefficients = coefficientsOf([...list(order - 20, (i) => [[i * (order + 1), -1]]), outer]);
-      const { program, optimum } = plant(seededRandom(2).uniform, {
-        blocks,
-        coefficients,
-        H: null,
-        A: noEqualities(order - 19).A,
-      });
-      const answer = solve(kernel, program);
-      expectSolved({ program, optimum }, answer);
-      return answer;
+    property("has the gradient of that barrier", ({ cone, direction, S }) => {
+      const D = direction();
+      const [slope] = along((X) => [cone.barrier(X)], D, 1e-5)(S);
+      expect(slope).toBeCloseTo(-dot(cone.negativeGradient(S), D), 7);
     });
-    expect(Math.abs(structured.iterations - full.iterations)).toBeLessThanOrEqual(1);
+
+    describe.each([false, true])("with equal factors %s", (hasEqualFactors) => {
+      const centralScaling = (cone, S) => cone.scalingAt(S, times(MU, cone.negativeGradient(S)), MU, hasEqualFactors);
+      const scalingOf = (cone, S, M) => cone.scalingAt(S, M, dot(S, M) / cone.degree, hasEqualFactors);
+
+      property("scales by μ∇²f on the central path", ({ cone, direction, S }) => {
+        const D = direction();
+        expectNear(centralScaling(cone, S).apply(D), times(-MU, along(cone.negativeGradient, D, 1e-5)(S)), 1e-7);
+      });
+
+      property("corrects by −½∇³f[dS, ∇²f⁻¹·dM] there", ({ cone, direction, S }) => {
+        const [dS, V] = [direction(), direction()];
+        const scaling = centralScaling(cone, S);
+        const term = scaling.apply(zero, scaling.higherOrderTerm(dS, times(1 / MU, scaling.apply(V))));
+        expectNear(term, times(0.5, along(along(cone.negativeGradient, dS, 1e-3), V, 1e-3)(S)), 1e-4);
+      });
+
+      property("has a symmetric, positive scaling off the path", ({ cone, direction, S, M }) => {
+        const [D, E] = [direction(), direction()];
+        const { apply } = scalingOf(cone, S, M);
+        expect(dot(apply(D), E)).toBeCloseTo(dot(D, apply(E)), 10);
+        expect(dot(apply(D), D)).toBeGreaterThan(0);
+      });
+
+      property("gives the KKT solvers that same scaling", ({ cone, direction, S, M }) => {
+        // One variable for each entry of the lower triangles, so that the system is W itself.
+        const places = list(length, (at) => at).filter((at) => mirror[at] <= at);
+        const n = places.length;
+        const coefficients = coefficientsOf(places.map((at) => [[at, 1]]));
+        const pattern = { blocks, coefficients, H: null, A: sparseRows(n, []) };
+        const D = direction();
+        const { left, right, apply } = scalingOf(cone, S, M);
+        const image = apply(D);
+        for (const solver of ["dense", "sparse"]) {
+          const system = new KktSystem(kernel, pattern, solver);
+          system.assemble(right, left);
+          expect(system.factor(new Float64Array(n))).toBe(true);
+          const x = Float64Array.from(places, (at) => (mirror[at] === at ? 1 : 2) * image[at]);
+          // With no accuracy asked for, refinement cannot make up for a wrong factorisation.
+          system.solve(x, new Float64Array(0), Infinity);
+          expectNear(
+            x,
+            places.map((at) => D[at]),
+            1e-9,
+          );
+        }
+      });
+    });
+
+    property("steps to its boundary and to its dual's, or to the limit", ({ cone, direction, S, M }) => {
+      for (const isDual of [false, true]) {
+        const X = isDual ? M : S;
+        const D = plus(direction(), -10, X);
+        const step = cone.longestStep(X, D, 1e3, isDual);
+        expect([0.99, 1.01].map((share) => holds(plus(X, share * step, D), isDual))).toEqual([true, false]);
+        expect(cone.longestStep(X, D, step / 2, isDual)).toBe(step / 2);
+        expect(cone.longestStep(X, X, 1e3, isDual)).toBe(1e3);
+      }
+    });
+
+    property("starts inside, whatever the size of the constant and of the unit", ({ cone, direction }) => {
+      for (const [size, unit] of list(9, (k) => [1e6 ** ((k % 3) - 1), 1e3 ** (Math.floor(k / 3) - 1)])) {
+        const C = times(size, direction());
+        const S = plus(cone.shift(C, unit, 1.2), -1, C);
+        const M = cone.startDual(S, MU);
+        expect([holds(S, false), holds(M, true)]).toEqual([true, true]);
+        expect(dot(S, M)).toBeCloseTo(cone.degree * MU, 10);
+      }
+    });
+
+    property("starts on the central path without a constant, and measures M by that point", ({ cone, M }) => {
+      const S = cone.shift(zero, 3, 2);
+      const central = times(Math.sqrt(cone.degree / dot(S, S)), S);
+      expectNear(cone.negativeGradient(central), central, 1e-12);
+      expectNear(cone.startDual(S, MU), times(MU, cone.negativeGradient(S)), 1e-12);
+      expect(cone.dualNorm(M, 3)).toBeCloseTo(9 * dot(central, M), 9);
+    });
+
+    property("splits any point into a pair on the central path", ({ cone, direction }) => {
+      const Z = direction();
+      for (const mu of [10, 1e-2, 1e-6]) {
+        const { S, M } = cone.split(Z, mu);
+        expect([holds(S, false), holds(M, true)]).toEqual([true, true]);
+        expectNear(plus(S, -1, M), Z, 1e-12);
+        expectNear(times(mu, cone.negativeGradient(S)), M, 1e-7);
+      }
+    });
   });
 });

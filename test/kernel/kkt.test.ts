@@ -264,7 +264,8 @@ describe("the choice of a solver", () => {
     ["matrix-variable", "a nearest correlation matrix", matrixData(uniform, { order: 45 })],
   ])("is %s for %s", (solver, _, data) => {
     const planted = plant(uniform, data);
-    const answer = solve(wasmKernel, planted.program);
+    // Some of these have unbounded sets of solutions.
+    const answer = solve(wasmKernel, planted.program, { start: "damped" });
     expect(answer.kkt).toBe(solver);
     expectSolved(planted, answer);
   });

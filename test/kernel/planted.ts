@@ -114,7 +114,7 @@ export function solve(kernel, program, settings = {}, start = undefined) {
   );
   const point = start ?? { x, M, lambda };
   const aim = { feasibility: 1e-8, absoluteGap: 1e-8, relativeGap: 1e-8, maxIterations: 100, equilibrate: true };
-  return { ...solveQsdp(kernel, program, { ...aim, warm: start !== undefined, ...settings }, point), ...point };
+  return { ...solveQsdp(kernel, program, { ...aim, start: start ? "warm" : "far", ...settings }, point), ...point };
 }
 
 export function expectSolved({ program, optimum }, { x, M, lambda }, tolerance = 1e-6) {

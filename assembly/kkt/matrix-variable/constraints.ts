@@ -12,7 +12,7 @@ import { BORDER, Shape } from "./shape";
 
 /** A longer constraint gets its column of E from one application of P⁻¹, and a shorter one from pairs of entries. */
 const LONGEST_PAIRED = 16;
-/** Eigenvalues of the compliance below this share of the largest are rounding. */
+/** Eigenvalues of the matrix of reciprocals below this share of the largest are rounding. */
 const NEGLIGIBLE: f64 = 2e-15;
 /** The usual number of the others, and the cost of a pair of entries in multiply-adds of the dense product. */
 const USUAL_RANK: f64 = 30;
@@ -175,7 +175,7 @@ function addPairs(list: Constraints, weight: f64, n: i32, F: Doubles): void {
 }
 
 /**
- * The compliance is a matrix of Cauchy's kind, so a few terms σ·ffᵀ give it to rounding. Then P⁻¹·Y = Σ σ·F·Y·F, with
+ * The reciprocals form a matrix of Cauchy's kind, so a few terms σ·ffᵀ give it to rounding. Then P⁻¹·Y = Σ σ·F·Y·F, with
  * F = Qᵀ·diag(f)·Q, and each term costs one product, whatever the number of constraints.
  */
 function addShortConstraints(list: Constraints, operator: Kronecker, F: Doubles): bool {
@@ -183,9 +183,9 @@ function addShortConstraints(list: Constraints, operator: Kronecker, F: Doubles)
   const terms = operator.scaled;
   const size = operator.r;
   const sigma = operator.l;
-  for (let i = 0; i < n; i++) size[i] = sqrt(maxAbs(n, operator.compliance.from(i * n).ptr));
+  for (let i = 0; i < n; i++) size[i] = sqrt(maxAbs(n, operator.reciprocals.from(i * n).ptr));
   for (let i = 0; i < n; i++)
-    for (let j = 0; j <= i; j++) terms[i * n + j] = operator.compliance[i * n + j] / (size[i] * size[j]);
+    for (let j = 0; j <= i; j++) terms[i * n + j] = operator.reciprocals[i * n + j] / (size[i] * size[j]);
   if (!decompose(n, terms, sigma, operator.work)) return false;
   for (let k = 0; k < n; k++) {
     if (abs(sigma[k]) <= NEGLIGIBLE * sigma[n - 1]) continue;

@@ -16,7 +16,7 @@ export class Kronecker {
   order: i32;
   /** The basis, row by row, and the reciprocals of the operator's eigenvalues. */
   Q: Doubles;
-  compliance: Doubles;
+  reciprocals: Doubles;
   // Scratch: two matrices, two vectors, and room for an eigendecomposition.
   scaled: Doubles;
   product: Doubles;
@@ -29,7 +29,7 @@ export function layOutKronecker(n: i32): Kronecker {
   const operator = newRecord<Kronecker>();
   operator.order = n;
   operator.Q = newDoubles(n, n);
-  operator.compliance = newDoubles(n, n);
+  operator.reciprocals = newDoubles(n, n);
   operator.scaled = newDoubles(n, n);
   operator.product = newDoubles(n, n);
   operator.l = newDoubles(n);
@@ -56,7 +56,7 @@ function diagonalInBasis(operator: Kronecker, D: Doubles, X: Doubles, out: Doubl
 export function diagonalise(system: System, shape: Shape, operator: Kronecker): bool {
   const map = system.map;
   const n = operator.order;
-  const W = operator.compliance;
+  const W = operator.reciprocals;
   const l = operator.l;
   const r = operator.r;
   let weight: f64 = 1;
@@ -71,7 +71,7 @@ export function diagonalise(system: System, shape: Shape, operator: Kronecker): 
     weight *= FADING;
   }
   if (!decompose(n, operator.Q, l, operator.work)) return false;
-  for (let at = 0; at < n * n; at++) W[at] = shape.stiffness;
+  for (let at = 0; at < n * n; at++) W[at] = shape.meanWeight;
   for (let b = 0; b < map.cone.blockCount; b++) {
     const block = map.cone.blocks.at(b);
     if (countEntries(map, shape, block) === 0) continue;
@@ -98,7 +98,7 @@ export function applyInverse(operator: Kronecker, Y: Doubles): void {
   mirrorLower(n, Y.ptr, n);
   gemm(false, false, n, n, n, 1, Q, n, Y.ptr, n, 0, product, n);
   gemmLower(false, true, n, n, 1, product, n, Q, n, 0, Y.ptr, n);
-  for (let i = 0; i < n; i++) for (let at = i * n; at <= i * n + i; at++) Y[at] *= operator.compliance[at];
+  for (let i = 0; i < n; i++) for (let at = i * n; at <= i * n + i; at++) Y[at] *= operator.reciprocals[at];
   mirrorLower(n, Y.ptr, n);
   gemm(false, false, n, n, n, 1, Y.ptr, n, Q, n, 0, product, n);
   gemmLower(true, false, n, n, 1, Q, n, product, n, 0, Y.ptr, n);

@@ -14,7 +14,7 @@ const CONGRUENT: f64 = 1e-6;
 @unmanaged
 export class Shape {
   /** The rest of K is about this multiple of the identity in Y. */
-  stiffness: f64;
+  meanWeight: f64;
   block: Block;
   order: i32;
   borderSize: i32;
@@ -166,7 +166,7 @@ function findDiagonal(system: System, diagonal: Doubles): void {
   }
 }
 
-/** Fits the weights of the block's entries by stiffness·(tᵢtⱼ)², from the means of their rows. */
+/** Fits the weights of the block's entries by meanWeight·(tᵢtⱼ)², from the means of their rows. */
 export function chooseCoordinates(system: System, shape: Shape): void {
   const order = shape.order;
   const mean = shape.congruence;
@@ -183,13 +183,13 @@ export function chooseCoordinates(system: System, shape: Shape): void {
       count[i] += 1;
     }
   }
-  let stiffness: f64 = 0;
+  let meanWeight: f64 = 0;
   for (let i = 0; i < order; i++) {
     mean[i] /= max(count[i], 1);
-    stiffness += mean[i] / (order as f64);
+    meanWeight += mean[i] / (order as f64);
   }
-  shape.stiffness = stiffness;
-  for (let i = 0; i < order; i++) shape.inverseT[i] = stiffness > 0 && mean[i] > 0 ? sqrt(stiffness / mean[i]) : 1;
+  shape.meanWeight = meanWeight;
+  for (let i = 0; i < order; i++) shape.inverseT[i] = meanWeight > 0 && mean[i] > 0 ? sqrt(meanWeight / mean[i]) : 1;
   for (let i = 0; i < order; i++) {
     for (let j = 0; j <= i; j++) {
       const v = shape.variableAt[i * order + j];

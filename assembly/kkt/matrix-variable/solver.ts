@@ -1,45 +1,22 @@
 // The solver for a matrix as the variable, which never forms the n(n + 1)/2 rows of its Newton system. With the border held
 // at zero, that system is solved by refinement, from the inverse of the Kronecker operator under the constraints. The border
 // is then eliminated through one such solution for each of its variables, which also shows the inertia.
-import { clear, copy, Doubles, Ints } from "../../arrays";
+import { clear, Doubles } from "../../arrays";
 import { claimLayout, newDoubles, newInts, newRecord } from "../../layout";
 import { cholesky, choleskySolve, gemv } from "../../linalg";
-import { Kkt } from "../kkt";
 import { applySystem, solveRefined } from "../refinement";
+import { Kkt } from "../solvers";
 import { diagonalShift, System } from "../system";
-import {
-  addGradient,
-  Constraints,
-  countConstraints,
-  evaluate,
-  factorConstraints,
-  layOutConstraints,
-} from "./constraints";
-import { applyInverse, diagonalise, Kronecker, layOutKronecker } from "./kronecker";
-import { BORDER, chooseCoordinates, findShape, layOutShape, Shape } from "./shape";
+import { Constraints, countConstraints, factorConstraints, layOutConstraints } from "./constraints";
+import { diagonalise, layOutKronecker } from "./kronecker";
+import { MatrixVariable } from "./preconditioner";
+import { BORDER, chooseCoordinates, findShape, layOutShape } from "./shape";
 
 /** Products of the matrix's order in one iteration: for each block that holds it, and for each variable of the border. */
 const PRODUCTS_PER_BLOCK: f64 = 800;
 const PRODUCTS_PER_BORDER: f64 = 200;
 /** The border's pivots come from a cancellation, so its responses are solved for down to rounding. */
 const RESPONSE_ACCURACY: f64 = 1e-13;
-
-@unmanaged
-export class MatrixVariable {
-  shape: Shape;
-  operator: Kronecker;
-  constraints: Constraints;
-  /** The variables of the border. For each, the (x, y) that is 1 in it and leaves no residual outside the border. */
-  border: Ints;
-  responses: Doubles;
-  /** The factor of the system in those directions, and a solution of it. */
-  borderFactor: Doubles;
-  z: Doubles;
-  // Scratch: two matrices, and an (x, y).
-  Y: Doubles;
-  given: Doubles;
-  image: Doubles;
-}
 
 /** Returns the multiply-adds of one iteration, or infinity if the variables are no matrix. */
 export function analyseMatrixVariable(system: System, solver: MatrixVariable): f64 {
@@ -74,35 +51,6 @@ export function loadMatrixVariable(system: System, solver: MatrixVariable): void
   solver.image = newDoubles(system.n + system.p);
   claimLayout();
   for (let i = 0, k = 0; i < system.n; i++) if (solver.shape.place[i] === BORDER) solver.border[k++] = i;
-}
-
-export function clearBorder(solver: MatrixVariable, x: Doubles): void {
-  for (let k = 0; k < solver.shape.borderSize; k++) x[solver.border[k]] = 0;
-}
-
-/** Solves with the Kronecker operator in the place of K, and the border held at zero. */
-export function precondition(system: System, solver: MatrixVariable, x: Doubles, y: Doubles): void {
-  const shape = solver.shape;
-  const list = solver.constraints;
-  const n = shape.order;
-  const Y = solver.Y;
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j <= i; j++) {
-      const v = shape.variableAt[i * n + j];
-      Y[i * n + j] = v === BORDER ? 0 : x[v] / (i === j ? shape.scale[v] : 2 * shape.scale[v]);
-    }
-  }
-  if (list.count > 0) {
-    copy(n * n, Y, solver.given);
-    applyInverse(solver.operator, solver.given);
-    for (let k = 0; k < list.count; k++)
-      list.vector[k] = evaluate(list, k, n, solver.given) - (k < system.p ? y[k] : 0);
-    choleskySolve(list.count, 1, list.E.ptr, list.count, list.vector.ptr, 1);
-    for (let k = 0; k < list.count; k++) addGradient(list, k, -list.vector[k], n, Y);
-    copy(system.p, list.vector, y);
-  }
-  applyInverse(solver.operator, Y);
-  for (let v = 0; v < system.n; v++) x[v] = shape.place[v] === BORDER ? 0 : Y[shape.place[v]] / shape.scale[v];
 }
 
 function factorBorder(kkt: Kkt): bool {

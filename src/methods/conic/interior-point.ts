@@ -1,8 +1,8 @@
-// The conic method: one call of the kernel's interior-point loop.
+// The conic method: the kernel's interior-point loop, from one start after another while it stalls.
 import type { Interruption, StepReport } from "../../core/monitor";
 import { rowLength } from "../../core/sparse-algebra";
 import { solveQsdp } from "../../kernel/qsdp";
-import type { QsdpProgress, QsdpSettings, Units } from "../../kernel/qsdp-types";
+import type { QsdpOutcome, QsdpProgress, QsdpSettings, Units } from "../../kernel/qsdp-types";
 import { type ConicPoint, type ConicProgram, origin } from "../../program/conic";
 import type { Context } from "../method";
 
@@ -36,13 +36,21 @@ const REASONS = {
   stalled: "no-step",
 } as const;
 
+/** A run from `after` that stalls with a relative error above both the tolerance and `above` is followed by one from `start`. */
+const RESTARTS = [
+  // The warm start has misled it.
+  { after: "warm", above: 0, start: "far" },
+  // x has drifted along an unbounded set of solutions, until rounding hid the gap.
+  { after: "far", above: 1e-6, start: "damped" },
+] as const;
+
 export function runInteriorPoint(
   { kernel, monitor, tolerance }: Context,
   program: ConicProgram,
   { warm, reach, isCentred }: ConicStart,
   report: (progress: QsdpProgress) => StepReport,
 ): ConicOutcome {
-  const point = warm ?? origin(program);
+  let point = warm ?? origin(program);
   const { equalities } = program;
   const absurd = equalities?.b.findIndex((b, r) => b !== 0 && rowLength(equalities.A, r) === 0) ?? -1;
   if (equalities && absurd >= 0) {
@@ -58,8 +66,8 @@ export function runInteriorPoint(
     absoluteGap: aim,
     relativeGap: aim,
     maxIterations: monitor.iterationsLeft,
-    warm: warm !== undefined,
-    reach,
+    start: warm ? "warm" : "far",
+    radius: reach,
     equilibrate: true,
     endInside: true,
     endCentred: isCentred,
@@ -70,8 +78,21 @@ export function runInteriorPoint(
       return monitor.iterationsLeft <= 0 || monitor.interruption() === undefined;
     };
   }
-  const { status, iterations, units } = solveQsdp(kernel, program, settings, point);
-  if (!monitor.needsEveryStep) monitor.count("interior-point", iterations);
+  const run = (from: ConicPoint): QsdpOutcome => {
+    settings.maxIterations = monitor.iterationsLeft;
+    const outcome = solveQsdp(kernel, program, settings, from);
+    if (!monitor.needsEveryStep) monitor.count("interior-point", outcome.iterations);
+    return outcome;
+  };
+  let { status, error, units } = run(point);
+  for (const { after, above, start } of RESTARTS) {
+    if (status !== "stalled" || settings.start !== after || error * aim <= Math.max(above, tolerance)) continue;
+    settings.start = start;
+    const other = origin(program);
+    const next = run(other);
+    status = next.status;
+    if (next.error < error || status === "infeasible" || status === "unbounded") [point, error] = [other, next.error];
+  }
   if (status === "stopped" || status === "iteration-limit")
     return { point, reason: monitor.interruption() ?? "time-limit" };
   return { point, units, reason: REASONS[status] };

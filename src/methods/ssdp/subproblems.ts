@@ -80,7 +80,7 @@ export class Subproblems {
       absoluteGap: Math.min(Math.max(tolerance ** 2, LEAST_ABSOLUTE_GAP), MOST_ABSOLUTE_GAP),
       relativeGap: asPrinted ? PRINTED_GAP : LOOSEST_GAP,
       maxIterations: MOST_ITERATIONS,
-      warm: false,
+      start: "near",
       onIteration: monitor.needsEveryStep ? () => !monitor.outOfTime() : undefined,
     };
   }
@@ -272,7 +272,7 @@ export class Subproblems {
     const b = equalities?.target(point.x, constant);
     qsdp.equalities = equalities && b && rank > 0 ? { A: equalities.space.Q, b } : null;
     if (answer.lambda.length !== rank) answer.lambda = new Float64Array(rank);
-    settings.warm = warm;
+    settings.start = warm ? "warm-else-near" : "near";
     const { status, primalError } = solveSubproblem(this.iterate, qsdp, settings, answer);
     context.monitor.checkTime();
     if (status === "infeasible" || status === "unbounded") return false;
