@@ -38,16 +38,27 @@ describe.each(kernels)("on %s", (_, kernel) => {
     const zero = new Float64Array(length);
     const holds = (X, isDual) => blocks.every((block) => (isDual ? dualMargin : margin)(block, X) > 0);
 
+    // One variable for each entry of the lower triangles, so that the Newton system is the scaling itself.
+    const places = list(length, (at) => at).filter((at) => mirror[at] <= at);
+    const n = places.length;
+    const pattern = {
+      blocks,
+      coefficients: coefficientsOf(places.map((at) => [[at, 1]])),
+      H: null,
+      A: sparseRows(n, []),
+    };
+
     /** A test gets the operations, a source of directions, and points S and M inside the cone and its dual. */
-    function property(name, check) {
+    function property(name, check, solver = "dense") {
       it(name, () => {
         for (const seed of SEEDS) {
           const { uniform } = seededRandom(seed);
           const direction = () => zero.map(() => signed(uniform)).map((_, at, all) => all[Math.min(at, mirror[at])]);
           kernel.scope(() => {
-            const cone = oraclesOf(kernel, blocks);
+            const system = new KktSystem(kernel, pattern, solver);
+            const cone = oraclesOf(kernel, blocks, system.cone);
             const [S, other] = [direction(), direction()].map((C) => plus(cone.shift(C, 1, 1.5), -1, C));
-            check({ cone, direction, S, M: times(5, cone.negativeGradient(other)) });
+            check({ system, cone, direction, S, M: times(5, cone.negativeGradient(other)) });
           });
         }
       });
@@ -103,29 +114,20 @@ describe.each(kernels)("on %s", (_, kernel) => {
         expect(dot(apply(D), D)).toBeGreaterThan(0);
       });
 
-      property("gives the KKT solvers that same scaling", ({ cone, direction, S, M }) => {
-        // One variable for each entry of the lower triangles, so that the system is W itself.
-        const places = list(length, (at) => at).filter((at) => mirror[at] <= at);
-        const n = places.length;
-        const coefficients = coefficientsOf(places.map((at) => [[at, 1]]));
-        const pattern = { blocks, coefficients, H: null, A: sparseRows(n, []) };
+      function solvesWithScaling({ system, cone, direction, S, M }) {
         const D = direction();
         const { left, right, apply } = scalingOf(cone, S, M);
         const image = apply(D);
-        for (const solver of ["dense", "sparse"]) {
-          const system = new KktSystem(kernel, pattern, solver);
-          system.assemble(right, left);
-          expect(system.factor(new Float64Array(n))).toBe(true);
-          const x = Float64Array.from(places, (at) => (mirror[at] === at ? 1 : 2) * image[at]);
-          // With no accuracy asked for, refinement cannot make up for a wrong factorisation.
-          system.solve(x, new Float64Array(0), Infinity);
-          expectNear(
-            x,
-            places.map((at) => D[at]),
-            1e-9,
-          );
-        }
-      });
+        system.assemble(right, left);
+        expect(system.factor(new Float64Array(n))).toBe(true);
+        const x = Float64Array.from(places, (at) => (mirror[at] === at ? 1 : 2) * image[at]);
+        // With no accuracy asked for, refinement cannot make up for a wrong factorisation.
+        system.solve(x, new Float64Array(0), Infinity);
+        const wanted = places.map((at) => D[at]);
+        expectNear(x, wanted, 1e-9);
+      }
+      for (const solver of ["dense", "sparse"])
+        property(`gives the ${solver} solver that scaling`, solvesWithScaling, solver);
     });
 
     property("steps to its boundary and to its dual's, or to the limit", ({ cone, direction, S, M }) => {

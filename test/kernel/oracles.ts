@@ -1,13 +1,13 @@
 // The operations of the kernel's cone interface, on plain arrays. They live until the innermost scope of the kernel ends.
-import { coneSizes, copyInShapes } from "../../src/kernel/cone";
+import { coneSizes } from "../../src/kernel/cone";
 
 /** The place of `degree` in the record `Cone` of assembly/cone/cone.ts, and of `left` in `Scaling` of block.ts. */
 const [DEGREE, LEFT] = [4, 7];
 
-export function oraclesOf(kernel, blocks) {
+/** `cone` is the kernel's record of these blocks. */
+export function oraclesOf(kernel, blocks, cone) {
   const { exports } = kernel;
-  const { blocks: count, length, rows, maxOrder } = coneSizes(blocks);
-  const cone = exports.newCone(count, length, rows, maxOrder, copyInShapes(kernel, blocks));
+  const { length, rows } = coneSizes(blocks);
   const work = kernel.allocate(8 * exports.coneWorkspace(cone));
   const put = (values) => kernel.copyIn(Float64Array.from(values));
   const room = () => put(new Float64Array(length).fill(NaN));
