@@ -191,14 +191,14 @@ export abstract class Block {
   weighScalars(left: Doubles, right: Doubles, out: Doubles): void {
     multiplyEntries(this.scalars, left, right, 0, out);
   }
-  /** σₖ and uₖ, for a cone that has outer products. */
+  /** σₖ and uₖ, for a cone that has outer products. Only the dense solver takes a negative σₖ. */
   outerWeight(_k: i32, _left: Doubles): f64 {
     return unreachable();
   }
   outerVector(_k: i32, _right: Doubles): Doubles {
     return unreachable();
   }
-  /** For a cone that has negative weights. The sparse solver takes the roots of those of long rows. */
+  /** For a cone that has negative weights, since the sparse solver takes the root of the weight of a long row. */
   liftScaling(_left: Doubles, _right: Doubles, _out: LiftedScaling): void {
     unreachable();
   }

@@ -17,7 +17,7 @@ import {
 
 /**
  * An indefinite K that is positive definite where Ax = 0 becomes so everywhere once W is large enough (Finsler). Beyond
- * this many times the usual weights, rounding would drown K.
+ * this many times the usual weights, rounding would hide K.
  */
 const HEAVY_WEIGHT: f64 = 1e6;
 /** A row that keeps less than this share of its length, once the earlier rows are taken out of it, depends on them. */

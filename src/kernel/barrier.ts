@@ -5,7 +5,7 @@ import type { Kernel, Pointer } from "./kernel";
 import { type KktPattern, KktSystem } from "./kkt";
 import { countRows } from "./rows";
 
-/** The exports of assembly/barrier/index.ts. */
+/** The exports of assembly/barrier/index.ts, and three of assembly/cone/index.ts. */
 // biome-ignore format: one routine a line
 export interface BarrierExports {
   factorInCone(cone: Pointer, X: Pointer, L: Pointer): number;
@@ -112,7 +112,7 @@ function emptySystem(kernel: Kernel, n: number, p: number): Pointer {
   const coefficients = { starts: new Int32Array(n + 1), positions: new Int32Array(0), values: new Float64Array(0) };
   const [H, A] = [new Float64Array(n * n), new Float64Array(p * n)];
   const system = new KktSystem(kernel, { blocks: [], coefficients, H, A }, "dense");
-  system.assemble(coefficients.values, coefficients.values);
+  kernel.exports.assembleKkt(system.kkt, 0, 0);
   return system.kkt;
 }
 

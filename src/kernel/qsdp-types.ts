@@ -38,9 +38,10 @@ export interface QsdpSettings {
   maxIterations: number;
   /**
    * `warm` is the point passed in, which solves a nearby problem. If that does not help, the solve soon stalls; only
-   * `warm-else-near` then makes a second run. `near` suits a scaled problem, and `far` any. `damped` keeps x from drifting.
+   * `warm-else-near` then makes a second run. `near`, the default, suits a scaled problem, and `far` any. `damped` keeps
+   * x from drifting along an unbounded set of solutions.
    */
-  start: "warm" | "warm-else-near" | "near" | "far" | "damped";
+  start?: "warm" | "warm-else-near" | "near" | "far" | "damped";
   /** Find the natural units of the variables and rows from the data. Without it, the caller has scaled them to about 1. */
   equilibrate?: boolean;
   /** How many natural units away the solution may lie; 1 by default. The start and a proof both go that much further. */

@@ -177,7 +177,7 @@ export function solveQsdp(kernel: Kernel, problem: SparseQsdp, settings: QsdpSet
       settings.relativeGap,
       settings.radius ?? 1,
       Math.min(settings.maxIterations, LARGEST_INT),
-      STARTS.indexOf(settings.start),
+      STARTS.indexOf(settings.start ?? "near"),
       Number(settings.equilibrate === true),
       Number(settings.endInside === true),
       Number(settings.endCentred === true),

@@ -6,6 +6,7 @@ import { seededRandom } from "../../src/core/random";
 import { KktSystem } from "../../src/kernel/kkt";
 import { kernels } from "../support/kernels";
 import { maxDifference } from "../support/matrix";
+import { assemble, factor, solveInPlace } from "./kkt-calls";
 import { oraclesOf } from "./oracles";
 import { coefficientsOf, dot, leastEigenvalue, list, signed, sparseRows } from "./planted";
 
@@ -118,11 +119,11 @@ describe.each(kernels)("on %s", (_, kernel) => {
         const D = direction();
         const { left, right, apply } = scalingOf(cone, S, M);
         const image = apply(D);
-        system.assemble(right, left);
-        expect(system.factor(new Float64Array(n))).toBe(true);
+        assemble(system, right, left);
+        expect(factor(system, new Float64Array(n))).toBe(true);
         const x = Float64Array.from(places, (at) => (mirror[at] === at ? 1 : 2) * image[at]);
         // With no accuracy asked for, refinement cannot make up for a wrong factorisation.
-        system.solve(x, new Float64Array(0), Infinity);
+        solveInPlace(system, x, new Float64Array(0), Infinity);
         const wanted = places.map((at) => D[at]);
         expectNear(x, wanted, 1e-9);
       }

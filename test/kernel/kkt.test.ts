@@ -7,6 +7,7 @@ import { KktSystem } from "../../src/kernel/kkt";
 import { wasmKernel } from "../../src/kernel/wasm";
 import { kernels } from "../support/kernels";
 import { gaussianSolve, maxDifference, product, randomPositiveDefinite } from "../support/matrix";
+import { assemble, factor, solveInPlace } from "./kkt-calls";
 import {
   coefficientsOf,
   dot,
@@ -71,9 +72,9 @@ function newtonSystem(seed, { blocks, coefficients, H, A }, shift) {
 
 function expectNewtonStep(kkt, seed, data, shift = 0.1) {
   const { n, M, inverse, right, expected } = newtonSystem(seed, data, shift);
-  kkt.assemble(M, inverse);
-  expect(kkt.factor(new Float64Array(n).fill(shift))).toBe(true);
-  kkt.solve(right.subarray(0, n), right.subarray(n));
+  assemble(kkt, M, inverse);
+  expect(factor(kkt, new Float64Array(n).fill(shift))).toBe(true);
+  solveInPlace(kkt, right.subarray(0, n), right.subarray(n));
   expect(maxDifference(right, expected)).toBeLessThan(1e-7);
 }
 
@@ -118,8 +119,8 @@ describe.each(kernels)("on %s", (_, kernel) => {
       const { n, M, inverse } = newtonSystem(1, data, 0);
       kernel.scope(() => {
         const kkt = new KktSystem(kernel, data, solver);
-        kkt.assemble(M, inverse);
-        expect(kkt.factor(new Float64Array(n))).toBe(false);
+        assemble(kkt, M, inverse);
+        expect(factor(kkt, new Float64Array(n))).toBe(false);
         expectNewtonStep(kkt, 1, data, 2e4);
       });
     });

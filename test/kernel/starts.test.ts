@@ -17,8 +17,8 @@ const regular = plantedSdp(1, 8, 5);
 const farOff = ({ c, constant }) => ({ x: c.map(() => 1e6), M: constant.map(() => 0), lambda: new Float64Array(0) });
 
 describe.each(kernels)("on %s", (_, kernel) => {
-  function run(program, warm?) {
-    const monitor = new Monitor({}, 200);
+  function run(program, warm?, maxIterations = 200) {
+    const monitor = new Monitor({}, maxIterations);
     const outcome = runInteriorPoint({ kernel, monitor, tolerance: 1e-6 }, program, { warm }, undefined);
     return { ...outcome, iterations: monitor.iterations };
   }
@@ -34,6 +34,8 @@ describe.each(kernels)("on %s", (_, kernel) => {
     const { point, iterations } = run(drifting.program);
     expectSolved(drifting, point);
     expect(iterations).toBe(far.iterations + damped.iterations);
+    const cutShort = run(drifting.program, undefined, far.iterations + 2);
+    expect([cutShort.reason, cutShort.point.x]).toEqual(["no-step", far.x]);
   });
 
   it("a warm start that is far off stalls at once, and a cold one follows", () => {

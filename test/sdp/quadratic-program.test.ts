@@ -7,7 +7,7 @@ import { kernels } from "../support/kernels";
 import { randomMatrix, randomPositiveDefinite } from "../support/matrix";
 import { expectInfeasible, expectOptimal, inner, rowsOf } from "../support/sdp";
 
-const settings = { feasibility: 1e-10, absoluteGap: 1e-12, relativeGap: 1e-10, maxIterations: 50, start: "near" };
+const settings = { feasibility: 1e-10, absoluteGap: 1e-12, relativeGap: 1e-10, maxIterations: 50 };
 
 describe.each(kernels)("a subproblem with scalar constraints on %s", (_, kernel) => {
   function solve(problem) {

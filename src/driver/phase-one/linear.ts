@@ -14,13 +14,7 @@ const ROUNDING = 64 * Number.EPSILON;
 const CONSISTENT = 1e-9;
 /** How far inside the bounds a moved start is put, as a share of the move, if there is room. */
 const CLEARANCES = [1e-2, 0];
-const SETTINGS = {
-  feasibility: 1e-13,
-  absoluteGap: 1e-6,
-  relativeGap: 1e-4,
-  maxIterations: 60,
-  start: "near",
-} as const;
+const SETTINGS = { feasibility: 1e-13, absoluteGap: 1e-6, relativeGap: 1e-4, maxIterations: 60 };
 /** A projection that misses its constraints by more than this many of its tolerances has failed. */
 const MOST_ERROR = 1e4;
 

@@ -36,7 +36,7 @@ const REASONS = {
   stalled: "no-step",
 } as const;
 
-/** A run from `after` that stalls with a relative error above both the tolerance and `above` is followed by one from `start`. */
+/** When a run from `after` stalls at a relative error above both the tolerance and `above`, one from `start` follows. */
 const RESTARTS = [
   // The warm start has misled it.
   { after: "warm", above: 0, start: "far" },
@@ -90,7 +90,8 @@ export function runInteriorPoint(
     settings.start = start;
     const other = origin(program);
     const next = run(other);
-    status = next.status;
+    // Rounding ended the far run, whatever cuts the damped one short.
+    status = after === "far" && next.status === "iteration-limit" ? status : next.status;
     if (next.error < error || status === "infeasible" || status === "unbounded") [point, error] = [other, next.error];
   }
   if (status === "stopped" || status === "iteration-limit")

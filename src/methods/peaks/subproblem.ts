@@ -13,7 +13,6 @@ const SETTINGS: QsdpSettings = {
   absoluteGap: 1e-13,
   relativeGap: 1e-4,
   maxIterations: 50,
-  start: "near",
 };
 /** A correction aims this share of a constraint's violation inside it, and this share of its scale. */
 const [OVERSHOOT, CLEARANCE] = [0.1, 1e-12];

@@ -80,7 +80,6 @@ export class Subproblems {
       absoluteGap: Math.min(Math.max(tolerance ** 2, LEAST_ABSOLUTE_GAP), MOST_ABSOLUTE_GAP),
       relativeGap: asPrinted ? PRINTED_GAP : LOOSEST_GAP,
       maxIterations: MOST_ITERATIONS,
-      start: "near",
       onIteration: monitor.needsEveryStep ? () => !monitor.outOfTime() : undefined,
     };
   }

@@ -9,13 +9,7 @@ import type { Point } from "./stacked";
 const LENGTH_WEIGHT = 1e-4;
 /** A scalar row with more room than this cannot be reached, and a larger number would blunt the kernel's tolerance. */
 const MOST_ROOM = 1e3;
-const SETTINGS = {
-  feasibility: 1e-12,
-  absoluteGap: 1e-12,
-  relativeGap: 1e-3,
-  maxIterations: 60,
-  start: "near",
-} as const;
+const SETTINGS = { feasibility: 1e-12, absoluteGap: 1e-12, relativeGap: 1e-3, maxIterations: 60 };
 
 /** In scaled terms, G/radius + DG·u ⪯ −depth·I, with ‖u‖∞ ≤ 1. */
 export interface Inward {
