@@ -1,12 +1,14 @@
 // The host's calls: lay out a workspace, load a problem into it, and solve.
-import { Doubles, Ints } from "../arrays";
+import { Doubles, Ints, Records } from "../arrays";
+import { BlockShape } from "../cone/block";
 import { loadCone } from "../cone/cone";
 import { loadLinearMap } from "../cone/load-map";
 import { planSchur } from "../cone/schur-plan";
-import { Kkt } from "../kkt/kkt";
+import { Kkt } from "../kkt/solvers";
 import { Rows } from "../linalg/rows";
 import { writeReport } from "./loop";
 import { Status } from "./problem";
+import { Start } from "./settings";
 import { solve } from "./solve";
 import { chooseUnits } from "./units";
 import { Workspace } from "./workspace";
@@ -23,7 +25,7 @@ export function loadQsdpObjective(w: Workspace, c: Doubles, H: Rows, offset: f64
 
 export function loadQsdpConstraints(
   w: Workspace,
-  shapes: Ints,
+  shapes: Records<BlockShape>,
   C: Doubles,
   starts: Ints,
   positions: Ints,
@@ -45,9 +47,9 @@ export function setQsdpSettings(
   feasibility: f64,
   absoluteGap: f64,
   relativeGap: f64,
-  reach: f64,
+  radius: f64,
   maxIterations: i32,
-  warm: bool,
+  start: Start,
   equilibrate: bool,
   endInside: bool,
   endCentred: bool,
@@ -57,9 +59,9 @@ export function setQsdpSettings(
   settings.feasibility = feasibility;
   settings.absoluteGap = absoluteGap;
   settings.relativeGap = relativeGap;
-  settings.reach = reach;
+  settings.radius = radius;
   settings.maxIterations = maxIterations;
-  settings.warm = warm;
+  settings.start = start;
   settings.equilibrate = equilibrate;
   settings.endInside = endInside;
   settings.endCentred = endCentred;

@@ -1,23 +1,20 @@
 import { Doubles } from "../arrays";
-import { layOutCone } from "../cone/cone";
-import { lanczosVectors } from "../cone/lanczos";
+import { Scaling } from "../cone/block";
+import { coneWorkspace, layOutCone } from "../cone/cone";
 import { layOutLinearMap } from "../cone/linear-map";
-import { Scaling } from "../cone/scaling";
-import { Kkt } from "../kkt/kkt";
+import { Kkt } from "../kkt/solvers";
 import { beginLayout, newDoubles, newRecord } from "../layout";
-import { eigenWorkspace } from "../linalg";
 import { ActiveSet, layOutActiveSet } from "./active-factors";
 import { Iterate, layOutIterate, layOutPoint, Point } from "./iterate";
-import { Problem, Settings } from "./problem";
+import { Problem } from "./problem";
+import { Progress } from "./progress";
 import { layOutResiduals, Residuals } from "./residuals";
-import { Progress } from "./termination";
+import { Settings } from "./settings";
 import { layOutUnits, Units } from "./units";
 
 /** Everything that one solve uses. It holds all the state, so the host may start another solve between iterations. */
 @unmanaged
 export class Workspace {
-  /** Times ⟨S, M⟩, a curvature in the natural units that holds back steps which nothing else limits. */
-  damping: f64;
   /** How many correctors may follow the first. */
   correctors: i32;
   problem: Problem;
@@ -38,7 +35,7 @@ export class Workspace {
   predictorX: Doubles;
   /** A flat array that holds products such as dS·M. */
   product: Doubles;
-  /** For Lanczos' method, an eigendecomposition, or a copy of x. */
+  /** For the cone's operations, or a copy of x. */
   work: Doubles;
   /** The best iterate so far, in the host's arrays. It has no S. */
   best: Point;
@@ -76,8 +73,6 @@ export function layOutQsdp(
   workspace.predictorRight = newDoubles(n);
   workspace.predictorX = newDoubles(n);
   workspace.product = newDoubles(length);
-  workspace.work = newDoubles(
-    max(n + p, max(lanczosVectors(maxOrder) * maxOrder, 2 * rows + eigenWorkspace(maxOrder))),
-  );
+  workspace.work = newDoubles(max(n + p, coneWorkspace(problem.cone)));
   workspace.best = newRecord<Point>();
 }

@@ -18,8 +18,6 @@ export interface Cone extends KernelCone {
   readonly axes: 0 | 1 | 2;
   /** Where the entry (row, column) lies in a block, or −1 if it has none there. */
   position(order: number, row: number, column: number): number;
-  /** The order of the symmetric matrices that a block consists of: 1 for scalars, and 0 if it consists of none. */
-  side(order: number): number;
   /** For each entry, writes the position of the one that is equal to it by symmetry; its own if there is none. */
   writeMirror(block: Block, mirror: Int32Array): void;
 

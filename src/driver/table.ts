@@ -24,6 +24,8 @@ export interface Row<S extends Search, Plan = Parameters<S["attempt"]>[0]> {
   plan(search: S, uses: number): Plan | undefined;
 }
 
+/** A far start that stalls at a smaller relative error has met rounding, which no other start avoids. */
+const DRIFTED = 1e-6;
 /** A certificate covers about ten decades. The last of these passes 1e30, which people write for "no bound". */
 const FURTHER_STARTS = [1e8, 1e16, 1e24];
 /** The distances of the perturbations, in units. */
@@ -42,6 +44,22 @@ function hasRelativeAccuracy({ objective, dimacs }: Result): boolean {
 }
 
 export const TABLE: readonly (Row<ConicSearch> | Row<NonlinearSearch> | Row<Multistart> | Row<FormSearch>)[] = [
+  {
+    // The warm start has misled the method.
+    name: "cold start",
+    on: "conic",
+    most: 1,
+    applies: ({ plan, stalledAt }) => plan.warm !== undefined && stalledAt > 0,
+    plan: ({ chain }) => ({ chain }),
+  },
+  {
+    // x has drifted along an unbounded set of solutions, until rounding hid the gap.
+    name: "damped start",
+    on: "conic",
+    most: Infinity,
+    applies: ({ plan, stalledAt }) => !plan.isDamped && stalledAt > DRIFTED,
+    plan: ({ plan }) => ({ ...plan, isDamped: true }),
+  },
   {
     // A ray proves nothing unless some point is feasible.
     name: "feasible point",
@@ -89,7 +107,7 @@ export const TABLE: readonly (Row<ConicSearch> | Row<NonlinearSearch> | Row<Mult
     most: FURTHER_STARTS.length,
     applies: ({ ray, program, last }) =>
       !ray && (last?.reason.endsWith("diverged") || (last?.status === "stalled" && program.H !== null)),
-    plan: ({ chain }, uses) => ({ chain, reach: FURTHER_STARTS[uses] }),
+    plan: ({ chain }, uses) => ({ chain, radius: FURTHER_STARTS[uses] }),
   },
 
   {

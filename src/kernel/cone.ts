@@ -11,7 +11,7 @@ export interface ConeSizes {
   maxOrder: number;
 }
 
-/** As `Kind` in assembly/cone/cone.ts. */
+/** As in assembly/cone/registry.ts. */
 export const KERNEL_CONES = { nonnegative: 0, secondOrder: 1, semidefinite: 2 };
 
 /** What the kernel is told of a cone. */
@@ -21,6 +21,8 @@ export interface KernelCone {
   length(order: number): number;
   /** Its rows are the parts that may each have a unit of their own. They are all of one length. */
   rows(order: number): number;
+  /** The order of the symmetric matrices that a block consists of: 1 for scalars, and 0 if it consists of none. */
+  side(order: number): number;
 }
 
 export interface KernelBlock {
@@ -31,37 +33,39 @@ export interface KernelBlock {
 export const entriesIn = (blocks: readonly KernelBlock[]): number =>
   blocks.reduce((sum, { cone, order }) => sum + cone.length(order), 0);
 
-const kindOf = ({ cone, order }: KernelBlock): number => (order > 1 ? cone.id : KERNEL_CONES.nonnegative);
+const isScalars = ({ cone, order }: KernelBlock): boolean => order === 1 || cone.side(order) === 1;
 
 export function coneSizes(blocks: readonly KernelBlock[]): ConeSizes {
   const sizes = { blocks: 0, length: entriesIn(blocks), rows: 0, maxOrder: 0 };
   let inRun = false;
   for (const block of blocks) {
     if (block.order === 0) continue;
-    const kind = kindOf(block);
-    if (kind !== KERNEL_CONES.nonnegative || !inRun) sizes.blocks++;
-    if (kind === KERNEL_CONES.semidefinite) sizes.maxOrder = Math.max(sizes.maxOrder, block.order);
-    inRun = kind === KERNEL_CONES.nonnegative;
+    const isRun = isScalars(block);
+    if (!isRun || !inRun) sizes.blocks++;
+    if (!isRun) sizes.maxOrder = Math.max(sizes.maxOrder, block.cone.side(block.order));
+    inRun = isRun;
     sizes.rows += block.order;
   }
   return sizes;
 }
 
-/** Allocates what `loadCone` reads: the kind and the order of each block. */
-export function copyInOrders(kernel: Kernel, blocks: readonly KernelBlock[]): Pointer {
-  const pointer = kernel.allocate(8 * blocks.length);
-  const { i32 } = kernel;
-  let end = pointer / 4;
+/** Allocates a `BlockShape` of assembly/cone/block.ts for each block: its kind, its order, and a parameter of zero. */
+export function copyInShapes(kernel: Kernel, blocks: readonly KernelBlock[]): Pointer {
+  const pointer = kernel.allocate(16 * blocks.length);
+  const { i32, f64 } = kernel;
+  let last = pointer / 4 - 4;
   let inRun = false;
   for (const block of blocks) {
     if (block.order === 0) continue;
-    const kind = kindOf(block);
-    if (kind === KERNEL_CONES.nonnegative && inRun) i32[end - 1] += block.order;
+    const isRun = isScalars(block);
+    if (isRun && inRun) i32[last + 1] += block.order;
     else {
-      i32[end++] = kind;
-      i32[end++] = block.order;
+      last += 4;
+      i32[last] = isRun ? KERNEL_CONES.nonnegative : block.cone.id;
+      i32[last + 1] = block.order;
+      f64[last / 2 + 1] = 0;
     }
-    inRun = kind === KERNEL_CONES.nonnegative;
+    inRun = isRun;
   }
   return pointer;
 }

@@ -2,25 +2,23 @@
 import type { Coefficients } from "../core/coefficients";
 import { NlsdpError } from "../core/errors";
 import type { KernelBlock } from "./cone";
-import { type ConeSizes, coneSizes, copyInOrders, entriesIn } from "./cone";
+import { type ConeSizes, coneSizes, copyInShapes } from "./cone";
 import type { Kernel, Pointer } from "./kernel";
 import { copyInRows, type Rows, renewRows } from "./rows";
 
-/** The exports of assembly/kkt/index.ts. */
+/** The exports of assembly/kkt/index.ts and assembly/cone/index.ts that set a system up. */
 export interface KktExports {
   newCone(blocks: number, length: number, rows: number, maxOrder: number, shapes: Pointer): Pointer;
   newRenewableMap(cone: Pointer, n: number, starts: Pointer, positions: Pointer, values: Pointer): Pointer;
   renewLinearMap(map: Pointer, values: Pointer): void;
   analyseKkt(kkt: Pointer, map: Pointer, H: Pointer, A: Pointer, isNonlinear: boolean): void;
   assembleKkt(kkt: Pointer, M: Pointer, inverse: Pointer): void;
-  factorShiftedKkt(kkt: Pointer, shifts: Pointer): number;
-  solveKkt(kkt: Pointer, x: Pointer, y: Pointer, accuracy: number): void;
 }
 
 const KKT_SOLVERS = ["dense", "sparse", "matrix-variable"] as const;
 export type KktSolver = (typeof KKT_SOLVERS)[number];
 
-/** Room for the record `Kkt` of assembly/kkt/kkt.ts, which starts with its solver. */
+/** Room for the record `Kkt` of assembly/kkt/solvers.ts, which starts with its solver. */
 const RECORD_BYTES = 32;
 
 /** Allocates that record. With no solver named, the analysis takes the cheapest. */
@@ -52,7 +50,7 @@ export function withCause(error: unknown, cause: () => string): unknown {
   return new NlsdpError("too-large", `${error.message} ${cause()}`);
 }
 
-/** Explicit zeros are part of it. H is dense, or a lower triangle; it may be indefinite. No block is second-order. */
+/** Explicit zeros are part of it. H is dense, or a lower triangle; it may be indefinite. */
 export interface KktPattern {
   blocks: readonly KernelBlock[];
   coefficients: Coefficients;
@@ -70,9 +68,6 @@ export class KktSystem {
   private readonly A: Pointer;
   private readonly values: Pointer;
   private readonly entries: number;
-  private readonly length: number;
-  /** Room for M and S⁻¹. */
-  private readonly scaling: Pointer;
 
   constructor(
     private readonly kernel: Kernel,
@@ -83,13 +78,11 @@ export class KktSystem {
     const n = starts.length - 1;
     const sizes = coneSizes(blocks);
     this.entries = starts[n];
-    this.length = entriesIn(blocks);
-    this.scaling = kernel.allocate(16 * this.length);
     this.values = kernel.copyIn(values, this.entries);
     this.H = copyInRows(kernel, H, n);
     this.A = copyInRows(kernel, A, n);
     this.cone =
-      exports.newCone(sizes.blocks, sizes.length, sizes.rows, sizes.maxOrder, copyInOrders(kernel, blocks)) >>> 0;
+      exports.newCone(sizes.blocks, sizes.length, sizes.rows, sizes.maxOrder, copyInShapes(kernel, blocks)) >>> 0;
     this.map =
       exports.newRenewableMap(
         this.cone,
@@ -115,32 +108,5 @@ export class KktSystem {
     if (!coefficients) return;
     kernel.f64.set(coefficients.subarray(0, this.entries), this.values / 8);
     kernel.exports.renewLinearMap(this.map, this.values);
-  }
-
-  /** Flat arrays. One that is in the kernel already must stay as it is until the last solve. */
-  assemble(M: Float64Array | Pointer, inverse: Float64Array | Pointer): void {
-    const [right, left] = [M, inverse].map((flat, k) => {
-      if (typeof flat === "number") return flat;
-      this.kernel.f64.set(flat, this.scaling / 8 + k * this.length);
-      return this.scaling + 8 * k * this.length;
-    });
-    this.kernel.exports.assembleKkt(this.kkt, right, left);
-  }
-
-  /** Whether the inertia is (n, p), with these shifts of at least zero. If not, call it again with larger ones. */
-  factor(shifts: Float64Array): boolean {
-    const { kernel } = this;
-    return kernel.scope(() => Boolean(kernel.exports.factorShiftedKkt(this.kkt, kernel.copyIn(shifts))));
-  }
-
-  /** Turns (r, e) into (x, y). An iterative solve stops at the relative residual `accuracy`. */
-  solve(r: Float64Array, e: Float64Array, accuracy = 1e-11): void {
-    const { kernel } = this;
-    kernel.scope(() => {
-      const [x, y] = [kernel.copyIn(r), kernel.copyIn(e)];
-      kernel.exports.solveKkt(this.kkt, x, y, accuracy);
-      kernel.copyOut(x, r);
-      kernel.copyOut(y, e);
-    });
   }
 }

@@ -1,5 +1,5 @@
 import { toList } from "../core/vectors";
-import { type ConeSizes, coneSizes, copyInOrders } from "./cone";
+import { type ConeSizes, coneSizes, copyInShapes } from "./cone";
 import { checkFits, type Kernel, type Pointer } from "./kernel";
 import { largeCone, largeSystem, newKkt, solverOf, withCause } from "./kkt";
 import type { Qsdp, QsdpOutcome, QsdpPoint, QsdpProgress, QsdpSettings, SparseQsdp, Units } from "./qsdp-types";
@@ -35,9 +35,9 @@ export interface QsdpExports {
     feasibility: number,
     absoluteGap: number,
     relativeGap: number,
-    reach: number,
+    radius: number,
     maxIterations: number,
-    warm: Flag,
+    start: number,
     equilibrate: Flag,
     endInside: Flag,
     endCentred: Flag,
@@ -47,6 +47,7 @@ export interface QsdpExports {
   solveQsdp(workspace: Pointer, kkt: Pointer, x: Pointer, M: Pointer, lambda: Pointer, report: Pointer): number;
 }
 
+const STARTS = ["warm", "warm-else-near", "near", "far", "damped"];
 const STATUSES = ["optimal", "infeasible", "unbounded", "stalled", "iteration-limit", "stopped"] as const;
 /** Where the kernel writes each figure of its report. */
 const REPORT = {
@@ -110,7 +111,7 @@ function load(kernel: Kernel, { c, H, offset = 0, blocks, constant, coefficients
   exports.loadQsdpObjective(workspace, kernel.copyIn(c), copyInRows(kernel, H, n), offset);
   exports.loadQsdpConstraints(
     workspace,
-    copyInOrders(kernel, blocks),
+    copyInShapes(kernel, blocks),
     kernel.copyIn(constant),
     kernel.copyIn(coefficients.starts),
     kernel.copyIn(coefficients.positions, entries),
@@ -142,8 +143,8 @@ function readUnits(kernel: Kernel, report: Pointer, { c, blocks, equalities }: S
   const rows: number[] = [];
   // The constant's own unit comes between.
   at += c.length + 1;
-  for (const { cone, order } of blocks) {
-    for (let r = 0; r < order; r++, at++) if (r < cone.rows(order)) rows.push(f64[at]);
+  for (const block of blocks) {
+    for (let r = 0; r < block.order; r++, at++) if (r < block.cone.rows(block.order)) rows.push(f64[at]);
   }
   const roots = toList(f64, at, equalities?.b.length ?? 0);
   return {
@@ -174,9 +175,9 @@ export function solveQsdp(kernel: Kernel, problem: SparseQsdp, settings: QsdpSet
       settings.feasibility,
       settings.absoluteGap,
       settings.relativeGap,
-      settings.reach ?? 1,
+      settings.radius ?? 1,
       Math.min(settings.maxIterations, LARGEST_INT),
-      Number(settings.warm),
+      STARTS.indexOf(settings.start ?? "near"),
       Number(settings.equilibrate === true),
       Number(settings.endInside === true),
       Number(settings.endCentred === true),

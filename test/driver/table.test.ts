@@ -1,7 +1,11 @@
 // Each row of the table, on a problem that is solved with it and not without it.
 import { afterEach, describe, expect, test, vi } from "vitest";
+import { seededRandom } from "../../src/core/random";
 import { TABLE } from "../../src/driver/table";
 import { parseModel, solve, solveModel, solveSdp } from "../../src/index";
+import { wasmKernel } from "../../src/kernel/wasm";
+import { solveConic } from "../../src/solve/sdp";
+import { plant, randomData } from "../kernel/planted";
 
 const list = (n, entry) => Array.from({ length: n }, (_, i) => entry(i));
 const byText =
@@ -27,27 +31,48 @@ function riccatiTrace(A, b) {
   for (let step = 0; step < 50_000; step++) {
     const [X, Pb] = [P, P.map((row) => row.reduce((sum, entry, k) => sum + entry * b[k], 0))];
     const drift = (i, j) => A.reduce((sum, row, k) => sum + row[i] * X[k][j] + X[i][k] * row[j], Number(i === j));
-    P = X.map((row, i) => row.map((entry, j) => entry + 1e-3 * (drift(i, j) - Pb[i] * Pb[j])));
+    P = X.map((row, i) => row.map((entry, j) => entry + 5e-4 * (drift(i, j) + drift(j, i) - 2 * Pb[i] * Pb[j])));
   }
   return P.reduce((sum, row, i) => sum + row[i], 0);
 }
 
-/** A cycle's Laplacian has the null vector of ones, and equal weights give it the most algebraic connectivity. */
-const CYCLE = { n: 40, A: list(40, (i) => list(40, (k) => Number(k === i) - Number((k + 1) % 40 === i))) };
-const CONNECTIVITY =
-  "variable w(n); variable t; maximize t; w >= 0; sum(w) == 1e4; A*diag(w)*A' >> t*(eye(n) - ones(n, n)/n)";
+function plantedSdp(seed, n, order) {
+  const { uniform } = seededRandom(seed);
+  return plant(uniform, randomData(uniform, { n, shapes: [{ kind: "matrix", order }] }));
+}
 
-/** The least of x² − 2x + 3, with a basis up to x⁴ where one up to x would do. */
-const NESTED_FACES = `variable Q(5, 5) symmetric; variable t; maximize t; Q >> 0; p = [3 -2 1 0 0 0 0 0 0]
+const REGULAR = plantedSdp(1, 8, 5);
+/** Nearly every entry of the block is a variable, so the set of solutions is unbounded. */
+const DRIFTING = plantedSdp(19, 210, 22);
+
+/** The sum of the entries puts the vector of ones in the null space of X. */
+const BISECTION = `n = 40; variable X(n, n) symmetric; minimize trace(cos((1:n)'*(1:n))*X)
+  diag(X) == 1; sum(X(:)) == 0; X >> 0`;
+
+/** The least of x² − 2x + 3, with a basis up to x⁴ where one up to x would do. Y makes it too costly as written. */
+const NESTED_FACES = `variable Q(5, 5) symmetric; variable t; variable Y(90, 90) symmetric
+  maximize t + sum(Y(:))/90; diag(Y) == 1; Y >> 0; Q >> 0; p = [3 -2 1 0 0 0 0 0 0]
   Q(1, 1) == 3 - t
   for d = 1:8
     i = max(1, d - 3):min(5, d + 1)
     sum(Q(i + 5*(d + 1 - i))) == p(d + 1)
   end`;
 
-/** Wächter and Biegler's example, so many times over that Algorithm A is too costly. */
-const BLOCKED = `variable x(1200); a = x(1:400); b = x(401:800); c = x(801:end); start x = [-2*ones(400, 1); ones(800, 1)]
-  minimize sum(a)/400; a.^2 - b == 1; a - c == 0.5; x(401:end) >= 0`;
+/** It starts with all its joints in one point, where the Jacobian of the lengths is zero. */
+const SLACK_CHAIN = `n = 60; variable x(n + 1); variable y(n + 1); minimize sum(y)/n
+  x(1) == 0; y(1) == 0; x(end) == 1; y(end) == 0; (x(2:end) - x(1:end-1)).^2 + (y(2:end) - y(1:end-1)).^2 == (2/n)^2`;
+
+/** The slopes of a hanging chain's links grow evenly, at the rate that makes it span 1. */
+function meanHeight(n) {
+  const angles = (rate) => list(n, (k) => Math.atan(rate * (k - (n - 1) / 2)));
+  let [low, high] = [0, 1];
+  while (high - low > 1e-12) {
+    const middle = (low + high) / 2;
+    if (angles(middle).reduce((span, angle) => span + (2 / n) * Math.cos(angle), 0) > 1) low = middle;
+    else high = middle;
+  }
+  return angles(low).reduce((sum, angle, k) => sum + (n - k) * (2 / n) * Math.sin(angle), 0) / n;
+}
 
 const twoWells = { x0: [1], lower: [-2], upper: [2], objective: ([a]) => (a * a - 1) ** 2 - (a ** 3 - 3 * a) / 8 };
 /** The valley from the given start is long, and the bounds leave the other starts no better one. */
@@ -61,32 +86,34 @@ const valley = {
 // biome-ignore format: one problem a line
 const NEEDS = {
   "feasible point": [byText("variable x; minimize x; x <= -1"), "unbounded"],
-  "facial reduction": [byText(CONNECTIVITY, { tolerance: 1e-8 }, CYCLE), 500 * (1 - Math.cos(Math.PI / 20))],
-  "without faces": [byText(NESTED_FACES), 2],
-  "as written": [byText("variable X(14, 14) symmetric; minimize 1"), 0],
+  "cold start": [(options) => solveConic(wasmKernel, REGULAR.program, { ...options, warmStart: { x: REGULAR.program.c.map(() => 1e6) } }), REGULAR.optimum],
+  "damped start": [(options) => solveConic(wasmKernel, DRIFTING.program, options), DRIFTING.optimum],
+  "facial reduction": [byText(BISECTION, { tolerance: 1e-8 }), "optimal"],
+  "without faces": [byText(NESTED_FACES), 2 + 90],
+  "as written": [byText("variable X(16, 16) symmetric; minimize sum(diag(X, 1)); diag(X) == 1; X(1, 2) == 1; X(3, 4) == -1; X >> 0", { tolerance: 1e-9 }), -13],
   "equalities alone": [byText("variable x(2); minimize sum(x); -1e20 <= x <= 1e20; sum(x) == 1; 2*sum(x) == 2.02"), "infeasible"],
   "further start": [(options) => solveSdp({ c: [-1], blocks: [{ constant: [1, -1e12], coefficients: [[-1, 1]] }] }, options), -1e12],
   "cold-start": [warmFrom(regulator("A = [-2 1; -3 -3]; B = [-2; -1]; C = eye(2)"), regulator("A = [4 2; -1 0]; B = [-2; -1]; C = eye(2)")), riccatiTrace([[4, 2], [-1, 0]], [-2, -1])],
-  penalty: [byText(BLOCKED, { starts: 1 }), 1],
+  penalty: [byText(SLACK_CHAIN, { starts: 1, maxIterations: 100 }), meanHeight(60)],
   "weak-damping": [byText(regulator("A = [0 -4; -1 2]; B = [2; -1]; C = [0 1; -1 -1]"), { starts: 1, maxIterations: 200 }), riccatiTrace([[0, -4], [-1, 2]], [2, -1])],
   "algorithm-a": [byText(regulator("A = [0 -2 4; -1 -7 -5; 0 0 -4]; B = [-5; -2; 0]; C = [0 1 -2; -1 0 0; 1 -1 0]")), riccatiTrace([[0, -2, 4], [-1, -7, -5], [0, 0, -4]], [-5, -2, 0])],
   "second-differences": [byCallbacks({ x0: [-1.2, 1], objective: ([a, b]) => 1e7 * (b - a * a) ** 2 + (1 - a) ** 2 }), 0],
-  restart: [byCallbacks({ x0: [1e15, 1], objective: ([a, b]) => a * a + b * b, constraints: [([a, b]) => 1 - a * b] }), 2],
+  restart: [byCallbacks({ x0: [1e15, 1], objective: ([a, b]) => a + b, constraints: [([a, b]) => [[-a, 1], [1, -b]]] }), 2],
   restoration: [byCallbacks({ x0: [1, 0, 1, -1, -1], objective: ([a, , c]) => a + c, constraints: [([a, b, c]) => [[-a, -b], [-b, -c]]], equalities: [([a, b, c, k, l]) => [2 * b * k + 1 + k * k, a + b * l + c * k + k * l, 2 * (b + c * l) + 1 + l * l]] }), 2 * Math.sqrt(3)],
-  "schur-complement": [byText("F = [-1 2; 2 -3]; variable K(1, 2); variable P(2, 2) symmetric; start P = eye(2); M = F + [1; 1]*K; [P M'; M inv(P)] >> 0"), 0],
+  "schur-complement": [byText("F = [-1 2; 2 -3]; variable K(1, 2); variable P(2, 2) symmetric; start P = eye(2); M = F + [1; 1]*K; [P M'; M inv(P)] >> 0", { starts: 1 }), 0],
   saddle: [byText("variable x(2); minimize x(1)^2 + (x(2)^2 - 1)^2"), 0],
-  perturbation: [byCallbacks({ x0: [0, 0], objective: squares, constraints: [([a, b]) => 1 - a * a - b * b] }), 1],
+  perturbation: [byText("variable a nonnegative; variable b nonnegative; minimize (a - 2)^2 + b^2; (a - 2*b)^2 <= a*b", { starts: 1 }), 4 / 17],
   "expanding-search": [byCallbacks({ x0: [0, 0], objective: ([a, b]) => (a * a + b * b) / 800, constraints: [([a, b]) => Math.exp(40) - Math.exp(a + b)] }), 1],
   "other-start": [byText("variable x; minimize x^2 + 1/x^2 + sin(x - 1)^2"), 2],
   "random-start": [byCallbacks(twoWells, { starts: 8 }), -0.25],
   resume: [byCallbacks(valley, { starts: 4, maxIterations: 80 }), 0],
-  "conic form": [warmFrom("variable x(2); minimize sum(x); x'*x <= 1; x(1) >= -5", "variable x(2); minimize sum(x); x'*x <= 1; x(1) >= 2"), "infeasible"],
-  "smooth form": [byText("variable x(2); minimize 1e10*sum(1./x); x >= 0; sum(x) <= 1e10"), 4],
+  "conic form": [warmFrom("variable x(2); minimize sum(x); x'*x <= 1; x(1) >= -3", "variable x(2); minimize x(2); x(1)^2 <= 1; x(1) >= 0"), "unbounded"],
+  "smooth form": [byText("variable x(2); minimize sum(1./x); x >= 0; sum(x) <= 1e10"), 4e-10],
 };
 
-const isSolved = ({ status, objective }, wanted) =>
+const isSolved = ({ status, objective, ray }, wanted) =>
   typeof wanted === "string"
-    ? status === wanted
+    ? status === wanted && (status !== "unbounded" || ray !== undefined)
     : status === "optimal" && Math.abs(objective - wanted) <= 1e-5 * (Math.abs(wanted) || 1);
 
 afterEach(() => vi.restoreAllMocks());

@@ -49,12 +49,18 @@ function watcher({ kernel, tolerance }: Context, program: ConicProgram, chain: C
   };
 }
 
-export function attempt(context: Context, program: ConicProgram, { chain, warm, reach, ray, x }: ConicPlan): Finding {
+export function attempt(context: Context, program: ConicProgram, plan: ConicPlan): Finding {
+  const { chain, warm, radius, isDamped, ray, x } = plan;
   // An epigraph stands for a smooth function, whose minimiser users expect to many digits.
   const isCentred = program.blocks.some((block) => block.role === "epigraph" || sideOf(block) === 0);
-  const start = { warm: warm && chain.apply(warm), reach, isCentred };
-  const { point, reason, units } = runInteriorPoint(context, chain.program, start, watcher(context, program, chain));
-  if (chain.program === program && !x && !reason.endsWith("diverged")) return { point, reason, units, ray };
+  const start = { warm: warm && chain.apply(warm), radius, isDamped, isCentred };
+  const { point, reason, units, error } = runInteriorPoint(
+    context,
+    chain.program,
+    start,
+    watcher(context, program, chain),
+  );
+  if (chain.program === program && !x && !reason.endsWith("diverged")) return { point, reason, units, error, ray };
   const depth = chain.steps.map(({ name }) => name === "face" || name === "relaxation").lastIndexOf(true) + 1;
   const witness = (meaning: Meaning): Finding["witness"] =>
     depth > 0 ? { program: chain.steps[depth - 1].program, point: chain.invert(point, meaning, depth) } : undefined;
@@ -64,6 +70,7 @@ export function attempt(context: Context, program: ConicProgram, { chain, warm, 
     return {
       point: { ...found, x: x ?? found.x },
       reason,
+      error,
       ray,
       witness: isEquivalent ? witness("solution") : undefined,
     };

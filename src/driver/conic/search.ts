@@ -1,5 +1,6 @@
 // The attempts on a valid, convex conic program. Each is a chain of reductions, the method, the way back and the verdict.
 import type { Budget } from "../../core/budget";
+import { isInterruption } from "../../core/budget";
 import { asCoefficients, asRows } from "../../core/coefficients";
 import type { SdpOptions } from "../../core/options";
 import { pruned } from "../../core/sparse-algebra";
@@ -56,17 +57,20 @@ export class ConicSearch extends Search<ConicPlan> {
   /** That of the first attempt. */
   readonly chain: ConicChain;
   last: Verdict | undefined = undefined;
+  /** Of the last attempt: its plan, and the method's own error if it stalled short of the tolerance, or else 0. */
+  plan: ConicPlan;
+  stalledAt = 0;
   private best: Verdict | undefined = undefined;
   private readonly context: Context;
-  private readonly warm: ConicPoint | undefined;
 
   constructor(kernel: Kernel, given: ConicProgram, options: SdpOptions, whole: Budget) {
     super(whole.part({ steps: options.maxIterations ?? DEFAULT_MAX_ITERATIONS }));
     const { tolerance = OPTIMAL_ERROR, margin = 0, warmStart } = options;
     this.context = { kernel, budget: this.budget, tolerance };
     this.program = withoutStoredZeros(margin > 0 ? withConicMargin(given, margin).program : given);
-    this.warm = warmStart && readWarmStart(this.program, warmStart);
+    const warm = warmStart && readWarmStart(this.program, warmStart);
     this.chain = presolve(kernel, this.program);
+    this.plan = { chain: this.chain, warm };
   }
 
   override get name(): string {
@@ -101,7 +105,7 @@ export class ConicSearch extends Search<ConicPlan> {
   }
 
   begin(): Status {
-    return this.attempt({ chain: this.chain, warm: this.warm });
+    return this.attempt(this.plan);
   }
 
   attempt(plan: ConicPlan): Status {
@@ -109,8 +113,16 @@ export class ConicSearch extends Search<ConicPlan> {
     const { chain } = plan;
     if (chain.steps.length > 0)
       this.budget.note(`Presolve (${chain.name}): ${program.c.length} variables become ${chain.program.c.length}`);
-    this.last = judge(context, program, attempt(context, program, plan));
+    this.plan = plan;
+    this.stalledAt = 0;
+    const finding = attempt(context, program, plan);
+    const { reason, error = 0 } = finding;
+    if (reason === "no-step" && error > context.tolerance) this.stalledAt = error;
+    this.last = judge(context, program, finding);
     if (!best || isBetter(this.last, best)) this.best = this.last;
+    // A search that was cut short has not stalled.
+    else if (best.status === "stalled" && isInterruption(reason))
+      this.best = judge(context, program, { ...best, reason });
     return this.last.status;
   }
 

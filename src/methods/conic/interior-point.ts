@@ -1,4 +1,4 @@
-// The conic method: one call of the kernel's interior-point loop.
+// The conic method: one run of the kernel's interior-point loop.
 import type { Interruption, StepReport } from "../../core/budget";
 import { rowLength } from "../../core/sparse-algebra";
 import { solveQsdp } from "../../kernel/qsdp";
@@ -18,13 +18,17 @@ export interface ConicOutcome {
   reason: ConicReason;
   /** Of the program, if the kernel found them on its way. They depend on the data alone. */
   units?: Units;
+  /** Of a run that has stalled: its own relative error. */
+  error?: number;
 }
 
 export interface ConicStart {
   /** The solution of a nearby program. */
   warm?: ConicPoint;
   /** How many natural units away the solution may lie. */
-  reach?: number;
+  radius?: number;
+  /** Whether to start near, with a proximal term that keeps x from drifting. */
+  isDamped?: boolean;
   /** Whether to end on the central path, where the error in x is the gap and not its square root. */
   isCentred?: boolean;
 }
@@ -39,7 +43,7 @@ const REASONS = {
 export function runInteriorPoint(
   { kernel, budget, tolerance }: Context,
   program: ConicProgram,
-  { warm, reach, isCentred }: ConicStart,
+  { warm, radius, isDamped, isCentred }: ConicStart,
   report: (progress: QsdpProgress) => StepReport,
 ): ConicOutcome {
   const point = warm ?? origin(program);
@@ -58,8 +62,8 @@ export function runInteriorPoint(
     absoluteGap: aim,
     relativeGap: aim,
     maxIterations: budget.iterationsLeft,
-    warm: warm !== undefined,
-    reach,
+    start: warm ? "warm" : isDamped ? "damped" : "far",
+    radius,
     equilibrate: true,
     endInside: true,
     endCentred: isCentred,
@@ -70,9 +74,9 @@ export function runInteriorPoint(
       return budget.iterationsLeft <= 0 || budget.interruption() === undefined;
     };
   }
-  const { status, iterations, units } = solveQsdp(kernel, program, settings, point);
+  const { status, iterations, error, units } = solveQsdp(kernel, program, settings, point);
   if (!budget.needsEveryStep) budget.count("interior-point", iterations);
   if (status === "stopped" || status === "iteration-limit")
     return { point, reason: budget.interruption() ?? "time-limit" };
-  return { point, units, reason: REASONS[status] };
+  return { point, units, error: error * aim, reason: REASONS[status] };
 }
