@@ -1,8 +1,9 @@
 // What the command loads only for a .mat file.
 import type { Unread, Variables } from "../formats/matlab/array";
 
+export { variableOf } from "../formats/matlab/array";
 export { openMat } from "../formats/matlab/open";
-export { toData, variableOf } from "../formats/matlab/read-mat";
+export { toData } from "../formats/matlab/read-mat";
 
 /** The fields of a variable that is one struct. One that is too large to read is none. */
 export function structOf(unread: Unread): Variables | undefined {

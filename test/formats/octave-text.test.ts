@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { readMat } from "../../src/formats";
 
@@ -20,10 +21,12 @@ test.each([
   ["int32 matrix", "# ndims: 2| 2 2|  1|  2|  3|  4", [[1, 3], [2, 4]]],
   ["matrix", "# ndims: 3| 1 2 2| 1| 2| 3| 4", [[[1, 2]], [[3, 4]]]],
   ["diagonal matrix", "# rows: 2|# columns: 3|5|6", [[5, 0, 0], [0, 6, 0]]],
-  ["permutation matrix", "# size: 3|# orient: c|1|2|0", [[0, 0, 1], [1, 0, 0], [0, 1, 0]]],
+  ["permutation matrix", "# size: 3|# orient: c|2|3|1", [[0, 0, 1], [1, 0, 0], [0, 1, 0]]],
   ["sparse matrix", `# nnz: 2|${SQUARE}2 1 7|1 2 8`, [[0, 8], [7, 0]]],
   ["sparse complex matrix", `# nnz: 1|${SQUARE}2 1 (7,8)`, { re: [[0, 0], [7, 0]], im: [[0, 0], [8, 0]] }],
   ["double_range", "# base, limit, increment|0 0.3 0.1", [[0, 0.1, 0.2, 0.3]]],
+  ["range", "# base, length, increment|7 2 0", [[7, 7]]],
+  ["float scalar", "0.100000001", Math.fround(0.1)],
   ["range", "# base, limit, increment|3 0.5 -1", [[3, 2, 1]]],
   ["cell", cellOf("1", "2"), [[[1]], [[2]]]],
   ["scalar struct", STRUCT + variable("n", "scalar", "2"), { n: 2 }],
@@ -55,4 +58,31 @@ test.each([
   ["# name: a\n# ty", /cut short/],
 ])("a faulty file gets the place and the cause (%#)", (text, message) => {
   expect(() => read(text)).toThrow(message);
+});
+
+// biome-ignore format: a variable on a line
+const WRITTEN = {
+  shortRange: [[1.8, 1.85, 1.9]],
+  fallingRange: [[135.89, 135.889, 135.888, 135.887, 135.886].map((entry) => expect.closeTo(entry, 10))],
+  openRange: [[0, 0.25, 0.5, 0.75]],
+  emptyRange: [[]],
+  byColumns: [[0, 0, 1], [1, 0, 0], [0, 1, 0]],
+  byRows: [[0, 1, 0], [0, 0, 1], [1, 0, 0]],
+  diagonal: { re: [[0, 0, 0], [0, 0, 0]], im: [[2, 0, 0], [0, 2, 0]] },
+  sparseMask: [[true, false, false], [true, true, false]],
+  sparseTrue: true,
+  sparseFalse: [[false, false]],
+  sparseComplex: { re: [[0, 0], [0, 2]], im: [[1, 0], [0, 0]] },
+  mask: [[true, false], [false, false]],
+  bytes: [[1, -2], [3, 4]],
+  tenth: Math.fround(0.1),
+  pages: [[[1, 3], [2, 4]], [[5, 7], [6, 8]]],
+  list: [[[1, 2]], [[false, true]], [[0, 1, 0], [1, 0, 0], [0, 0, 1]]],
+  structs: [{ a: 1 }, { a: 2 }],
+  noFields: [{}, {}],
+  whole: 9,
+};
+
+test.each(["text", "v6", "v7"])("reads what octave/write.m saved with -%s", (format) => {
+  expect(readMat(readFileSync(new URL(`octave/${format}.mat`, import.meta.url)))).toEqual(WRITTEN);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { solveSedumi } from "../../src/formats";
-import { full, matFile, sparse, struct } from "../support/mat-file";
+import { full, matFile, sparse, struct, text } from "../support/mat-file";
 
 const column = (list) => list.map((entry) => [entry]);
 const transpose = (rows) => rows[0].map((_, j) => rows.map((row) => row[j]));
@@ -51,6 +51,7 @@ test("where neither has a point, the primal is infeasible", () => {
 test.each([
   [{ K: struct({ l: 3 }) }, /A is 1×2, but K describes an x of length 3/],
   [{ K: struct({ l: 2, scomplex: 1 }) }, /K.scomplex is not supported/],
+  [{ K: struct({ l: 2, z: 2 }) }, /K.z is not supported/],
   [{ K: struct({ q: 1.5 }) }, /K.q holds 1.5/],
   [{ K: struct({ s: 2e4 }) }, /too large/],
   [{ K: 2 }, /K is a matrix, but must be one struct/],
@@ -59,4 +60,35 @@ test.each([
   [{ b: full([[1]], { im: [[1]] }) }, /b is complex/],
 ])("a faulty problem gets a message (%#)", (change, message) => {
   expect(() => solveSedumi(matFile({ A: [[1, 1]], b: 1, c: [[1, 2]], ...change }))).toThrow(message);
+});
+
+// biome-ignore format: a matrix on a line
+const SQUARE = [[1, 1], [0, 1]];
+
+test.each([
+  ["A", true],
+  ["At", false],
+])("a square %s is the transpose", (name, isSaid) => {
+  const { x, message } = solveSedumi(matFile({ [name]: SQUARE, b: [[1, 3]], c: [[1, 1]] }));
+  expect(x).toEqual(closeTo([1, 2]));
+  expect(/transposed/.test(message)).toBe(isSaid);
+});
+
+test.each([
+  ["c", { A: [[1, 1]], b: 2, K: struct({ l: 2 }) }, 2],
+  ["c", { A: [[1], [1]], b: 2 }, 2],
+  ["b", { A: [[1, 1]], c: [[1, 2]] }, 0],
+])("a missing %s is zero (%#)", (name, variables, total) => {
+  const { status, objective, x, message } = solveSedumi(matFile(variables));
+  expect([status, objective, x[0] + x[1]]).toEqual(["optimal", ...closeTo([0, total])]);
+  expect(message).toContain(`no ${name}, so it is taken as zero`);
+});
+
+test("a plant's matrices are no problem in this form", () => {
+  expect(() => solveSedumi(matFile({ A: SQUARE, B: [[1], [1]], C: [[1, 2]] }))).toThrow(/no b, c or K/);
+});
+
+test("other fields of K are ignored, whatever they hold", () => {
+  const K = struct({ l: 2, N: 2, blkstart: SQUARE, note: text("x"), rsdpN: -0.5 });
+  expect(solveSedumi(matFile({ A: [[1, 1]], b: 2, c: [[1, 2]], K })).x).toEqual(closeTo([2, 0]));
 });

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { readTable } from "../../src/formats";
+import { parseTable } from "../../src/formats/table/read-table";
 
 // biome-ignore format: a matrix on a line
 const MATRIX = [[-1.5, 2], [3, 4000]];
@@ -71,4 +72,54 @@ test.each([
 ])("asks for the decimal mark of %j", (text, withPoint, withComma) => {
   expect(() => readTable(text)).toThrow(/line \d.*option decimal/);
   expect([readTable(text, { decimal: "point" }), readTable(text, { decimal: "comma" })]).toEqual([withPoint, withComma]);
+});
+
+const ERROR_VALUES =
+  `#NV #WERT! #N/B #N/D #I/T #¡DIV/0! #¿NOMBRE? #Н/Д #ДЕЛ/0! #Δ/Υ #YOK #HIÁNYZIK #NENÍ_K_DISPOZICI #NÚM!
+  #DĚLENÍ_NULOU! #GETTING_DATA Err:502 ## ########`.split(/\s+/);
+
+test.each(ERROR_VALUES)("refuses the error value %s wherever it stands", (value) => {
+  for (const [text, place] of [
+    ["u;v\n1;2\n@;3\n5;6\n", "3, column 1"],
+    ["@,2\n3,4\n", "1, column 1"],
+    ['1,2\n"@","3"\n', "2, column 1"],
+    ["1\t2\n3\t4\n@\t@\n", "3, column 1"],
+    ["1 2\n@ 3\n", "2, column 1"],
+    ["u\n1\n@\n2\n", "3, column 1"],
+    ["north,@\nsouth,3\n", "1, column 2"],
+    ["north,@,1\nsouth,@,3\n", "1, column 2"],
+  ]) {
+    expect(() => readTable(text.replaceAll("@", value)), text).toThrow(new RegExp(`line ${place}: .*error value`));
+  }
+});
+
+test.each([
+  ['"id","u","v"\n"aa",1,2\n"bb" x,3,4\n"cc",5,6\n', /line 3: a stray quote/],
+  ['aa,1,2\n"bb,3,4\ncc",5,6\n', /line 2: a stray quote/],
+  ['aa;1;2\n";3;4\n";5;6\n', /line 2: a stray quote/],
+  ['aa 1 2\n"bb 3 4\ncc 5 6\n', /line 2: a stray quote/],
+  ["name,2020,2021\nnorth,1,2\nsouth,3,4\n", /line 1: .*header of years/],
+  ["Sales;;;\n\nland;2010;2005;2000\nnorth;1;2;3\n", /line 3: .*header of years/],
+  ["2020\t2021\n1\t2\n", /line 1: .*header of years/],
+])("refuses %j", (text, message) => expect(() => readTable(text)).toThrow(message));
+
+// biome-ignore format: a case on a line
+test.each([
+  ["1,2\n#3,4\n5,6\n", [[1, 2], [5, 6]], /^line 2: .*skipped as a comment/],
+  ["1 2\n% 3 4\n// 3 4\n5 6\n", [[1, 2], [5, 6]], /^line 2, line 3: /],
+  ["part,u,v\n#1,1,2\nbeam,3,4\n", [[3, 4]], /^line 2: /],
+  ["a,1,2\n% of all,3,4\n", [[1, 2]], /^line 2: /],
+  ["####\n1\n2\n", [1, 2], /^line 1: /],
+  ["name,2020\nnorth,1\n", [2020, 1], /^line 1: .*years/],
+  ["1990,2005,2020\n1,2,3\n", [[1990, 2005, 2020], [1, 2, 3]], /^line 1: .*years/],
+  ["####\n# loads\n####\n1\n2\n", [1, 2]],
+  ["# x,y\n1,2 # the first\n########\n#TODO\n#I/O of 3 units\n5,6\n", [[1, 2], [5, 6]]],
+  ['"My "big" table"\n5" pipe,1,2\n"two\nlines",3,4\n', [[1, 2], [3, 4]]],
+  [",2020,2021\nnorth,1,2\n", [[1, 2]]],
+  ["2020,2021\n2022,2023\n", [[2020, 2021], [2022, 2023]]],
+  ["2020e0,2021\n1,2\n", [[2020, 2021], [1, 2]]],
+])("reads %j, and warns only if it is in doubt", (text, value, warning = undefined) => {
+  const warnings = [];
+  expect(parseTable(text, undefined, (line) => warnings.push(line))).toEqual(value);
+  expect(warnings).toEqual(warning ? [expect.stringMatching(warning)] : []);
 });

@@ -1,5 +1,6 @@
 // What the readers of MATLAB's and Octave's files give. Entries run column by column, as in MATLAB.
 import { NlsdpError } from "../../core/errors";
+import { describe } from "../../core/input";
 
 interface Numeric {
   size: number[];
@@ -58,6 +59,13 @@ export function toFull(array: Full | Sparse, name: string): Full {
     return full;
   }
   return { kind: "full", size, re: scatter(re), im: im && scatter(im), isLogical };
+}
+
+export function variableOf(variables: Variables, name: string): MatlabArray {
+  const unread = variables.get(name);
+  if (unread) return unread();
+  const others = [...variables.keys()].slice(0, 20).join(", ") || "none";
+  throw new NlsdpError("unknown-name", `The file has no variable ${describe(name)}. It has ${others}.`);
 }
 
 /** The error for an array that is not the `wanted` kind of thing. */

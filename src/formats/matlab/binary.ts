@@ -73,13 +73,14 @@ function readArray(elements: Elements): MatlabArray {
   const head = readHead(elements);
   const { flags, size } = head;
   const kind = flags & 0xff;
+  // Octave gives a sparse logical array the class of a full one.
+  if (kind === CLASS.sparse || (flags & LOGICAL && elements.startsWithIndices)) return readSparse(elements, head);
   if (kind >= CLASS.double && kind <= CLASS.uint64) {
     const count = checkCount(place, size);
     const re = elements.numbers("entries", count, count);
     const im = flags & COMPLEX ? elements.numbers("imaginary parts", count, count) : undefined;
     return { kind: "full", size, re, im, isLogical: (flags & LOGICAL) !== 0 };
   }
-  if (kind === CLASS.sparse) return readSparse(elements, head);
   if (kind === CLASS.struct) return { kind: "struct", items: readStructs(elements, size) };
   if (kind === CLASS.cell) {
     const length = checkCount(place, size, MAX_ITEMS);

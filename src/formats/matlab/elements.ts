@@ -3,6 +3,7 @@ import { Inflate } from "pako";
 import { MAX_TEXT_BYTES } from "../../core/decode-text";
 import { NlsdpError } from "../../core/errors";
 
+const INT32 = 5;
 export const MATRIX = 14;
 export const COMPRESSED = 15;
 export const TAG_BYTES = 8;
@@ -46,6 +47,12 @@ export class Elements {
     readonly place: string,
   ) {
     this.view = viewOf(bytes);
+  }
+
+  /** Whether the next element holds 32-bit integers, and another follows it. */
+  get startsWithIndices(): boolean {
+    const ahead = new Elements(this.bytes.subarray(this.at), this.isLittleEndian, this.place);
+    return ahead.next("entries").type === INT32 && ahead.at + TAG_BYTES <= ahead.bytes.length;
   }
 
   /** `what` is the element that is due. */

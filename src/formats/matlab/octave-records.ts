@@ -26,14 +26,9 @@ export const errorOnLine = (line: number, cause: string): NlsdpError =>
 
 export function readCount({ name, line }: OctaveRecord, what: string, text: string | undefined): number {
   if (text !== undefined && /^\d+$/.test(text)) return Number(text);
-  const found = text === undefined ? "missing. Is the file cut short" : `${describe(text)}, but must be a whole number`;
-  throw new NlsdpError(
-    "syntax",
-    `At line ${line}: the ${what} of ${name} is ${found}${text === undefined ? "?" : "."}`,
-    {
-      line,
-    },
-  );
+  const found =
+    text === undefined ? "missing, so the file may be cut short" : `${describe(text)}, but must be a whole number`;
+  throw errorOnLine(line, `the ${what} of ${name} is ${found}`);
 }
 
 class RecordReader {
@@ -66,7 +61,7 @@ class RecordReader {
     if (!record.type)
       throw errorOnLine(line, `${name} has no type${record.isLast ? ", so the file is cut short" : ""}`);
     const { keys, body } = record;
-    if (keys.has("ndims") && !record.type.endsWith("string")) {
+    if (keys.has("ndims")) {
       record.size = (body.shift()?.[0].split(/\s+/) ?? [undefined]).map((word) => readCount(record, "size", word));
     } else if (keys.has("rows")) {
       record.size = ["rows", "columns"].map((key) => readCount(record, `number of ${key}`, keys.get(key)));
@@ -86,9 +81,15 @@ class RecordReader {
       if (key === "name") return;
       if (key === "type") record.type = value.trim().replace(/^global /, "");
       else if (key === "length" && record.type.endsWith("string")) this.skipText(Number(value));
+      else if (key === "ndims" && record.type.endsWith("string")) this.skipText(this.readTextLength());
       else if (key) record.keys.set(key, value.trim());
       else if (text && !/^[#%]/.test(text)) record.body.push([text, this.at + 1]);
     }
+  }
+
+  /** Text of three dimensions or more has its size on a line, and then all its characters. */
+  private readTextLength(): number {
+    return countOf((this.lines[++this.at] ?? "").trim().split(/\s+/).map(Number));
   }
 
   /** Text may hold lines that look like a record. Its length counts bytes. */

@@ -1,14 +1,14 @@
 // The arrays of Octave's text format, which its `save` writes by default.
 import { describe } from "../../core/input";
 import { parseReal } from "../numbers";
-import { checkCount, type Full, type MatlabArray, type Sparse, type Variables } from "./array";
+import { checkCount, type Full, MAX_ITEMS, type MatlabArray, type Sparse, type Variables } from "./array";
 import { errorOnLine, type OctaveRecord, readCount, readRecords } from "./octave-records";
 
 export const isOctaveText = (text: string): boolean =>
   /^[ \t]*[#%] *name: .*\n\s*[#%] *type: |^[#%] Created by Octave/m.test(text);
 
 /** The body's numbers. A complex entry, "(1,2)", counts as two. */
-function readNumbers({ name, body, line, isLast }: OctaveRecord, count: number): Float64Array {
+function readNumbers({ name, type, body, line, isLast }: OctaveRecord, count: number): Float64Array {
   const numbers: number[] = [];
   for (const [text, line] of body) {
     for (const word of text.match(/[^\s(),]+/g) ?? []) {
@@ -17,7 +17,7 @@ function readNumbers({ name, body, line, isLast }: OctaveRecord, count: number):
       numbers.push(number);
     }
   }
-  if (numbers.length === count) return Float64Array.from(numbers);
+  if (numbers.length === count) return Float64Array.from(type.startsWith("float") ? numbers.map(Math.fround) : numbers);
   const cut = isLast && numbers.length < count ? "the file is cut short: " : "";
   throw errorOnLine(line, `${cut}${name} has ${numbers.length} numbers, but its size asks for ${count}`);
 }
@@ -68,32 +68,44 @@ function readDiagonal(record: OctaveRecord): Sparse {
 
 function readPermutation(record: OctaveRecord): Sparse {
   const order = readCount(record, "size", record.keys.get("size"));
-  const moved = readNumbers(record, order);
+  const moved = readNumbers(record, order).map((index) => index - 1);
   const fixed = moved.map((_, k) => k);
   const [rows, columns] = record.keys.get("orient") === "c" ? [moved, fixed] : [fixed, moved];
   return checkedSparse(record, { size: [order, order], rows, columns, re: moved.map(() => 1) });
 }
 
+/** Octave takes two numbers in a range as equal if they differ by less than this share. */
+const RANGE_TOLERANCE = 3 * Number.EPSILON;
+
+/** A limit is reached if an entry, or the count itself, misses it by rounding alone. */
+function rangeLength(base: number, limit: number, step: number): number {
+  if (step > 0 ? limit < base : limit > base) return 0;
+  if (!Number.isFinite(step)) return 1;
+  const length = (limit - base + step) / step;
+  const nearest = Math.round(length);
+  const last = base + (nearest - 1) * step;
+  if (Math.abs(last - limit) < RANGE_TOLERANCE * Math.max(Math.abs(last), Math.abs(limit))) return nearest;
+  return Math.floor(length + RANGE_TOLERANCE * Math.ceil(length));
+}
+
 function readRange(record: OctaveRecord): Full {
   const [base, limit, step] = readNumbers(record, 3);
-  // With a step of 0, the limit is the count. Otherwise a limit that is missed by rounding alone is reached.
-  const steps = step === 0 ? limit - 1 : ((limit - base) / step) * (1 + 4 * Number.EPSILON);
-  const size = [1, Math.max(Math.floor(steps) + 1, 0)];
+  // With a step of 0, the limit is the count.
+  const size = [1, step === 0 ? readCount(record, "length", `${limit}`) : rangeLength(base, limit, step)];
   const clamp = step > 0 ? Math.min : Math.max;
-  const re = new Float64Array(checkCount(record.name, size)).map((_, k) =>
-    step ? clamp(base + k * step, limit) : base,
-  );
-  return { kind: "full", size, re };
+  const entry = (k: number): number => (k > 0 && step ? clamp(base + k * step, limit) : base);
+  const re = new Float64Array(checkCount(record.name, size)).map((_, k) => entry(k));
+  return { kind: "full", size, re: Number.isInteger(base) && Number.isInteger(step) ? re.map(Math.round) : re };
 }
 
 const toVariables = (records: OctaveRecord[]): Variables =>
   new Map(records.map((record) => [record.name, () => readArray(record)]));
 
 /** An array of structs has a cell array for each field. */
-function readStructs({ parts }: OctaveRecord): Variables[] {
+function readStructs({ name, size, parts }: OctaveRecord): Variables[] {
   const itemsOf = (k: number): OctaveRecord[] =>
     parts.flatMap(({ name, parts }) => (parts[k] ? { ...parts[k], name } : []));
-  return parts[0]?.parts.map((_, k) => toVariables(itemsOf(k))) ?? [];
+  return Array.from({ length: checkCount(name, size, MAX_ITEMS) }, (_, k) => toVariables(itemsOf(k)));
 }
 
 function readArray(record: OctaveRecord): MatlabArray {

@@ -24,7 +24,10 @@ export function openMat(input: Uint8Array): Variables {
   }
   // Level 4 starts with a small 32-bit number. Text in UTF-16 never has two zeros in a row.
   if (header.slice(0, 4).includes("\0\0")) throw refusal("no MAT-file, or one that -v4 saved");
-  const text = decodeText(bytes, "The file, which is no MAT-file,");
+  // Where lines end in LF, a CR or a zero is part of a string, whose length in bytes must not change.
+  const hasControls = /^# Created by Octave.*\n/.test(header) && (bytes.includes(0) || bytes.includes(13));
+  const printable = hasControls ? bytes.map((byte) => (byte === 0 || byte === 13 ? 32 : byte)) : bytes;
+  const text = decodeText(printable, "The file, which is no MAT-file,");
   if (isOctaveText(text)) return openOctaveText(text);
   throw refusal("neither a MAT-file nor Octave's text, and names no variables");
 }

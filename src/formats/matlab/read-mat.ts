@@ -1,5 +1,4 @@
 import { NlsdpError } from "../../core/errors";
-import { describe } from "../../core/input";
 import { checkOptions } from "../../core/options";
 import { type Data, type Entries, type MatrixData, simplest } from "../data";
 import {
@@ -10,6 +9,7 @@ import {
   type MatlabArray,
   toFull,
   type Variables,
+  variableOf,
   wrongKind,
 } from "./array";
 import { openMat } from "./open";
@@ -80,13 +80,6 @@ export function toData(variable: MatlabArray, variableName: string, asRows = fal
     return Array.from({ length: pages }, (_, k) => page(full, k, true));
   }
   return convert(variable, variableName, 0, asRows);
-}
-
-export function variableOf(variables: Variables, name: string): MatlabArray {
-  const unread = variables.get(name);
-  if (unread) return unread();
-  const others = [...variables.keys()].slice(0, 20).join(", ") || "none";
-  throw new NlsdpError("unknown-name", `The file has no variable ${describe(name)}. It has ${others}.`);
 }
 
 /**

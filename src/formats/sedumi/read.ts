@@ -10,6 +10,7 @@ import {
   type Sparse,
   toFull,
   type Variables,
+  variableOf,
   wrongKind,
 } from "../matlab/array";
 
@@ -28,7 +29,12 @@ export interface SedumiProblem {
   b: Float64Array;
   c: Float64Array;
   K: Cones;
+  /** A sentence for each thing that the file leaves open. */
+  assumptions: string[];
 }
+
+/** Fields of K that make entries complex. SeDuMi reads no others besides the cones. */
+const COMPLEX_FIELDS = ["xcomplex", "ycomplex", "scomplex", "z"];
 
 const sum = (list: number[]): number => list.reduce((total, term) => total + term, 0);
 const wrongSize = (message: string): NlsdpError => new NlsdpError("wrong-size", message);
@@ -54,12 +60,13 @@ function readCones(array: MatlabArray): Cones {
   if (array.kind !== "struct" || array.items.length !== 1) throw wrongKind("K", array, "one struct");
   const orders: Record<string, number[]> = { f: [], l: [], q: [], r: [], s: [] };
   for (const [field, unread] of array.items[0]) {
+    const isComplex = COMPLEX_FIELDS.includes(field);
+    if (!isComplex && !Object.hasOwn(orders, field)) continue;
     // A 0 stands for no cone.
     const list = [...readVector(unread(), `K.${field}`)].filter((order) => order !== 0);
     if (list.length === 0) continue;
-    if (!Object.hasOwn(orders, field)) {
-      throw new NlsdpError("invalid-input", `K.${field} is not supported. The cones are f, l, q, r and s.`);
-    }
+    if (isComplex)
+      throw new NlsdpError("invalid-input", `K.${field} is not supported. Write a complex problem as a model.`);
     const [least, most] = [field === "r" ? 2 : 1, field === "s" ? MAX_ORDER : MAX_SCALARS];
     const faulty = list.find((order) => !Number.isInteger(order) || order < least || order > most);
     if (faulty !== undefined)
@@ -82,31 +89,42 @@ function toSparse(matrix: Full | Sparse): Sparse {
 const transposed = (A: Sparse): Sparse => ({ ...A, size: [A.size[1], A.size[0]], rows: A.columns, columns: A.rows });
 
 export function readSedumi(variables: Variables): SedumiProblem {
-  function find(...names: string[]): [MatlabArray, string] {
-    for (const name of names) {
-      const unread = variables.get(name);
-      if (unread) return [unread(), name];
-    }
+  const has = (name: string): boolean => variables.has(name);
+  const name = has("At") ? "At" : "A";
+  if (!has(name) || !["b", "c", "K"].some(has)) {
     const advice = "A problem in SeDuMi's form has A or At, b, c and K. Other variables are data for a model.";
-    throw new NlsdpError("invalid-input", `The file has no ${names[0]}. ${advice}`);
+    throw new NlsdpError("invalid-input", `The file has no ${has(name) ? "b, c or K" : "A"}. ${advice}`);
   }
-  const [matrix, name] = variables.has("At") ? find("At") : find("A");
-  const [b, c] = [readVector(...find("b")), readVector(...find("c", "C"))];
-  // Without K, SeDuMi takes x ≥ 0.
-  const K = variables.has("K") ? readCones(find("K")[0]) : { f: 0, l: c.length, q: [], r: [], s: [] };
+  const assumptions: string[] = [];
+  const [b, c] = ["b", !has("c") && has("C") ? "C" : "c"].map((vector) => {
+    if (has(vector)) return readVector(variableOf(variables, vector), vector);
+    assumptions.push(`The file has no ${vector}, so it is taken as zero.`);
+    return new Float64Array();
+  });
+  const given = toSparse(readReal(variableOf(variables, name), name));
+  // Without K, SeDuMi takes x ≥ 0. If c does not give its length, it is the side of A that b leaves, or the longer.
+  const sides = given.size.filter((_, side) => given.size[1 - side] === b.length && (b.length > 1 || b[0]));
+  const l = c.length > 1 || c[0] ? c.length : (sides[0] ?? Math.max(...given.size));
+  const K = has("K") ? readCones(variableOf(variables, "K")) : { f: 0, l, q: [], r: [], s: [] };
   const n = checkCount("The x that K describes", [
     K.f + K.l + sum(K.q) + sum(K.r) + sum(K.s.map((order) => order ** 2)),
   ]);
 
-  // As in SeDuMi, the matrix may come either way round, and a lone 0 stands for a vector of zeros.
-  const given = toSparse(readReal(matrix, name));
-  const ways = name === "A" ? [given, transposed(given)] : [transposed(given), given];
-  const A = countOf(given.size) === 0 ? { ...given, size: [b.length, n] } : ways.find(({ size }) => size[1] === n);
-  if (!A) throw wrongSize(`${name} is ${given.size.join("×")}, but K describes an x of length ${n}.`);
+  // As in SeDuMi, the matrix is At if that fits, whatever its name, and a lone 0 stands for a vector of zeros.
+  const ways = countOf(given.size) === 0 ? [{ ...given, size: [b.length, n] }] : [transposed(given), given];
+  const A = ways.find(({ size }) => size[1] === n);
+  if (!A) {
+    throw wrongSize(
+      `${name} is ${given.size.join("×")}, but K describes an x of length ${n}, in its fields f, l, q, r and s.`,
+    );
+  }
+  if (name === "A" && n > 1 && given.size.every((length) => length === n)) {
+    assumptions.push("A is square, so it is taken as transposed, as in SeDuMi: Aᵀx = b. For Ax = b, save A' as At.");
+  }
   function filled(vector: Float64Array, vectorName: string, length: number): Float64Array {
     if (vector.length === length) return vector;
     if (vector.length <= 1 && !vector[0]) return new Float64Array(checkCount(vectorName, [length]));
     throw wrongSize(`${vectorName} has length ${vector.length}, but ${name} and K ask for ${length}.`);
   }
-  return { A, b: filled(b, "b", A.size[0]), c: filled(c, "c", n), K };
+  return { A, b: filled(b, "b", A.size[0]), c: filled(c, "c", n), K, assumptions };
 }

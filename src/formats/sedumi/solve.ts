@@ -23,6 +23,8 @@ const MESSAGES: Partial<Record<Status, string>> = {
   unbounded: "The objective falls for ever along the ray, which lies in K and has A·ray = 0 and cᵀray = −1.",
 };
 
+const messageOf = ({ assumptions }: SedumiProblem, outcome?: string): string => [outcome, ...assumptions].join(" ");
+
 /** The dual's statuses as the primal's. */
 const swapped = (status: Status): Status =>
   status === "infeasible" ? "unbounded" : status === "unbounded" ? "infeasible" : status;
@@ -43,7 +45,7 @@ function inPrimalTerms(problem: SedumiProblem, dual: Result, tolerance: number):
   return {
     ...common,
     status,
-    message: MESSAGES[status] ?? dual.message,
+    message: messageOf(problem, MESSAGES[status] ?? dual.message),
     feasible: status === "optimal" || (!ray && violation <= tolerance * (1 + largestMagnitude(b))),
     x: toList(x),
     y: scaled(y, ray ? 1 / dot(b, y) : 1),
@@ -55,12 +57,18 @@ function inPrimalTerms(problem: SedumiProblem, dual: Result, tolerance: number):
 }
 
 /** Solves the problem that a `.mat` file holds in SeDuMi's form. */
-export function solveSedumi(kernel: Kernel, bytes: Uint8Array, given?: SedumiOptions): SedumiResult {
+export function solveSedumi(
+  kernel: Kernel,
+  bytes: Uint8Array,
+  given?: SedumiOptions,
+  warn?: (warning: string) => void,
+): SedumiResult {
   const { margin: _, warmStart: __, ...rules } = SDP_RULES;
   const options = checkOptions(given, rules);
   const { tolerance = 1e-6 } = options;
   const monitor = conicMonitor(options);
   const problem = readSedumi(openMat(bytes));
+  for (const assumption of problem.assumptions) warn?.(assumption);
   const dual = solveConic(kernel, dualProgram(problem), options, monitor);
   if (dual.status !== "infeasible") return inPrimalTerms(problem, dual, tolerance);
 
@@ -73,7 +81,7 @@ export function solveSedumi(kernel: Kernel, bytes: Uint8Array, given?: SedumiOpt
   return {
     ...result,
     status: "unbounded",
-    message: `${MESSAGES.unbounded}`,
+    message: messageOf(problem, MESSAGES.unbounded),
     ray: scaled(ray, -1 / dot(problem.c, ray)),
   };
 }

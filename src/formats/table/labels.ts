@@ -1,5 +1,5 @@
 // Finds the numbers of a table among its title, its header and its index.
-import { errorAt, isLabel, numberIn, type Row } from "./cells";
+import { errorAt, isErrorValue, isLabel, isNumber, type Row } from "./cells";
 
 /** The rows of numbers, of which each fills the columns `first` to `end` − 1. */
 export interface Body {
@@ -16,7 +16,7 @@ const counts = (cells: string[]): boolean => cells.length > 0 && (countsFrom(0, 
 const column = (rows: Row[], j: number): string[] => rows.map(({ cells }) => cells[j] ?? "");
 const isIndex = (cells: string[]): boolean => cells.length > 0 && (counts(cells) || cells.every(isLabel));
 const isHeading = ({ cells }: Row): boolean =>
-  cells.some(isLabel) && cells.every((cell) => numberIn(cell) === undefined);
+  cells.some(isLabel) && !cells.some((cell) => isNumber(cell) || isErrorValue(cell));
 
 /**
  * Without its index, pandas heads the columns 0, 1, 2, …, which may as well be a row of the matrix. It writes a whole
@@ -38,6 +38,25 @@ function startsWithNumbering({ rows: [top, ...rest], first, end }: Body): boolea
 function headsAnIndex({ rows: [top, ...rest], first, end }: Body): boolean {
   if (!isIndex(column(rest, first))) return false;
   return top.cells[first] === "" || (top.cells.length === end - 1 && counts(top.cells.slice(first)));
+}
+
+const isYear = (cell: string): boolean => /^(1[89]\d\d|20\d\d|2100)$/.test(cell);
+/** Years that head columns are seldom further apart. */
+const LARGEST_YEAR_STEP = 10;
+
+/** Refuses a first row of years at even steps, above other numbers. If it is less plainly a header, it warns. */
+export function checkNoYears({ rows, first, end, header }: Body, warn: (warning: string) => void): void {
+  const hasYears = ({ cells }: Row): boolean => cells.length >= end && cells.slice(first, end).every(isYear);
+  if (!hasYears(rows[0]) || rows.every(hasYears)) return;
+  const { cells, line } = rows[0];
+  const steps = cells.slice(first + 1, end).map((cell, k) => Number(cell) - Number(cells[first + k]));
+  const isEven =
+    steps.length > 0 && steps.every((step) => step === steps[0] && step !== 0 && Math.abs(step) <= LARGEST_YEAR_STEP);
+  const isNamed = end > 1 ? Boolean(header?.cells[end - 1]) : header !== undefined;
+  const advice = `If it is, delete it. If it is a row of the matrix, write ${cells[first]} as ${cells[first]}e0.`;
+  const cause = `this row may be a header of years. ${advice}`;
+  if (isEven && !isNamed) throw errorAt(line, cause);
+  if (isEven || !isNamed) warn(`line ${line}: ${cause}`);
 }
 
 export function findBody(all: Row[]): Body {

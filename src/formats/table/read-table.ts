@@ -3,8 +3,9 @@ import { NlsdpError } from "../../core/errors";
 import { describe } from "../../core/input";
 import { checkOptions, choiceRule } from "../../core/options";
 import { type Entries, type MatrixData, simplest } from "../data";
-import { errorAt, isMissing, numberIn, readRows } from "./cells";
-import { type Body, findBody } from "./labels";
+import { errorAt, notANumberAt, numberIn, readSheet } from "./cells";
+import { checkComments } from "./comments";
+import { type Body, checkNoYears, findBody } from "./labels";
 
 export interface TableOptions {
   /** The decimal mark, for a file that leaves it in doubt. The other mark may then group thousands. */
@@ -66,12 +67,24 @@ function checkNotOneColumn({ rows, header }: Body): void {
  */
 export function readTable(input: string | Uint8Array, options?: TableOptions): MatrixData {
   const { decimal } = checkOptions(options, { decimal: choiceRule("point", "comma") });
+  return parseTable(input, decimal, () => {});
+}
+
+/** `warn` hears of each line that might have been meant otherwise. */
+export function parseTable(
+  input: string | Uint8Array,
+  decimal: TableOptions["decimal"],
+  warn: (warning: string) => void,
+): MatrixData {
   if (input?.length > MAX_TABLE_BYTES) {
     throw new NlsdpError("too-large", `The table is too large: the limit is ${MAX_TABLE_BYTES / 2 ** 20} MiB.`);
   }
-  const { rows, separator } = readRows(decodeText(input, "The table"), decimal === "comma");
+  const sheet = readSheet(decodeText(input, "The table"), decimal === "comma");
+  const { rows, separator } = sheet;
   if (rows.length === 0) throw new NlsdpError("syntax", "The table is empty, or has only comments.");
   const body = findBody(rows);
+  checkComments(sheet, body, warn);
+  checkNoYears(body, warn);
   if (separator === "," && !decimal) checkNotOneColumn(body);
   const mark = decimal ?? decimalMarkOf(body, separator);
   const [otherMark, groups] = mark === "point" ? [",", /[,'’\s]/g] : [".", /[.'’\s]/g];
@@ -81,8 +94,7 @@ export function readTable(input: string | Uint8Array, options?: TableOptions): M
     const word = cell.length > 4 && GROUPED[mark].test(cell) ? cell.replace(groups, "") : cell;
     const value = word.includes(otherMark) ? undefined : numberIn(word);
     if (value !== undefined) return value;
-    const found = cell === "" ? "the cell is empty" : `${describe(cell)} is ${isMissing(cell) ? "a gap" : "no number"}`;
-    throw errorAt(line, `${found}, but every entry of a matrix must be a number.`, column);
+    throw notANumberAt(cell, line, column);
   }
 
   const { first, end } = body;
