@@ -57,8 +57,34 @@ test.each([
   "for i = 1:1e4, for j = 1:1e4, end, end",
   "n = 1e6; for i = 1:n, s = 0; for j = 1:i, s = s + j; end, end",
   "for i = 1:2, if i == 2, for j = 1:1e9, end, end, end",
+  "L = {1}; for k = 1:40, L = {L{:}, L{:}}; end",
+  "L = cell(1, 1e6); z = [L{:}, L{:}]",
+  "L = cell(1, 1e6); for k = 1:1e5, M = L; end",
+  "for k = 1:1e5, L = {}; L{1e6} = 1; end",
+  "v = 1; for k = 1:40, v = [v, v]; end",
+  "variable t; s = 0; for k = 1:1e4, s = s + sum(repmat(t, 1e5, 1)); end",
+  "A = ones(1000); for k = 1:1e5, s = sum(A(:)); end",
+  "A = zeros(500); for k = 1:1e6, s = find(A); end",
+  "A = eye(300) + 1; for k = 1:1e5, d = det(A/300); end",
+  "z = diff(1:1e6, 1e6)",
+  "z = expm(-1e100*ones(600))",
+  "z = (ones(1500)/1500)^1e15",
+  "z = det_rootn(eye(4000))",
 ])("%s is too large", (text) => {
   expect(refusal(text)).toMatchObject({ code: "too-large", location: { line: 1 } });
+});
+
+test.each(["1e300", "1e4"])("expm(%s*ones(600)) overflows, which its trace shows", (factor) => {
+  expect(refusal(`z = expm(${factor}*ones(600))`)).toMatchObject({ code: "not-finite", location: { line: 1 } });
+});
+
+test("a long list can be a function's arguments", () => {
+  expect(evaluate("blkdiag(L{:}, 3)", "L = cell(1, 3e5)").rows).toEqual([[3]]);
+});
+
+test("a loop whose first passes alone are costly is not refused", () => {
+  const text = "s = 0; for k = 1:1e4, s = s + sum(ones(1 + 1e6*(k == 1), 1)); end";
+  expect(evaluate("s", text).rows).toEqual([[1e6 + 1e4]]);
 });
 
 test("a sum of 10,000 terms works", () => {

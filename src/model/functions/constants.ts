@@ -3,6 +3,7 @@ import * as real from "../graph/arithmetic";
 import { constantNode, filledNode, fixedValue, identityNode, numberNode } from "../graph/make";
 import { checkSize, isScalar, type Node, range } from "../graph/node";
 import { vec } from "../graph/rearrange";
+import { ENTRY_WORK, expectWork, spendWork } from "../graph/work";
 import * as complex from "./complex";
 import { type Complex, imaginaryPart } from "./complex";
 import { asReal, realValue } from "./real";
@@ -13,6 +14,7 @@ import { asReal, realValue } from "./real";
 export function constantValue(node: Node, subject: string): Float64Array {
   const value = node.op === "constant" ? node.value : fixedValue(node);
   if (!value) throw new NlsdpError("invalid-input", `${subject} must be constant, but depends on a variable.`);
+  spendWork(ENTRY_WORK * value.length);
   return value;
 }
 
@@ -27,10 +29,10 @@ export function mapConstants(subject: string, f: (a: number, b: number) => numbe
 }
 
 /** Halves round away from zero. */
-const ROUNDINGS = { floor: Math.floor, ceil: Math.ceil, round: (a: number) => Math.sign(a) * Math.round(Math.abs(a)) };
+const TO_INTEGER = { floor: Math.floor, ceil: Math.ceil, round: (a: number) => Math.sign(a) * Math.round(Math.abs(a)) };
 
-export const rounded = (name: keyof typeof ROUNDINGS, z: Complex): Complex =>
-  complex.linear(z, (part) => mapConstants(`The argument of ${name}`, ROUNDINGS[name], part));
+export const rounded = (name: keyof typeof TO_INTEGER, z: Complex): Complex =>
+  complex.linear(z, (part) => mapConstants(`The argument of ${name}`, TO_INTEGER[name], part));
 
 /** f of the real and the imaginary part of each entry. */
 const ofParts = (name: string, f: (re: number, im: number) => number, z: Complex): Node =>
@@ -115,6 +117,10 @@ export function entrywisePower(a: Complex, b: Complex): Complex {
 /** a ^ b */
 export function power(a: Complex, b: Complex): Complex {
   if (isScalar(a.re) && isScalar(b.re)) return entrywisePower(a, b);
+  // Each squaring multiplies the nonzero entries by a row, and seldom has fewer of them than the one before.
+  const squarings = Math.floor(Math.log2(Math.abs(complex.wholeExponent(b) || 1)));
+  if (a.re.value)
+    expectWork(squarings * a.re.columns * a.re.value.reduce((count, entry) => count + Number(entry !== 0), 0));
   const p = a.im && a.re.rows === a.re.columns ? complex.wholeExponent(b) : undefined;
   if (p === undefined) return { re: real.power(a.re, realValue(b, "The exponent of a matrix")) };
   if (p === 0) return { re: identityNode(a.re.rows) };

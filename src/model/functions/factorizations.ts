@@ -3,9 +3,10 @@ import { addScaled, dot, largestMagnitude, norm } from "../../core/vectors";
 import { identity, plainAlgebra } from "../graph/algebra";
 import { checkSquare, entrywise, inverse, product } from "../graph/arithmetic";
 import { constantNode, identityNode, misplacedInfinity, numberNode } from "../graph/make";
-import { type Node, range, tooLarge } from "../graph/node";
+import { type Node, range } from "../graph/node";
 import { select, transpose } from "../graph/rearrange";
 import { SymmetryTest } from "../graph/symmetry";
+import { checkWork, spendWork } from "../graph/work";
 import { type Complex, embedded, unstacked } from "./complex";
 import { constantValue } from "./constants";
 import { hermitianValue } from "./real";
@@ -13,8 +14,6 @@ import { hermitianValue } from "./real";
 // Functions of a constant matrix. A model is built with no kernel at hand, so these are plain loops.
 // A complex matrix goes through its real embedding.
 
-/** Some tens of seconds. */
-const MAX_WORK = 1e10;
 /** What an iteration or a series costs, in products of its matrix with itself. */
 const USUAL_PRODUCTS = 30;
 /** Jacobi's and Newton's methods converge quadratically in the end: ten steps are usual. */
@@ -34,10 +33,6 @@ function constantMatrix(name: string, z: Complex): Node {
   const value = constantValue(a, `The argument of ${name}`);
   if (a.infinite) throw misplacedInfinity();
   return constantNode(a, value);
-}
-
-function checkWork(multiplications: number): void {
-  if (multiplications > MAX_WORK) throw tooLarge("multiplications to work out one constant", multiplications, MAX_WORK);
 }
 
 const like = (z: Complex, result: Node): Complex => (z.im ? unstacked(result, result.columns / 2) : { re: result });
@@ -65,11 +60,12 @@ function singularTriples(a: Node): { sigma: number; u: Float64Array; v: Float64A
   const pairs = range(n).map((j) => ({ u: columns.subarray(j * m, j * m + m), v: basis.subarray(j * n, j * n + n) }));
   for (let sweep = 0, isDone = false; !isDone && sweep < MOST_STEPS; sweep++) {
     isDone = true;
+    spendWork(2 * n * n * (m + n));
     for (const [j, p] of pairs.entries()) {
       for (const q of pairs.slice(j + 1)) {
         const [pp, qq, pq] = [dot(p.u, p.u), dot(q.u, q.u), dot(p.u, q.u)];
-        const isRounding = Math.min(pp, qq) < Number.EPSILON ** 2;
-        if (isRounding || Math.abs(pq) <= Math.sqrt(m * pp * qq) * Number.EPSILON) continue;
+        const isNegligible = Math.min(pp, qq) < Number.EPSILON ** 2;
+        if (isNegligible || Math.abs(pq) <= Math.sqrt(m * pp * qq) * Number.EPSILON) continue;
         const turn = Math.atan((2 * pq) / (qq - pp)) / 2;
         rotate(p.u, q.u, Math.cos(turn), Math.sin(turn));
         rotate(p.v, q.v, Math.cos(turn), Math.sin(turn));
@@ -126,7 +122,7 @@ export function chol(z: Complex): Complex {
   const [n, all] = [z.re.rows, range(a.rows)];
   const interleaved = all.map((i) => (i >> 1) + (i % 2) * n);
   if (z.im) a = select(a, interleaved, interleaved);
-  checkWork(a.rows ** 3);
+  spendWork(checkWork(a.rows ** 3) / 6);
   const L = new Float64Array(a.rows ** 2);
   if (!plainAlgebra.cholesky(a.rows, entriesOf(a), L)) {
     throw new NlsdpError(
@@ -152,7 +148,7 @@ function newtonRoot(a: Node): Node | undefined {
     }
     return scaled(Y, Math.sqrt(unit));
   } catch (error) {
-    if (error instanceof NlsdpError) return undefined;
+    if (error instanceof NlsdpError && error.code !== "too-large") return undefined;
     throw error;
   }
 }
@@ -171,9 +167,13 @@ export function sqrtm(z: Complex): Complex {
 export function expm(z: Complex): Complex {
   checkSquare("The argument of expm", z.re);
   const a = constantMatrix("expm", z);
-  checkWork(USUAL_PRODUCTS * a.rows ** 3);
+  const n = a.rows;
   const squarings = Math.max(0, Math.ceil(Math.log2(norm(entriesOf(a)))));
-  if (squarings === Infinity) throw new NlsdpError("not-finite", "This overflows.");
+  // Some eigenvalue has a real part of at least trace(A)/n, and exp(A) has an entry of at least its exponential over n.
+  const meanEigenvalue = range(n).reduce((sum, i) => sum + entriesOf(a)[i * n + i] / n, 0);
+  if (squarings === Infinity || Math.exp(meanEigenvalue - Math.log(n || 1)) === Infinity)
+    throw new NlsdpError("not-finite", "This overflows.");
+  checkWork(Math.max(USUAL_PRODUCTS, squarings) * n ** 3);
   const [small, one] = [scaled(a, 2 ** -squarings), identityNode(a.rows)];
   // E is exp(A) − I, which keeps the digits of a slow mode beside a fast one.
   let E = scaled(small, 1 / TAYLOR_TERMS);

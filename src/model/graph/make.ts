@@ -12,9 +12,9 @@ import {
   type Node,
   type Op,
   type Size,
-  tooLarge,
   uniformValue,
 } from "./node";
+import { checkWork, ENTRY_WORK, spendIndices, spendWork } from "./work";
 
 function hasInfinity(value: Float64Array): boolean {
   for (let e = 0; e < value.length; e++) if (Math.abs(value[e]) === Infinity) return true;
@@ -151,14 +151,13 @@ const WHY_NOT_FINITE: Partial<Record<Op, string>> = {
   power: "This power is not a finite real number",
 };
 
-/** Constants are worked out in plain JavaScript, which takes about ten seconds for this many multiplications. */
-const MAX_CONSTANT_WORK = 1e10;
-
 function constantWork({ op, columns, args }: Node): number {
   const a = args[0];
   if (op === "product")
     return (a.value as Float64Array).reduce((count, entry) => count + Number(entry !== 0), 0) * columns;
   if (op === "solve" || op === "det" || op === "logdet") return entryCount(a) * (a.columns + columns);
+  if (op === "det_rootn") return a.rows ** 3 / 6;
+  if (op === "matrix_frac") return a.rows ** 2 * (a.rows / 2 + a.columns);
   if (op === "norm_nuc") return 2 * (a.rows + a.columns) ** 3;
   return op === "eig" ? 2 * a.rows ** 3 : 0;
 }
@@ -188,9 +187,10 @@ export function makeNode(
   node.indices = indices;
   node.infinite = infinite && op === "subtract";
   node.compute = compute;
+  if (indices && args[0].op !== "constant") spendIndices(indices[0].length + indices[1].length);
   if (degree > 0) return node;
-  const work = constantWork(node);
-  if (work > MAX_CONSTANT_WORK) throw tooLarge("multiplications to work out one constant", work, MAX_CONSTANT_WORK);
+  const entries = indices ? entryCount(size) : args.reduce((sum, arg) => sum + entryCount(arg), entryCount(size));
+  spendWork(checkWork(constantWork(node)) + ENTRY_WORK * entries);
   const value = apply(
     node,
     args.map((arg) => arg.value as Float64Array),

@@ -43,8 +43,8 @@ export function sizeFrom(args: readonly Expression[]): Size {
   return { rows, columns };
 }
 
-/** A range reaches its end if it misses by no more than this many roundings, so that 0:0.1:0.3 has four entries. */
-const RANGE_ROUNDINGS = 3;
+/** A range reaches its end within this relative tolerance, so that 0:0.1:0.3 has four entries. */
+const RANGE_TOLERANCE = 3 * Number.EPSILON;
 
 /** A row that is never written out unless it has to be. */
 export interface Progression {
@@ -56,7 +56,7 @@ export function progression(from: number, step: number, to: number): Progression
   if (![from, step, to].every(Number.isFinite)) throw new NlsdpError("not-finite", "A range must be finite.");
   const steps = step === 0 ? -1 : (to - from) / step;
   const last = from + Math.round(steps) * step;
-  const reaches = Math.abs(last - to) <= RANGE_ROUNDINGS * Number.EPSILON * Math.max(Math.abs(from), Math.abs(to));
+  const reaches = Math.abs(last - to) <= RANGE_TOLERANCE * Math.max(Math.abs(from), Math.abs(to));
   const count = steps < 0 ? 0 : 1 + (reaches ? Math.round(steps) : Math.floor(steps));
   const clamp = step > 0 ? Math.min : Math.max;
   return { count: Math.min(count, Number.MAX_VALUE), at: (k) => clamp(from + k * step, to) };

@@ -26,7 +26,8 @@ export function definedValue(expressions: ExpressionLowering, statement: Assignm
   if (!item && !indices) {
     const grown = present && !Array.isArray(present) && appended(expressions, statement, present);
     const given = grown || expressions.value(value);
-    return grown || (Array.isArray(given) ? given.map(whole) : settled(whole(given)));
+    if (!Array.isArray(given)) return grown || settled(whole(given));
+    return value.kind === "list" ? given : expressions.copied(given);
   }
   // An array with three sizes is a list.
   const position = item ?? (indices?.length === 3 ? indices[2] : undefined);
@@ -44,7 +45,10 @@ export function definedValue(expressions: ExpressionLowering, statement: Assignm
   const list = Array.isArray(present) ? present : [];
   const k = expressions.position(position, list.length, MAX_NODES);
   const matrix = update(list[k]);
-  while (list.length < k) list.push(blank());
+  if (k > list.length) {
+    expressions.budget.spend("matrices in its lists", k - list.length);
+    for (const gap = blank(); list.length < k; ) list.push(gap);
+  }
   list[k] = matrix;
   return list;
 }

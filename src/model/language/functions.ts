@@ -1,13 +1,13 @@
 import { NlsdpError } from "../../core/errors";
-import { blkdiag } from "../builders";
 import type { Expression } from "../expression";
-import type { Complex } from "../functions/complex";
+import { type Complex, linearOfAll } from "../functions/complex";
 import * as constants from "../functions/constants";
 import * as convex from "../functions/convex";
 import { firstDimension, isBlank } from "../functions/matrices";
 import { filledNode, identityNode, numberNode } from "../graph/make";
 import { entryCount, isScalar, isVector, type Node, type Size, sizeText } from "../graph/node";
-import { transpose } from "../graph/rearrange";
+import { blockDiagonal, transpose } from "../graph/rearrange";
+import { ENTRY_WORK, expectWork } from "../graph/work";
 import { h2norm, hinfnorm } from "../system-norms";
 import { logical, Mask, maskIfFrom, not } from "./conditions";
 import { constantEntries, constantNumber, rowNode, sizeFrom, unpackSizes, wholeNumber } from "./constants";
@@ -87,7 +87,12 @@ function makeTable(): ReadonlyMap<string, Builtin> {
       maskIfFrom(a, a.repmat(sizeFrom(copies).rows, sizeFrom(copies).columns)),
     ),
     builtin("toeplitz(r) or toeplitz(c, r)", ([a, b]) => a.toeplitz(b)),
-    builtin("blkdiag(A) or blkdiag(A, B, ...)", (args) => blkdiag(...args)),
+    builtin("blkdiag(A) or blkdiag(A, B, ...)", (args) =>
+      linearOfAll(
+        args.map(({ parts }) => parts),
+        blockDiagonal,
+      ),
+    ),
     builtin("kron(A, B) or kron(A, B, ...)", (args) => args.reduce((a, b) => a.kron(b))),
     builtin("diff(A) or diff(A, n, dim)", ([a, n, dim]) => differences(a, n, dimensionFrom(dim))),
     builtin("cumsum(A) or cumsum(A, dim)", ([a, dim]) => a.cumsum(dimensionFrom(dim))),
@@ -202,6 +207,9 @@ const dimensionFrom = (dim?: Expression): Dimension => dim && (wholeNumber(dim, 
 
 function differences(a: Expression, n: Expression | undefined, dimension: Dimension): Expression {
   const order = n && !isBlank(n) ? wholeNumber(n, "The order of diff", 1) : 1;
+  // On average, half of the entries are left.
+  const steps = Math.min(order, dimension === 1 ? a.rows : dimension === 2 ? a.columns : Math.max(a.rows, a.columns));
+  if (a.node.value) expectWork((ENTRY_WORK * steps * entryCount(a)) / 2);
   let result = a;
   for (let k = 0; k < order && entryCount(result) > 0; k++) result = result.diff(dimension);
   return result;

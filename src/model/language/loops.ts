@@ -21,7 +21,7 @@ export function passesOf({ over }: Loop, expressions: ExpressionLowering): Passe
   }
   const value = expressions.value(over);
   if (Array.isArray(value)) {
-    const items = value.map(whole);
+    const items = expressions.copied(value);
     return { count: items.length, at: (k) => items[k] };
   }
   const matrix = whole(value);

@@ -1,14 +1,13 @@
 import { NlsdpError } from "../../core/errors";
 import { joined } from "../builders";
-import { MAX_NODES } from "../definition";
 import { Expression } from "../expression";
 import { adjoint, type Complex, linear } from "../functions/complex";
 import { constantNode, numberNode } from "../graph/make";
-import { checkSize, type Size, tooLarge } from "../graph/node";
+import { checkSize, type Size } from "../graph/node";
 import { transpose } from "../graph/rearrange";
 import { adviceOnBlocks, adviceOnText } from "./advice";
 import { Assembly } from "./assembly";
-import { Budget } from "./budget";
+import { Budget, checkListLength } from "./budget";
 import { applyCondition, Mask, maskIfFrom, not } from "./conditions";
 import {
   blank,
@@ -124,6 +123,12 @@ export class ExpressionLowering {
     throw this.source.error(syntax, "Only size and find give two values: define one name at a time.", "invalid-input");
   }
 
+  /** A list of its own, with each matrix whole. */
+  copied(list: readonly Matrix[]): Expression[] {
+    this.budget.spend("matrices in its lists", list.length);
+    return list.map(whole);
+  }
+
   private make(at: Span, operation: () => Expression): Expression {
     return this.source.at(at, () => {
       const result = operation();
@@ -178,7 +183,11 @@ export class ExpressionLowering {
     const all: Expression[] = [];
     for (const entry of entries) {
       if (entry.kind !== "item" || entry.index.kind !== "colon") all.push(this.lower(entry));
-      else for (const item of this.list(entry.target)) all.push(whole(item));
+      else {
+        const list = this.list(entry.target);
+        this.source.at(entry, () => checkListLength(all.length + list.length));
+        for (const item of this.copied(list)) all.push(item);
+      }
     }
     return all;
   }
@@ -255,7 +264,8 @@ export class ExpressionLowering {
       const { rows, columns } = sizeFrom(this.spread(args.slice(0, 2)));
       if (args.length > 2 || Math.min(rows, columns) > 1)
         throw new NlsdpError("wrong-size", "A list has one index: write cell(1, n).");
-      if (rows * columns > MAX_NODES) throw tooLarge("matrices in a list", rows * columns, MAX_NODES);
+      checkListLength(rows * columns);
+      this.budget.spend("matrices in its lists", rows * columns);
       return new Array(rows * columns).fill(blank());
     });
   }

@@ -2,11 +2,13 @@ import { NlsdpError } from "../../core/errors";
 import { suggest } from "../../core/input";
 import { relate } from "../constraint";
 import { declareVariable, itemsOf, leafStarts, leavesOf } from "../declared";
-import { ConstraintList, MAX_NODES, MAX_UNKNOWNS, type Named, objectiveNode } from "../definition";
+import { ConstraintList, MAX_UNKNOWNS, type Named, objectiveNode } from "../definition";
 import { Expression, isExpression } from "../expression";
 import { fixedValue, misplacedInfinity } from "../graph/make";
 import { isScalar, range, tooLarge } from "../graph/node";
+import { metered } from "../graph/work";
 import { Model } from "../model";
+import { checkListLength } from "./budget";
 import { scalarOf, unpackSizes, wholeNumber } from "./constants";
 import { definedValue } from "./definitions";
 import { branchTaken, foresee, passesOf } from "./loops";
@@ -30,6 +32,8 @@ const pinZero = (side: Expression): Expression =>
 
 /** An inner loop this long is looked at again before it runs, as its range may not have been known. */
 const LONG_LOOP = 10_000;
+/** The first pass may cost more than the others, so the next two are compared as well. */
+const FORECAST_PASSES = 3;
 
 /** How a block was left, if not by its end. */
 type Exit = "break" | "continue" | undefined;
@@ -59,7 +63,7 @@ export class ModelReader {
 
   run(): Model {
     const { statements } = this.text;
-    this.block(statements);
+    metered(this.expressions.budget, () => this.block(statements));
     const definition = {
       variables: Object.fromEntries(this.scope.variables),
       parameters: Object.fromEntries(this.scope.parameters),
@@ -137,6 +141,10 @@ export class ModelReader {
     if (source.loops.length === 0) this.openLabels(loop);
     if (source.loops.length === 0 || passes.count > LONG_LOOP) foresee(loop, passes, scope, expressions);
     const index = { name: source.quote(loop.name), value: "" };
+    // Without a branch or an inner loop, the passes are alike.
+    const isUniform =
+      passes.count > 10 * FORECAST_PASSES && loop.body.every(({ kind }) => !["if", "for", "break"].includes(kind));
+    const forecast = isUniform ? expressions.budget.forecaster() : undefined;
     for (let k = 0, exit: Exit; k < passes.count && exit !== "break"; k++) {
       const value = passes.at(k);
       scope.define(loop.name, () => value);
@@ -147,6 +155,7 @@ export class ModelReader {
       this.count();
       exit = this.block(loop.body);
       source.loops.pop();
+      if (k < FORECAST_PASSES) forecast?.(passes.count - k - 1);
     }
   }
 
@@ -176,7 +185,8 @@ export class ModelReader {
       declareVariable({ rows, columns }, (["scalar", "vector", "matrix"] as const)[sizes.length], attributes);
     if (!count) return make();
     const length = source.at(count, () => wholeNumber(expressions.lower(count), "The length of a list", 0));
-    if (length > MAX_NODES) throw tooLarge("matrices in a list", length, MAX_NODES);
+    checkListLength(length);
+    expressions.budget.spend("variables in its lists", length);
     if (length * rows * columns > MAX_UNKNOWNS)
       throw tooLarge("entries in a list", length * rows * columns, MAX_UNKNOWNS);
     return range(length).map(make);
