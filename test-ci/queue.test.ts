@@ -1,12 +1,22 @@
 // Needs redis-server on the PATH. Each test has a server of its own, on a free loopback port.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Queue as BullQueue } from "bullmq";
 import { NlsdpError } from "nlsdp";
 import { createQueue, startWorker } from "nlsdp/queue";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { COMMAND, folderWith, nlsdp, startNode } from "../test/support/command";
-import { expectSampleSolved, SAMPLE_MODEL, sdpJob, slowJob } from "../test/support/jobs";
+import {
+  expectSampleSolved,
+  greedyJob,
+  modelJob,
+  SAMPLE_MODEL,
+  SMALL_HEAP,
+  sdpJob,
+  slowJob,
+} from "../test/support/jobs";
 import { run } from "./support/install";
 import { closedAfterTest, freePort, startRedis } from "./support/redis";
 
@@ -35,6 +45,44 @@ test("every job gets its result, though one of two workers is killed in the midd
   expect(code).toBe(0);
 });
 
+test("a job that exhausts memory fails alone", async () => {
+  const { redis } = await startRedis();
+  const queue = closedAfterTest(await createQueue({ redis }));
+  startNode([SMALL_HEAP, COMMAND, "worker", "--redis", redis, "--workers=1"]);
+  await expect(queue.run(greedyJob())).rejects.toMatchObject({ code: "worker-failed" });
+  expectSampleSolved(await queue.run(modelJob()));
+});
+
+test("a signal to the worker's whole process group lets its running job finish", async () => {
+  const { redis } = await startRedis();
+  const queue = closedAfterTest(await createQueue({ redis }));
+  const args = [COMMAND, "worker", "--redis", redis, "--workers=1", "-q"];
+  const child = spawn(process.execPath, args, { detached: true, stdio: "ignore" });
+  onTestFinished(() => void child.kill("SIGKILL"));
+  const exit = once(child, "exit");
+  expectSampleSolved(await queue.run(modelJob()));
+  const plain = closedAfterTest(new BullQueue("nlsdp", { connection: { url: redis } }));
+  const slow = queue.run(slowJob(2));
+  await expect.poll(() => plain.getActiveCount(), { timeout: 60_000 }).toBe(1);
+  process.kill(-child.pid, "SIGINT");
+  expect((await slow).feasible).toBe(true);
+  expect(await exit).toEqual([0, null]);
+});
+
+test("a URL's query may name the database and the password, and its tuning is ignored", async () => {
+  const { redis } = await startRedis("--requirepass", "a b+c");
+  const tuning = "maxRetriesPerRequest=3&connectTimeout=5000&commandTimeout=1&retryStrategy=x&Connector=x";
+  closedAfterTest(await startWorker({ redis: `${redis}?db=2&password=a%20b%2Bc&family=4&${tuning}`, workers: 1 }));
+  const queue = closedAfterTest(await createQueue({ redis: `${redis}/2?password=a+b%2Bc&${tuning}` }));
+  expectSampleSolved(await queue.run(sdpJob()));
+  for (const open of [createQueue, startWorker]) {
+    await expect(open({ redis: `${redis}?keyPrefix=a:` })).rejects.toMatchObject({ code: "invalid-option" });
+    for (const query of ["db=99", "db=x", "family=9"]) {
+      await expect(open({ redis: `${redis}?password=a+b%2Bc&${query}` }), query).rejects.toBeInstanceOf(NlsdpError);
+    }
+  }
+});
+
 test("bad input fails once, with its code and place", async () => {
   const { redis } = await startRedis();
   const lines = [];
@@ -59,6 +107,7 @@ test("a job with infinite bounds and typed arrays outlives the client that added
   const second = closedAfterTest(await createQueue({ redis, name: "bounds" }));
   expectSampleSolved(await second.result(key));
   expect(await second.remove(key)).toBe(true);
+  expect([await second.remove(key), await second.remove("unknown")]).toEqual([false, false]);
   await expect(second.result(key)).rejects.toThrow(/has no job/);
 });
 

@@ -1,9 +1,15 @@
-// What the threads of `nlsdp batch` run. The main thread stays free for the progress bar and for reading ahead.
+// What the processes of `nlsdp batch` run. The command stays free for the progress bar and for reading ahead.
 import workerpool from "workerpool";
-import { type BatchItem, type Settings, solveBatchItem } from "./tasks";
+import { followParent } from "../jobs/follow-parent";
+import { type BatchItem, batchSolver, type Settings } from "./tasks";
 
 const { worker, workerEmit: tell } = workerpool;
+let solve: ReturnType<typeof batchSolver>;
 
+followParent();
 worker({
-  batch: async (item: BatchItem, settings: Settings) => ({ value: await solveBatchItem(item, settings, { tell }) }),
+  settings: (settings: Settings) => {
+    solve = batchSolver(settings, { tell });
+  },
+  batch: async (item: BatchItem) => ({ value: await solve(item) }),
 });

@@ -3,13 +3,14 @@ import { Command } from "commander";
 import { inOrder } from "../jobs/in-order";
 import { nodePlatform } from "../jobs/node-platform";
 import { JOBS_AHEAD } from "../jobs/pool";
+import type { Platform } from "../jobs/runner";
 import { Scheduler } from "../jobs/scheduler";
 import { type BatchLine, errorLine } from "./batch-line";
 import { openData } from "./data";
 import { isPlainFile, nameOf, readLines, readSource } from "./files";
 import { addProblemFlags, type ProblemFlags, readSettings, workersFlag } from "./flags";
 import { exitCodeOf, printNotice, printProgress, printResult } from "./output";
-import type { BatchItem } from "./tasks";
+import type { BatchItem, Settings } from "./tasks";
 
 const CLEAR_LINE = "\r\x1b[K";
 const SAVE_CURSOR = "\x1b7";
@@ -74,29 +75,34 @@ function formatCounts(counts: Map<string, number>): string {
   return `${total} ${total === 1 ? "job" : "jobs"}${total > 0 ? ": " : ""}${parts.join(", ")}`;
 }
 
-function shared(bytes: Uint8Array): Uint8Array {
-  const copy = new Uint8Array(new SharedArrayBuffer(bytes.length));
-  copy.set(bytes);
-  return copy;
+/** Each process is sent the settings once, ahead of its first job. */
+function platformFor(settings: Settings): Platform {
+  const platform = nodePlatform("cli.js", ["--serve-batch"]);
+  const start: Platform["start"] = (...args) => {
+    const pool = platform.start(...args);
+    // If the process dies, the job that follows reports it.
+    pool.exec("settings", [settings]).catch(() => pool.terminate(true));
+    return pool;
+  };
+  return { ...platform, start };
 }
 
 async function batch(paths: string[], { workers, quiet, ...flags }: BatchFlags): Promise<void> {
   const settings = await readSettings(flags, paths);
-  // A fault in the data ends the batch before it starts. The threads share the files' bytes, and each reads them once.
-  await openData(settings);
-  for (const { source } of settings.data) if (source) source.bytes = shared(source.bytes);
-  const threads = new Scheduler(nodePlatform("cli.js"), workers);
+  // A fault in the data ends the batch before it starts.
+  await openData(settings, (warning) => printNotice({ warning }));
+  const scheduler = new Scheduler(platformFor(settings), workers);
   const start = async (item: Item): Promise<BatchLine> => {
     try {
       if ("error" in item) throw item.error;
-      return await threads.submit({ method: "batch", args: [item, settings], onEvent: printNotice });
+      return await scheduler.submit({ method: "batch", args: [item], onEvent: printNotice, needsIsolation: true });
     } catch (error) {
       return errorLine(error, { file: item.file, line: "line" in item ? item.line : undefined });
     }
   };
   const bar = process.stderr.isTTY && !quiet ? await startBar(paths) : undefined;
   const counts = new Map<string, number>();
-  for await (const { status, json } of inOrder(readItems(paths), JOBS_AHEAD * threads.size, start)) {
+  for await (const { status, json } of inOrder(readItems(paths), JOBS_AHEAD * scheduler.size, start)) {
     counts.set(status, (counts.get(status) ?? 0) + 1);
     process.exitCode = Math.max(Number(process.exitCode ?? 0), exitCodeOf(status));
     // The result takes the bar's line, and the bar is drawn again below it.

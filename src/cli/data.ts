@@ -23,6 +23,8 @@ export interface Datum {
   from: "json" | "mat" | "text";
 }
 
+type Warn = (warning: string) => void;
+
 const SNIFFED_BYTES = 4096;
 
 /** By its name if that is plain, and else by its contents: `save -ascii` and Octave give the name .mat to text. */
@@ -58,10 +60,12 @@ async function openMatFile(source: Source, wanted: string | undefined): Promise<
 export const fromJson = (data: Record<string, unknown> = {}): [string, Datum][] =>
   Object.entries(data).map(([name, value]) => [name, { from: "json", read: () => value }]);
 
-async function openEntry({ name, source, number }: DataEntry, { decimal }: TableOptions): Promise<[string, Datum][]> {
+async function openEntry(
+  { name, source, number }: DataEntry,
+  { decimal }: TableOptions,
+  warn: Warn,
+): Promise<[string, Datum][]> {
   if (!source) return fromJson({ [`${name}`]: number });
-  // A copy, since the bytes may be shared with other threads.
-  if (source.bytes.buffer instanceof SharedArrayBuffer) source = { ...source, bytes: source.bytes.slice() };
   const { bytes, name: file } = source;
   const from = kindOf(source);
   if (from === "mat") return openMatFile(source, name);
@@ -74,16 +78,16 @@ async function openEntry({ name, source, number }: DataEntry, { decimal }: Table
     if (!/\d/.test(inFile(file, () => decodeText(bytes, "The file")))) return fromJson(parseObject(source));
     throw new NlsdpError("invalid-option", `${file} holds no names. If it is one matrix, name it: --data A=${file}`);
   }
-  const { readTable } = await import("../formats/table/read-table");
-  const value = inFile(file, () => readTable(bytes, { decimal }));
+  const { parseTable } = await import("../formats/table/read-table");
+  const value = inFile(file, () => parseTable(bytes, decimal, (warning) => warn(`${file}: ${warning}`)));
   return [[name, { from, read: () => value }]];
 }
 
 /** Of two values with one name, the later counts. */
-export async function openData(settings: DataSettings): Promise<Map<string, Datum>> {
+export async function openData(settings: DataSettings, warn: Warn): Promise<Map<string, Datum>> {
   const data = new Map<string, Datum>();
   for (const entry of settings.data)
-    for (const [name, datum] of await openEntry(entry, settings)) data.set(name, datum);
+    for (const [name, datum] of await openEntry(entry, settings, warn)) data.set(name, datum);
   return data;
 }
 

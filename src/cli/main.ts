@@ -1,6 +1,6 @@
-// The command and its threads are one file, which the build bundles on its own and launch.ts loads.
-import { isMainThread, workerData } from "node:worker_threads";
+// The command and its workers are one file, which the build bundles on its own and launch.ts loads.
+import { isMainThread } from "node:worker_threads";
 
-if (isMainThread) void import("./program");
-else if (workerData) void import("./worker");
-else void import("./batch-worker");
+if (!isMainThread) void import("./worker");
+else if (process.send && process.argv[2] === "--serve-batch") void import("./batch-worker");
+else void import("./program");

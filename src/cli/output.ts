@@ -20,9 +20,16 @@ export function printProgress(line: string): void {
 /** A line of a table, or a warning. */
 export type Notice = string | { warning: string };
 
+/** What a task has of the command. */
+export interface Host {
+  tell(notice: Notice): void;
+  /** False after Ctrl-C. */
+  goesOn(): boolean;
+}
+
 const warned = new Set<string>();
 
-/** A warning is printed once, however many threads and jobs give it. */
+/** A warning is printed once, however many workers and jobs give it. */
 export function printNotice(notice: Notice): void {
   if (typeof notice === "string") printProgress(notice);
   else if (warned.size < warned.add(notice.warning).size) printError(`warning: ${notice.warning}`);

@@ -1,4 +1,4 @@
-// The work of `nlsdp solve` and `nlsdp batch` that runs in a thread: reading a file's text, and solving.
+// The work of `nlsdp solve` and `nlsdp batch` that runs in a worker: reading a file's text, and solving.
 import { NlsdpError } from "../core/errors";
 import { SDP_RULES } from "../core/options";
 import type { Status } from "../core/types";
@@ -14,10 +14,10 @@ import { type BatchLine, batchLine, errorLine } from "./batch-line";
 import { asRecord, type DataSettings, type Datum, fromJson, kindOf, openData } from "./data";
 import type { Source } from "./files";
 import { idAsWritten, inFile, parseJson } from "./json";
+import type { Host } from "./output";
 import { type Format, jobOfFile } from "./problem-file";
 import { formatSummary } from "./summary";
 import { flagOf, inCommandTerms } from "./wording";
-import type { Host } from "./work";
 
 /** What the flags say of a problem. */
 export interface Settings extends DataSettings {
@@ -40,7 +40,7 @@ export interface Solved {
   solution?: string;
 }
 
-/** What a thread needs for any number of problems. */
+/** What a worker needs for any number of problems. */
 interface Context {
   kernel: Kernel;
   data: Map<string, Datum>;
@@ -51,8 +51,8 @@ interface Context {
 }
 
 async function prepareContext(settings: Settings, { tell }: Pick<Host, "tell">): Promise<Context> {
-  const data = await openData(settings);
   const warn = (warning: string): void => tell({ warning });
+  const data = await openData(settings, warn);
   return { data, warn, kernel: await availableKernel(warn), watchers: { print: tell } };
 }
 
@@ -103,12 +103,13 @@ function supply(job: ModelJob, entries: [string, Datum][], context: Context): vo
 }
 
 async function prepareSedumi(
-  { bytes }: Source,
+  { name, bytes }: Source,
   options: JobOptions,
-  { kernel, watchers }: Context,
+  context: Context,
 ): Promise<() => SedumiResult> {
   const { solveSedumi } = await import("../formats/sedumi/solve");
-  return () => solveSedumi(kernel, bytes, watched(options, watchers));
+  const { kernel, watchers, warn } = context;
+  return () => solveSedumi(kernel, bytes, watched(options, watchers), (warning) => warn(`${name}: ${warning}`));
 }
 
 /** `nlsdp solve`. Its flags override what a job in JSON says. */
@@ -146,33 +147,33 @@ export async function prepareSolve(input: SolveInput, host: Host): Promise<() =>
 /** A line of a file of jobs, or a whole problem file. */
 export type BatchItem = { file: string; line: number; json: string | Uint8Array } | { file: string; source: Source };
 
-/** A thread serves one batch, whose settings never change. */
-let batchContext: Context | undefined;
-
 /** `nlsdp batch`. Its flags fill in what a job does not say, where they apply. */
-export async function solveBatchItem(
-  item: BatchItem,
-  settings: Settings,
-  host: Pick<Host, "tell">,
-): Promise<BatchLine> {
+export function batchSolver(settings: Settings, host: Pick<Host, "tell">): (item: BatchItem) => Promise<BatchLine> {
+  let context: Context | undefined;
+  return async (item) => {
+    context ??= await prepareContext(settings, host);
+    return solveBatchItem(item, settings, context);
+  };
+}
+
+async function solveBatchItem(item: BatchItem, settings: Settings, context: Context): Promise<BatchLine> {
   const { format, options } = settings;
   const line = "line" in item ? item.line : undefined;
   let id: string | undefined;
   try {
-    batchContext ??= await prepareContext(settings, host);
     let given: unknown;
     if ("json" in item) given = parseJson(item.json, item.line);
     else if (!isSedumi(item.source, format)) given = jobOfFile(item.source, format);
     else
       return batchLine({
         file: item.file,
-        ...(await prepareSedumi(item.source, fitting(options, isForSedumi), batchContext))(),
+        ...(await prepareSedumi(item.source, fitting(options, isForSedumi), context))(),
       });
     id = idAsWritten((given as Job | null)?.id, "json" in item ? item.json : item.source.bytes);
     const job = readJob(given);
-    if ("model" in job) supply(job, [...batchContext.data, ...fromJson(job.data)], batchContext);
+    if ("model" in job) supply(job, [...context.data, ...fromJson(job.data)], context);
     job.options = { ...("model" in job ? options : fitting(options, isForSdps)), ...job.options };
-    const result = solveJob(batchContext.kernel, job, batchContext.watchers);
+    const result = solveJob(context.kernel, job, context.watchers);
     return batchLine({ file: line ? undefined : item.file, ...result }, id);
   } catch (error) {
     return errorLine(error, { file: item.file, line }, id);

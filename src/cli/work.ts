@@ -1,15 +1,8 @@
 // The long tasks of the command. Each loads what it needs, and then runs without a pause.
 import type { ControlResult } from "../control/types";
 import type { DesignInput } from "./design";
-import type { Notice } from "./output";
+import type { Host } from "./output";
 import type { Solved, SolveInput } from "./tasks";
-
-/** What a task has of the command. */
-export interface Host {
-  tell(notice: Notice): void;
-  /** False after Ctrl-C. */
-  goesOn(): boolean;
-}
 
 export interface Tasks {
   solve: { input: SolveInput; output: Solved };

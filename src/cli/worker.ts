@@ -1,7 +1,8 @@
 // The thread of one long task. The main thread stays free for Ctrl-C, on which it sets the first entry of `stop`.
 import { parentPort, workerData } from "node:worker_threads";
 import { toErrorData } from "../jobs/outcome";
-import { type Host, prepare, type Tasks } from "./work";
+import type { Host } from "./output";
+import { prepare, type Tasks } from "./work";
 
 const { name, input, stop } = workerData as { name: keyof Tasks; input: never; stop: Int32Array };
 const post = (message: unknown): void => parentPort?.postMessage(message);

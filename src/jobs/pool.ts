@@ -5,9 +5,9 @@ import type { IterationInfo } from "../core/types";
 import { onAbort } from "./abort";
 import { inOrder } from "./in-order";
 import { type Packed, pack, unpack } from "./pack";
+import type { Platform } from "./runner";
 import { Scheduler } from "./scheduler";
-import type { Platform } from "./thread";
-import type { Job, JobResult } from "./types";
+import type { Job, JobResult, SdpJob } from "./types";
 
 export interface PoolOptions {
   /** The most jobs that run at once; by default one per core. Workers start when they are first needed. */
@@ -52,7 +52,9 @@ async function run<J extends Job>(scheduler: Scheduler, job: J, options?: RunOpt
   const { signal, onIteration } = checkOptions(options, { signal: SIGNAL_RULE, onIteration: SDP_RULES.onIteration });
   const onEvent = (event: string | IterationInfo): void =>
     typeof event === "string" ? console.log(event) : onIteration?.(event);
-  const call = { method: "solve", args: [pack(job), onIteration !== undefined], onEvent };
+  // A short text can ask for any amount of memory. An SDP's data is here already, and the kernel limits its own memory.
+  const needsIsolation = !(job as Partial<SdpJob> | null)?.sdp;
+  const call = { method: "solve", args: [pack(job), onIteration !== undefined], onEvent, needsIsolation };
   return scheduler.submit<Packed>(call, signal).then(unpack) as Promise<JobResult<J>>;
 }
 

@@ -1,21 +1,24 @@
 import { NlsdpError } from "../core/errors";
 import { onAbort } from "./abort";
-import { type Call, type Platform, Thread } from "./thread";
+import { type Call, type Platform, Runner } from "./runner";
 
 /** A call that waits or runs. Waiting ones form a linked list. */
 interface Task {
   /** Gone once the task is settled. */
   call?: Call;
-  thread?: Thread;
+  runner?: Runner;
   next?: Task;
   resolve(value: unknown): void;
   reject(reason: unknown): void;
 }
 
-/** Hands calls to threads in the order they came, and cancels them. */
+/** Runs one call at a time, on the runner that the call needs. */
+type Slot = { plain: Runner; isolated: Runner };
+
+/** Hands calls to workers in the order they came, and cancels them. */
 export class Scheduler {
-  private readonly threads: Thread[] = [];
-  private readonly idle: Thread[] = [];
+  private readonly slots: Slot[] = [];
+  private readonly idle: Slot[] = [];
   private readonly unsettled = new Set<Promise<unknown>>();
   private first: Task | undefined;
   private last: Task | undefined;
@@ -27,19 +30,19 @@ export class Scheduler {
   ) {}
 
   /** An abort, or an error thrown by `onEvent`, rejects the call and ends the worker that runs it. */
-  submit<T>({ method, args, onEvent }: Call, signal?: AbortSignal): Promise<T> {
+  submit<T>(call: Call, signal?: AbortSignal): Promise<T> {
     if (this.closing) return Promise.reject(new NlsdpError("closed", "The pool is closed, and takes no more jobs."));
     if (signal?.aborted) return Promise.reject(signal.reason);
     let task: Task;
     const promise = new Promise((resolve, reject) => {
       const watch = (event: never): void => {
         try {
-          if (task.call) onEvent?.(event);
+          if (task.call) call.onEvent?.(event);
         } catch (error) {
           this.cancel(task, error);
         }
       };
-      task = { call: { method, args, onEvent: watch }, resolve, reject };
+      task = { call: { ...call, onEvent: watch }, resolve, reject };
       this.enqueue(task);
     });
     const forget = onAbort(signal, () => this.cancel(task, signal?.reason));
@@ -53,7 +56,7 @@ export class Scheduler {
   /** Waits for the calls that were submitted, then ends the workers. */
   close(): Promise<void> {
     this.closing ??= Promise.allSettled(this.unsettled).then(async () => {
-      await Promise.all(this.threads.map((thread) => thread.stop()));
+      await Promise.all(this.slots.flatMap(({ plain, isolated }) => [plain.stop(), isolated.stop()]));
     });
     return this.closing;
   }
@@ -62,35 +65,36 @@ export class Scheduler {
     if (this.first && this.last) this.last.next = task;
     else this.first = task;
     this.last = task;
-    if (this.idle.length === 0 && this.threads.length < this.size) {
-      this.threads.push(new Thread(this.platform));
-      this.idle.push(this.threads[this.threads.length - 1]);
+    if (this.idle.length === 0 && this.slots.length < this.size) {
+      this.slots.push({ plain: new Runner(this.platform, false), isolated: new Runner(this.platform, true) });
+      this.idle.push(this.slots[this.slots.length - 1]);
     }
-    const thread = this.idle.pop();
-    if (thread) void this.work(thread);
+    const slot = this.idle.pop();
+    if (slot) void this.work(slot);
   }
 
-  private async work(thread: Thread): Promise<void> {
+  private async work(slot: Slot): Promise<void> {
     for (let task = this.first; task; task = this.first) {
       this.first = task.next;
       task.next = undefined;
       if (!task.call) continue;
-      task.thread = thread;
+      task.runner = task.call.needsIsolation && this.platform.canIsolate ? slot.isolated : slot.plain;
       try {
-        task.resolve(await thread.call(task.call));
+        task.resolve(await task.runner.call(task.call));
       } catch (error) {
         task.reject(error);
       }
-      task.call = task.thread = undefined;
+      task.call = task.runner = undefined;
     }
     this.last = undefined;
-    thread.rest();
-    this.idle.push(thread);
+    slot.plain.rest();
+    slot.isolated.rest();
+    this.idle.push(slot);
   }
 
   private cancel(task: Task, reason: unknown): void {
     task.reject(reason);
     task.call = undefined;
-    void task.thread?.stop();
+    void task.runner?.stop();
   }
 }

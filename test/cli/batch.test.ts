@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { COMMAND, folderWith, nlsdp, startNode } from "../support/command";
-import { expectSampleSolved, modelJob, SAMPLE_MODEL, sdpJob } from "../support/jobs";
+import { expectSampleSolved, greedyJob, modelJob, SAMPLE_MODEL, SMALL_HEAP, sdpJob } from "../support/jobs";
 import { SPARSE_SAMPLE } from "../support/sdpa-sample";
 
 const parseLines = (text) => text.match(/.+/g).map((line) => JSON.parse(line));
@@ -49,4 +49,21 @@ test("answers each line of standard input as it comes, with tables on standard e
   const { code, stdout, stderr } = await ended;
   expect([code, ...parseLines(stdout).map(({ status }) => status)]).toEqual([1, "iteration-limit", "optimal"]);
   expect(stderr).toMatch(/^iter +stage/);
+});
+
+test("a job that exhausts memory fails alone, and the next worker has the data too", async () => {
+  const jobs = [{ model: SAMPLE_MODEL }, greedyJob(), { model: SAMPLE_MODEL }].map((job) => JSON.stringify(job));
+  const folder = folderWith({ "jobs.jsonl": jobs.join("\n"), "data.json": JSON.stringify(modelJob(9).data) });
+  const args = [SMALL_HEAP, COMMAND, "batch", "jobs.jsonl", "--data", "data.json", "--workers", "1"];
+  const { code, stdout } = await startNode(args, folder).ended;
+  const [before, failed, after] = parseLines(stdout);
+  expect([code, failed.line, failed.error.code]).toEqual([2, 2, "worker-failed"]);
+  for (const result of [before, after]) expectSampleSolved(result, 9);
+});
+
+test.each(["solve", "batch"])("%s warns once of a comment that has the table's shape", async (command) => {
+  const folder = folderWith({ "a.nlsdp": "variable t\nminimize t\nt >= sum(A(:))", "A.csv": "1,2\n#3,4\n5,6\n" });
+  const { stdout, stderr } = await nlsdp(`${command} a.nlsdp --data A=A.csv -q`, folder);
+  expect(stdout).toMatch(/objective\W+(14|13\.9999)/);
+  expect(stderr).toMatch(/^nlsdp: warning: A.csv: line 2: .*comment.*\n$/);
 });

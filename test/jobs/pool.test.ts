@@ -1,8 +1,10 @@
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
+import { once } from "node:events";
 import { Model, NlsdpError, parameter, variable } from "nlsdp";
 import { createPool } from "nlsdp/pool";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import { startNode } from "../support/command";
-import { expectSampleSolved, modelJob, sdpJob, slowJob } from "../support/jobs";
+import { expectSampleSolved, greedyJob, modelJob, SMALL_HEAP, sdpJob, slowJob } from "../support/jobs";
 import { DENSE_SAMPLE, SPARSE_SAMPLE } from "../support/sdpa-sample";
 
 const pool = createPool({ workers: 1 });
@@ -70,20 +72,50 @@ test("cancels a running job and a waiting one, and no other", async () => {
   await expect(pool.run(sdpJob(), { signal: running.signal })).rejects.toMatchObject({ name: "AbortError" });
 });
 
-test("replaces a worker that dies, busy or idle", async () => {
+test("replaces a thread that dies", async () => {
   const threads = [];
   const note = (thread) => threads.push(thread);
   process.on("worker", note);
   onTestFinished(() => void process.off("worker", note));
   const own = createPool({ workers: 1 });
-  const { outcome } = await startSlowJob(own);
-  const next = own.run(sdpJob());
+  expectSampleSolved(await own.run(sdpJob()));
   await threads[0].terminate();
-  expect((await outcome).code).toBe("worker-failed");
-  expectSampleSolved(await next);
-  await threads[1].terminate();
   expectSampleSolved(await own.run(sdpJob()));
   await own.close();
+});
+
+test("replaces a process that dies, busy or idle", async () => {
+  const children = [];
+  const note = (message) => children.push(message.process);
+  subscribe("child_process", note);
+  onTestFinished(() => void unsubscribe("child_process", note));
+  const own = createPool({ workers: 1 });
+  const { outcome } = await startSlowJob(own);
+  const next = own.run(modelJob());
+  children[0].kill("SIGKILL");
+  expect((await outcome).code).toBe("worker-failed");
+  expectSampleSolved(await next);
+  children[1].ref();
+  children[1].kill("SIGKILL");
+  await once(children[1], "exit");
+  expectSampleSolved(await own.run(modelJob()));
+  await own.close();
+});
+
+test("a job that exhausts memory fails alone", async () => {
+  const program = `const pool = require("nlsdp/pool").createPool({ workers: 2 });
+    const jobs = ${JSON.stringify([greedyJob(), modelJob(), sdpJob(), modelJob()])};
+    const ends = jobs.map((job) => pool.run(job).then(({ status }) => status, ({ code }) => code));
+    Promise.all(ends).then((all) => console.log(all.join()));`;
+  const { ended } = startNode([SMALL_HEAP, "-e", program]);
+  expect(await ended).toMatchObject({ code: 0, stdout: "worker-failed,optimal,optimal,optimal\n" });
+});
+
+test("a busy worker ends with a parent that is killed", async () => {
+  const program = `const onIteration = () => process.kill(process.pid, "SIGKILL");
+    require("nlsdp/pool").createPool().run(${JSON.stringify(slowJob(300))}, { onIteration });`;
+  // The worker shares the parent's output, which closes only when both have ended.
+  expect(await startNode(["-e", program]).ended).toMatchObject({ code: null, stdout: "" });
 });
 
 test("streams in order, a bounded way ahead, and stops reading when the loop is left", async () => {
@@ -135,7 +167,7 @@ test.each([
 ])("keeps a %s process alive while it is busy, and no longer", async (type, load) => {
   const program = `${load}
     const [pool, { signal }] = [createPool({ workers: 2 }), new AbortController()];
-    const round = () => Promise.all(Array.from({ length: 20 }, () => pool.run(${JSON.stringify(sdpJob())}, { signal })));
+    const round = () => Promise.all(Array.from({ length: 20 }, (_, k) => pool.run(${JSON.stringify([sdpJob(), modelJob()])}[k % 2], { signal })));
     round().then(() => setTimeout(() => round().then((results) => console.log(results[19].status))));`;
   const { ended } = startNode([`--input-type=${type}`, "-e", program]);
   expect(await ended).toEqual({ code: 0, stdout: "optimal\n", stderr: "" });

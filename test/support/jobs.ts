@@ -26,3 +26,7 @@ export const slowJob = (timeLimit = 3600) => ({
   model: "variable x(2)\nstart x = [2; 2]\nminimize x(1)^4 + 4*sin(x(2))\n[x(1)*x(2), 1; 1, 3] >> 0\n-9 <= x <= 9\n",
   options: { starts: 1e9, timeLimit },
 });
+
+/** Under `SMALL_HEAP`, this job makes V8 abort its process: it asks for one large array. */
+export const greedyJob = () => ({ model: "variable t\nminimize sum(repmat(t, 1.6e7, 1))" });
+export const SMALL_HEAP = "--max-old-space-size=64";

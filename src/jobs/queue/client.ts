@@ -12,7 +12,7 @@ import type { Job, JobResult } from "../types";
 import { type Connection, connect, QUEUE_RULES, settlesWithin } from "./connect";
 import type { Queue, QueueOptions, WaitOptions } from "./types";
 
-/** For a thread that dies, as from lack of memory. Bad input is never tried again. */
+/** For a pool's worker that dies, as from lack of memory. Bad input is never tried again. */
 const ATTEMPTS = 3;
 /** Redis keeps only the latest events, so a client that fell behind must also look for itself now and then. */
 const LOOK_AGAIN_MILLISECONDS = 30_000;
@@ -78,11 +78,17 @@ class Client implements Queue {
     const { signal } = checkOptions(options, { signal: SIGNAL_RULE });
     signal?.throwIfAborted();
     const [key, stored] = [randomUUID(), toStoredJob(job)];
+    let storing: Promise<unknown> = Promise.resolve();
     // The job is out of the queue before the caller hears of its end, if Redis answers.
-    const discard = (): Promise<boolean> => settlesWithin(PATIENCE_MILLISECONDS, this.remove(key));
+    const discard = (): Promise<boolean> =>
+      settlesWithin(
+        PATIENCE_MILLISECONDS,
+        storing.then(() => this.remove(key)),
+      );
     try {
       for (;;) {
-        await unlessAborted(this.store(key, stored), signal);
+        storing = this.store(key, stored);
+        await unlessAborted(storing, signal);
         const { signal: reconnected } = this.reconnected;
         const ended = await this.ending(key, signal);
         if (ended) await discard();
@@ -108,6 +114,8 @@ class Client implements Queue {
 
   async remove(key: string): Promise<boolean> {
     this.checkKey(key);
+    // BullMQ reports success for a job that is not there.
+    if ((await this.send(() => this.redis.type(this.queue.toKey(key)))) !== "hash") return false;
     await this.send(() => this.redis.eval(DELETE_RESULT_EVENT, 2, this.queue.toKey(key), this.queue.keys.events, key));
     return (await this.send(() => this.queue.remove(key))) === 1;
   }

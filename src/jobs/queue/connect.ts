@@ -66,6 +66,21 @@ function readUrl(text = ""): URL {
   throw new NlsdpError("invalid-option", `The option redis must be a URL of the form redis://host:port.${escapes}`);
 }
 
+/** The options of a query that say where to connect, and as whom. */
+const ADDRESS_OPTIONS = ["db", "family", "port", "path", "tls", "username", "password", "connectionName"];
+
+/** ioredis would take any other option as a string, and put it in the place of a setting that the queue depends on. */
+function withoutTuning(url: URL): URL {
+  if (url.searchParams.get("keyPrefix")) {
+    throw new NlsdpError(
+      "invalid-option",
+      "The URL has a keyPrefix, which BullMQ does not allow. Give the queue a name instead.",
+    );
+  }
+  url.search = `${new URLSearchParams([...url.searchParams].filter(([key]) => ADDRESS_OPTIONS.includes(key)))}`;
+  return url;
+}
+
 /** Node names the server to a TLS proxy only if it is told to. */
 const tlsOf = ({ protocol, hostname }: URL): RedisOptions =>
   protocol === "rediss:" ? { tls: isIP(hostname.replace(/^\[|\]$/g, "")) ? {} : { servername: hostname } } : {};
@@ -73,7 +88,7 @@ const tlsOf = ({ protocol, hostname }: URL): RedisOptions =>
 /** Checks the options, loads BullMQ, and tries the server once: BullMQ itself would retry a wrong address for ever. */
 export async function connect<Shape extends QueueOptions>(options: Shape, rules: Rules<Shape>): Promise<Connection> {
   const { redis: given, name = "nlsdp" } = checkOptions(options, rules);
-  const url = readUrl(given);
+  const url = withoutTuning(readUrl(given));
   const [bullmq, Client] = await loadPeers();
   const open = (settings: RedisOptions): Redis => new Client(url.href, { ...tlsOf(url), ...settings } as object);
   const timeouts = { connectTimeout: CONNECT_MILLISECONDS, commandTimeout: CONNECT_MILLISECONDS, disconnectTimeout: 0 };

@@ -22,7 +22,7 @@ export interface Queue {
   add(job: Job): Promise<string>;
   /** Waits for the result of a job that any client added. A bad job rejects with its `NlsdpError`. */
   result(key: string, options?: WaitOptions): Promise<JobResult>;
-  /** Removes a job and its result. False if a worker has it. */
+  /** Removes a job and its result. False if a worker has it, or if there is no such job. */
   remove(key: string): Promise<boolean>;
   /** Disconnects. Calls that still wait reject, and their jobs stay in the queue. */
   close(): Promise<void>;

@@ -23,7 +23,7 @@ const MOST_PROCESSES_LOST = 3;
 const SILENCE_MILLISECONDS = 5000;
 const PING_MILLISECONDS = 500;
 
-/** Solves the jobs of a queue, in threads, so that this one stays free to renew BullMQ's locks. */
+/** Solves the jobs of a queue, in a pool, so that this thread stays free to renew BullMQ's locks. */
 export async function startWorker(options: QueueWorkerOptions): Promise<QueueWorker> {
   const { bullmq, name, redis } = await connect(options, QUEUE_WORKER_RULES);
   const { workers = availableParallelism(), lockSeconds = DEFAULT_LOCK_SECONDS, log } = options;

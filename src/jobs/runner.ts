@@ -5,10 +5,11 @@ import { fromErrorData, type Outcome } from "./outcome";
 /** What differs between Node and a browser. */
 export interface Platform {
   cores: number;
+  canIsolate?: boolean;
   /** What to try when a worker dies. */
   advice: string;
-  /** A workerpool of the given options, whose workers solve jobs. */
-  start(options: { maxWorkers: number; workerTerminateTimeout: number }): Workerpool;
+  /** A workerpool of the given options, whose workers solve jobs. An isolated one can abort, and end nothing else. */
+  start(options: { maxWorkers: number; workerTerminateTimeout: number }, isIsolated: boolean): Workerpool;
 }
 
 /** A call of a method of the worker, which returns an {@link Outcome}. */
@@ -16,30 +17,43 @@ export interface Call {
   method: string;
   args: unknown[];
   onEvent?: (event: never) => void;
+  /** It may ask for any amount of memory. */
+  needsIsolation: boolean;
 }
 
-/** The part of workerpool's state that it has no method for. Only Node's workers have `ref` and `unref`. */
+/** A thread or a child process of Node. A browser's worker has none of these. */
+interface Handle {
+  ref?(): void;
+  unref?(): void;
+  kill?(signal: string): void;
+  channel?: Handle | null;
+}
+
+/** The part of workerpool's state that it has no method for. */
 interface Internals {
-  workers: { terminated: boolean; worker: { ref?(): void; unref?(): void } | null }[];
+  workers: { terminated: boolean; worker: Handle | null }[];
 }
 
 /**
  * One worker, started on first use and again after its death. Each has a workerpool to itself, since a shared one stops
  * handing out its queue when a worker dies, and cannot let an idle process exit.
  */
-export class Thread {
+export class Runner {
   private pool: Workerpool | undefined;
 
-  constructor(private readonly platform: Platform) {}
+  constructor(
+    private readonly platform: Platform,
+    private readonly isIsolated: boolean,
+  ) {}
 
   async call({ method, args, onEvent }: Call): Promise<unknown> {
     let outcome: Outcome<unknown>;
     try {
       if (!this.pool || !this.handler || this.handler.terminated) {
         // A solve never yields, so there is no use in waiting for a worker to end by itself.
-        this.pool = this.platform.start({ maxWorkers: 1, workerTerminateTimeout: 1 });
+        this.pool = this.platform.start({ maxWorkers: 1, workerTerminateTimeout: 1 }, this.isIsolated);
       }
-      this.handler?.worker?.ref?.();
+      this.keepAlive("ref");
       outcome = await this.pool.exec(method, args, { on: (event) => onEvent?.(event as never) });
     } catch (error) {
       const cause = String(error instanceof Error ? error.message : error).split("\n", 1)[0];
@@ -54,16 +68,25 @@ export class Thread {
 
   /** Lets the process exit, until the next call. */
   rest(): void {
-    this.handler?.worker?.unref?.();
+    this.keepAlive("unref");
   }
 
   /** Ends the worker at once, and with it a running call. */
   async stop(): Promise<void> {
     const { pool, handler } = this;
+    this.keepAlive("ref");
     this.pool = undefined;
     if (!handler || handler.terminated) return;
-    handler.worker?.ref?.();
-    await pool?.terminate(true);
+    const ended = pool?.terminate(true);
+    // workerpool sends SIGTERM, which our processes ignore.
+    handler.worker?.kill?.("SIGKILL");
+    await ended;
+  }
+
+  private keepAlive(method: "ref" | "unref"): void {
+    const worker = this.handler?.worker;
+    worker?.[method]?.();
+    worker?.channel?.[method]?.();
   }
 
   private get handler(): Internals["workers"][number] | undefined {
