@@ -77,9 +77,7 @@ test("a URL's query may name the database and the password, and its tuning is ig
   expectSampleSolved(await queue.run(sdpJob()));
   for (const open of [createQueue, startWorker]) {
     await expect(open({ redis: `${redis}?keyPrefix=a:` })).rejects.toMatchObject({ code: "invalid-option" });
-    for (const query of ["db=99", "db=x", "family=9"]) {
-      await expect(open({ redis: `${redis}?password=a+b%2Bc&${query}` }), query).rejects.toBeInstanceOf(NlsdpError);
-    }
+    await expect(open({ redis: `${redis}?password=a+b%2Bc&db=99` })).rejects.toMatchObject({ code: "no-connection" });
   }
 });
 

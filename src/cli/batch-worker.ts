@@ -1,4 +1,4 @@
-// What the processes of `nlsdp batch` run. The command stays free for the progress bar and for reading ahead.
+// What the workers of `nlsdp batch` run. The command stays free for the progress bar and for reading ahead.
 import workerpool from "workerpool";
 import { followParent } from "../jobs/follow-parent";
 import { type BatchItem, batchSolver, type Settings } from "./tasks";

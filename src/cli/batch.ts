@@ -14,6 +14,7 @@ import type { BatchItem, Settings } from "./tasks";
 
 const CLEAR_LINE = "\r\x1b[K";
 const SAVE_CURSOR = "\x1b7";
+const SMALL_LINE_BYTES = 2 ** 20;
 
 interface BatchFlags extends ProblemFlags {
   workers?: number;
@@ -75,12 +76,16 @@ function formatCounts(counts: Map<string, number>): string {
   return `${total} ${total === 1 ? "job" : "jobs"}${total > 0 ? ": " : ""}${parts.join(", ")}`;
 }
 
-/** Each process is sent the settings once, ahead of its first job. */
+/** A thread answers sooner than a process, and is safe for a job whose memory is bounded, as in the pool. */
+const isSmallSdp = (item: BatchItem): boolean =>
+  "json" in item && item.json.length < SMALL_LINE_BYTES && !/model|sdpa/.test(asText(item.json));
+
+/** Each worker is sent the settings once, ahead of its first job. */
 function platformFor(settings: Settings): Platform {
   const platform = nodePlatform("cli.js", ["--serve-batch"]);
   const start: Platform["start"] = (...args) => {
     const pool = platform.start(...args);
-    // If the process dies, the job that follows reports it.
+    // If the worker dies, the job that follows reports it.
     pool.exec("settings", [settings]).catch(() => pool.terminate(true));
     return pool;
   };
@@ -95,7 +100,12 @@ async function batch(paths: string[], { workers, quiet, ...flags }: BatchFlags):
   const start = async (item: Item): Promise<BatchLine> => {
     try {
       if ("error" in item) throw item.error;
-      return await scheduler.submit({ method: "batch", args: [item], onEvent: printNotice, needsIsolation: true });
+      return await scheduler.submit({
+        method: "batch",
+        args: [item],
+        onEvent: printNotice,
+        needsIsolation: !isSmallSdp(item),
+      });
     } catch (error) {
       return errorLine(error, { file: item.file, line: "line" in item ? item.line : undefined });
     }

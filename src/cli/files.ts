@@ -1,6 +1,7 @@
 import { createReadStream, readFileSync, statSync } from "node:fs";
-import type { Readable } from "node:stream";
+import { pipeline, type Readable } from "node:stream";
 import { getSystemErrorMap } from "node:util";
+import { createGunzip } from "node:zlib";
 import { MAX_TEXT_BYTES, utf16Encoding } from "../core/decode-text";
 import { NlsdpError } from "../core/errors";
 
@@ -38,10 +39,10 @@ export function isPlainFile(path: string): boolean {
 }
 
 async function* readChunks(path: string): AsyncGenerator<Buffer> {
-  const unpack = isPacked(path) && (await import("./gunzip")).gunzip;
   try {
     const file: Readable = path === STANDARD_INPUT ? process.stdin : createReadStream(path);
-    yield* unpack ? unpack(file) : file;
+    // An error of either stream destroys the last, whose reader is told.
+    yield* isPacked(path) ? pipeline(file, createGunzip(), () => {}) : file;
   } catch (error) {
     throw unreadable(path, error);
   }

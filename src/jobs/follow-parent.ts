@@ -1,4 +1,4 @@
-import { Worker } from "node:worker_threads";
+import { isMainThread, Worker } from "node:worker_threads";
 
 /** A solve never yields, so another thread has to notice that the parent has gone. */
 const WATCH = `
@@ -7,6 +7,7 @@ setInterval(() => process.ppid === parent || process.kill(process.pid, "SIGKILL"
 
 /** Makes a worker process end with its parent, and not before: Ctrl-C goes to both, and the parent may finish its jobs. */
 export function followParent(): void {
+  if (!isMainThread) return;
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});
   new Worker(WATCH, { eval: true, workerData: process.ppid }).on("error", () => {}).unref();
 }

@@ -110,6 +110,7 @@ test.each([
   ["part,u,v\n#1,1,2\nbeam,3,4\n", [[3, 4]], /^line 2: /],
   ["a,1,2\n% of all,3,4\n", [[1, 2]], /^line 2: /],
   ["####\n1\n2\n", [1, 2], /^line 1: /],
+  ["a,1\nb,2\nTotal,3\n", [1, 2, 3], /^line 3: "Total" is read as a row/],
   ["name,2020\nnorth,1\n", [2020, 1], /^line 1: .*years/],
   ["1990,2005,2020\n1,2,3\n", [[1990, 2005, 2020], [1, 2, 3]], /^line 1: .*years/],
   ["####\n# loads\n####\n1\n2\n", [1, 2]],

@@ -29,7 +29,8 @@ export function checkComments({ commented, separator }: Sheet, body: Body, warn:
     }
     const hasShape = isRow(cells, Math.max(first, 1));
     const [start = "", ...rest] = cells;
-    if (isErrorValue(start) && (hasShape || rest.every(isMissing) || (separator !== " " && rest.some(isNumber)))) {
+    const hasOnlyGaps = cells.length >= end && rest.every(isMissing);
+    if (isErrorValue(start) && (hasShape || hasOnlyGaps || (separator !== " " && rest.some(isNumber)))) {
       throw notANumberAt(start, line, 1);
     }
     if (hasShape || isRow(cellsOf(text.replace(MARK, "")), first)) lines.push(line);

@@ -59,6 +59,16 @@ export function checkNoYears({ rows, first, end, header }: Body, warn: (warning:
   if (isEven || !isNamed) warn(`line ${line}: ${cause}`);
 }
 
+/** A spreadsheet's last row may hold the sums of the others. */
+export function warnOfTotals({ rows, first }: Body, warn: (warning: string) => void): void {
+  const { cells, line } = rows[rows.length - 1];
+  const label = cells
+    .slice(0, first)
+    .find((cell) => /^((grand )?totals?|totale|sum|summe|somme|suma|gesamt):?$/i.test(cell));
+  if (label && rows.length > 1)
+    warn(`line ${line}: "${label}" is read as a row of the matrix. If it is none, delete it.`);
+}
+
 export function findBody(all: Row[]): Body {
   const start = all.findIndex((row) => !isHeading(row));
   if (start < 0) throw errorAt(all[all.length - 1].line, "the file ends, and no row has a number.");

@@ -5,7 +5,7 @@ import { checkOptions, choiceRule } from "../../core/options";
 import { type Entries, type MatrixData, simplest } from "../data";
 import { errorAt, notANumberAt, numberIn, readSheet } from "./cells";
 import { checkComments } from "./comments";
-import { type Body, checkNoYears, findBody } from "./labels";
+import { type Body, checkNoYears, findBody, warnOfTotals } from "./labels";
 
 export interface TableOptions {
   /** The decimal mark, for a file that leaves it in doubt. The other mark may then group thousands. */
@@ -85,6 +85,7 @@ export function parseTable(
   const body = findBody(rows);
   checkComments(sheet, body, warn);
   checkNoYears(body, warn);
+  warnOfTotals(body, warn);
   if (separator === "," && !decimal) checkNotOneColumn(body);
   const mark = decimal ?? decimalMarkOf(body, separator);
   const [otherMark, groups] = mark === "point" ? [",", /[,'’\s]/g] : [".", /[.'’\s]/g];
