@@ -1,6 +1,5 @@
 // The kernel's part of path following: all blocks in one call, and the Newton system of assembly/barrier/newton.ts.
-import type { KernelBlock } from "./cone";
-import { coneSizes, copyInShapes } from "./cone";
+import { coneSizes, copyInShapes, type KernelBlock } from "./cone";
 import type { Kernel, Pointer } from "./kernel";
 import { type KktPattern, KktSystem } from "./kkt";
 import { countRows } from "./rows";

@@ -1,8 +1,7 @@
 // The Newton system (H + B + diag(shifts))·x + Aᵀy = r, A·x = e, with the Schur complement B = [⟨Gᵢ, M·Gⱼ·S⁻¹⟩].
 import type { Coefficients } from "../core/coefficients";
 import { NlsdpError } from "../core/errors";
-import type { KernelBlock } from "./cone";
-import { type ConeSizes, coneSizes, copyInShapes } from "./cone";
+import { type ConeSizes, coneSizes, copyInShapes, type KernelBlock } from "./cone";
 import type { Kernel, Pointer } from "./kernel";
 import { copyInRows, type Rows, renewRows } from "./rows";
 

@@ -1,7 +1,6 @@
 import type { Block } from "../cones/cone";
 import { gridOf } from "../cones/grid";
-import type { Coefficients } from "../core/coefficients";
-import { addAdjoint, addCombination } from "../core/coefficients";
+import { addAdjoint, addCombination, type Coefficients } from "../core/coefficients";
 import { addSymmetricProduct, addTransposedProduct, type SparseRows, type SparseSystem } from "../core/sparse";
 import { dot } from "../core/vectors";
 

@@ -1,6 +1,5 @@
 // The attempts on a valid, convex conic program. Each is a chain of reductions, the method, the way back and the verdict.
-import type { Budget } from "../../core/budget";
-import { isInterruption } from "../../core/budget";
+import { type Budget, isInterruption } from "../../core/budget";
 import { asCoefficients, asRows } from "../../core/coefficients";
 import type { SdpOptions } from "../../core/options";
 import { pruned } from "../../core/sparse-algebra";
@@ -12,8 +11,7 @@ import { presolve } from "../../reduce/conic/presolve";
 import { equalitiesAlone } from "../../reduce/conic/relaxation";
 import { shapeOf } from "../../reduce/conic/work";
 import { withConicMargin } from "../../reduce/margin";
-import type { ConicChain } from "../../reduce/reduction";
-import { Chain } from "../../reduce/reduction";
+import { Chain, type ConicChain } from "../../reduce/reduction";
 import { Search } from "../search";
 import { judge, OPTIMAL_ERROR, type Verdict } from "../verdict/conic/verdict";
 import { attempt, type ConicPlan } from "./attempt";

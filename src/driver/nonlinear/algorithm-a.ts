@@ -1,8 +1,7 @@
 import { allHold } from "../../cones/blocks";
 import { untilOutOfTime } from "../../core/budget";
 import { checkQsdpFits } from "../../kernel/qsdp";
-import type { Context } from "../../methods/method";
-import { toOutcome } from "../../methods/method";
+import { type Context, toOutcome } from "../../methods/method";
 import { algorithmA } from "../../methods/ssdp/algorithm-a";
 import { checkFinite, inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";

@@ -3,8 +3,7 @@ import { readMatrix, readVector, symmetrize } from "../../core/input";
 import type { Options } from "../../core/options";
 import type { Kernel } from "../../kernel/kernel";
 import { isPositiveDefinite } from "../../kernel/linalg";
-import type { Estimate } from "../../program/estimate";
-import { zeroMultipliers } from "../../program/estimate";
+import { type Estimate, zeroMultipliers } from "../../program/estimate";
 import type { Program } from "../../program/program";
 
 export function readWarmStart(kernel: Kernel, program: Program, given: NonNullable<Options["warmStart"]>): Estimate {

@@ -1,6 +1,5 @@
 import { excessOf } from "../../cones/blocks";
-import type { StepReport } from "../../core/budget";
-import { truncatedStep } from "../../core/budget";
+import { type StepReport, truncatedStep } from "../../core/budget";
 import type { Context } from "../../methods/method";
 import { inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";

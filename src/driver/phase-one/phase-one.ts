@@ -1,7 +1,6 @@
 // From any start to one that a method can run from. It never calls f.
 import { allHold, excessOf, partOf } from "../../cones/blocks";
-import type { Method, Outcome } from "../../methods/method";
-import { type Context, solveReduced, toOutcome } from "../../methods/method";
+import { type Context, type Method, type Outcome, solveReduced, toOutcome } from "../../methods/method";
 import { isFiniteArray } from "../../program/differences";
 import type { Estimate } from "../../program/estimate";
 import { inequalitiesAt } from "../../program/feasibility";

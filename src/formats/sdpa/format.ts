@@ -1,8 +1,7 @@
 import { diagonalPosition, flatLength, sideOf } from "../../cones/blocks";
 import type { Block } from "../../cones/cone";
 import { NlsdpError } from "../../core/errors";
-import type { LinearSystem } from "../../core/sparse";
-import { toDense } from "../../core/sparse";
+import { type LinearSystem, toDense } from "../../core/sparse";
 import { checkFits } from "../../kernel/kernel";
 import type { ConicProgram } from "../../program/conic";
 import { readSdpProblem } from "../../program/sdp/read-problem";

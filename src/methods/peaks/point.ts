@@ -1,7 +1,6 @@
 import { excessOf, flatLength } from "../../cones/blocks";
 import { mirrorPositions } from "../../cones/grid";
-import type { Coefficients } from "../../core/coefficients";
-import { addAdjoint } from "../../core/coefficients";
+import { addAdjoint, type Coefficients } from "../../core/coefficients";
 import { addProduct, toDense } from "../../core/sparse";
 import { addScaled, dot } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";

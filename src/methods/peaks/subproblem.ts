@@ -1,6 +1,14 @@
 // The QSDP of one step: the program's own constraints, its bounds and the cuts, all to first order and scaled to 1.
-import type { BlockShape } from "../../cones/blocks";
-import { diagonalPosition, excessOf, factorsOf, flatLength, layOut, partOf, sideOf } from "../../cones/blocks";
+import {
+  type BlockShape,
+  diagonalPosition,
+  excessOf,
+  factorsOf,
+  flatLength,
+  layOut,
+  partOf,
+  sideOf,
+} from "../../cones/blocks";
 import type { Block } from "../../cones/cone";
 import { SEMIDEFINITE } from "../../cones/semidefinite";
 import type { Coefficients } from "../../core/coefficients";

@@ -1,7 +1,6 @@
 import type { Kernel } from "../../kernel/kernel";
 import { cholesky, invert, multiply, solveLinear, symmetricEigen } from "../../kernel/linalg";
-import type { Algebra } from "../graph/algebra";
-import { determinant, plainAlgebra } from "../graph/algebra";
+import { type Algebra, determinant, plainAlgebra } from "../graph/algebra";
 import type { Model } from "../model";
 import type { TapeAlgebra } from "../tape/store";
 import { Compiled } from "./compiled";

@@ -14,11 +14,9 @@ import { toProgram } from "../compile/problems";
 import type { Model } from "../model";
 import { Multipliers } from "./multipliers";
 import { otherStarts } from "./other-starts";
-import type { Form } from "./rewritten";
-import { Rewriting } from "./rewritten";
+import { type Form, Rewriting } from "./rewritten";
 import { brokenConstant, crossedBounds, refutation } from "./violations";
-import type { ModelReduction, WarmStart } from "./written";
-import { asMinimisation } from "./written";
+import { asMinimisation, type ModelReduction, type WarmStart } from "./written";
 
 export type Problem =
   | { conic: ConicProgram }

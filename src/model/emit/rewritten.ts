@@ -1,6 +1,5 @@
 // Between a model as it was written and the one with cones and added variables that stands for it.
-import type { StepReport } from "../../core/budget";
-import { truncatedStep } from "../../core/budget";
+import { type StepReport, truncatedStep } from "../../core/budget";
 import { readVector } from "../../core/input";
 import type { Result } from "../../core/types";
 import type { Kernel } from "../../kernel/kernel";

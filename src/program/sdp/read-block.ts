@@ -1,6 +1,5 @@
 // Reads one block of an SdpProblem, in its dense or its sparse form.
-import type { BlockShape } from "../../cones/blocks";
-import { sideOf } from "../../cones/blocks";
+import { type BlockShape, sideOf } from "../../cones/blocks";
 import type { Block } from "../../cones/cone";
 import { NONNEGATIVE } from "../../cones/nonnegative";
 import { SEMIDEFINITE } from "../../cones/semidefinite";

@@ -2,8 +2,7 @@
 import { rowLength } from "../../core/sparse-algebra";
 import type { Kernel } from "../../kernel/kernel";
 import type { ConicProgram } from "../../program/conic";
-import type { ConicChain } from "../reduction";
-import { Chain } from "../reduction";
+import { Chain, type ConicChain } from "../reduction";
 import { dualise } from "./dual";
 import { restrictToFace } from "./face";
 import { findTwins, type Twins } from "./hermitian";

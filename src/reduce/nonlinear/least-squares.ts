@@ -1,12 +1,10 @@
 // Equalities as an objective: minimise ½‖h/sizes‖² within the other constraints, with f left out.
 import { NONNEGATIVE } from "../../cones/nonnegative";
-import type { SparseRows } from "../../core/sparse";
-import { addProduct, addTransposedProduct, type SparseSystem, toDense } from "../../core/sparse";
+import { addProduct, addTransposedProduct, type SparseRows, type SparseSystem, toDense } from "../../core/sparse";
 import { addScaled, dot } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { multiply } from "../../kernel/linalg";
-import type { Estimate } from "../../program/estimate";
-import { zeroMultipliers } from "../../program/estimate";
+import { type Estimate, zeroMultipliers } from "../../program/estimate";
 import { equalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";
 import type { NonlinearReduction } from "../reduction";

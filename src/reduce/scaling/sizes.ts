@@ -2,8 +2,7 @@
 import { diagonalPosition, sideOf } from "../../cones/blocks";
 import type { Block } from "../../cones/cone";
 import type { Coefficients } from "../../core/coefficients";
-import type { SparseSystem } from "../../core/sparse";
-import { rowCount, type SparseRows } from "../../core/sparse";
+import { rowCount, type SparseRows, type SparseSystem } from "../../core/sparse";
 import { largestMagnitude } from "../../core/vectors";
 import { inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";
