@@ -1,5 +1,5 @@
-// Compiles assembly/ twice, and writes two modules to build/: the SIMD WebAssembly as text to embed, and the scalar
-// build translated to JavaScript. Does nothing when the sources have not changed.
+// Compiles assembly/ twice, and writes to build/ the SIMD WebAssembly as text to embed, the scalar build translated to
+// JavaScript, and the type of their exports. Does nothing when the sources have not changed.
 // With --names, the WebAssembly keeps its functions' names, for a profiler.
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -92,13 +92,14 @@ async function buildSimd() {
 }
 
 async function buildPureJs() {
-  await compile("scalar");
+  await compile("scalar", "--transform", "./scripts/declare-exports.mjs");
   const code = await translateToJs("build/kernel-scalar.wasm");
-  writeModule("kernel-js", code, "export function instantiate(imports: object): unknown;");
+  const declaration = 'export function instantiate(imports: object): import("./kernel-exports").KernelExports;';
+  writeModule("kernel-js", code, declaration);
 }
 
-const inputs = ["assembly", "asconfig.json", "scripts/build-kernel.mjs"];
-const outputs = [WASM, "build/kernel-wasm.js", "build/kernel-js.js"];
+const inputs = ["assembly", "asconfig.json", "scripts/build-kernel.mjs", "scripts/declare-exports.mjs"];
+const outputs = [WASM, "build/kernel-wasm.js", "build/kernel-js.js", "build/kernel-exports.d.ts"];
 
 await unlessFresh({ name: "kernel", inputs, outputs, settings: `${keepNames}` }, () =>
   Promise.all([buildSimd(), buildPureJs()]),

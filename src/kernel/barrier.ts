@@ -4,24 +4,6 @@ import type { Kernel, Pointer } from "./kernel";
 import { type KktPattern, KktSystem } from "./kkt";
 import { countRows } from "./rows";
 
-/** The exports of assembly/barrier/index.ts, and three of assembly/cone/index.ts. */
-// biome-ignore format: one routine a line
-export interface BarrierExports {
-  factorInCone(cone: Pointer, X: Pointer, L: Pointer): number;
-  invertInCone(cone: Pointer, L: Pointer, inverse: Pointer): void;
-  logDeterminant(cone: Pointer, L: Pointer): number;
-  shiftInside(cone: Pointer, S0: Pointer, sizes: Pointer, S: Pointer, L: Pointer): number;
-  newNewton(cone: Pointer, kkt: Pointer, reduced: Pointer): Pointer;
-  assembleNewton(newton: Pointer, level: number): number;
-  factorNewton(newton: Pointer, growths: number): number;
-  solveNewton(newton: Pointer): void;
-  findNewtonStep(newton: Pointer, level: number, share: number, isShifted: boolean): number;
-  newtonStepLength(newton: Pointer, isDual: boolean, fraction: number): number;
-  takeNewtonStep(newton: Pointer, isDual: boolean, fraction: number): number;
-  centre(newton: Pointer, S0: Pointer, sizes: Pointer, x: Pointer, tolerance: number, cutoff: number,
-    maxSteps: number): number;
-}
-
 /** Functions of a block-diagonal matrix. Like a `NewtonSystem`, it lives until the innermost scope of the kernel ends. */
 export class Cone {
   readonly pointer: Pointer;

@@ -1,21 +1,6 @@
 // The algebra of linear systems, on packed row-major arrays. A complex vector alternates real and imaginary parts.
 import { toList } from "../core/vectors";
-import type { Kernel, Pointer } from "./kernel";
-
-/** The exports of assembly/control/index.ts. */
-// biome-ignore format: one routine a line
-export interface ControlExports {
-  balance(n: number, A: Pointer, scales: Pointer): void;
-  hessenberg(n: number, A: Pointer, Z: Pointer, work: Pointer): void;
-  realSchur(n: number, H: Pointer, Z: Pointer, values: Pointer): number;
-  triangularLyapunov(n: number, T: Pointer, X: Pointer, work: Pointer): void;
-  poleVectors(n: number, T: Pointer, re: number, im: number, left: Pointer, right: Pointer): void;
-  gainWorkspace(states: number, inputs: number, outputs: number): number;
-  loadResponse(response: Pointer, states: number, inputs: number, outputs: number, T: Pointer, Bt: Pointer, C: Pointer,
-    Dt: Pointer): void;
-  largestGain(response: Pointer, omega: number, tolerance: number): number;
-  singularVectors(response: Pointer, omega: number, share: number, most: number, out: Pointer): number;
-}
+import type { Kernel } from "./kernel";
 
 /** A = S·Zᵀ·T·Z·S⁻¹, with S = diag(scales), Z orthogonal, and T triangular but for a 2×2 block for each complex pair. */
 export interface SchurFactors {

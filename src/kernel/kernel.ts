@@ -1,7 +1,7 @@
+import type { KernelExports } from "../../build/kernel-exports";
 import { NlsdpError } from "../core/errors";
 import { MAX_KERNEL_BYTES } from "../core/limits";
 import type { Backend } from "../core/types";
-import type { KernelExports } from "./exports";
 
 /** An address in the kernel's memory, in bytes. */
 export type Pointer = number;
@@ -52,11 +52,13 @@ export class Kernel {
   private top: Pointer = 0;
   private depth = 0;
 
+  /** @internal The declarations of the package are made before those of the kernel, and cannot name them. */
   constructor(
     readonly backend: Backend,
     private readonly instantiate: (imports: KernelImports) => KernelExports,
   ) {}
 
+  /** @internal */
   get exports(): KernelExports {
     return this.live().exports;
   }

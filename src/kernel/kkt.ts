@@ -5,15 +5,6 @@ import { type ConeSizes, coneSizes, copyInShapes, type KernelBlock } from "./con
 import type { Kernel, Pointer } from "./kernel";
 import { copyInRows, type Rows, renewRows } from "./rows";
 
-/** The exports of assembly/kkt/index.ts and assembly/cone/index.ts that set a system up. */
-export interface KktExports {
-  newCone(blocks: number, length: number, rows: number, maxOrder: number, shapes: Pointer): Pointer;
-  newRenewableMap(cone: Pointer, n: number, starts: Pointer, positions: Pointer, values: Pointer): Pointer;
-  renewLinearMap(map: Pointer, values: Pointer): void;
-  analyseKkt(kkt: Pointer, map: Pointer, H: Pointer, A: Pointer, isNonlinear: boolean): void;
-  assembleKkt(kkt: Pointer, M: Pointer, inverse: Pointer): void;
-}
-
 const KKT_SOLVERS = ["dense", "sparse", "matrix-variable"] as const;
 export type KktSolver = (typeof KKT_SOLVERS)[number];
 

@@ -1,24 +1,6 @@
 // Dense linear algebra on row-major arrays, which may be longer than their matrices.
 import type { Kernel, Pointer } from "./kernel";
 
-/** A boolean, as compiled code takes and returns it. */
-type Flag = number;
-
-/** The routines of assembly/linalg that TypeScript calls. */
-// biome-ignore format: one routine a line
-export interface LinalgExports {
-  extendBasis(n: number, count: number, Q: Pointer, first: number, threshold: number, T: Pointer): number;
-  gemm(transA: Flag, transB: Flag, m: number, n: number, k: number, alpha: number, A: Pointer, lda: number,
-    B: Pointer, ldb: number, beta: number, C: Pointer, ldc: number): void;
-  cholesky(n: number, A: Pointer, lda: number): Flag;
-  choleskySolve(n: number, columns: number, L: Pointer, ldl: number, B: Pointer, ldb: number): void;
-  lu(n: number, A: Pointer, lda: number, pivots: Pointer): Flag;
-  luSolve(trans: Flag, n: number, columns: number, LU: Pointer, lda: number, pivots: Pointer, B: Pointer,
-    ldb: number): void;
-  eigenWorkspace(n: number): number;
-  symmetricEigen(n: number, A: Pointer, lda: number, values: Pointer, withVectors: Flag, work: Pointer): Flag;
-}
-
 /** out (m×n) = op(A)·op(B), where op(A) is m×k. */
 export function multiply(
   kernel: Kernel,
@@ -35,7 +17,7 @@ export function multiply(
     const a = kernel.copyIn(A, m * k);
     const b = kernel.copyIn(B, k * n);
     const c = kernel.allocate(8 * m * n);
-    kernel.exports.gemm(+transA, +transB, m, n, k, 1, a, transA ? m : k, b, transB ? k : n, 0, c, n);
+    kernel.exports.gemm(transA, transB, m, n, k, 1, a, transA ? m : k, b, transB ? k : n, 0, c, n);
     kernel.copyOut(c, out, m * n);
   });
 }
@@ -48,16 +30,6 @@ export function cholesky(kernel: Kernel, n: number, A: Float64Array, out: Float6
     kernel.copyOut(a, out, n * n);
     for (let i = 0; i < n; i++) for (let j = i + 1; j < n; j++) out[i * n + j] = 0;
     return true;
-  });
-}
-
-/** B (n×columns) ← (L·Lᵀ)⁻¹·B */
-export function choleskySolve(kernel: Kernel, n: number, L: Float64Array, B: Float64Array, columns = 1): void {
-  kernel.scope(() => {
-    const l = kernel.copyIn(L, n * n);
-    const b = kernel.copyIn(B, n * columns);
-    kernel.exports.choleskySolve(n, columns, l, n, b, columns);
-    kernel.copyOut(b, B, n * columns);
   });
 }
 
@@ -78,7 +50,7 @@ export function solveLinear(kernel: Kernel, n: number, A: Float64Array, B: Float
     const b = kernel.copyIn(B, n * columns);
     const pivots = kernel.allocate(4 * n);
     if (!kernel.exports.lu(n, a, n, pivots)) return false;
-    kernel.exports.luSolve(0, n, columns, a, n, pivots, b, columns);
+    kernel.exports.luSolve(false, n, columns, a, n, pivots, b, columns);
     kernel.copyOut(b, B, n * columns);
     return true;
   });
@@ -106,7 +78,7 @@ export function invert(
       logAbsDet += Math.log(Math.abs(pivot));
       f64[inverse / 8 + i * (n + 1)] = 1;
     }
-    exports.luSolve(0, n, n, a, n, pivots, inverse, n);
+    exports.luSolve(false, n, n, a, n, pivots, inverse, n);
     kernel.copyOut(inverse, out, n * n);
     return { sign, logAbsDet };
   });
@@ -115,7 +87,7 @@ export function invert(
 /** Decomposes the matrix at `a`, and returns the address of its eigenvalues, unless it is not finite. */
 function decompose(kernel: Kernel, n: number, a: Pointer, withVectors: boolean): Pointer | undefined {
   const values = kernel.allocate(8 * (n + kernel.exports.eigenWorkspace(n)));
-  return kernel.exports.symmetricEigen(n, a, n, values, +withVectors, values + 8 * n) ? values : undefined;
+  return kernel.exports.symmetricEigen(n, a, n, values, withVectors, values + 8 * n) ? values : undefined;
 }
 
 /** Ascending eigenvalues, from A's lower triangle; row k of `vectors` is eigenvector k. False if A is not finite. */

@@ -5,48 +5,6 @@ import { largeCone, largeSystem, newKkt, solverOf, withCause } from "./kkt";
 import type { Qsdp, QsdpOutcome, QsdpPoint, QsdpProgress, QsdpSettings, SparseQsdp, Units } from "./qsdp-types";
 import { copyInRows } from "./rows";
 
-type Flag = number;
-
-/** The exports of assembly/qsdp/index.ts. */
-export interface QsdpExports {
-  layOutQsdp(
-    header: Pointer,
-    n: number,
-    p: number,
-    blocks: number,
-    length: number,
-    rows: number,
-    maxOrder: number,
-    entries: number,
-  ): void;
-  loadQsdpObjective(workspace: Pointer, c: Pointer, H: Pointer, offset: number): void;
-  loadQsdpConstraints(
-    workspace: Pointer,
-    shapes: Pointer,
-    C: Pointer,
-    starts: Pointer,
-    positions: Pointer,
-    values: Pointer,
-    A: Pointer,
-    b: Pointer,
-  ): void;
-  setQsdpSettings(
-    workspace: Pointer,
-    feasibility: number,
-    absoluteGap: number,
-    relativeGap: number,
-    radius: number,
-    maxIterations: number,
-    start: number,
-    equilibrate: Flag,
-    endInside: Flag,
-    endCentred: Flag,
-    reports: Flag,
-  ): void;
-  findQsdpUnits(workspace: Pointer, report: Pointer): void;
-  solveQsdp(workspace: Pointer, kkt: Pointer, x: Pointer, M: Pointer, lambda: Pointer, report: Pointer): number;
-}
-
 const STARTS = ["warm", "warm-else-near", "near", "far", "damped"];
 const STATUSES = ["optimal", "infeasible", "unbounded", "stalled", "iteration-limit", "stopped"] as const;
 /** Where the kernel writes each figure of its report. */
@@ -178,10 +136,10 @@ export function solveQsdp(kernel: Kernel, problem: SparseQsdp, settings: QsdpSet
       settings.radius ?? 1,
       Math.min(settings.maxIterations, LARGEST_INT),
       STARTS.indexOf(settings.start ?? "near"),
-      Number(settings.equilibrate === true),
-      Number(settings.endInside === true),
-      Number(settings.endCentred === true),
-      Number(onIteration !== undefined),
+      settings.equilibrate === true,
+      settings.endInside === true,
+      settings.endCentred === true,
+      onIteration !== undefined,
     );
     const x = kernel.copyIn(point.x);
     const M = kernel.copyIn(point.M);

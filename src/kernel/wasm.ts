@@ -1,7 +1,7 @@
+import type { KernelExports } from "../../build/kernel-exports";
 import { kernelCode, kernelSection } from "../../build/kernel-wasm.js";
 import { NlsdpError } from "../core/errors";
 import { invalid } from "../core/input";
-import type { KernelExports } from "./exports";
 import { Kernel } from "./kernel";
 
 /** The least module that needs SIMD: the header, and the type of a function that returns a v128. */

@@ -2,7 +2,6 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import {
   cholesky,
-  choleskySolve,
   invert,
   isPositiveDefinite,
   largestEigenvalue,
@@ -41,18 +40,12 @@ describe.each(kernels)("%s", (_, kernel) => {
     fc.assert(property, { seed: 6 });
   });
 
-  test.each(SIZES)("cholesky in place, and choleskySolve, at order %d", (n) => {
+  test.each(SIZES)("cholesky in place, at order %d", (n) => {
     const A = randomPositiveDefinite(n, n);
     const L = roomy(A);
     expect(cholesky(kernel, n, L, L)).toBe(true);
     expectRoomy(L, lowerTriangle(n, L));
     expectClose(product(n, n, n, L, transpose(n, n, L)), A);
-    for (const columns of [1, 5]) {
-      const B = randomMatrix(1, n, columns);
-      const X = roomy(B);
-      choleskySolve(kernel, n, L, X, columns);
-      expectRoomy(X, gaussianSolve(n, A, B, columns));
-    }
   });
 
   test.each(SIZES)("solveLinear and invert at order %d", (n) => {

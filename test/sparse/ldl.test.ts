@@ -27,13 +27,17 @@ function solve(kernel, signs, entries, { firstMultiplier, shift = 0, ...rule } =
     const pivots = ldl.factor(values, settings);
     const x = Float64Array.from(signs, (_, i) => Math.cos(i));
     const misses = x.slice();
-    ldl.solve(x);
+    const solution = kernel.copyIn(x);
+    kernel.exports.solveLdl(ldl.ldl, solution);
+    kernel.copyOut(solution, x);
     for (const [i, j, value] of [...entries, ...signs.map((_, i) => [i, i, shifts[i]])]) {
       misses[i] -= value * x[j];
       if (i !== j) misses[j] -= value * x[i];
     }
     const largest = (v) => v.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
-    return { ...pivots, x, residual: largest(misses) / largest(x), factorEntries: ldl.factorEntries };
+    // The record of the analysis starts with the multiply-adds of one factorisation, and the doubles that it fills.
+    const [, factorEntries] = kernel.copyOut(ldl.analysis, new Float64Array(2));
+    return { ...pivots, x, residual: largest(misses) / largest(x), factorEntries };
   });
 }
 
