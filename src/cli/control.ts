@@ -1,32 +1,17 @@
 import { Command, Option } from "commander";
 import { CONTROL_RULES } from "../control/options";
-import type { ControlOptions, ControlResult } from "../control/types";
+import type { ControlOptions } from "../control/types";
 import { checkOptions } from "../core/options";
 import { readSource } from "./files";
 import { addFlags, limitFlags, numberFlag, startFlags } from "./flags";
 import { inFile, parseObject } from "./json";
 import { exitCodeOf, printResult } from "./output";
 import { runStoppable } from "./stoppable";
-import { type Fact, formatFacts, formatIterations, formatValue, precise } from "./summary";
-import { inCommandTerms } from "./wording";
 
 interface ControlFlags extends ControlOptions {
   options?: string;
   json?: boolean;
   quiet?: boolean;
-}
-
-function formatDesign(result: ControlResult, { objective }: ControlOptions): string {
-  const { status, message, norm, decayRate, K, controller } = result;
-  const facts: Fact[] = [
-    ["status", status],
-    ["", message],
-  ];
-  if (norm !== null) facts.push([objective === "h2" ? "H₂ norm" : "H∞ norm", precise(norm)]);
-  if (decayRate !== null) facts.push(["decay rate", precise(decayRate)]);
-  facts.push(["starts", String(result.starts)], ["iterations", formatIterations(result)]);
-  const matrices = Object.entries(controller ?? (K ? { K } : {})).map(([name, value]) => formatValue(name, value));
-  return [formatFacts(facts), ...matrices].join("\n\n");
 }
 
 async function readOptions(path: string): Promise<ControlOptions> {
@@ -37,10 +22,10 @@ async function readOptions(path: string): Promise<ControlOptions> {
 
 async function control(path: string, { options: file, json, quiet, ...flags }: ControlFlags): Promise<void> {
   const options = { ...(file !== undefined && (await readOptions(file))), ...flags };
-  const result = await runStoppable("control", { source: await readSource(path), options, isVerbose: !quiet });
-  result.message = inCommandTerms(result.message);
-  process.exitCode = exitCodeOf(result.status);
-  await printResult(json ? JSON.stringify(result) : formatDesign(result, options));
+  const design = { source: await readSource(path), options, isVerbose: !quiet, wantsJson: json ?? false };
+  const { status, report } = await runStoppable({ design });
+  process.exitCode = exitCodeOf(status);
+  await printResult(report);
 }
 
 export function controlCommand(): Command {

@@ -1,6 +1,6 @@
 // The work of `nlsdp control` that runs in a thread.
 import { staticOutputFeedback } from "../control/static-output-feedback";
-import type { ControlOptions, ControlProgress, ControlResult, Plant } from "../control/types";
+import type { ControlOptions, ControlProgress, Plant } from "../control/types";
 import { NlsdpError } from "../core/errors";
 import type { Data } from "../formats/data";
 import type { Unread } from "../formats/matlab/array";
@@ -9,7 +9,9 @@ import { kindOf } from "./data";
 import type { Source } from "./files";
 import { inFile, parseObject } from "./json";
 import type { Host } from "./output";
-import { precise } from "./summary";
+import { formatDesign, precise } from "./summary";
+import { inCommandTerms } from "./wording";
+import type { Solved } from "./work";
 
 /** There are thousands of steps a second, so a line comes with each start, and else only this often. */
 const LINE_MILLISECONDS = 500;
@@ -72,12 +74,11 @@ export interface DesignInput {
   source: Source;
   options: ControlOptions;
   isVerbose: boolean;
+  wantsJson: boolean;
 }
 
-export async function prepareDesign(
-  { source, options, isVerbose }: DesignInput,
-  { tell, goesOn }: Host,
-): Promise<() => ControlResult> {
+export async function prepareDesign(input: DesignInput, { tell, goesOn }: Host): Promise<() => Solved> {
+  const { source, options, isVerbose, wantsJson } = input;
   const plant = (await readPlant(source)) as Plant;
   const kernel = await availableKernel((warning) => tell({ warning }));
   const show = isVerbose ? progressTable(tell) : undefined;
@@ -85,5 +86,9 @@ export async function prepareDesign(
     show?.(progress);
     return goesOn();
   }
-  return () => inFile(source.name, () => staticOutputFeedback(kernel, plant, { ...options, onProgress }));
+  return () => {
+    const result = inFile(source.name, () => staticOutputFeedback(kernel, plant, { ...options, onProgress }));
+    result.message = inCommandTerms(result.message);
+    return { status: result.status, report: wantsJson ? JSON.stringify(result) : formatDesign(result, options) };
+  };
 }

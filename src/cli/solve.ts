@@ -42,11 +42,8 @@ async function solve(path: string, { json, quiet, solution: target, ...flags }: 
   const source = await readSource(path);
   const inputs = [source, ...settings.data.flatMap(({ source }) => source ?? [])];
   const mayBeBrief = inputs.reduce((sum, { bytes }) => sum + bytes.length, 0) <= BRIEF_BYTES;
-  const { status, report, solution } = await runStoppable(
-    "solve",
-    { source, settings, wantsSolution: target !== undefined, wantsJson: json ?? false },
-    mayBeBrief,
-  );
+  const input = { source, settings, wantsSolution: target !== undefined, wantsJson: json ?? false };
+  const { status, report, solution } = await runStoppable({ solve: input }, mayBeBrief);
   process.exitCode = exitCodeOf(status);
   if (target !== undefined && solution) writeSolution(target, solution);
   await printResult(report);

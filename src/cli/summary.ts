@@ -1,3 +1,4 @@
+import type { ControlOptions, ControlResult } from "../control/types";
 import type { Attempt, PlainValue } from "../core/types";
 import type { SedumiResult } from "../formats/sedumi/solve";
 import type { JobResult } from "../jobs/types";
@@ -8,7 +9,7 @@ const MOST_COLUMNS = 8;
 const MOST_ITEMS = 6;
 const DIGITS = 7;
 
-export type Fact = [label: string, text: string];
+type Fact = [label: string, text: string];
 
 function short(value: number, digits = DIGITS): string {
   const rounded = Number(value.toPrecision(digits));
@@ -50,7 +51,7 @@ const isColumn = (value: Shown): boolean => Array.isArray(value) && value.every(
 const isMatrix = (rows: Shown[]): boolean =>
   rows.every((row) => isColumn(row) && (row as []).length === (rows[0] as []).length);
 
-export function formatValue(name: string, value: Shown): string {
+function formatValue(name: string, value: Shown): string {
   if (typeof value === "object" && "re" in value) return formatMatrix(name, value.re, value.im);
   if (typeof value === "number" || isColumn(value) || isMatrix(value)) return formatMatrix(name, value as PlainValue);
   const items = value.slice(0, MOST_ITEMS).map((item, k) => formatValue(`${name}{${k + 1}}`, item));
@@ -58,12 +59,12 @@ export function formatValue(name: string, value: Shown): string {
   return items.join("\n\n");
 }
 
-export function formatFacts(facts: Fact[]): string {
+function formatFacts(facts: Fact[]): string {
   const width = Math.max(...facts.map(([label]) => label.length)) + 2;
   return facts.map(([label, text]) => label.padEnd(width) + text).join("\n");
 }
 
-export function formatIterations({ iterations, stages }: Pick<JobResult, "iterations" | "stages">): string {
+function formatIterations({ iterations, stages }: Pick<JobResult, "iterations" | "stages">): string {
   const parts = Object.entries(stages).map(([stage, count]) => `${count} ${stage}`);
   return parts.length > 1 ? `${iterations} (${parts.join(", ")})` : String(iterations);
 }
@@ -99,4 +100,17 @@ export function formatSummary(result: JobResult | SedumiResult): string {
   const values = Object.entries(unknowns) as [string, Shown][];
   const ray = result.ray ? [formatValue("ray", result.ray)] : [];
   return [formatFacts(facts), ...values.map(([name, value]) => formatValue(name, value)), ...ray].join("\n\n");
+}
+
+export function formatDesign(result: ControlResult, { objective }: ControlOptions): string {
+  const { status, message, norm, decayRate, K, controller } = result;
+  const facts: Fact[] = [
+    ["status", status],
+    ["", message],
+  ];
+  if (norm !== null) facts.push([objective === "h2" ? "H₂ norm" : "H∞ norm", precise(norm)]);
+  if (decayRate !== null) facts.push(["decay rate", precise(decayRate)]);
+  facts.push(["starts", String(result.starts)], ["iterations", formatIterations(result)]);
+  const matrices = Object.entries(controller ?? (K ? { K } : {})).map(([name, value]) => formatValue(name, value));
+  return [formatFacts(facts), ...matrices].join("\n\n");
 }

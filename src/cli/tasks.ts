@@ -1,7 +1,6 @@
 // The work of `nlsdp solve` and `nlsdp batch` that runs in a worker: reading a file's text, and solving.
 import { NlsdpError } from "../core/errors";
 import { SDP_RULES } from "../core/options";
-import type { Status } from "../core/types";
 import { formatSolution } from "../formats/sdpa/solution";
 import type { SedumiResult } from "../formats/sedumi/solve";
 import { availableKernel } from "../jobs/available-kernel";
@@ -18,6 +17,7 @@ import type { Host } from "./output";
 import { type Format, jobOfFile } from "./problem-file";
 import { formatSummary } from "./summary";
 import { flagOf, inCommandTerms } from "./wording";
+import type { Solved } from "./work";
 
 /** What the flags say of a problem. */
 export interface Settings extends DataSettings {
@@ -30,14 +30,6 @@ export interface SolveInput {
   settings: Settings;
   wantsSolution: boolean;
   wantsJson: boolean;
-}
-
-/** As text, since a large result would take long to copy from a thread. */
-export interface Solved {
-  status: Status;
-  report: string;
-  /** The text of `--solution`. */
-  solution?: string;
 }
 
 /** What a worker needs for any number of problems. */

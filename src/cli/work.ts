@@ -1,19 +1,20 @@
 // The long tasks of the command. Each loads what it needs, and then runs without a pause.
-import type { ControlResult } from "../control/types";
+import type { Status } from "../core/types";
 import type { DesignInput } from "./design";
 import type { Host } from "./output";
-import type { Solved, SolveInput } from "./tasks";
+import type { SolveInput } from "./tasks";
 
-export interface Tasks {
-  solve: { input: SolveInput; output: Solved };
-  control: { input: DesignInput; output: ControlResult };
+export type Task = { solve: SolveInput } | { design: DesignInput };
+
+/** As text, since a large result would take long to copy from a thread. */
+export interface Solved {
+  status: Status;
+  report: string;
+  /** The text of `--solution`. */
+  solution?: string;
 }
 
-type Preparers = {
-  [Name in keyof Tasks]: (input: Tasks[Name]["input"], host: Host) => Promise<() => Tasks[Name]["output"]>;
-};
-
-export const prepare: Preparers = {
-  solve: async (input, host) => (await import("./tasks")).prepareSolve(input, host),
-  control: async (input, host) => (await import("./design")).prepareDesign(input, host),
-};
+export async function prepare(task: Task, host: Host): Promise<() => Solved> {
+  if ("solve" in task) return (await import("./tasks")).prepareSolve(task.solve, host);
+  return (await import("./design")).prepareDesign(task.design, host);
+}
