@@ -1,6 +1,7 @@
 // The files of `--data`.
 import { decodeText } from "../core/decode-text";
 import { NlsdpError } from "../core/errors";
+import { variableOf } from "../formats/matlab/array";
 import type { TableOptions } from "../formats/table/read-table";
 import type { Source } from "./files";
 import { inFile, parseObject, parseShallow } from "./json";
@@ -47,7 +48,8 @@ function once(read: () => unknown): () => unknown {
 }
 
 async function openMatFile(source: Source, wanted: string | undefined): Promise<[string, Datum][]> {
-  const { openMat, toData, variableOf } = await import("./mat");
+  const { openMat } = await import("../formats/matlab/open");
+  const { toData } = await import("../formats/matlab/read-mat");
   const variables = inFile(source.name, () => openMat(source.bytes));
   const names = [...variables.keys()];
   const datum = (name: string): Datum => ({

@@ -3,7 +3,7 @@ import { staticOutputFeedback } from "../control/static-output-feedback";
 import type { ControlOptions, ControlProgress, Plant } from "../control/types";
 import { NlsdpError } from "../core/errors";
 import type { Data } from "../formats/data";
-import type { Unread } from "../formats/matlab/array";
+import type { Unread, Variables } from "../formats/matlab/array";
 import { availableKernel } from "../jobs/available-kernel";
 import { kindOf } from "./data";
 import type { Source } from "./files";
@@ -53,6 +53,17 @@ function findPlant<Value>(
   );
 }
 
+/** The fields of a variable that is one struct. One that is too large to read is none. */
+function structOf(unread: Unread): Variables | undefined {
+  try {
+    const array = unread();
+    return array.kind === "struct" && array.items.length === 1 ? array.items[0] : undefined;
+  } catch (error) {
+    if ((error as { code?: string }).code === "too-large") return undefined;
+    throw error;
+  }
+}
+
 async function readPlant(source: Source): Promise<object> {
   if (kindOf(source) !== "mat") {
     const fieldsOf = (value: unknown): Map<string, unknown> =>
@@ -60,7 +71,8 @@ async function readPlant(source: Source): Promise<object> {
     const top = fieldsOf(parseObject(source));
     return inFile(source.name, () => Object.fromEntries(findPlant(top, fieldsOf)));
   }
-  const { openMat, structOf, toData } = await import("./mat");
+  const { openMat } = await import("../formats/matlab/open");
+  const { toData } = await import("../formats/matlab/read-mat");
   return inFile(source.name, () => {
     const fields = findPlant(openMat(source.bytes), structOf);
     const read = (name: string): Data => toData((fields.get(name) as Unread)(), name, name !== "Ts");

@@ -2,7 +2,7 @@ import { createReadStream, readFileSync, statSync } from "node:fs";
 import { pipeline, type Readable } from "node:stream";
 import { getSystemErrorMap } from "node:util";
 import { createGunzip } from "node:zlib";
-import { MAX_TEXT_BYTES, utf16Encoding } from "../core/decode-text";
+import { checkLength, utf16Encoding } from "../core/decode-text";
 import { NlsdpError } from "../core/errors";
 
 export const STANDARD_INPUT = "-";
@@ -46,11 +46,6 @@ async function* readChunks(path: string): AsyncGenerator<Buffer> {
   } catch (error) {
     throw unreadable(path, error);
   }
-}
-
-function checkLength(length: number, what: string): void {
-  if (length <= MAX_TEXT_BYTES) return;
-  throw new NlsdpError("too-large", `${what} is too large: the limit is ${MAX_TEXT_BYTES / 2 ** 20} MiB.`);
 }
 
 function readAtOnce(path: string): Uint8Array {

@@ -70,10 +70,13 @@ export function addProblemFlags(command: Command): Command {
 }
 
 /** What `--data` names: a file, or NAME=file. A file that exists may have = in its own name. */
-export function splitData(entry: string): { name?: string; path: string } {
+function splitData(entry: string): { name?: string; path: string } {
   const [, name, path] = (!isPlainFile(entry) && /^([\p{L}_][\p{L}\p{N}_]*)=(.*)$/su.exec(entry)) || [];
   return name ? { name, path } : { path: entry };
 }
+
+export const pathsIn = ({ data = [], warmStart }: ProblemFlags): string[] =>
+  data.map((entry) => splitData(entry).path).concat(warmStart ?? []);
 
 async function readData(entry: string): Promise<DataEntry> {
   const { name, path } = splitData(entry);
@@ -84,10 +87,7 @@ async function readData(entry: string): Promise<DataEntry> {
 /** Reads the files that the flags name. `paths` are the command's other inputs. */
 export async function readSettings(flags: ProblemFlags, paths: string[]): Promise<Settings> {
   const { data = [], decimal, format, warmStart, ...options } = flags;
-  if (
-    [...paths, ...data.map((entry) => splitData(entry).path), warmStart].filter((path) => path === STANDARD_INPUT)
-      .length > 1
-  ) {
+  if ([...paths, ...pathsIn(flags)].filter((path) => path === STANDARD_INPUT).length > 1) {
     throw new NlsdpError("invalid-option", "Only one file can come from standard input.");
   }
   const settings: Settings = { format, decimal, data: [], options };

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { Command } from "commander";
 import { NlsdpError } from "../core/errors";
 import { causeOf, isSameFile, nameOf, readSource } from "./files";
-import { addProblemFlags, type ProblemFlags, readSettings, splitData } from "./flags";
+import { addProblemFlags, type ProblemFlags, pathsIn, readSettings } from "./flags";
 import { EXIT, exitCodeOf, printError, printResult } from "./output";
 import { runStoppable } from "./stoppable";
 
@@ -17,9 +17,9 @@ const BRIEF_BYTES = 8192;
 
 const refusal = (message: string): NlsdpError => new NlsdpError("invalid-option", message);
 
-function checkTarget(target: string, inputs: (string | undefined)[]): void {
+function checkTarget(target: string, inputs: string[]): void {
   if (target === "-") throw refusal("--solution needs a file's name, since standard output has the result.");
-  if (inputs.some((input) => input && isSameFile(input, target))) {
+  if (inputs.some((input) => isSameFile(input, target))) {
     throw refusal(`--solution would overwrite the input ${nameOf(target)}. Choose another name.`);
   }
 }
@@ -36,8 +36,7 @@ function writeSolution(path: string, text: string): void {
 
 async function solve(path: string, { json, quiet, solution: target, ...flags }: SolveFlags): Promise<void> {
   if (/\.(jsonl|ndjson)$/i.test(path)) throw refusal(`${nameOf(path)} holds many jobs. Solve them with nlsdp batch.`);
-  if (target !== undefined)
-    checkTarget(target, [path, flags.warmStart, ...(flags.data ?? []).map((entry) => splitData(entry).path)]);
+  if (target !== undefined) checkTarget(target, [path, ...pathsIn(flags)]);
   const settings = await readSettings({ ...flags, verbose: !quiet }, [path]);
   const source = await readSource(path);
   const inputs = [source, ...settings.data.flatMap(({ source }) => source ?? [])];

@@ -17,10 +17,12 @@ export function utf16Encoding(bytes: Uint8Array): "utf-16le" | "utf-16be" | unde
   return oddOverEven > 0 ? "utf-16le" : "utf-16be";
 }
 
+export function checkLength(length: number, what: string, limit = MAX_TEXT_BYTES): void {
+  if (length > limit) throw new NlsdpError("too-large", `${what} is too large: the limit is ${limit / 2 ** 20} MiB.`);
+}
+
 function decodeBytes(bytes: Uint8Array): string {
-  if (bytes.length > MAX_TEXT_BYTES) {
-    throw new NlsdpError("too-large", `The file is too large: the limit is ${MAX_TEXT_BYTES / 2 ** 20} MiB.`);
-  }
+  checkLength(bytes.length, "The file");
   const utf16 = utf16Encoding(bytes);
   if (utf16) return new TextDecoder(utf16).decode(bytes);
   try {

@@ -1,6 +1,6 @@
 import { NlsdpError } from "./errors";
 import { nearestName } from "./nearest-name";
-import type { LinearSystem } from "./sparse";
+import { fromDense, type SparseSystem } from "./sparse";
 import { largestMagnitude } from "./vectors";
 
 /** Triangles that differ by less than this share of their scale differ by rounding alone. */
@@ -69,7 +69,7 @@ export function readVector(value: unknown, place: string, length?: number): Floa
   return vector;
 }
 
-/** Copies a list of rows of finite numbers into `out`, row by row. */
+/** Copies a list of rows of numbers into `out`, row by row. */
 export function readMatrix(
   value: unknown,
   place: string,
@@ -77,29 +77,31 @@ export function readMatrix(
   columns: number,
   out: Float64Array = new Float64Array(rows * columns),
   offset = 0,
+  mustBeFinite = true,
 ): Float64Array {
   const list = readList(value, place, rows);
   for (let i = 0; i < rows; i++) {
     const given = list[i];
     const row = isList(given) && given.length === columns ? given : readList(given, `${place}[${i}]`, columns);
     for (let j = 0; j < columns; j++) {
-      if (!Number.isFinite(row[j])) throw notANumber(`${place}[${i}][${j}]`, row[j]);
-      out[offset + i * columns + j] = row[j] as number;
+      const entry = row[j];
+      const fits = typeof entry === "number" && (!mustBeFinite || Number.isFinite(entry));
+      if (!fits) throw notANumber(`${place}[${i}][${j}]`, entry);
+      out[offset + i * columns + j] = entry;
     }
   }
   return out;
 }
 
-/** Averages the two triangles of a matrix, and refuses it if they differ by more than rounding. */
-export function symmetrize(flat: Float64Array, offset: number, order: number, place: string): void {
-  let largest = -1;
+/** Averages the two triangles of a matrix, and refuses it if they differ by more than `allowed`: by default, rounding. */
+export function symmetrize(flat: Float64Array, offset: number, order: number, place: string, allowed?: number): void {
   for (let i = 1; i < order; i++) {
     for (let j = 0; j < i; j++) {
       const lower = flat[offset + i * order + j];
       const upper = flat[offset + j * order + i];
       if (lower === upper) continue;
-      if (largest < 0) largest = largestMagnitude(flat, offset, order * order);
-      if (Math.abs(lower - upper) > SYMMETRY_TOLERANCE * largest) {
+      allowed ??= SYMMETRY_TOLERANCE * largestMagnitude(flat, offset, order * order);
+      if (Math.abs(lower - upper) > allowed) {
         const entries = `entry [${j}][${i}] is ${upper}, and entry [${i}][${j}] is ${lower}`;
         throw new NlsdpError("not-symmetric", `${place} must be symmetric, but ${entries}.`);
       }
@@ -109,10 +111,10 @@ export function symmetrize(flat: Float64Array, offset: number, order: number, pl
 }
 
 /** An optional `{ A, b }` with `n` columns; `null` when there are no rows. */
-export function readLinearSystem(value: unknown, place: string, n: number): LinearSystem | null {
+export function readLinearSystem(value: unknown, place: string, n: number): SparseSystem | null {
   if (value === undefined || value === null) return null;
   const fields = readFields(value, place, ["A", "b"]);
   const b = readVector(fields.b, `${place}.b`);
   const A = readMatrix(fields.A, `${place}.A`, b.length, n);
-  return b.length > 0 ? { A, b } : null;
+  return b.length > 0 ? { A: fromDense(A, b.length, n), b } : null;
 }

@@ -6,28 +6,29 @@ export const CANCELLED = 1e-13;
 
 /** Collects a matrix row by row, each by ascending column. Zeros are left out. */
 export class RowBuilder {
-  private readonly starts: Int32Array;
-  private indices: Int32Array;
-  private values: Float64Array;
+  readonly starts: Int32Array;
+  /** The column of each entry. */
+  positions: Int32Array;
+  values: Float64Array;
+  protected count = 0;
   private rows = 0;
-  private count = 0;
 
   constructor(rows: number, capacity = rows) {
     this.starts = new Int32Array(rows + 1);
-    this.indices = new Int32Array(capacity);
+    this.positions = new Int32Array(capacity);
     this.values = new Float64Array(capacity);
   }
 
   add(column: number, value: number): void {
     if (value === 0) return;
     if (this.count === this.values.length) {
-      const { indices, values, count } = this;
-      this.indices = new Int32Array(2 * count + 8);
+      const { positions, values, count } = this;
+      this.positions = new Int32Array(2 * count + 8);
       this.values = new Float64Array(2 * count + 8);
-      this.indices.set(indices);
+      this.positions.set(positions);
       this.values.set(values);
     }
-    this.indices[this.count] = column;
+    this.positions[this.count] = column;
     this.values[this.count++] = value;
   }
 
@@ -41,11 +42,11 @@ export class RowBuilder {
   }
 
   finish(columns: number): SparseRows {
-    const { starts, indices, values, rows, count } = this;
+    const { starts, positions, values, rows, count } = this;
     return {
       columns,
       starts: starts.subarray(0, rows + 1),
-      indices: indices.subarray(0, count),
+      indices: positions.subarray(0, count),
       values: values.subarray(0, count),
     };
   }

@@ -2,12 +2,11 @@ import { NlsdpError } from "../core/errors";
 import { onAbort } from "./abort";
 import { type Call, type Platform, Runner } from "./runner";
 
-/** A call that waits or runs. Waiting ones form a linked list. */
+/** A call that waits or runs. */
 interface Task {
   /** Gone once the task is settled. */
   call?: Call;
   runner?: Runner;
-  next?: Task;
   resolve(value: unknown): void;
   reject(reason: unknown): void;
 }
@@ -20,8 +19,8 @@ export class Scheduler {
   private readonly slots: Slot[] = [];
   private readonly idle: Slot[] = [];
   private readonly unsettled = new Set<Promise<unknown>>();
-  private first: Task | undefined;
-  private last: Task | undefined;
+  /** Each busy slot iterates over this set, and so sees the tasks that are added and none that another has taken. */
+  private readonly waiting = new Set<Task>();
   private closing: Promise<void> | undefined;
 
   constructor(
@@ -62,9 +61,7 @@ export class Scheduler {
   }
 
   private enqueue(task: Task): void {
-    if (this.first && this.last) this.last.next = task;
-    else this.first = task;
-    this.last = task;
+    this.waiting.add(task);
     if (this.idle.length === 0 && this.slots.length < this.size) {
       this.slots.push({ plain: new Runner(this.platform, false), isolated: new Runner(this.platform, true) });
       this.idle.push(this.slots[this.slots.length - 1]);
@@ -74,9 +71,8 @@ export class Scheduler {
   }
 
   private async work(slot: Slot): Promise<void> {
-    for (let task = this.first; task; task = this.first) {
-      this.first = task.next;
-      task.next = undefined;
+    for (const task of this.waiting) {
+      this.waiting.delete(task);
       if (!task.call) continue;
       task.runner = task.call.needsIsolation && this.platform.canIsolate ? slot.isolated : slot.plain;
       try {
@@ -86,7 +82,6 @@ export class Scheduler {
       }
       task.call = task.runner = undefined;
     }
-    this.last = undefined;
     slot.plain.rest();
     slot.isolated.rest();
     this.idle.push(slot);

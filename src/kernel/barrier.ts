@@ -1,5 +1,5 @@
 // The kernel's part of path following: all blocks in one call, and the Newton system of assembly/barrier/newton.ts.
-import { coneSizes, copyInShapes, type KernelBlock } from "./cone";
+import { entriesIn, type KernelBlock, newCone } from "./cone";
 import type { Kernel, Pointer } from "./kernel";
 import { type KktPattern, KktSystem } from "./kkt";
 import { countRows } from "./rows";
@@ -13,9 +13,8 @@ export class Cone {
     readonly kernel: Kernel,
     blocks: readonly KernelBlock[],
   ) {
-    const { blocks: count, length, rows, maxOrder } = coneSizes(blocks);
-    this.length = length;
-    this.pointer = kernel.exports.newCone(count, length, rows, maxOrder, copyInShapes(kernel, blocks));
+    this.length = entriesIn(blocks);
+    this.pointer = newCone(kernel, blocks);
   }
 
   /** Finite only if X ≻ 0. */
@@ -187,13 +186,8 @@ export class NewtonSystem {
     this.write("Z", centring.Z);
     return kernel.scope(() => {
       const [S, sizes, x] = [centring.S, centring.sizes, c].map((array) => kernel.copyIn(array));
-      const outer = kernel.onIteration;
       kernel.onIteration = centring.mayGoOn;
-      try {
-        if (!kernel.exports.centre(this.newton, S, sizes, x, tolerance, cutoff, maxSteps)) return undefined;
-      } finally {
-        kernel.onIteration = outer;
-      }
+      if (!kernel.exports.centre(this.newton, S, sizes, x, tolerance, cutoff, maxSteps)) return undefined;
       return { x: kernel.copyOut(x, new Float64Array(this.n)), Z: this.read("Z", this.length) };
     });
   }

@@ -69,3 +69,9 @@ export function copyInShapes(kernel: Kernel, blocks: readonly KernelBlock[]): Po
   }
   return pointer;
 }
+
+/** Allocates the record `Cone` of assembly/cone/cone.ts. */
+export function newCone(kernel: Kernel, blocks: readonly KernelBlock[]): Pointer {
+  const { blocks: count, length, rows, maxOrder } = coneSizes(blocks);
+  return kernel.exports.newCone(count, length, rows, maxOrder, copyInShapes(kernel, blocks)) >>> 0;
+}

@@ -46,7 +46,7 @@ function withViews(exports: KernelExports): Instance {
  * allocated inside it, so a callback may start another solve, or throw.
  */
 export class Kernel {
-  /** What a running QSDP calls after each iteration. */
+  /** What a compiled loop asks after each iteration, until the innermost scope ends. */
   onIteration: (() => boolean) | undefined;
   private instance: Instance | undefined;
   private top: Pointer = 0;
@@ -75,12 +75,13 @@ export class Kernel {
   /** Runs `action`, then frees what it allocated. A scope round a whole solve keeps a large instance until its end. */
   scope<T>(action: () => T): T {
     this.live();
-    const top = this.top;
+    const { top, onIteration } = this;
     this.depth++;
     try {
       return action();
     } finally {
       this.top = top;
+      this.onIteration = onIteration;
       if (--this.depth === 0 && this.f64.byteLength > MOST_IDLE_BYTES) this.instance = undefined;
     }
   }

@@ -1,7 +1,7 @@
 // The Newton system (H + B + diag(shifts))·x + Aᵀy = r, A·x = e, with the Schur complement B = [⟨Gᵢ, M·Gⱼ·S⁻¹⟩].
 import type { Coefficients } from "../core/coefficients";
 import { NlsdpError } from "../core/errors";
-import { type ConeSizes, coneSizes, copyInShapes, type KernelBlock } from "./cone";
+import { type ConeSizes, type KernelBlock, newCone } from "./cone";
 import type { Kernel, Pointer } from "./kernel";
 import { copyInRows, type Rows, renewRows } from "./rows";
 
@@ -66,21 +66,13 @@ export class KktSystem {
   ) {
     const { exports } = kernel;
     const n = starts.length - 1;
-    const sizes = coneSizes(blocks);
     this.entries = starts[n];
     this.values = kernel.copyIn(values, this.entries);
     this.H = copyInRows(kernel, H, n);
     this.A = copyInRows(kernel, A, n);
-    this.cone =
-      exports.newCone(sizes.blocks, sizes.length, sizes.rows, sizes.maxOrder, copyInShapes(kernel, blocks)) >>> 0;
-    this.map =
-      exports.newRenewableMap(
-        this.cone,
-        n,
-        kernel.copyIn(starts),
-        kernel.copyIn(positions, this.entries),
-        this.values,
-      ) >>> 0;
+    this.cone = newCone(kernel, blocks);
+    const [startsAt, positionsAt] = [kernel.copyIn(starts), kernel.copyIn(positions, this.entries)];
+    this.map = exports.newRenewableMap(this.cone, n, startsAt, positionsAt, this.values) >>> 0;
     this.kkt = newKkt(kernel, solver);
     try {
       exports.analyseKkt(this.kkt, this.map, this.H, this.A, true);

@@ -146,7 +146,6 @@ export function solveQsdp(kernel: Kernel, problem: SparseQsdp, settings: QsdpSet
     const lambda = kernel.copyIn(point.lambda);
     const report = kernel.allocate(8 * REPORT.length);
     const kkt = newKkt(kernel, settings.kkt);
-    const outer = kernel.onIteration;
     kernel.onIteration = onIteration && (() => onIteration(readProgress(kernel, report, point)));
     try {
       const status = STATUSES[exports.solveQsdp(workspace, kkt, x, M, lambda, report)];
@@ -164,8 +163,6 @@ export function solveQsdp(kernel: Kernel, problem: SparseQsdp, settings: QsdpSet
       };
     } catch (error) {
       throw withCause(error, () => largeSystem(solverOf(kernel, kkt), problem.c.length, point.lambda.length));
-    } finally {
-      kernel.onIteration = outer;
     }
   });
 }

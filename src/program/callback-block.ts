@@ -1,7 +1,8 @@
 import { blockLength, sideOf } from "../cones/blocks";
 import type { Cone } from "../cones/cone";
 import { shapeOfValue } from "../cones/values";
-import { invalid, isList, readFields, readList, symmetrize } from "../core/input";
+import { invalid, readFields, readList, readMatrix, symmetrize } from "../core/input";
+import { largestMagnitude } from "../core/vectors";
 import type { CoefficientBuilder } from "./coefficient-builder";
 import { AxisDifferences, type Box, differenceStep } from "./differences";
 import type { ConstraintBlock } from "./program";
@@ -18,22 +19,14 @@ export function readCallback(owner: object, value: unknown, place: string): Call
   return (x) => value.call(owner, x.slice());
 }
 
-/** Copies a list of numbers, which may be NaN or infinite. False if it is anything else. */
-export function copyNumbers(list: unknown, length: number, out: Float64Array, offset: number): boolean {
-  if (!isList(list) || list.length !== length) return false;
+/** Copies a list of numbers, which may be NaN or infinite. */
+export function readNumbers(value: unknown, place: string, length: number, out: Float64Array, offset = 0): void {
+  const list = readList(value, place, length);
   for (let i = 0; i < length; i++) {
     const entry = list[i];
-    if (typeof entry !== "number") return false;
+    if (typeof entry !== "number") throw invalid(`${place}[${i}]`, entry, "a number");
     out[offset + i] = entry;
   }
-  return true;
-}
-
-/** Throws the error that says why `copyNumbers` refused a list. */
-export function refuseNumbers(value: unknown, length: number, place: string): never {
-  const list = readList(value, place, length);
-  const i = Array.from(list).findIndex((entry) => typeof entry !== "number");
-  throw invalid(`${place}[${i}]`, list[i], "a number");
 }
 
 /** One entry of `constraints` or `equalities`: its value and its derivatives, checked at every call. */
@@ -74,15 +67,12 @@ export class CallbackBlock implements ConstraintBlock {
 
   evaluate(x: Float64Array, out: Float64Array, offset = this.offset): void {
     this.read(this.value(x), out, offset, -1);
-    if (this.side > 1) this.average(out, offset, VALUE_ASYMMETRY, -1);
   }
 
   /** Readies `addPartial` for this x. */
   differentiate(x: Float64Array): void {
     if (this.partials) {
-      const given = this.partials(x);
-      const fits = isList(given) && given.length === x.length;
-      this.given = fits ? given : readList(given, `${this.name}.partials(x)`, x.length);
+      this.given = readList(this.partials(x), `${this.name}.partials(x)`, x.length);
       return;
     }
     this.differences ??= new AxisDifferences((at, out) => this.evaluate(at, out, 0), this.entries.length, this.box);
@@ -98,10 +88,7 @@ export class CallbackBlock implements ConstraintBlock {
       if (differences.sample(x, centre, i, step) || differences.sample(x, centre, i, step / 100)) {
         for (let k = 0; k < entries.length; k++) entries[k] = differences.slope(k);
       } else entries.fill(this.box.lower[i] === this.box.upper[i] ? 0 : NaN);
-    } else {
-      this.read(this.given[i], entries, 0, i);
-      if (this.side > 1) this.average(entries, 0, PARTIAL_ASYMMETRY, i);
-    }
+    } else this.read(this.given[i], entries, 0, i);
     for (let p = 0; p < order; p++)
       for (let k = p * side; k <= p * side + (p % side); k++) out.add(offset + k, entries[k]);
   }
@@ -118,34 +105,17 @@ export class CallbackBlock implements ConstraintBlock {
     else if (typeof value === "number" && !Number.isFinite(value))
       out.fill(value, offset, offset + this.entries.length);
     else if (axes === 0) throw invalid(this.place(partial), value, "a number, like the value at x0");
-    else if (axes === 1) {
-      if (!copyNumbers(value, order, out, offset)) refuseNumbers(value, order, this.place(partial));
-    } else {
-      const rows = isList(value) && value.length === order ? value : readList(value, this.place(partial), order);
-      for (let p = 0; p < order; p++) {
-        if (copyNumbers(rows[p], order, out, offset + p * order)) continue;
-        refuseNumbers(rows[p], order, `${this.place(partial)}[${p}]`);
-      }
-    }
+    else if (axes === 1) readNumbers(value, this.place(partial), order, out, offset);
+    else this.readSymmetric(value, out, offset, partial);
   }
 
-  private average(flat: Float64Array, offset: number, tolerance: number, partial: number): void {
+  private readSymmetric(value: unknown, out: Float64Array, offset: number, partial: number): void {
     const { order } = this;
-    let { largest } = this;
-    for (let k = offset; k < offset + order * order; k++) {
-      const size = Math.abs(flat[k]);
-      if (!(size < Infinity)) return;
-      if (size > largest) largest = size;
-    }
-    this.largest = largest;
-    for (let p = 1; p < order; p++) {
-      for (let q = 0; q < p; q++) {
-        const lower = offset + p * order + q;
-        const upper = offset + q * order + p;
-        if (Math.abs(flat[lower] - flat[upper]) > tolerance * largest)
-          symmetrize(flat, offset, order, this.place(partial));
-        flat[lower] = flat[upper] = (flat[lower] + flat[upper]) / 2;
-      }
-    }
+    const place = this.place(partial);
+    readMatrix(value, place, order, order, out, offset, false);
+    const size = largestMagnitude(out, offset, order * order);
+    if (!(size < Infinity)) return;
+    this.largest = Math.max(this.largest, size);
+    symmetrize(out, offset, order, place, (partial < 0 ? VALUE_ASYMMETRY : PARTIAL_ASYMMETRY) * this.largest);
   }
 }

@@ -1,11 +1,11 @@
 import { blockLength, flatLength } from "../cones/blocks";
 import { toPlainValue } from "../cones/values";
-import type { Coefficients } from "../core/coefficients";
+import { asRows, type Coefficients } from "../core/coefficients";
 import { NlsdpError } from "../core/errors";
-import { invalid, readFields, readLinearSystem, readList, readVector, symmetrize } from "../core/input";
-import { fromDense } from "../core/sparse";
+import { invalid, readFields, readLinearSystem, readList, readMatrix, readVector, symmetrize } from "../core/input";
+import { transpose } from "../core/sparse-algebra";
 import { checkFits } from "../kernel/kernel";
-import { CallbackBlock, copyNumbers, readCallback, refuseNumbers } from "./callback-block";
+import { CallbackBlock, readCallback, readNumbers } from "./callback-block";
 import { CoefficientBuilder } from "./coefficient-builder";
 import { type Box, isFiniteArray } from "./differences";
 import { clip } from "./feasibility";
@@ -28,7 +28,7 @@ const FIELDS: (keyof Problem)[] = [
 function readBounds(value: unknown, place: string, n: number, none: number): Float64Array {
   const bounds = new Float64Array(n).fill(none);
   if (value === undefined) return bounds;
-  if (!copyNumbers(value, n, bounds, 0)) refuseNumbers(value, n, place);
+  readNumbers(value, place, n, bounds);
   const i = bounds.findIndex((bound) => !Number.isFinite(bound) && bound !== none);
   if (i >= 0) throw invalid(`${place}[${i}]`, bounds[i], `finite, or ${none} for no bound`);
   return bounds;
@@ -57,7 +57,7 @@ export function readProblem(problem: Problem): { program: Program; x0: Float64Ar
   if (crossed >= 0) throw invalid(`lower[${crossed}]`, lower[crossed], `at most upper[${crossed}], ${upper[crossed]}`);
   const box = { lower, upper };
   clip(box, x0);
-  const linear = readLinearSystem(fields.linearEqualities, "linearEqualities", n);
+  const linearEqualities = readLinearSystem(fields.linearEqualities, "linearEqualities", n);
   const objective = readObjective(problem);
   const gradient = fields.gradient === undefined ? undefined : readGradient(problem);
   const blocks = readBlocks(fields.constraints, "constraints", x0, box);
@@ -70,7 +70,7 @@ export function readProblem(problem: Problem): { program: Program; x0: Float64Ar
   const program: Program = {
     lower,
     upper,
-    linearEqualities: linear && { A: fromDense(linear.A, linear.b.length, n), b: linear.b },
+    linearEqualities,
     blocks,
     equalityBlocks,
     objective,
@@ -83,11 +83,8 @@ export function readProblem(problem: Problem): { program: Program; x0: Float64Ar
       for (const block of equalityBlocks) block.evaluate(x, out);
     },
     equalityJacobian(x, units) {
-      const { starts, positions, values } = differentiate(equalityBlocks, x, units, new CoefficientBuilder(n));
-      const rows = flatLength(equalityBlocks);
-      const J = new Float64Array(rows * n);
-      for (let i = 0; i < n; i++) for (let k = starts[i]; k < starts[i + 1]; k++) J[positions[k] * n + i] = values[k];
-      return fromDense(J, rows, n);
+      const partials = differentiate(equalityBlocks, x, units, new CoefficientBuilder(n));
+      return transpose(asRows(partials, flatLength(equalityBlocks)));
     },
     hessian: fields.hessian === undefined ? undefined : readHessian(problem, blocks, equalityBlocks),
   };
@@ -122,9 +119,8 @@ function readGradient(problem: Problem): Program["gradient"] {
   const gradient = readCallback(problem, problem.gradient, "gradient");
   return (x, out) => {
     const value = gradient(x);
-    if (copyNumbers(value, x.length, out, 0)) return;
-    if (typeof value !== "number" || Number.isFinite(value)) refuseNumbers(value, x.length, "gradient(x)");
-    out.fill(value);
+    if (typeof value === "number" && !Number.isFinite(value)) out.fill(value);
+    else readNumbers(value, "gradient(x)", x.length, out);
   };
 }
 
@@ -135,8 +131,7 @@ function readHessian(problem: Problem, blocks: CallbackBlock[], equalityBlocks: 
     const n = x.length;
     const multipliers = blocks.map((block) => toPlainValue(M, block));
     const equalityMultipliers = equalityBlocks.map((block) => toPlainValue(lambda, block));
-    const rows = readList(hessian.call(problem, x.slice(), multipliers, equalityMultipliers), "hessian(x)", n);
-    for (let i = 0; i < n; i++) if (!copyNumbers(rows[i], n, out, i * n)) refuseNumbers(rows[i], n, `hessian(x)[${i}]`);
+    readMatrix(hessian.call(problem, x.slice(), multipliers, equalityMultipliers), "hessian(x)", n, n, out, 0, false);
     if (isFiniteArray(out)) symmetrize(out, 0, n, "hessian(x)");
   };
 }

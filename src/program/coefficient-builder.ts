@@ -1,28 +1,14 @@
 import type { Coefficients } from "../core/coefficients";
+import { RowBuilder } from "../core/sparse-algebra";
 
 /** Collects a Jacobian variable by variable, in arrays that it keeps for the next one. */
-export class CoefficientBuilder implements Coefficients {
-  readonly starts: Int32Array;
-  positions: Int32Array;
-  values: Float64Array;
-  count = 0;
-
+export class CoefficientBuilder extends RowBuilder implements Coefficients {
   constructor(variables: number, capacity = 8 * variables) {
-    this.starts = new Int32Array(variables + 1);
-    this.positions = new Int32Array(capacity);
-    this.values = new Float64Array(capacity);
+    super(variables, capacity);
   }
 
   clear(): void {
     this.count = 0;
-  }
-
-  /** Zeros are left out. */
-  add(position: number, value: number): void {
-    if (value === 0) return;
-    if (this.count === this.values.length) this.grow();
-    this.positions[this.count] = position;
-    this.values[this.count++] = value;
   }
 
   /** Adds the entries of variable i of another Jacobian. */
@@ -32,13 +18,5 @@ export class CoefficientBuilder implements Coefficients {
 
   endVariable(i: number): void {
     this.starts[i + 1] = this.count;
-  }
-
-  private grow(): void {
-    const { positions, values } = this;
-    this.positions = new Int32Array(2 * this.count + 8);
-    this.values = new Float64Array(2 * this.count + 8);
-    this.positions.set(positions);
-    this.values.set(values);
   }
 }

@@ -1,12 +1,6 @@
 import { MAX_ORDER, MAX_SCALARS } from "../../core/limits";
 import { errorOnLine, type Scanner } from "./scanner";
 
-/** What both formats begin with. A negative size is that of a diagonal block. */
-export interface Header {
-  c: number[];
-  sizes: number[];
-}
-
 /** Reads `count` numbers, on any number of lines. A name may follow the last, as in "3 = mDIM"; a number may not. */
 function readList(scanner: Scanner, name: string, count: number, read: (index: number) => number): number[] {
   const list: number[] = [];
@@ -55,7 +49,8 @@ function readSize(scanner: Scanner, block: number): number {
   return size;
 }
 
-export function readHeader(scanner: Scanner): Header {
+/** What both formats begin with. A negative size is that of a diagonal block. */
+export function readHeader(scanner: Scanner): { c: number[]; sizes: number[] } {
   const variables = readCount(scanner, "the number of variables", MAX_ORDER);
   const blocks = readCount(scanner, "the number of blocks", MAX_SCALARS);
   const sizes = readList(scanner, "the block sizes", blocks, (block) => readSize(scanner, block));

@@ -2,6 +2,7 @@ import { decodeText } from "../../core/decode-text";
 import { NlsdpError } from "../../core/errors";
 import { checkOptions, choiceRule } from "../../core/options";
 import type { SdpProblem } from "../../program/sdp/types";
+import { BlockEntries } from "./block-entries";
 import { readHeader } from "./header";
 import { readDense } from "./read-dense";
 import { readSparse } from "./read-sparse";
@@ -33,7 +34,9 @@ export function parseSdpa(input: string | Uint8Array, options?: SdpaOptions): Sd
   const { format } = checkOptions(options, { format: choiceRule("sparse", "dense") });
   const scanner = new Scanner(decodeText(input, "The SDPA file"));
   if (!scanner.next()) throw new NlsdpError("syntax", "The SDPA file is empty, or has only comments.");
-  const header = readHeader(scanner);
+  const { c, sizes } = readHeader(scanner);
+  const blocks = sizes.map((size) => new BlockEntries(size));
   const isDense = format ? format === "dense" : opensAsDense(scanner);
-  return { c: header.c, blocks: (isDense ? readDense : readSparse)(scanner, header) };
+  (isDense ? readDense : readSparse)(scanner, c.length, blocks);
+  return { c, blocks: blocks.map((entries, b) => entries.toBlock(b + 1)) };
 }

@@ -1,6 +1,4 @@
-import type { SparseSdpBlock } from "../../program/sdp/types";
-import { BlockEntries } from "./block-entries";
-import type { Header } from "./header";
+import type { BlockEntries } from "./block-entries";
 import type { Scanner } from "./scanner";
 
 /** Triangles that differ by less than this share of the largest entry so far differ by rounding alone. */
@@ -37,16 +35,15 @@ function readSymmetric(scanner: Scanner, block: BlockEntries, matrix: number, pl
 }
 
 /** The body of a dense file: every entry of F₀, F₁, …, block by block and row by row. */
-export function readDense(scanner: Scanner, { c, sizes }: Header): SparseSdpBlock[] {
-  const blocks = sizes.map((size) => new BlockEntries(size));
-  for (let matrix = 0; matrix <= c.length; matrix++) {
+export function readDense(scanner: Scanner, variables: number, blocks: BlockEntries[]): void {
+  for (let matrix = 0; matrix <= variables; matrix++) {
     blocks.forEach((block, b) => {
       const read = block.diagonal ? readDiagonal : readSymmetric;
       read(scanner, block, matrix, `block ${b + 1} of matrix ${matrix}`);
     });
   }
-  if (!scanner.next()) return blocks.map((entries, b) => entries.toBlock(b + 1));
+  if (!scanner.next()) return;
   scanner.number();
-  const surplus = `matrices 0 to ${c.length} are complete, but the file goes on with ${scanner.word}.`;
+  const surplus = `matrices 0 to ${variables} are complete, but the file goes on with ${scanner.word}.`;
   throw scanner.error(surplus + scanner.decimalCommaHint(), "wrong-size");
 }

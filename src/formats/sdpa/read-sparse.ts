@@ -1,6 +1,4 @@
-import type { SparseSdpBlock } from "../../program/sdp/types";
-import { BlockEntries } from "./block-entries";
-import type { Header } from "./header";
+import type { BlockEntries } from "./block-entries";
 import type { Scanner } from "./scanner";
 
 const ENTRY = "an entry must be five numbers (matrix, block, row, column, value)";
@@ -26,11 +24,10 @@ function readValue(scanner: Scanner): number {
 }
 
 /** The body of a sparse file: an entry on each line, in any order and in either triangle. */
-export function readSparse(scanner: Scanner, { c, sizes }: Header): SparseSdpBlock[] {
-  const blocks = sizes.map((size) => new BlockEntries(size));
+export function readSparse(scanner: Scanner, variables: number, blocks: BlockEntries[]): void {
   while (scanner.next()) {
-    const matrix = readIndex(scanner, "matrix", 0, c.length);
-    const block = readIndex(scanner, "block", 1, sizes.length);
+    const matrix = readIndex(scanner, "matrix", 0, variables);
+    const block = readIndex(scanner, "block", 1, blocks.length);
     const entries = blocks[block - 1];
     const i = readIndex(scanner, "row", 1, entries.order, block);
     const j = readIndex(scanner, "column", 1, entries.order, block);
@@ -40,5 +37,4 @@ export function readSparse(scanner: Scanner, { c, sizes }: Header): SparseSdpBlo
     }
     entries.add(matrix, Math.min(i, j), Math.max(i, j), value, scanner.line);
   }
-  return blocks.map((entries, b) => entries.toBlock(b + 1));
 }

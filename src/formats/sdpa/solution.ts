@@ -14,15 +14,9 @@ export function formatSolution(problem: SdpProblem, { x, ray, multipliers }: Res
   const point = Float64Array.from(ray ?? x);
   const G = ray ? new Float64Array(constant.length) : constant.slice();
   addCombination(G, coefficients, mirrorPositions(blocks), point);
-  const M = new Float64Array(G.length);
-  multipliers.forEach((multiplier, b) => {
-    M.set([multiplier].flat(2), blocks[b].offset);
-  });
+  const Z = G.map((entry) => -entry);
   const writer = new EntryWriter(blocks);
-  writer.addMatrix(
-    1,
-    G.map((entry) => -entry),
-  );
-  writer.addMatrix(2, M);
+  writer.addMatrix(1, Z);
+  writer.addMatrix(2, Float64Array.from(multipliers.flat(2)));
   return `${[point.join(" "), ...writer.lines].join("\n")}\n`;
 }

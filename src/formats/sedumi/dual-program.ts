@@ -5,6 +5,7 @@ import { mirrorPositions } from "../../cones/grid";
 import { NONNEGATIVE } from "../../cones/nonnegative";
 import { SECOND_ORDER } from "../../cones/second-order";
 import { SEMIDEFINITE } from "../../cones/semidefinite";
+import { asRows } from "../../core/coefficients";
 import { Entries } from "../../core/entries";
 import type { Result } from "../../core/types";
 import type { ConicBlock, ConicProgram } from "../../program/conic";
@@ -56,8 +57,6 @@ export function dualProgram({ A, b, c, K }: SedumiProblem): ConicProgram {
       entries.add(i, start + 1, Math.SQRT1_2 * (at === start ? value : -value));
     } else entries.add(i, Math.max(at, mirror[at]), at === mirror[at] ? value : value / 2);
   }
-  const rows = free.toCoefficients();
-  const freeRows = { columns: b.length, starts: rows.starts, indices: rows.positions, values: rows.values };
   return {
     c: b.map((entry) => -entry),
     H: null,
@@ -65,7 +64,7 @@ export function dualProgram({ A, b, c, K }: SedumiProblem): ConicProgram {
     blocks,
     constant,
     coefficients: entries.toCoefficients(),
-    equalities: K.f > 0 ? { A: freeRows, b: c.slice(0, K.f) } : null,
+    equalities: K.f > 0 ? { A: asRows(free.toCoefficients(), b.length), b: c.slice(0, K.f) } : null,
     equalityName: (row) => `the free entry x(${row + 1})`,
   };
 }

@@ -1,4 +1,4 @@
-import { decodeText } from "../../core/decode-text";
+import { checkLength, decodeText } from "../../core/decode-text";
 import { NlsdpError } from "../../core/errors";
 import { describe } from "../../core/input";
 import { checkOptions, choiceRule } from "../../core/options";
@@ -76,9 +76,7 @@ export function parseTable(
   decimal: TableOptions["decimal"],
   warn: (warning: string) => void,
 ): MatrixData {
-  if (input?.length > MAX_TABLE_BYTES) {
-    throw new NlsdpError("too-large", `The table is too large: the limit is ${MAX_TABLE_BYTES / 2 ** 20} MiB.`);
-  }
+  checkLength(input?.length, "The table", MAX_TABLE_BYTES);
   const sheet = readSheet(decodeText(input, "The table"), decimal === "comma");
   const { rows, separator } = sheet;
   if (rows.length === 0) throw new NlsdpError("syntax", "The table is empty, or has only comments.");

@@ -8,6 +8,9 @@ import type { Entries } from "../../core/entries";
 import { invalid, notANumber, readFields, readList } from "../../core/input";
 import type { DenseSdpBlock, SdpBlock, SparseSdpBlock } from "./types";
 
+/** Receives the constants of all blocks, in a flat array, and their coefficients. */
+type Target = { constant: Float64Array; entries: Entries };
+
 const DENSE_FIELDS = ["constant", "coefficients"];
 const SPARSE_FIELDS = ["order", "diagonal", "variables", "rows", "columns", "values"];
 
@@ -26,7 +29,7 @@ export function blockShape(block: unknown, place: string): BlockShape {
   return { cone: diagonal ? NONNEGATIVE : SEMIDEFINITE, order };
 }
 
-function readDense(given: DenseSdpBlock, place: string, block: Block, constant: Float64Array, entries: Entries): void {
+function readDense(given: DenseSdpBlock, place: string, block: Block, { constant, entries }: Target): void {
   const { order, offset } = block;
   const side = sideOf(block);
   const coefficients = readList(given.coefficients, `${place}.coefficients`, entries.variableCount);
@@ -41,13 +44,7 @@ function readDense(given: DenseSdpBlock, place: string, block: Block, constant: 
   readValue(given.constant, `${place}.constant`, block, constant);
 }
 
-function readSparse(
-  given: SparseSdpBlock,
-  place: string,
-  block: Block,
-  constant: Float64Array,
-  entries: Entries,
-): void {
+function readSparse(given: SparseSdpBlock, place: string, block: Block, { constant, entries }: Target): void {
   const { cone, order, offset } = block;
   const { variables, rows, columns, values } = given;
   const { length } = readList(values, `${place}.values`);
@@ -77,14 +74,7 @@ function readSparse(
   }
 }
 
-/** Writes the block's constant into the flat array, and adds its coefficients to `entries`. */
-export function readBlock(
-  given: SdpBlock,
-  place: string,
-  block: Block,
-  constant: Float64Array,
-  entries: Entries,
-): void {
-  if (isSparse(given)) readSparse(given, place, block, constant, entries);
-  else readDense(given, place, block, constant, entries);
+export function readBlock(given: SdpBlock, place: string, block: Block, target: Target): void {
+  if (isSparse(given)) readSparse(given, place, block, target);
+  else readDense(given, place, block, target);
 }

@@ -32,25 +32,21 @@ export function readSdpProblem(problem: SdpProblem, admit?: Admission): ConicPro
   const fields = readFields(problem, "The problem", ["c", "H", "blocks", "linearEqualities"]);
   const n = readList(fields.c, "c").length;
   const given = readList(fields.blocks, "blocks");
-  const shapes = [];
-  for (let j = 0; j < given.length; j++) shapes.push(blockShape(given[j], `blocks[${j}]`));
-  const blocks = layOut(shapes);
+  const blocks = layOut(Array.from(given, (block, j) => blockShape(block, `blocks[${j}]`)));
   admit?.(n, problem.linearEqualities?.b?.length ?? 0, Boolean(problem.H), blocks);
   checkLimits(blocks);
 
   const c = readVector(fields.c, "c");
   const constant = new Float64Array(flatLength(blocks));
   const entries = new Entries(n);
-  for (let j = 0; j < blocks.length; j++) readBlock(problem.blocks[j], `blocks[${j}]`, blocks[j], constant, entries);
-  const H = readHessian(fields.H, n);
-  const system = readLinearSystem(fields.linearEqualities, "linearEqualities", n);
+  for (const [j, block] of blocks.entries()) readBlock(problem.blocks[j], `blocks[${j}]`, block, { constant, entries });
   return {
     c,
-    H,
+    H: readHessian(fields.H, n),
     offset: 0,
     blocks,
     constant,
     coefficients: entries.toCoefficients(),
-    equalities: system && { A: fromDense(system.A, system.b.length, n), b: system.b },
+    equalities: readLinearSystem(fields.linearEqualities, "linearEqualities", n),
   };
 }
