@@ -1,15 +1,19 @@
 // What the workers of `nlsdp batch` run. The command stays free for the progress bar and for reading ahead.
 import workerpool from "workerpool";
 import { followParent } from "../jobs/follow-parent";
-import { type BatchItem, batchSolver, type Settings } from "./tasks";
+import { type BatchItem, type Context, prepareContext, type Settings, solveBatchItem } from "./tasks";
 
 const { worker, workerEmit: tell } = workerpool;
-let solve: ReturnType<typeof batchSolver>;
+let settings: Settings;
+let context: Context | undefined;
 
 followParent();
 worker({
-  settings: (settings: Settings) => {
-    solve = batchSolver(settings, { tell });
+  settings: (given: Settings) => {
+    settings = given;
   },
-  batch: async (item: BatchItem) => ({ value: await solve(item) }),
+  batch: async (item: BatchItem) => {
+    context ??= await prepareContext(settings, { tell });
+    return { value: await solveBatchItem(item, settings, context) };
+  },
 });

@@ -33,7 +33,7 @@ export interface SolveInput {
 }
 
 /** What a worker needs for any number of problems. */
-interface Context {
+export interface Context {
   kernel: Kernel;
   data: Map<string, Datum>;
   watchers: Watchers;
@@ -42,7 +42,7 @@ interface Context {
   checkedText?: string;
 }
 
-async function prepareContext(settings: Settings, { tell }: Pick<Host, "tell">): Promise<Context> {
+export async function prepareContext(settings: Settings, { tell }: Pick<Host, "tell">): Promise<Context> {
   const warn = (warning: string): void => tell({ warning });
   const data = await openData(settings, warn);
   return { data, warn, kernel: await availableKernel(warn), watchers: { print: tell } };
@@ -94,11 +94,8 @@ function supply(job: ModelJob, entries: [string, Datum][], context: Context): vo
   job.data = asRecord(data);
 }
 
-async function prepareSedumi(
-  { name, bytes }: Source,
-  options: JobOptions,
-  context: Context,
-): Promise<() => SedumiResult> {
+async function prepareSedumi(source: Source, options: JobOptions, context: Context): Promise<() => SedumiResult> {
+  const { name, bytes } = source;
   const { solveSedumi } = await import("../formats/sedumi/solve");
   const { kernel, watchers, warn } = context;
   return () => solveSedumi(kernel, bytes, watched(options, watchers), (warning) => warn(`${name}: ${warning}`));
@@ -140,15 +137,7 @@ export async function prepareSolve(input: SolveInput, host: Host): Promise<() =>
 export type BatchItem = { file: string; line: number; json: string | Uint8Array } | { file: string; source: Source };
 
 /** `nlsdp batch`. Its flags fill in what a job does not say, where they apply. */
-export function batchSolver(settings: Settings, host: Pick<Host, "tell">): (item: BatchItem) => Promise<BatchLine> {
-  let context: Context | undefined;
-  return async (item) => {
-    context ??= await prepareContext(settings, host);
-    return solveBatchItem(item, settings, context);
-  };
-}
-
-async function solveBatchItem(item: BatchItem, settings: Settings, context: Context): Promise<BatchLine> {
+export async function solveBatchItem(item: BatchItem, settings: Settings, context: Context): Promise<BatchLine> {
   const { format, options } = settings;
   const line = "line" in item ? item.line : undefined;
   let id: string | undefined;

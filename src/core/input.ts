@@ -4,7 +4,7 @@ import { fromDense, type SparseSystem } from "./sparse";
 import { largestMagnitude } from "./vectors";
 
 /** Triangles that differ by less than this share of their scale differ by rounding alone. */
-const SYMMETRY_TOLERANCE = 1e-9;
+export const SYMMETRY_TOLERANCE = 1e-9;
 const LONGEST_QUOTE = 40;
 
 /** What an array takes for its length. */

@@ -1,11 +1,7 @@
-import { type ErrorCode, type Location, NlsdpError } from "../core/errors";
+import { NlsdpError } from "../core/errors";
 
 /** An {@link NlsdpError} as plain data, to cross between threads or machines. */
-export interface ErrorData {
-  code: ErrorCode;
-  message: string;
-  location?: Location;
-}
+export type ErrorData = Pick<NlsdpError, "code" | "message" | "location">;
 
 export type Outcome<T> = { value: T } | { error: ErrorData };
 

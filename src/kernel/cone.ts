@@ -1,8 +1,10 @@
 // How blocks are told to the kernel. Neighbouring scalars, vectors and blocks of order 1 form one run of scalars there.
 import type { Kernel, Pointer } from "./kernel";
 
-export interface ConeSizes {
-  blocks: number;
+export interface ConeShapes {
+  /** A `BlockShape` of assembly/cone/block.ts for each block: its kind, its order, and a parameter of zero. */
+  shapes: Pointer;
+  count: number;
   /** The entries of a flat array. */
   length: number;
   /** The sum of the blocks' orders. */
@@ -33,45 +35,31 @@ export interface KernelBlock {
 export const entriesIn = (blocks: readonly KernelBlock[]): number =>
   blocks.reduce((sum, { cone, order }) => sum + cone.length(order), 0);
 
-const isScalars = ({ cone, order }: KernelBlock): boolean => order === 1 || cone.side(order) === 1;
-
-export function coneSizes(blocks: readonly KernelBlock[]): ConeSizes {
-  const sizes = { blocks: 0, length: entriesIn(blocks), rows: 0, maxOrder: 0 };
-  let inRun = false;
-  for (const block of blocks) {
-    if (block.order === 0) continue;
-    const isRun = isScalars(block);
-    if (!isRun || !inRun) sizes.blocks++;
-    if (!isRun) sizes.maxOrder = Math.max(sizes.maxOrder, block.cone.side(block.order));
-    inRun = isRun;
-    sizes.rows += block.order;
-  }
-  return sizes;
-}
-
-/** Allocates a `BlockShape` of assembly/cone/block.ts for each block: its kind, its order, and a parameter of zero. */
-export function copyInShapes(kernel: Kernel, blocks: readonly KernelBlock[]): Pointer {
-  const pointer = kernel.allocate(16 * blocks.length);
+export function copyInShapes(kernel: Kernel, blocks: readonly KernelBlock[]): ConeShapes {
+  const shapes = kernel.allocate(16 * blocks.length);
   const { i32, f64 } = kernel;
-  let last = pointer / 4 - 4;
+  const all = { shapes, count: 0, length: entriesIn(blocks), rows: 0, maxOrder: 0 };
+  let last = 0;
   let inRun = false;
-  for (const block of blocks) {
-    if (block.order === 0) continue;
-    const isRun = isScalars(block);
-    if (isRun && inRun) i32[last + 1] += block.order;
+  for (const { cone, order } of blocks) {
+    if (order === 0) continue;
+    const isRun = order === 1 || cone.side(order) === 1;
+    if (isRun && inRun) i32[last + 1] += order;
     else {
-      last += 4;
-      i32[last] = isRun ? KERNEL_CONES.nonnegative : block.cone.id;
-      i32[last + 1] = block.order;
+      last = shapes / 4 + 4 * all.count++;
+      i32[last] = isRun ? KERNEL_CONES.nonnegative : cone.id;
+      i32[last + 1] = order;
       f64[last / 2 + 1] = 0;
     }
+    all.rows += order;
+    if (!isRun) all.maxOrder = Math.max(all.maxOrder, cone.side(order));
     inRun = isRun;
   }
-  return pointer;
+  return all;
 }
 
 /** Allocates the record `Cone` of assembly/cone/cone.ts. */
 export function newCone(kernel: Kernel, blocks: readonly KernelBlock[]): Pointer {
-  const { blocks: count, length, rows, maxOrder } = coneSizes(blocks);
-  return kernel.exports.newCone(count, length, rows, maxOrder, copyInShapes(kernel, blocks)) >>> 0;
+  const { shapes, count, length, rows, maxOrder } = copyInShapes(kernel, blocks);
+  return kernel.exports.newCone(count, length, rows, maxOrder, shapes) >>> 0;
 }

@@ -29,18 +29,6 @@ export function checkFits(bytes: number): void {
   throw new NlsdpError("too-large", `The problem is too large: ${sizes}.`);
 }
 
-/** One instance of the compiled code, and views of its memory. */
-interface Instance {
-  exports: KernelExports;
-  f64: Float64Array;
-  i32: Int32Array;
-}
-
-function withViews(exports: KernelExports): Instance {
-  const { buffer } = exports.memory;
-  return { exports, f64: new Float64Array(buffer), i32: new Int32Array(buffer) };
-}
-
 /**
  * The compiled numerical code and its memory, instantiated on first use. Memory is a stack: `scope` frees what was
  * allocated inside it, so a callback may start another solve, or throw.
@@ -48,7 +36,10 @@ function withViews(exports: KernelExports): Instance {
 export class Kernel {
   /** What a compiled loop asks after each iteration, until the innermost scope ends. */
   onIteration: (() => boolean) | undefined;
-  private instance: Instance | undefined;
+  /** The memory, within a scope. Read these anew after each allocation and callback: growth detaches older views. */
+  f64 = new Float64Array(0);
+  i32 = new Int32Array(0);
+  private instance: KernelExports | undefined;
   private top: Pointer = 0;
   private depth = 0;
 
@@ -60,21 +51,12 @@ export class Kernel {
 
   /** @internal */
   get exports(): KernelExports {
-    return this.live().exports;
-  }
-
-  /** The memory as doubles. Read it anew after each allocation and callback: growth detaches older views. */
-  get f64(): Float64Array {
-    return this.live().f64;
-  }
-
-  get i32(): Int32Array {
-    return this.live().i32;
+    return this.instance ?? this.start();
   }
 
   /** Runs `action`, then frees what it allocated. A scope round a whole solve keeps a large instance until its end. */
   scope<T>(action: () => T): T {
-    this.live();
+    if (!this.instance) this.start();
     const { top, onIteration } = this;
     this.depth++;
     try {
@@ -82,7 +64,7 @@ export class Kernel {
     } finally {
       this.top = top;
       this.onIteration = onIteration;
-      if (--this.depth === 0 && this.f64.byteLength > MOST_IDLE_BYTES) this.instance = undefined;
+      if (--this.depth === 0 && this.f64.byteLength > MOST_IDLE_BYTES) this.use(undefined);
     }
   }
 
@@ -113,27 +95,33 @@ export class Kernel {
     return out;
   }
 
-  private live(): Instance {
-    if (this.instance) return this.instance;
+  private use(instance: KernelExports | undefined): void {
+    const buffer = instance?.memory.buffer ?? new ArrayBuffer(0);
+    this.instance = instance;
+    this.f64 = new Float64Array(buffer);
+    this.i32 = new Int32Array(buffer);
+  }
+
+  private start(): KernelExports {
     const exports = this.instantiate({
       host: { onIteration: () => Number(this.onIteration?.() ?? true), allocate: (bytes) => this.allocate(bytes) },
     });
-    this.instance = withViews(exports);
+    this.use(exports);
     this.top = 0;
     this.allocate(exports.heapBase());
-    return this.instance;
+    return exports;
   }
 
   private grow(bytes: number): void {
     checkFits(bytes);
-    const { exports, f64 } = this.live();
+    const { exports, f64 } = this;
     const target = Math.min(Math.max(bytes, LEAST_GROWTH * f64.byteLength), MAX_KERNEL_BYTES);
     try {
       exports.memory.grow(Math.ceil((target - f64.byteLength) / PAGE_BYTES));
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
     }
-    this.instance = withViews(exports);
+    this.use(exports);
     if (this.f64.byteLength >= bytes) return;
     throw new NlsdpError("too-large", `The problem is too large: this host refused the ${mebibytes(bytes)} it needs.`);
   }

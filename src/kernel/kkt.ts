@@ -1,7 +1,7 @@
 // The Newton system (H + B + diag(shifts))·x + Aᵀy = r, A·x = e, with the Schur complement B = [⟨Gᵢ, M·Gⱼ·S⁻¹⟩].
 import type { Coefficients } from "../core/coefficients";
 import { NlsdpError } from "../core/errors";
-import { type ConeSizes, type KernelBlock, newCone } from "./cone";
+import { type ConeShapes, type KernelBlock, newCone } from "./cone";
 import type { Kernel, Pointer } from "./kernel";
 import { copyInRows, type Rows, renewRows } from "./rows";
 
@@ -22,7 +22,7 @@ export const solverOf = (kernel: Kernel, kkt: Pointer): KktSolver => KKT_SOLVERS
 
 const count = (size: number): string => size.toLocaleString("en");
 
-export function largeCone({ length, maxOrder }: ConeSizes, n: number): string {
+export function largeCone({ length, maxOrder }: ConeShapes, n: number): string {
   if (4 * maxOrder ** 2 > Math.max(length, n))
     return `Its matrix inequality of order ${count(maxOrder)} is stored densely.`;
   return `It has ${count(n)} variables, and its constraints have ${count(length)} entries.`;

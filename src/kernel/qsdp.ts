@@ -1,5 +1,5 @@
 import { toList } from "../core/vectors";
-import { type ConeSizes, coneSizes, copyInShapes } from "./cone";
+import { type ConeShapes, copyInShapes } from "./cone";
 import { checkFits, type Kernel, type Pointer } from "./kernel";
 import { largeCone, largeSystem, newKkt, solverOf, withCause } from "./kkt";
 import type { Qsdp, QsdpOutcome, QsdpPoint, QsdpProgress, QsdpSettings, SparseQsdp, Units } from "./qsdp-types";
@@ -7,28 +7,12 @@ import { copyInRows } from "./rows";
 
 const STARTS = ["warm", "warm-else-near", "near", "far", "damped"];
 const STATUSES = ["optimal", "infeasible", "unbounded", "stalled", "iteration-limit", "stopped"] as const;
-/** Where the kernel writes each figure of its report. */
-const REPORT = {
-  iterations: 0,
-  error: 1,
-  primalError: 2,
-  objective: 3,
-  step: 4,
-  primal: 5,
-  dual: 6,
-  x: 7,
-  d0: 8,
-  d: 9,
-  M: 10,
-  lambda: 11,
-  units: 12,
-  objectiveUnit: 13,
-  length: 14,
-};
+/** Where the parts of the report start, in doubles. `writeReport` of assembly/qsdp/loop.ts has the order within them. */
+const REPORT = { outcome: 0, figures: 3, arrays: 7, units: 12, length: 14 };
 const LARGEST_INT = 2 ** 31 - 1;
 
 /** Lays out a workspace without allocating it, and returns its header. Throws if it could not fit in memory. */
-function layOut(kernel: Kernel, n: number, p: number, cone: ConeSizes, entries: number): Pointer {
+function layOut(kernel: Kernel, n: number, p: number, cone: ConeShapes, entries: number): Pointer {
   const { exports } = kernel;
   // With the two matrices that every KKT solver needs for the largest block.
   const inputBytes = 16 * (cone.length + n + p + cone.maxOrder ** 2) + 12 * entries;
@@ -36,7 +20,7 @@ function layOut(kernel: Kernel, n: number, p: number, cone: ConeSizes, entries: 
     // Larger sizes would overflow the kernel's own count.
     if (Math.max(cone.length, entries, n, p) > LARGEST_INT) checkFits(inputBytes);
     const header = kernel.allocate(exports.headerBytes());
-    exports.layOutQsdp(header, n, p, cone.blocks, cone.length, cone.rows, cone.maxOrder, entries);
+    exports.layOutQsdp(header, n, p, cone.count, cone.length, cone.rows, cone.maxOrder, entries);
     checkFits(inputBytes + exports.workspaceBytes());
     return header;
   } catch (error) {
@@ -55,7 +39,7 @@ export function checkQsdpFits(
   isQuadratic: boolean,
   blocks: Qsdp["blocks"],
 ): void {
-  kernel.scope(() => layOut(kernel, n, p, coneSizes(blocks), 0));
+  kernel.scope(() => layOut(kernel, n, p, copyInShapes(kernel, blocks), 0));
   checkFits(16 * n * (p + (isQuadratic ? n : 0)));
 }
 
@@ -64,12 +48,13 @@ function load(kernel: Kernel, { c, H, offset = 0, blocks, constant, coefficients
   const n = c.length;
   const p = equalities?.b.length ?? 0;
   const entries = coefficients.starts[n];
-  const workspace = layOut(kernel, n, p, coneSizes(blocks), entries);
+  const cone = copyInShapes(kernel, blocks);
+  const workspace = layOut(kernel, n, p, cone, entries);
   kernel.allocate(exports.workspaceBytes());
   exports.loadQsdpObjective(workspace, kernel.copyIn(c), copyInRows(kernel, H, n), offset);
   exports.loadQsdpConstraints(
     workspace,
-    copyInShapes(kernel, blocks),
+    cone.shapes,
     kernel.copyIn(constant),
     kernel.copyIn(coefficients.starts),
     kernel.copyIn(coefficients.positions, entries),
@@ -80,23 +65,20 @@ function load(kernel: Kernel, { c, H, offset = 0, blocks, constant, coefficients
   return workspace;
 }
 
-function readProgress(kernel: Kernel, report: Pointer, { x, M, lambda }: QsdpPoint): QsdpProgress {
-  const read = (field: number): number => kernel.f64[report / 8 + field];
-  const vector = (field: number): number[] => toList(kernel.f64, read(field) / 8, x.length);
-  const flat = (field: number, length: number) => kernel.copyOut(read(field), new Float64Array(length));
-  return {
-    vectors: () => ({ x: vector(REPORT.x), d0: vector(REPORT.d0), d: vector(REPORT.d) }),
-    multipliers: () => ({ M: flat(REPORT.M, M.length), lambda: flat(REPORT.lambda, lambda.length) }),
-    objective: read(REPORT.objective),
-    step: read(REPORT.step),
-    primalResidual: read(REPORT.primal),
-    dualResidual: read(REPORT.dual),
-  };
+function readProgress(kernel: Kernel, report: Pointer, point: QsdpPoint): QsdpProgress {
+  const [objective, step, primalResidual, dualResidual] = toList(kernel.f64, report / 8 + REPORT.figures, 4);
+  const [x, d0, d, M, lambda] = toList(kernel.f64, report / 8 + REPORT.arrays, 5);
+  const vector = (at: Pointer): number[] => toList(kernel.f64, at / 8, point.x.length);
+  const flat = (at: Pointer, { length }: Float64Array) => kernel.copyOut(at, new Float64Array(length));
+  const vectors = () => ({ x: vector(x), d0: vector(d0), d: vector(d) });
+  const multipliers = () => ({ M: flat(M, point.M), lambda: flat(lambda, point.lambda) });
+  return { vectors, multipliers, objective, step, primalResidual, dualResidual };
 }
 
 function readUnits(kernel: Kernel, report: Pointer, { c, blocks, equalities }: SparseQsdp): Units {
   const { f64 } = kernel;
-  let at = f64[report / 8 + REPORT.units] / 8;
+  const [units, objective] = toList(f64, report / 8 + REPORT.units, 2);
+  let at = units / 8;
   const variables = toList(f64, at, c.length);
   const rows: number[] = [];
   // The constant's own unit comes between.
@@ -105,12 +87,7 @@ function readUnits(kernel: Kernel, report: Pointer, { c, blocks, equalities }: S
     for (let r = 0; r < block.order; r++, at++) if (r < block.cone.rows(block.order)) rows.push(f64[at]);
   }
   const roots = toList(f64, at, equalities?.b.length ?? 0);
-  return {
-    variables,
-    rows,
-    equalities: roots.map((root) => root * root),
-    objective: f64[report / 8 + REPORT.objectiveUnit],
-  };
+  return { variables, rows, equalities: roots.map((root) => root * root), objective };
 }
 
 export function naturalUnits(kernel: Kernel, problem: SparseQsdp): Units {
@@ -152,15 +129,9 @@ export function solveQsdp(kernel: Kernel, problem: SparseQsdp, settings: QsdpSet
       kernel.copyOut(x, point.x);
       kernel.copyOut(M, point.M);
       kernel.copyOut(lambda, point.lambda);
-      const { f64 } = kernel;
-      return {
-        status,
-        iterations: f64[report / 8 + REPORT.iterations],
-        error: f64[report / 8 + REPORT.error],
-        primalError: f64[report / 8 + REPORT.primalError],
-        kkt: solverOf(kernel, kkt),
-        units: settings.equilibrate ? readUnits(kernel, report, problem) : undefined,
-      };
+      const [iterations, error, primalError] = toList(kernel.f64, report / 8 + REPORT.outcome, 3);
+      const units = settings.equilibrate ? readUnits(kernel, report, problem) : undefined;
+      return { status, iterations, error, primalError, kkt: solverOf(kernel, kkt), units };
     } catch (error) {
       throw withCause(error, () => largeSystem(solverOf(kernel, kkt), problem.c.length, point.lambda.length));
     }

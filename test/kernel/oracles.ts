@@ -1,5 +1,5 @@
 // The operations of the kernel's cone interface, on plain arrays. They live until the innermost scope of the kernel ends.
-import { coneSizes } from "../../src/kernel/cone";
+import { copyInShapes } from "../../src/kernel/cone";
 
 /** The place of `degree` in the record `Cone` of assembly/cone/cone.ts, and of `left` in `Scaling` of block.ts. */
 const [DEGREE, LEFT] = [4, 7];
@@ -7,7 +7,7 @@ const [DEGREE, LEFT] = [4, 7];
 /** `cone` is the kernel's record of these blocks. */
 export function oraclesOf(kernel, blocks, cone) {
   const { exports } = kernel;
-  const { length, rows } = coneSizes(blocks);
+  const { length, rows } = copyInShapes(kernel, blocks);
   const work = kernel.allocate(8 * exports.coneWorkspace(cone));
   const put = (values) => kernel.copyIn(Float64Array.from(values));
   const room = () => put(new Float64Array(length).fill(NaN));

@@ -1,9 +1,10 @@
 import { diagonalPosition, flatLength, sideOf } from "../../cones/blocks";
 import type { Block } from "../../cones/cone";
 import { NlsdpError } from "../../core/errors";
-import { type LinearSystem, toDense } from "../../core/sparse";
+import { toDense } from "../../core/sparse";
+import { transpose } from "../../core/sparse-algebra";
 import { checkFits } from "../../kernel/kernel";
-import type { ConicProgram } from "../../program/conic";
+import { equalitiesOf } from "../../program/conic";
 import { readSdpProblem } from "../../program/sdp/read-problem";
 import type { SdpProblem } from "../../program/sdp/types";
 
@@ -53,26 +54,16 @@ export class EntryWriter {
 }
 
 /** Ax = b as the diagonal block [Ax − b; b − Ax] ⪰ 0: one of its matrices, b for F₀ and a column of A for the others. */
-function addEqualities(writer: EntryWriter, matrix: number, { A, b }: LinearSystem): void {
-  const block = writer.blocks.length;
-  const variables = A.length / b.length;
-  for (let row = 0; row < 2 * b.length; row++) {
-    const i = row % b.length;
-    const value = matrix === 0 ? b[i] : A[i * variables + matrix - 1];
-    writer.add(matrix, block, row, row, row === i ? value : -value);
+function addEqualities(writer: EntryWriter, matrix: number, column: Float64Array): void {
+  for (let row = 0; row < 2 * column.length; row++) {
+    writer.add(
+      matrix,
+      writer.blocks.length,
+      row,
+      row,
+      row < column.length ? column[row] : -column[row - column.length],
+    );
   }
-}
-
-function entryLines({ c, constant, coefficients, equalities: sparse }: ConicProgram, writer: EntryWriter): string[] {
-  const equalities = sparse && { A: toDense(sparse.A), b: sparse.b };
-  const { starts, positions, values } = coefficients;
-  writer.addMatrix(0, constant);
-  if (equalities) addEqualities(writer, 0, equalities);
-  for (let i = 0; i < c.length; i++) {
-    for (let k = starts[i]; k < starts[i + 1]; k++) writer.addAt(i + 1, positions[k], -values[k]);
-    if (equalities) addEqualities(writer, i + 1, equalities);
-  }
-  return writer.lines;
 }
 
 /**
@@ -87,12 +78,20 @@ export function formatSdpa(problem: SdpProblem): string {
   }
   const writer = new EntryWriter(qsdp.blocks);
   const sizes = writer.blocks.map(({ cone, order }) => (cone.axes > 1 ? order : -order));
-  if (qsdp.equalities?.b.length) sizes.push(-2 * qsdp.equalities.b.length);
-  const entries = entryLines(qsdp, writer);
+  const { A, b } = equalitiesOf(qsdp);
+  if (b.length > 0) sizes.push(-2 * b.length);
+  const columns = toDense(transpose(A));
+  const { starts, positions, values } = qsdp.coefficients;
+  writer.addMatrix(0, qsdp.constant);
+  addEqualities(writer, 0, b);
+  for (let i = 0; i < qsdp.c.length; i++) {
+    for (let k = starts[i]; k < starts[i + 1]; k++) writer.addAt(i + 1, positions[k], -values[k]);
+    addEqualities(writer, i + 1, columns.subarray(i * b.length, (i + 1) * b.length));
+  }
   if (sizes.length === 0) {
     // A file must have a block, and this one says 1 ≥ 0.
     sizes.push(-1);
     writer.add(0, 0, 0, 0, -1);
   }
-  return `${[qsdp.c.length, sizes.length, sizes.join(" "), qsdp.c.join(" "), ...entries].join("\n")}\n`;
+  return `${[qsdp.c.length, sizes.length, sizes.join(" "), qsdp.c.join(" "), ...writer.lines].join("\n")}\n`;
 }

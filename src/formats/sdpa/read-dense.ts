@@ -1,8 +1,6 @@
+import { SYMMETRY_TOLERANCE } from "../../core/input";
 import type { BlockEntries } from "./block-entries";
 import type { Scanner } from "./scanner";
-
-/** Triangles that differ by less than this share of the largest entry so far differ by rounding alone. */
-const SYMMETRY_TOLERANCE = 1e-9;
 
 function readNumber(scanner: Scanner, place: string): number {
   if (!scanner.next()) throw scanner.error(`the file ends before ${place} is complete.`, "wrong-size");
