@@ -55,18 +55,12 @@ async function* readItems(paths: string[]): AsyncGenerator<Item> {
   }
 }
 
-async function countItems(paths: string[]): Promise<number | undefined> {
-  if (!paths.every(isPlainFile)) return undefined;
-  let count = 0;
-  for await (const _ of readItems(paths)) count++;
-  return count;
-}
-
 async function startBar(paths: string[]): Promise<SingleBar> {
-  const total = await countItems(paths);
+  let total = 0;
+  if (paths.every(isPlainFile)) for await (const _ of readItems(paths)) total++;
   const format = total ? "[{bar}] {value}/{total} jobs, {eta_formatted} left" : "{value} jobs, {duration_formatted}";
   const bar = new SingleBar({ format, clearOnComplete: true, forceRedraw: true, linewrap: true, etaBuffer: 100 });
-  bar.start(total ?? Number.MAX_SAFE_INTEGER, 0);
+  bar.start(total || Number.MAX_SAFE_INTEGER, 0);
   return bar;
 }
 

@@ -123,11 +123,8 @@ export async function prepareSolve(input: SolveInput, host: Host): Promise<() =>
       if (!("model" in job)) checkFlagsFit(settings, isForSdps, "an SDP");
       else if (wantsSolution) throw refusal("--solution is for SDPs. For a model, use --json.");
       else supply(job, [...fromJson(job.data), ...context.data], context);
-      const result = solveJob(
-        context.kernel,
-        { ...job, options: { ...job.options, ...settings.options } },
-        context.watchers,
-      );
+      job.options = { ...job.options, ...settings.options };
+      const result = solveJob(context.kernel, job, context.watchers);
       if (!wantsSolution || "model" in job) return reported(result);
       return { ...reported(result), solution: formatSolution(sdpOf(job), result) };
     });
@@ -145,11 +142,10 @@ export async function solveBatchItem(item: BatchItem, settings: Settings, contex
     let given: unknown;
     if ("json" in item) given = parseJson(item.json, item.line);
     else if (!isSedumi(item.source, format)) given = jobOfFile(item.source, format);
-    else
-      return batchLine({
-        file: item.file,
-        ...(await prepareSedumi(item.source, fitting(options, isForSedumi), context))(),
-      });
+    else {
+      const solve = await prepareSedumi(item.source, fitting(options, isForSedumi), context);
+      return batchLine({ file: item.file, ...solve() });
+    }
     id = idAsWritten((given as Job | null)?.id, "json" in item ? item.json : item.source.bytes);
     const job = readJob(given);
     if ("model" in job) supply(job, [...context.data, ...fromJson(job.data)], context);

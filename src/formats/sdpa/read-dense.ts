@@ -2,25 +2,15 @@ import { SYMMETRY_TOLERANCE } from "../../core/input";
 import type { BlockEntries } from "./block-entries";
 import type { Scanner } from "./scanner";
 
-function readNumber(scanner: Scanner, place: string): number {
-  if (!scanner.next()) throw scanner.error(`the file ends before ${place} is complete.`, "wrong-size");
-  return scanner.finite("an entry");
-}
-
-function readDiagonal(scanner: Scanner, block: BlockEntries, matrix: number, place: string): void {
-  for (let i = 1; i <= block.order; i++) {
-    const value = readNumber(scanner, place);
-    if (value !== 0) block.add(matrix, i, i, value, scanner.line);
-  }
-}
-
-function readSymmetric(scanner: Scanner, block: BlockEntries, matrix: number, place: string): void {
-  const { order } = block;
+/** A diagonal block has one entry in each row. */
+function readBlock(scanner: Scanner, block: BlockEntries, matrix: number, place: string): void {
+  const { order, diagonal } = block;
   const entries: number[] = [];
   let largest = 0;
   for (let i = 1; i <= order; i++) {
-    for (let j = 1; j <= order; j++) {
-      const value = readNumber(scanner, place);
+    for (let j = diagonal ? i : 1; j <= (diagonal ? i : order); j++) {
+      if (!scanner.next()) throw scanner.error(`the file ends before ${place} is complete.`, "wrong-size");
+      const value = scanner.finite("an entry");
       entries.push(value);
       largest = Math.max(largest, Math.abs(value));
       if (j >= i && value !== 0) block.add(matrix, i, j, value, scanner.line);
@@ -35,10 +25,7 @@ function readSymmetric(scanner: Scanner, block: BlockEntries, matrix: number, pl
 /** The body of a dense file: every entry of F₀, F₁, …, block by block and row by row. */
 export function readDense(scanner: Scanner, variables: number, blocks: BlockEntries[]): void {
   for (let matrix = 0; matrix <= variables; matrix++) {
-    blocks.forEach((block, b) => {
-      const read = block.diagonal ? readDiagonal : readSymmetric;
-      read(scanner, block, matrix, `block ${b + 1} of matrix ${matrix}`);
-    });
+    for (const [b, block] of blocks.entries()) readBlock(scanner, block, matrix, `block ${b + 1} of matrix ${matrix}`);
   }
   if (!scanner.next()) return;
   scanner.number();
