@@ -36,15 +36,12 @@ export function fromDense(dense: Float64Array, rows: number, columns: number, is
   return { columns, starts, indices: Int32Array.from(indices), values: Float64Array.from(values) };
 }
 
-/** Row by row. With `isLower`, the matrix is a lower triangle, and is mirrored. */
-export function toDense(A: SparseRows, isLower = false): Float64Array {
+/** Row by row. */
+export function toDense(A: SparseRows): Float64Array {
   const { columns, starts, indices, values } = A;
   const dense = new Float64Array(rowCount(A) * columns);
   for (let r = 0; r < rowCount(A); r++) {
-    for (let k = starts[r]; k < starts[r + 1]; k++) {
-      dense[r * columns + indices[k]] = values[k];
-      if (isLower) dense[indices[k] * columns + r] = values[k];
-    }
+    for (let k = starts[r]; k < starts[r + 1]; k++) dense[r * columns + indices[k]] = values[k];
   }
   return dense;
 }
