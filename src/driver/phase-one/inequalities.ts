@@ -35,7 +35,7 @@ const SLOW_STEPS = 50;
 const NEARLY = 1e-7;
 /** Those steps stay within these multiples of the violation, which counts as at least its rounding, and can still move x. */
 const NEWTON_RADII = [1e3, 1, 1e-3];
-const ROUNDING = 1e-13;
+const LEAST_VIOLATION = 1e-13;
 const LEAST_RADIUS = 1e-12;
 /** Finds a point that satisfies the inequalities, from one that satisfies the bounds and Ax = b. It never calls f. */
 class InequalitySearch {
@@ -158,7 +158,7 @@ class InequalitySearch {
     const { stacked, point, linear, units } = iterate;
     const start = point.x.slice();
     for (const multiple of NEWTON_RADII) {
-      const radius = Math.max(multiple * Math.max(violation, ROUNDING), LEAST_RADIUS);
+      const radius = Math.max(multiple * Math.max(violation, LEAST_VIOLATION), LEAST_RADIUS);
       findImplicitEqualities(iterate);
       if (stacked.holds(point.G)) return true;
       const { u } = inwardDirection(linear, point, radius);

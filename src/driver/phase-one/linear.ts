@@ -11,7 +11,7 @@ import { Stacked } from "../../reduce/local/stacked";
 import { columnUnits } from "../../reduce/scaling/sizes";
 
 /** Ax = b holds when each row is off by less than this share of its terms. */
-const ROUNDING = 64 * Number.EPSILON;
+const MET = 64 * Number.EPSILON;
 /** Rows that contradict each other by less than this share were rounded when they were written. */
 const CONSISTENT = 1e-9;
 /** How far inside the bounds a moved start is put, as a share of the move, if there is room. */
@@ -36,7 +36,7 @@ function largestMiss({ A, b }: SparseSystem, x: Float64Array): number {
 export function satisfyLinearConstraints({ kernel, budget }: Context, program: Program, x: Float64Array): boolean {
   clip(program, x);
   const system = program.linearEqualities;
-  if (!system || largestMiss(system, x) <= ROUNDING) return true;
+  if (!system || largestMiss(system, x) <= MET) return true;
   const stacked = new Stacked(kernel, program, budget);
   const units = columnUnits(system, x.length);
   const equalities = new Equalities(stacked, units);
@@ -62,7 +62,7 @@ export function satisfyLinearConstraints({ kernel, budget }: Context, program: P
     clip(program, x);
   }
   // A variable that should be exactly zero comes out as rounding of the move, which no share of its own can excuse.
-  const cleaned = x.map((entry, i) => (Math.abs(entry) <= ROUNDING * firstMove * units[i] ? 0 : entry));
+  const cleaned = x.map((entry, i) => (Math.abs(entry) <= MET * firstMove * units[i] ? 0 : entry));
   clip(program, cleaned);
   if (largestMiss(system, cleaned) <= largestMiss(system, x)) x.set(cleaned);
   return largestMiss(system, x) <= CONSISTENT;

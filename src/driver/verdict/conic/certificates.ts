@@ -23,7 +23,7 @@ import { inUnits, largestIn } from "../../../reduce/scaling/conic";
 import { gainOf } from "./errors";
 
 /** The least distance, in natural units, within which a certificate must leave no solution. */
-const LEAST_REACH = 1e7;
+const LEAST_RADIUS = 1e7;
 /** A sum below this share of its terms has cancelled. It is generous, since the other test must pass too. */
 const CANCELLED = 1e-4;
 /** The share of a certificate's gain that must outlast the dropping of noise. */
@@ -99,7 +99,7 @@ export function provenRay(kernel: Kernel, program: ConicProgram, units: Units, d
     largestIn(Ad, units.equalities, -1),
     largestIn(curvature(program, d), units.variables, 1) / units.objective,
   );
-  return LEAST_REACH * resistance <= fall / units.objective ? d.map((entry) => entry / fall) : undefined;
+  return LEAST_RADIUS * resistance <= fall / units.objective ? d.map((entry) => entry / fall) : undefined;
 }
 
 /** The multipliers without the rows of M and the entries of λ that enter a variable's sum and do not cancel. */
@@ -143,6 +143,6 @@ export function provenConflict(kernel: Kernel, program: ConicProgram, units: Uni
   return [cleaned, point].find((proof) => {
     const residual = largestIn(adjointAt(program, proof), units.variables, 1);
     const negativity = dualExcessOf(kernel, program.blocks, inUnits(program, units, proof.M, 1));
-    return LEAST_REACH * Math.max(residual, negativity) <= gainOf(program, proof);
+    return LEAST_RADIUS * Math.max(residual, negativity) <= gainOf(program, proof);
   });
 }

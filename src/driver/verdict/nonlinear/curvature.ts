@@ -18,9 +18,9 @@ const LEAST_EIGENVALUE = 1e-15;
 /** One below this is within the error of differences, and counts as only this share of itself. */
 const UNRESOLVED = 1e-4;
 /** The rounding of x alone leaves this share of H·x in the gradient. */
-const ROUNDING = 4 * Number.EPSILON;
+const GRADIENT_NOISE = 4 * Number.EPSILON;
 /** More than this, in √f, is not excused: x is then too coarse to show a minimum. */
-const MOST_ROUNDING = 1e-8;
+const MOST_NOISE = 1e-8;
 /** So many Newton steps leave at most this share of a slope. They are tried if they stay within the last share of a length. */
 const PROBE = { steps: 100, slopeLeft: 1e-2, farthest: 1e-2 };
 
@@ -92,7 +92,10 @@ export function curvatureAt(
   const [values, vectors] = [new Float64Array(n), new Float64Array(n * n)];
   if (!symmetricEigen(kernel, n, H, values, vectors)) return undefined;
   const scaled = r.map((entry, i) => entry / roots[i]);
-  const noise = Math.min(ROUNDING * norm(roots.map((root, i) => (root < Infinity ? root * x[i] : 0))), MOST_ROUNDING);
+  const noise = Math.min(
+    GRADIENT_NOISE * norm(roots.map((root, i) => (root < Infinity ? root * x[i] : 0))),
+    MOST_NOISE,
+  );
   const gain = values.map(Math.abs).reduce((sum, value, k) => {
     const trusted = program.hessian || value > UNRESOLVED ? value : UNRESOLVED * value;
     const slope = Math.max(Math.abs(dot(scaled, vectors.subarray(k * n))) - noise, 0);
@@ -106,7 +109,7 @@ export function curvatureAt(
  * At the edge of a domain H may be immense for no distance at all, as that of t·log t is, and Newton's gain then says
  * nothing. So the steepest variable is moved by many of its own Newton steps, which must use up its slope.
  */
-export function isFleeting(
+export function slopeOutlastsCurvature(
   kernel: Kernel,
   program: Program,
   { x, units }: Estimate,

@@ -6,12 +6,12 @@ import type { Context } from "../../../methods/method";
 import { type Estimate, type Multipliers, zeroMultipliers } from "../../../program/estimate";
 import { inequalitiesAt } from "../../../program/feasibility";
 import type { Program } from "../../../program/program";
-import { curvatureAt, isFleeting } from "./curvature";
+import { curvatureAt, slopeOutlastsCurvature } from "./curvature";
 import { boundGap, termsAt } from "./terms";
 import { LEAST_MAGNITUDE, type Values, weightedSum } from "./violation";
 
 /** The share of each term of r that may be rounding. With it, huge multipliers cannot cancel by luck. */
-const ROUNDING = 1e-14;
+const TERM_ERROR = 1e-14;
 /** Where f has a large constant, or is zero by chance, its size is this share of the larger of its two measures. */
 const LEAST_SHARE = 1e-3;
 /** At a pole or the edge of a root the slopes are immense, and excuse nothing: the size is at most this times max(|f|, 1). */
@@ -70,11 +70,11 @@ export function withoutFalseEdges(kernel: Kernel, program: Program, at: Estimate
   const own = zeroMultipliers(program);
   for (const block of edges) own.inequalities.set(partOf(given.inequalities, block), block.offset);
   const lengths = at.x.map(lengthOf);
-  const pull = termsAt(program, at, own.lower, own).r.map((entry, i) => entry * lengths[i]);
-  const step = BEYOND_EDGE / (largestMagnitude(pull) || 1);
+  const normal = termsAt(program, at, own.lower, own).r.map((entry, i) => entry * lengths[i]);
+  const step = BEYOND_EDGE / (largestMagnitude(normal) || 1);
   const beyond = inequalitiesAt(
     program,
-    at.x.map((entry, i) => entry + step * lengths[i] * pull[i]),
+    at.x.map((entry, i) => entry + step * lengths[i] * normal[i]),
   );
   const inequalities = given.inequalities.slice();
   for (const block of edges) if (block.cone.holds(kernel, block, beyond)) partOf(inequalities, block).fill(0);
@@ -105,7 +105,7 @@ export function residualsAt(
   const errors = new Float64Array(x.length);
   for (let i = 0; i < x.length; i++) {
     const length = lengthOf(x[i]);
-    errors[i] = ratio((Math.abs(r[i]) + ROUNDING * T[i]) * length, Math.max(Math.min(T[i] * length, R), F));
+    errors[i] = ratio((Math.abs(r[i]) + TERM_ERROR * T[i]) * length, Math.max(Math.min(T[i] * length, R), F));
   }
   const gap =
     Math.abs(dot(multipliers.inequalities, G)) +
@@ -118,7 +118,9 @@ export function residualsAt(
   const mayBeZero = Math.abs(f) <= ABSOLUTE_ZERO[1];
   if (!(first.stationarity > tolerance || (mayBeZero && complementarity > tolerance))) return first;
 
-  const left = r.map((entry, i) => (errors[i] <= tolerance ? 0 : entry + (entry < 0 ? -ROUNDING : ROUNDING) * T[i]));
+  const left = r.map((entry, i) =>
+    errors[i] <= tolerance ? 0 : entry + (entry < 0 ? -TERM_ERROR : TERM_ERROR) * T[i],
+  );
   const divisor = Math.max(1, ratio(weightedByMagnitude(T, x), HUGE * S));
   const lengths = x.map(lengthOf);
   const curvature = curvatureAt(kernel, program, at, multipliers, { r: left, lengths, divisor });
@@ -131,7 +133,8 @@ export function residualsAt(
   const second = Math.sqrt(ratio(gain, scale));
   const passed = errors.reduce((most, error) => (error <= tolerance ? Math.max(most, error) : most), 0);
   const isBetter = isZero || second < first.stationarity;
-  if (!isBetter || isFleeting(kernel, program, at, multipliers, { r: left, lengths, diagonal })) return first;
+  if (!isBetter || slopeOutlastsCurvature(kernel, program, at, multipliers, { r: left, lengths, diagonal }))
+    return first;
   return isZero
     ? { stationarity: 0, complementarity: 0, isFlat }
     : { ...first, stationarity: Math.max(second, passed) };

@@ -34,8 +34,8 @@ export function termsAt(
   if (equalities.some((entry) => entry !== 0)) addRows(program.equalityJacobian(x, units), equalities);
   if (structure?.factored) {
     // The Jacobian would be dense, so DG*M counts as one term, which is the stricter.
-    const pull = structure.lagrangianGradient(x, 0, M, new Float64Array(equalities.length));
-    for (let i = 0; i < r.length; i++) [r[i], T[i]] = [r[i] + pull[i], T[i] + Math.abs(pull[i])];
+    const adjoint = structure.lagrangianGradient(x, 0, M, new Float64Array(equalities.length));
+    for (let i = 0; i < r.length; i++) [r[i], T[i]] = [r[i] + adjoint[i], T[i] + Math.abs(adjoint[i])];
   } else if (M.length > 0) {
     const { starts, positions, values } = program.jacobian(x, units);
     const mirror = mirrorPositions(blocks);

@@ -10,7 +10,7 @@ import type { ConstraintBlock, Program } from "../../../program/program";
 /** A variable's magnitude counts as this much more, so that a point at zero has one. */
 export const LEAST_MAGNITUDE = 1e-3;
 /** An inequality that leaves no interior holds to this share of its terms. */
-const ROUNDING = 1e-12;
+const BOUNDARY_ALLOWANCE = 1e-12;
 
 /** The values of G, h and Ax − b at a point. */
 export interface Values {
@@ -43,7 +43,7 @@ export function holdsToRounding(
     for (let k = starts[i]; k < starts[i + 1]; k++) terms[positions[k]] += Math.abs(values[k]) * length;
   }
   return broken.flatMap(factorsOf).every((block) => {
-    const allowance = new Float64Array(block.order).fill(ROUNDING * largestMagnitude(partOf(terms, block)));
+    const allowance = new Float64Array(block.order).fill(BOUNDARY_ALLOWANCE * largestMagnitude(partOf(terms, block)));
     return block.cone.holds(kernel, block, G, allowance);
   });
 }
