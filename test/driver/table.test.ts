@@ -1,4 +1,5 @@
 // Each row of the table, on a problem that is solved with it and not without it.
+import { readFileSync } from "node:fs";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { seededRandom } from "../../src/core/random";
 import { TABLE } from "../../src/driver/table";
@@ -161,4 +162,9 @@ test("the watchdog follows a curved valley, and shows no point at which f has ri
     const cut = solveModel(model, { maxIterations, onIteration: ({ objective }) => (last = objective) });
     expect(cut.objective).toBe(last);
   }
+});
+
+test("the manual lists the rows, in their order", () => {
+  const listed = [...readFileSync("docs/attempts.md", "utf8").matchAll(/^\| `(.*?)`/gm)].map(([, name]) => name);
+  expect(listed).toEqual(TABLE.map(({ name }) => name));
 });
