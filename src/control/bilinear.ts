@@ -1,24 +1,16 @@
 // H∞ and decay-rate design as a bilinear model in the gain and a Lyapunov matrix. A step costs n⁶, but the barrier of its first steps
 // smooths poor local minima away, so on small plants it finds lower ones than the peaks do.
-import type { Status } from "../core/types";
-import { judge } from "../driver/verdict/nonlinear/verdict";
-import { followPath } from "../methods/barrier/index";
-import { type Context, type Outcome, toOutcome } from "../methods/method";
-import { algorithmA } from "../methods/ssdp/algorithm-a";
-import { readSettings } from "../methods/ssdp/settings";
 import { blocks, constant, eye, variable } from "../model/builders";
-import { withCompiled } from "../model/compile/compile";
-import { toProgram } from "../model/compile/problems";
 import type { Expression } from "../model/expression";
 import { Model } from "../model/model";
-import type { Estimate } from "../program/estimate";
+import type { BilinearModel } from "../solve/design";
 import type { Dense } from "../systems/dense";
+import { balancedStates, gramian } from "../systems/gramians";
+import { closeLoop, type System } from "../systems/plant";
 import { abscissa, modulus, polesOf, Schur } from "../systems/schur";
 import type { StateSpace } from "../systems/state-space";
 import { certificates, inequality } from "./certificate";
-import { balancedStates, gramian } from "./gramians";
-import { closeLoop, type System } from "./system";
-import type { Task } from "./task";
+import type { GainProgram } from "./gain-program";
 
 /** The share of ‖C‖² that a first certificate keeps as slack. */
 const FIRST_SLACK = 0.01;
@@ -28,8 +20,6 @@ const MOST_DOUBLINGS = 60;
 const CLEARANCE = 1e-5;
 /** A final run starts with its bound this share above the norm. */
 const ROOM = 0.01;
-/** From the end of the path, Algorithm A reaches a KKT point in a few steps if there is one. */
-const FINISHING_STEPS = 10;
 /** A first bound on the abscissa lies at least this share of the fastest pole above it. */
 const LEAST_SHIFT = 1e-2;
 
@@ -92,26 +82,16 @@ const decayRate: Formulation = (given, gain, { P, bound, K }) => {
   return [[PA.plus(PA.T), P.trace().minus(A.rows)], { P: X.scaled(A.rows / 2 / X.trace()), bound: shift }];
 };
 
-/**
- * Follows the central path from a stabilising point of the gains' program. With `isFinal` it starts close to that point's
- * own norm, or gets the driver's verdict on its decay rate.
- */
-export function followBilinear(
-  context: Context,
-  task: Task,
-  x: Float64Array,
-  isFinal: boolean,
-): Outcome & { status?: Status } {
-  const { system, gains } = task;
+/** The model that starts at a stabilising point of the gains' program; and close to its `norm`, if that is given. */
+export function bilinearModel(gains: GainProgram, x: Float64Array, isDecay: boolean, norm?: number): BilinearModel {
+  const { system, lower, upper } = gains;
   const { A } = system;
-  const { lower, upper } = gains;
   const gain = gains.gainAt(x).map((value, i, j) => {
     const clearance = CLEARANCE * Math.min(upper.at(i, j) - lower.at(i, j), Math.abs(value) || 1);
     return Math.min(Math.max(value, lower.at(i, j) + clearance), upper.at(i, j) - clearance);
   });
   const [P, bound, K] = [variable(A.rows, A.rows, "symmetric"), variable(), variable(gain.rows, gain.columns)];
-  const formulate = task.objective === "decay" ? decayRate : boundedReal;
-  const [inequalities, first] = formulate(system, gain, { P, bound, K }, isFinal ? task.costAt(x) : undefined);
+  const [inequalities, first] = (isDecay ? decayRate : boundedReal)(system, gain, { P, bound, K }, norm);
   const limits = ({ data }: Dense, relation: "ge" | "le") => {
     const finite = [...data.keys()].filter((e) => Number.isFinite(data[e]));
     return finite.length > 0
@@ -139,19 +119,5 @@ export function followBilinear(
       gain.map((_, i, j) => point[places.K[i][j]]),
       point[places.bound],
     );
-  // To the barrier `isDone` means phase one, so the caller is told of the steps by the budget.
-  const budget = context.budget.part({ watch: ({ x: point }) => !context.isDone?.(toGains(point)) });
-  return withCompiled(A.kernel, model, (compiled) => {
-    const [program, own] = [toProgram(compiled), { kernel: A.kernel, budget, tolerance: context.tolerance }];
-    const found = followPath(own, program, { x: Float64Array.from(model.startingPoint()) });
-    // The peaks give a norm its verdict, and a sharper one: a nearly singular P can pass for a KKT point here.
-    if (!isFinal || task.objective !== "decay" || !found.multipliers || budget.interruption())
-      return { x: toGains(found.x), reason: found.reason };
-    const isOptimal = (estimate: Estimate): boolean =>
-      judge(own, program, toOutcome(estimate, "converged")).status === "optimal";
-    const finishing = { ...own, budget: budget.part({ steps: FINISHING_STEPS }), isOptimal };
-    const end = algorithmA(readSettings({}))(finishing, program, { x: found.x, multipliers: found.multipliers });
-    const { status } = judge(own, program, toOutcome(end, "converged"));
-    return { x: toGains(end.x), reason: found.reason, status };
-  });
+  return { model, toGains };
 }

@@ -1,21 +1,22 @@
-// The last word on every design: a matrix P from a Riccati or Lyapunov equation, and its inequalities, checked on the
+// What proves a design: a matrix P from a Riccati or Lyapunov equation, and its inequalities, checked on the
 // user's own plant with room for rounding.
 import { Dense } from "../systems/dense";
 import { riccatiData } from "../systems/gain-curve";
+import { balancedStates } from "../systems/gramians";
+import { h2Bound } from "../systems/norms";
+import { closeLoop, MATRICES, type System, throughLoop } from "../systems/plant";
 import { solveRiccati } from "../systems/riccati";
 import { Schur } from "../systems/schur";
 import { cayley, type StateSpace } from "../systems/state-space";
-import { balancedStates } from "./gramians";
-import { closeLoop, MATRICES, type System, throughLoop } from "./system";
 import type { ControlObjective } from "./types";
 
 /** The error of a computed entry, relative to the sum of the sizes of its terms. */
-const ROUNDING = Number.EPSILON;
+const ENTRY_ERROR = Number.EPSILON;
 /** A state that z does not see still gets this share of the mean slack. */
 const LEAST_SLACK = 1e-6;
 
 /** `bound` is the H∞ norm, the H₂ norm, or the abscissa, which in discrete time is log ρ. */
-export interface Design {
+interface Certificate {
   K: Dense;
   P: Dense;
   bound: number;
@@ -50,15 +51,20 @@ export function inequality(
   ]);
 }
 
-/** Whether S + E ≻ 0 for every E with entries below ROUNDING·sizes, by Gershgorin's discs on a unit diagonal. */
+/** Whether S + E ≻ 0 for every E with entries below ENTRY_ERROR·sizes, by Gershgorin's discs on a unit diagonal. */
 function isSafelyDefinite(S: Dense, sizes: Dense, tolerance = 0): boolean {
   const weights = S.zeros(S.rows, 1).map((_, i) => 1 / Math.sqrt(S.at(i, i)));
-  const radii = sizes.times(weights).map((sum, i) => (ROUNDING * sum) / weights.data[i]);
+  const radii = sizes.times(weights).map((sum, i) => (ENTRY_ERROR * sum) / weights.data[i]);
   return S.map((value, i, j) => (i === j ? value * (1 + tolerance) - radii.data[i] : value)).isDefinite();
 }
 
 /** The inequality may fail by `tolerance` once its diagonal is scaled to 1. */
-export function holds(objective: ControlObjective, system: System, { K, P, bound }: Design, tolerance = 0): boolean {
+export function holds(
+  objective: ControlObjective,
+  system: System,
+  { K, P, bound }: Certificate,
+  tolerance = 0,
+): boolean {
   const absolute = { ...system, D22: system.D22.zeros() };
   for (const name of MATRICES) absolute[name] = magnitudes(absolute[name]);
   const largest = closeLoop(absolute, magnitudes(throughLoop(K, system.D22)));
@@ -66,10 +72,6 @@ export function holds(objective: ControlObjective, system: System, { K, P, bound
   const G = inequality(objective, closeLoop(system, K), system.Ts > 0, P, bound, -1);
   return isSafelyDefinite(P, magnitudes(P), tolerance) && isSafelyDefinite(G.scaled(-1), sizes, tolerance);
 }
-
-/** The H₂ norm that P proves. */
-export const h2Bound = ({ B, D }: StateSpace, isDiscrete: boolean, P: Dense): number =>
-  Math.sqrt(P.congruent(B).trace() + (isDiscrete ? D.norm() ** 2 : 0));
 
 /** A diagonal slack for the equation AᵀX + XA + … = 0, in proportion to the rounding of its terms. */
 function slackFor(A: Dense, X: Dense): Dense {

@@ -1,17 +1,17 @@
 // The design problem as a program in the free gains, and last the norm. The closed loop is S₀ + L·K·R, so a derivative
 // costs n for each gain, where a general model's would cost n².
-import { NONNEGATIVE } from "../cones/nonnegative";
+import { noCoefficients } from "../core/coefficients";
 import { fromDense } from "../core/sparse";
-import { ontoEqualities } from "../driver/phase-one/stabilise";
-import { extendBasis } from "../kernel/linalg";
-import { noCoefficients } from "../methods/peaks/frozen";
-import type { NormConstraint, NormKind } from "../program/norms";
+import type { NormConstraint } from "../program/norms";
 import type { Program } from "../program/program";
+import { equalityBlock } from "../solve/design";
 import { Dense } from "../systems/dense";
-import { closeLoop, type System, throughLoop } from "./system";
+import type { NormKind } from "../systems/norms";
+import { closeLoop, type System, throughLoop } from "../systems/plant";
+import type { StateSpace } from "../systems/state-space";
 
-/** A row with less than this share of its length outside the span of the others depends on them. */
-const DEPENDENCE = 1e-10;
+/** An entry of the closed loop's D below this share of its terms is zero, and so is such a part of a row of D12 or D21ᵀ. */
+const ZERO_SHARE = 1e-10;
 
 /** D11 + D12·K·D21 = 0 as left·K·rightᵀ = target, with orthonormal rows in `left` and `right`. */
 interface Feedthrough {
@@ -20,20 +20,8 @@ interface Feedthrough {
   target: Dense;
 }
 
-/** An orthonormal basis of the rows, as T·rows. */
-function rowBasis(M: Dense): [Q: Dense, T: Dense] {
-  const lengths = Array.from({ length: M.rows }, (_, i) => M.block(i, 0, 1, M.columns).norm() || 1);
-  const rows = M.map((value, i) => value / lengths[i]);
-  const { rank, Q, T } = extendBasis(M.kernel, M.columns, M.rows, rows.data, 0, DEPENDENCE);
-  const combinations = new Dense(M.kernel, rank, M.rows, T.slice(0, rank * M.rows));
-  return [
-    new Dense(M.kernel, rank, M.columns, Q.slice(0, rank * M.columns)),
-    combinations.map((value, _, j) => value / lengths[j]),
-  ];
-}
-
 function feedthroughOf({ D11, D12, D21 }: System): Feedthrough {
-  const [[left, first], [right, second]] = [rowBasis(D12), rowBasis(D21.T)];
+  const [[left, first], [right, second]] = [D12.rowBasis(ZERO_SHARE), D21.T.rowBasis(ZERO_SHARE)];
   return { left, right, target: first.times(D11).times(second.T).scaled(-1) };
 }
 
@@ -44,22 +32,21 @@ export function hasNoFeedthrough(system: System, K: Dense): boolean {
     .times(K.map(() => throughLoop(K, D22).norm()))
     .times(D21.map(Math.abs));
   return closeLoop(system, K).D.data.every(
-    (value, e) => Math.abs(value) <= DEPENDENCE * (sizes.data[e] + Math.abs(D11.data[e])),
+    (value, e) => Math.abs(value) <= ZERO_SHARE * (sizes.data[e] + Math.abs(D11.data[e])),
   );
 }
 
 export class GainProgram {
   readonly program: Program;
-  readonly hasFreedom: boolean;
   /** No gain at all, whatever its bounds, makes D zero as the H₂ norm needs. */
-  private readonly isContradictory: boolean;
+  readonly isContradictory: boolean;
   /** The entries of K that are variables. */
   private readonly free: number[];
   private readonly L: Dense;
   private readonly R: Dense;
 
   constructor(
-    private readonly system: System,
+    readonly system: System,
     kind: NormKind,
     readonly lower: Dense,
     readonly upper: Dense,
@@ -89,14 +76,13 @@ export class GainProgram {
     const least = left.T.times(target).times(right);
     this.isContradictory = target !== none.target && !hasNoFeedthrough({ ...system, D22: D22.zeros() }, least);
     const count = target.data.length;
-    this.hasFreedom = free.length > 0;
     const bounds = ({ data }: Dense, last: number): Float64Array => Float64Array.of(...free.map((e) => data[e]), last);
     this.program = {
       lower: bounds(lower, -Infinity),
       upper: bounds(upper, Infinity),
       linearEqualities: null,
       blocks: [],
-      equalityBlocks: count > 0 ? [{ cone: NONNEGATIVE, order: count, offset: 0, name: "D = 0", affine: false }] : [],
+      equalityBlocks: count > 0 ? [equalityBlock("D = 0", count)] : [],
       norms: [norm],
       objective: (x) => x[n - 1],
       gradient(_, out) {
@@ -116,11 +102,8 @@ export class GainProgram {
     };
   }
 
-  /** Whether no allowed gain makes D zero. With D22 the equations are not linear, and only a search can tell. */
-  isEmpty(): boolean {
-    const { A, D22 } = this.system;
-    const zero = new Float64Array(this.free.length + 1);
-    return this.isContradictory || (D22.norm() === 0 && !ontoEqualities(A.kernel, this.program, zero));
+  loopAt(x: Float64Array): StateSpace {
+    return closeLoop(this.system, this.gainAt(x));
   }
 
   gainAt(x: ArrayLike<number>): Dense {

@@ -2,8 +2,8 @@ import { NlsdpError } from "../core/errors";
 import { invalid, isList, readList } from "../core/input";
 import { choiceRule, numberRule, RULES, type Rule, type Rules } from "../core/options";
 import type { Dense } from "../systems/dense";
+import { type System, throughLoop } from "../systems/plant";
 import { type Dimension, readSized, sizedRows } from "./read-plant";
-import { type System, throughLoop } from "./system";
 import type { ControlOptions } from "./types";
 
 const matrixRule: Rule = { text: "a matrix, as a list of rows", holds: isList };
@@ -28,13 +28,10 @@ export const CONTROL_RULES: Rules<ControlOptions> = {
 };
 
 /** What the options say of the gain. A masked entry has both bounds at zero. */
-export interface GainOptions {
-  lower: Dense;
-  upper: Dense;
-  start: Dense | undefined;
-}
-
-export function readGainOptions({ B, C, D22 }: System, options: ControlOptions): GainOptions {
+export function readGainOptions(
+  { B, C, D22 }: System,
+  options: ControlOptions,
+): Record<"lower" | "upper", Dense> & { start?: Dense } {
   const more = options.order ? " and each state of the controller" : "";
   const rows: Dimension = [B.columns, `input u${more}`];
   const columns: Dimension = [C.rows, `measurement y${more}`];

@@ -2,7 +2,7 @@ import { NlsdpError } from "../core/errors";
 import { invalid, isList, readMatrix } from "../core/input";
 import type { Kernel } from "../kernel/kernel";
 import { Dense } from "../systems/dense";
-import { MATRICES, type System } from "./system";
+import { MATRICES, type System } from "../systems/plant";
 import type { ControlObjective, Plant } from "./types";
 
 /** The Hamiltonian test alone takes tens of seconds at this size. */

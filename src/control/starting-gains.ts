@@ -1,9 +1,10 @@
 import type { Random } from "../core/random";
-import { spectrum } from "../methods/peaks/spectrum";
+import type { Balancing, GainUnits } from "../solve/design";
 import type { Dense } from "../systems/dense";
+import type { System } from "../systems/plant";
 import { polesOf } from "../systems/schur";
-import type { System } from "./system";
-import type { Task } from "./task";
+import { spectrumOf } from "../systems/spectrum";
+import type { GainProgram } from "./gain-program";
 
 /** The size of a random gain is a power of ten in this range. A start's draws vary it by a log-normal factor. */
 const SMALLEST_EXPONENT = -1.5;
@@ -19,7 +20,7 @@ const INTEGRATOR = 1e-6;
  * Balanced gains near 1 move the fastest poles, and in a stiff plant they are far too high for the slowest. These sizes
  * give the loop a gain near 1 at half the slowest pole's rate, which is no pole itself.
  */
-function gentleSizes({ A, B, C, Ts }: System): Dense {
+function slowSizes({ A, B, C, Ts }: System): Dense {
   const change = A.shifted(Ts > 0 ? -1 : 0);
   const rates = polesOf(change).map(({ re, im }) => Math.hypot(re, im));
   const least = INTEGRATOR * Math.max(...rates);
@@ -29,34 +30,35 @@ function gentleSizes({ A, B, C, Ts }: System): Dense {
   return G.T.map((_, u, y) => Math.min(1, product(u, y) ** -0.5) || 1);
 }
 
-/** The units in which a random gain is near 1. A plant's own are often chosen with care, so they get a turn too. */
-export type Scale = "balanced" | "gentle" | "given";
-
 /** Draws the points that the search starts from, in balanced units. */
 export class StartingGains {
-  private gentle: Dense | undefined;
+  readonly isGiven: boolean;
+  private slow: Dense | undefined;
 
   constructor(
-    private readonly task: Task,
-    private readonly random: Random,
-  ) {}
+    private readonly gains: GainProgram,
+    private readonly balancing: Balancing,
+    private readonly start: Dense | undefined,
+    private readonly generator: Random,
+  ) {
+    this.isGiven = start !== undefined;
+  }
 
   first(): Float64Array {
-    const { gains, start, system } = this.task;
-    const x = gains.pointAt(start ?? system.D22.T.zeros());
-    return this.withinBounds(x);
+    const { gains, start } = this;
+    return this.withinBounds(gains.pointAt(start ? this.balancing.apply(start) : gains.lower.zeros()));
   }
 
   /** A gain of a random size and direction. */
-  fresh(scale: Scale): Float64Array {
-    const { random, task } = this;
-    if (scale === "gentle") this.gentle ??= gentleSizes(task.system);
-    const units = { balanced: undefined, gentle: this.gentle, given: task.unitGain }[scale];
-    const sizes = units && task.gains.pointAt(units);
-    const size = 10 ** (SMALLEST_EXPONENT + EXPONENT_RANGE * random.uniform());
+  random(units: GainUnits): Float64Array {
+    const { generator, gains } = this;
+    if (units === "slow") this.slow ??= slowSizes(gains.system);
+    const unit = { balanced: undefined, slow: this.slow, given: this.balancing.unitGain }[units];
+    const sizes = unit && gains.pointAt(unit);
+    const size = 10 ** (SMALLEST_EXPONENT + EXPONENT_RANGE * generator.uniform());
     return this.mostStable(() => {
-      const factor = size * Math.exp(SIZE_JITTER * random.normal());
-      return this.first().map((_, i) => factor * (sizes?.[i] ?? 1) * random.normal());
+      const factor = size * Math.exp(SIZE_JITTER * generator.normal());
+      return this.first().map((_, i) => factor * (sizes?.[i] ?? 1) * generator.normal());
     });
   }
 
@@ -65,22 +67,22 @@ export class StartingGains {
     let spread = 1;
     return this.mostStable(() => {
       spread *= NARROWING;
-      return x.map((value) => factor * value * (1 + spread * this.random.normal()));
+      return x.map((value) => factor * value * (1 + spread * this.generator.normal()));
     });
   }
 
   private withinBounds(x: Float64Array): Float64Array {
-    const { lower, upper } = this.task.gains.program;
+    const { lower, upper } = this.gains.program;
     return x.map((value, i) => Math.min(Math.max(value, lower[i]), upper[i]));
   }
 
   /** The first draw that stabilises the system, or else the least unstable. */
   private mostStable(draw: () => Float64Array): Float64Array {
-    const { system, gains } = this.task;
+    const { gains } = this;
     let [best, least] = [this.first(), Infinity];
     for (let i = 0; i < MOST_DRAWS && least >= 0; i++) {
       const x = this.withinBounds(draw());
-      const { alpha } = spectrum(system.A.kernel, gains.program.norms, x);
+      const { alpha } = spectrumOf(gains.loopAt(x).A, gains.system.Ts > 0);
       if (alpha < least) [best, least] = [x, alpha];
     }
     return best;

@@ -47,3 +47,10 @@ export function addAdjoint(out: Float64Array, coefficients: Coefficients, mirror
     }
   }
 }
+
+/** Those of a function that has no entries. */
+export const noCoefficients = ({ length }: Float64Array): Coefficients => ({
+  starts: new Int32Array(length + 1),
+  positions: new Int32Array(),
+  values: new Float64Array(),
+});

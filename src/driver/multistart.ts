@@ -17,6 +17,9 @@ const SAME_POINT = 1e-3;
 /** What is left is split in so many shares at most. Among very many starts, equal ones would let none finish. */
 const MOST_SHARES = 10;
 
+/** The part of a budget for the next of the starts that are `left`. */
+export const shareOfStart = (budget: Budget, left: number): Budget => budget.share(1 / Math.min(left, MOST_SHARES));
+
 export class Multistart extends Search<"next" | "best"> {
   readonly kind = "starts";
   override inner: NonlinearSearch | undefined = undefined;
@@ -81,7 +84,7 @@ export class Multistart extends Search<"next" | "best"> {
   }
 
   private next(start: Estimate): NonlinearSearch {
-    const share = this.budget.share(1 / Math.min(this.count - this.tried++, MOST_SHARES));
+    const share = shareOfStart(this.budget, this.count - this.tried++);
     this.inner = new NonlinearSearch(share, this.task, start);
     return this.inner;
   }

@@ -4,6 +4,9 @@ import { isInterruption } from "../core/budget";
 import type { Result } from "../core/types";
 import { MOST_DIFFERENCED } from "../methods/ssdp/settings";
 import type { ConicSearch } from "./conic/search";
+import { gainSize } from "./design/problem";
+import type { DesignSearch } from "./design/search";
+import { GAIN, NEARBY, REFINING, REGULARISED, UNITS } from "./design/settings";
 import type { FormSearch } from "./forms";
 import type { Multistart } from "./multistart";
 import { besideSaddle } from "./nonlinear/saddle";
@@ -40,7 +43,13 @@ function hasRelativeAccuracy({ objective, dimacs }: Result): boolean {
   return size === 0 || Math.abs(dimacs?.[5] ?? 0) * (1 + 2 * size) <= WIDEST_GAP * size;
 }
 
-export const TABLE: readonly (Row<ConicSearch> | Row<NonlinearSearch> | Row<Multistart> | Row<FormSearch>)[] = [
+export const TABLE: readonly (
+  | Row<ConicSearch>
+  | Row<NonlinearSearch>
+  | Row<Multistart>
+  | Row<FormSearch>
+  | Row<DesignSearch>
+)[] = [
   {
     // A ray proves nothing unless some point is feasible.
     name: "feasible point",
@@ -249,5 +258,92 @@ export const TABLE: readonly (Row<ConicSearch> | Row<NonlinearSearch> | Row<Mult
       if (!forms.isSmall || hasRelativeAccuracy(best)) return undefined;
       return { form: "smooth", warmStart: { x: best.x }, steps: MOST_POLISHING_STEPS };
     },
+  },
+
+  {
+    // A lower minimum often lies at a high gain of the same signs.
+    name: "amplified-gain",
+    on: "design",
+    most: Infinity,
+    applies: ({ wantsStart, best, tried }) =>
+      wantsStart && !!best && (tried + 1) % NEARBY.period ** 2 === 2 * NEARBY.period,
+    plan: ({ problem, best }) =>
+      best && { start: problem.starts.near(best.x, NEARBY.amplification), runs: REGULARISED },
+  },
+  {
+    // Where few gains stabilise the plant, those near the best one do.
+    name: "nearby-gain",
+    on: "design",
+    most: Infinity,
+    applies: ({ wantsStart, best, tried }) => wantsStart && !!best && (tried + 1) % NEARBY.period === 0,
+    plan: ({ problem, best }) => best && { start: problem.starts.near(best.x, 1), runs: REGULARISED },
+  },
+  {
+    // The norm has many local minima, and the stabilising gains may lie in several regions.
+    name: "random-gain",
+    on: "design",
+    most: Infinity,
+    applies: ({ wantsStart }) => wantsStart,
+    plan({ problem }, uses) {
+      const turns = problem.bilinear ? UNITS.small : UNITS.large;
+      return { start: problem.starts.random(turns[uses % turns.length]) };
+    },
+  },
+  {
+    // The starts were descended only roughly.
+    name: "finish",
+    on: "design",
+    most: 1,
+    applies: ({ best }) => best !== undefined,
+    plan: ({ problem, best }) =>
+      best && { refine: best, runs: [problem.isDecay ? REFINING.smoothed : REFINING.finish] },
+  },
+  {
+    // In a valley that leads to infinite gain, the central path gets further than the peaks.
+    name: "bilinear-norm",
+    on: "design",
+    most: 3,
+    applies: ({ problem, refined, hasGained }, uses) =>
+      !problem.isDecay &&
+      !!problem.bilinear &&
+      (uses === 0 ? !refined?.to?.status?.endsWith("optimal") : hasGained && refined?.to?.status !== "optimal"),
+    plan({ refined }, uses) {
+      const refine = uses === 0 ? refined?.from : refined?.to;
+      return refine && { refine, runs: [REFINING.bilinear, REFINING.finish] };
+    },
+  },
+  {
+    // Only the inequality in K and P has a KKT point at a multiple pole. Each round balances its states anew.
+    name: "bilinear-decay",
+    on: "design",
+    most: 6,
+    applies: ({ problem, best, hasGained }, uses) =>
+      problem.isDecay && !!problem.bilinear && !!best && gainSize(best.x) < GAIN.moderate && (uses === 0 || hasGained),
+    plan: ({ best }) => best && { refine: best, runs: [REFINING.bilinearDecay] },
+  },
+  {
+    // Without the bilinear form, a slight regularisation gives such a valley a minimum.
+    name: "regularised-descent",
+    on: "design",
+    most: 1,
+    applies: ({ problem, refined }) =>
+      !problem.isDecay && !problem.bilinear && !refined?.to?.status?.endsWith("optimal"),
+    plan: ({ refined }) => refined && { refine: refined.from, runs: [REFINING.regularised, REFINING.finish] },
+  },
+  {
+    // Near an optimum at infinity, far smaller gains do almost as well, and can be built.
+    name: "smaller-gain",
+    on: "design",
+    most: 1,
+    applies: ({ problem, best }) => !problem.isDecay && !!best && gainSize(best.x) >= GAIN.large,
+    plan: ({ best }) => best && { shrink: best },
+  },
+  {
+    // A dynamic controller has an optimum in each choice of its states, so one may lie beside the smaller gain.
+    name: "smaller-optimum",
+    on: "design",
+    most: 1,
+    applies: ({ best, smaller }) => !!smaller && best?.status === "optimal",
+    plan: ({ smaller }) => smaller && { resume: smaller },
   },
 ];

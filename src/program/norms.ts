@@ -1,12 +1,8 @@
-export type NormKind = "hinf" | "h2";
-
-/** The sizes of a linear system S = [A B; C D], which has states + outputs rows and states + inputs columns. */
-export interface SystemShape {
-  readonly states: number;
-  readonly inputs: number;
-  readonly outputs: number;
-  readonly isDiscrete: boolean;
-}
+import type { Kernel } from "../kernel/kernel";
+import { Dense } from "../systems/dense";
+import type { NormKind } from "../systems/norms";
+import { type Spectrum, spectrumOf } from "../systems/spectrum";
+import type { SystemShape } from "../systems/state-space";
 
 /**
  * The system S(x) is stable, and its norm is at most x[bound]. That variable stands for the norm in the rest of the
@@ -24,4 +20,15 @@ export interface NormConstraint extends SystemShape {
    * It is called some dozens of times at each x, mostly with a rank of 2.
    */
   pullBack(x: Float64Array, rank: number, left: Float64Array, right: Float64Array, out: Float64Array): void;
+}
+
+export function stateMatrix(kernel: Kernel, norm: NormConstraint, x: Float64Array): Dense {
+  const { states, inputs, outputs } = norm;
+  return new Dense(kernel, states + outputs, states + inputs, norm.system(x)).block(0, 0, states, states);
+}
+
+/** Of all the systems together. */
+export function spectrumAt(kernel: Kernel, norms: readonly NormConstraint[] | undefined, x: Float64Array): Spectrum {
+  const all = (norms ?? []).map((norm) => spectrumOf(stateMatrix(kernel, norm, x), norm.isDiscrete));
+  return { alpha: Math.max(...all.map(({ alpha }) => alpha)), sizes: all.flatMap(({ sizes }) => sizes) };
 }

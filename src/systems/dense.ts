@@ -1,6 +1,6 @@
 import { norm, toRows } from "../core/vectors";
 import type { Kernel } from "../kernel/kernel";
-import { isPositiveDefinite, multiply, solveLinear } from "../kernel/linalg";
+import { extendBasis, isPositiveDefinite, multiply, solveLinear } from "../kernel/linalg";
 
 const POOL_LENGTH = 8192;
 let pool: ArrayBuffer | undefined;
@@ -110,6 +110,24 @@ export class Dense {
     const X = new Dense(this.kernel, right.rows, right.columns, right.data.slice());
     if (!solveLinear(this.kernel, this.rows, this.data, X.data, X.columns)) X.data.fill(NaN);
     return X;
+  }
+
+  /** An orthonormal basis Q = T·this of the rows. A row adds to it if `share` of its length is outside the others' span. */
+  rowBasis(share: number): [Q: Dense, T: Dense] {
+    const { kernel, rows, columns } = this;
+    const lengths = Array.from({ length: rows }, (_, i) => this.block(i, 0, 1, columns).norm() || 1);
+    const { rank, Q, T } = extendBasis(
+      kernel,
+      columns,
+      rows,
+      this.map((value, i) => value / lengths[i]).data,
+      0,
+      share,
+    );
+    return [
+      new Dense(kernel, rank, columns, Q),
+      new Dense(kernel, rank, rows, T).map((value, _, j) => value / lengths[j]),
+    ];
   }
 
   symmetricPart(): Dense {

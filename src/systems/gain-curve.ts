@@ -4,16 +4,16 @@ import { Dense } from "./dense";
 import { modulus, type Pole, polesOf } from "./schur";
 import type { SchurSystem, StateSpace } from "./state-space";
 
-/** A grid of this ratio resolves every pole that is damped by more than `LIGHT`. It reaches this far past the poles. */
+/** A grid of this ratio resolves every pole that is damped by more than `LIGHT`. It goes this factor past the poles. */
 const [GRID_RATIO, LIGHT, OVERHANG] = [1.7, 0.4, 20];
 /** Peaks below this share of the highest are left as the sweep found them. */
-export const MINOR = 0.5;
+const MINOR = 0.5;
 /** The accuracy of a gain in the sweep, and at a peak. */
 const [ROUGH, FINE] = [1e-4, 1e-15];
 /** The Hamiltonian test proves the norm to this share. */
-export const NORM_ACCURACY = 1e-8;
+const NORM_ACCURACY = 1e-8;
 /** An eigenvalue this near the axis, beside its own size and beside the largest, may be an imaginary one, rounded. */
-const [NEAR_AXIS, ROUNDING] = [1e-2, 1e-7];
+const [NEAR_AXIS, EIGENVALUE_ERROR] = [1e-2, 1e-7];
 const MOST_PARABOLAS = 40;
 /** The level-set iteration converges quadratically, and each level here is a peak already. */
 const MOST_LEVELS = 20;
@@ -44,7 +44,7 @@ function crossings(system: StateSpace, gamma: number): number[] {
     [Q.scaled(-1 / balance), F.T.scaled(-1)],
   ]);
   const values = polesOf(hamiltonian);
-  const noise = ROUNDING * Math.max(...values.map(modulus));
+  const noise = EIGENVALUE_ERROR * Math.max(...values.map(modulus));
   const near = values.filter(({ re, im }) => !(Math.abs(re) > NEAR_AXIS * im + noise));
   return near.map(modulus).sort((a, b) => a - b);
 }

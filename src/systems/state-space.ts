@@ -1,12 +1,19 @@
 import { type FrequencyResponse, withResponse } from "../kernel/control";
 import type { Kernel } from "../kernel/kernel";
-import type { SystemShape } from "../program/norms";
 import { Dense } from "./dense";
 import { abscissa, modulus, type Pole, Schur } from "./schur";
 
 export type StateSpace = Record<"A" | "B" | "C" | "D", Dense>;
 
-/** A pole counts as stable only this far from the axis, relative to the fastest: nearer, its side is in doubt. */
+/** The sizes of a linear system S = [A B; C D], which has states + outputs rows and states + inputs columns. */
+export interface SystemShape {
+  readonly states: number;
+  readonly inputs: number;
+  readonly outputs: number;
+  readonly isDiscrete: boolean;
+}
+
+/** A pole counts as stable only this far from the axis, relative to the fastest: nearer, rounding decides its side. */
 const STABILITY_MARGIN = 1e-14;
 
 /** From [A B; C D], row by row. */

@@ -2,15 +2,19 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { holds } from "../../src/control/certificate";
 import { readPlant } from "../../src/control/read-plant";
-import { MATRICES } from "../../src/control/system";
-import { findUnits, scaleSystem } from "../../src/control/units";
 import { wasmKernel } from "../../src/kernel/wasm";
+import { balance } from "../../src/reduce/scaling/plant";
+import { MATRICES } from "../../src/systems/plant";
 import { inOtherUnits, randomPlant } from "../support/control";
 
 const read = (plant) => readPlant(wasmKernel, plant, "hinf", 0);
 
 test("the balanced plant is the same in any units", () => {
-  const balanced = (system) => MATRICES.flatMap((name) => [...scaleSystem(system, findUnits(system))[name].data]);
+  const balanced = (given) => {
+    const zero = given.D22.T;
+    const { system } = balance({ system: given, lower: zero, upper: zero }, "hinf").program;
+    return MATRICES.flatMap((name) => [...system[name].data]);
+  };
   fc.assert(
     fc.property(fc.nat(), (seed) => {
       const plant = randomPlant(seed, 4, 2, 3);

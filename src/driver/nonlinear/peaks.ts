@@ -3,6 +3,7 @@ import { excessOf, factorsOf } from "../../cones/blocks";
 import type { Context, Outcome } from "../../methods/method";
 import { followPeaks, withNorms } from "../../methods/peaks/follow-peaks";
 import { freeze, unstable } from "../../methods/peaks/frozen";
+import { PHASE_ONE_DEPTH } from "../../methods/peaks/settings";
 import { inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";
 import { relax } from "../../reduce/nonlinear/relaxation";
@@ -12,9 +13,6 @@ import { meetLinear } from "../phase-one/restoration";
 import { stabilise } from "../phase-one/stabilise";
 import { ALGORITHM_A } from "./algorithm-a";
 import type { LocalMethod } from "./local-method";
-
-/** Phase one aims this share of each first violation inside the set. */
-const DEPTH = 0.1;
 
 /** Lowers the rows that are violated, each in proportion to its violation, and keeps the others. */
 function meetBounds(context: Context, program: Program, x: Float64Array): Outcome {
@@ -26,8 +24,8 @@ function meetBounds(context: Context, program: Program, x: Float64Array): Outcom
   if (!excesses.some((excess) => excess > 0)) return { x, reason: "converged" };
   const relaxed = relax(program, {
     weights: Float64Array.from(excesses),
-    start: 1 + DEPTH,
-    floor: -DEPTH,
+    start: 1 + PHASE_ONE_DEPTH,
+    floor: -PHASE_ONE_DEPTH,
     keepsEqualities: true,
   });
   const end = followPeaks(

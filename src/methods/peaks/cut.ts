@@ -35,13 +35,14 @@ export interface Measurement {
   readonly pole: Pole;
   verify(): void;
   /** The cuts at this point, and those of `earlier` followed to their new places. */
-  linearise(earlier: readonly WeightedCut[], warnings: Warnings): { cuts: Cut[]; followed: WeightedCut[] };
+  linearise(earlier: readonly WeightedCut[], memory: CutMemory): { cuts: Cut[]; followed: WeightedCut[] };
 }
 
-/** Where trial steps have been rejected lately, and how far they reach. */
-export interface Warnings {
+/** What the last steps tell the choice of cuts. */
+export interface CutMemory {
   /** A singular value within this share of the norm may overtake the largest in a step. */
-  rivalry: number;
+  cluster: number;
+  /** The peaks and the unstable poles at which trials were rejected. */
   omegas: number[];
   poles: Pole[];
 }

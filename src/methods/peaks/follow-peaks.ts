@@ -5,19 +5,10 @@ import type { Estimate } from "../../program/estimate";
 import type { Program } from "../../program/program";
 import type { Context, Method, Outcome, Reason } from "../method";
 import { Curvature } from "./curvature";
-import { correct, FIRST_CORRECTIONS, NOISE, type Step, searchLine } from "./line-search";
+import { correct, type Step, searchLine } from "./line-search";
 import { Evaluator, type Linearisation, type PeakMultipliers } from "./point";
+import { CORRECTIONS, LINE_SEARCH, NOISE, TERMINATION, TESTING } from "./settings";
 import { type Direction, solveSubproblem } from "./subproblem";
-
-/** The Hamiltonian test costs several steps, so it runs at every step only up to so many states, and at least this often. */
-const [STATES_PER_UNTESTED_STEP, MOST_UNTESTED_STEPS] = [8, 12];
-/** Progress is slow if so many steps, and one more for each variable, gain less than the tolerance. */
-const PATIENCE = 10;
-/** A failed search leaves new cuts behind, which the next direction heeds. */
-const MOST_FAILURES = 3;
-/** A search begins with at most this many times the last length of step. */
-const GROWTH = 8;
-const DIVERGED = 1e20;
 
 class Descent {
   private readonly curvature: Curvature;
@@ -44,7 +35,7 @@ class Descent {
   run(): Outcome {
     const { context, evaluator, curvature } = this;
     const states = Math.max(...evaluator.norms.map((norm) => norm.states));
-    const period = Math.min(states / STATES_PER_UNTESTED_STEP, MOST_UNTESTED_STEPS);
+    const period = Math.min(states / TESTING.statesPerStep, TESTING.mostSteps);
     for (let failures = 0; ; ) {
       const direction = solveSubproblem(evaluator, this.at, curvature.model(this.gradient));
       this.multipliers = direction?.multipliers;
@@ -52,7 +43,7 @@ class Descent {
       const reason = direction ? this.reasonToEnd(error, failures) : "no-direction";
       if ((reason || this.untested >= period) && !this.prove()) continue;
       if (reason || !direction) return { ...this.estimate, reason: reason ?? "no-direction" };
-      const first = Math.min(1, GROWTH * this.current.length);
+      const first = Math.min(1, LINE_SEARCH.growth * this.current.length);
       const step = searchLine(context, evaluator, curvature, this.current, this.gradient, direction.d, first);
       failures = step ? 0 : failures + 1;
       if (step) this.advance(step, direction, error);
@@ -71,7 +62,7 @@ class Descent {
     return gradient;
   }
 
-  /** The larger of stationarity and the promised decrease, relative to the objective's scale. */
+  /** The larger of stationarity and the predicted decrease, relative to the objective's scale. */
   private residual({ d, multipliers }: Direction): number {
     const { sizes, scale } = this.curvature;
     const { lower, upper } = this.evaluator.program;
@@ -88,15 +79,15 @@ class Descent {
     const { context, history, curvature, current } = this;
     if (context.isDone?.(this.at.x)) return "converged";
     if (error <= context.tolerance && (context.isOptimal?.(this.estimate) ?? true)) return "converged";
-    if (current.objective < -DIVERGED) return "diverged";
-    const gained = (history.at(-1 - PATIENCE - this.at.x.length) ?? Infinity) - current.objective;
+    if (current.objective < -TERMINATION.diverged) return "diverged";
+    const gained = (history.at(-1 - TERMINATION.slowSteps - this.at.x.length) ?? Infinity) - current.objective;
     if (gained < Math.max(context.tolerance, NOISE) * curvature.scale) return "slow";
-    return context.budget.interruption() ?? (failures === MOST_FAILURES ? "no-step" : undefined);
+    return context.budget.interruption() ?? (failures === TERMINATION.mostFailures ? "no-step" : undefined);
   }
 
   private advance(step: Step, { d, multipliers }: Direction, error: number): void {
     const { evaluator, context } = this;
-    evaluator.expectSteps(this.at, d);
+    evaluator.narrowClusters(this.at, d);
     const [at, gradient] = [evaluator.linearise(step.point, multipliers), this.gradientAt(step)];
     const before = evaluator.lagrangian(this.at, this.gradient, multipliers);
     const after = evaluator.lagrangian(at, gradient, { ...multipliers, cuts: at.followed });
@@ -145,7 +136,7 @@ export const followPeaks: Method = (context, program, { x, hessian }) => {
   let point = evaluator.verify(evaluator.evaluate(x));
   if (point.excess < Infinity && !evaluator.isFeasible(point)) {
     const metric = new Curvature(evaluator.linearise(point), undefined);
-    point = evaluator.verify(correct(evaluator, metric, point, FIRST_CORRECTIONS) ?? point);
+    point = evaluator.verify(correct(evaluator, metric, point, CORRECTIONS.first) ?? point);
   }
   const objective = evaluator.isFeasible(point) ? program.objective(point.x) : NaN;
   if (Number.isNaN(objective)) return { x: point.x, reason: "no-interior" };

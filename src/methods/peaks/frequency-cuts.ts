@@ -7,38 +7,28 @@ import type { GainCurve } from "../../systems/gain-curve";
 import { modulus, type Pole } from "../../systems/schur";
 import type { SchurSystem } from "../../systems/state-space";
 import { type Cut, pullBack } from "./cut";
+import { CUTS, POLE_CUTS } from "./settings";
 
-/** So many singular values enter a cut at most, so that the blocks stay tiny. */
-const MOST_RIVALS = 3;
-/** Beside the peaks, so many samples above this share of the norm show a flat top. */
-const [PLATEAU, MOST_SAMPLES] = [0.85, 8];
-/** A further frequency is this far from the others, in units of its distance to the poles, over which T changes. */
-const APART = { samples: 0.5, warned: 0.1 };
-/** A step may take a pole that has gone unstable this share of its way to the axis. */
-const TO_AXIS = 0.7;
-/** It keeps this share of the fastest pole as its distance from the axis, where its stability can still be proved. */
-const LEAST_DECAY = 1e-9;
-
-/** The peaks, those in `kept`, and the samples and `warned` frequencies that a small step may turn into peaks. */
+/** The peaks, those in `kept`, and the samples and `rejected` frequencies that a small step may turn into peaks. */
 export function chooseFrequencies(
   { peaks, samples, highest }: GainCurve,
   poles: readonly Pole[],
   kept: readonly number[],
-  warned: readonly number[],
+  rejected: readonly number[],
   variables: number,
 ): number[] {
   const chosen = [
-    ...new Set([...peaks.slice(0, variables + MOST_SAMPLES).map(({ omega }) => omega), ...kept, 0, Infinity]),
+    ...new Set([...peaks.slice(0, variables + CUTS.mostSamples).map(({ omega }) => omega), ...kept, 0, Infinity]),
   ];
   const fastest = Math.max(...poles.map(modulus));
   const offer = (omega: number, apart: number): void => {
     const width = poles.reduce((least, { re, im }) => Math.min(least, modulus({ re, im: im - omega })), Infinity);
     if (omega * apart < fastest && chosen.every((other) => Math.abs(other - omega) > apart * width)) chosen.push(omega);
   };
-  for (const omega of warned) offer(omega, APART.warned);
-  const most = chosen.length + MOST_SAMPLES;
+  for (const omega of rejected) offer(omega, CUTS.apart.rejected);
+  const most = chosen.length + CUTS.mostSamples;
   for (const { omega, gain } of samples)
-    if (gain > PLATEAU * highest && chosen.length < most) offer(omega, APART.samples);
+    if (gain > CUTS.plateau * highest && chosen.length < most) offer(omega, CUTS.apart.samples);
   return chosen;
 }
 
@@ -98,13 +88,13 @@ export function frequencyCuts(
   system: SchurSystem,
   omegas: readonly number[],
   highest: number,
-  rivalry: number,
+  cluster: number,
 ): Cut[] {
   const found = system.withResponse((response) =>
     omegas.map((omega) =>
       response
-        .triples(omega, 1 - rivalry, MOST_RIVALS)
-        .filter(({ value }, k) => k === 0 || value > (1 - rivalry) * highest),
+        .triples(omega, 1 - cluster, CUTS.mostRank)
+        .filter(({ value }, k) => k === 0 || value > (1 - cluster) * highest),
     ),
   );
   const form = bilinearForms(norm, x, system, found.flat());
@@ -133,13 +123,13 @@ export function frequencyCuts(
 /** Re λ stays negative. A pole that w or z does not see leaves no peak as it nears the axis. */
 export function poleCut(norm: NormConstraint, x: Float64Array, system: SchurSystem, pole: Pole): Cut {
   const { kernel, rows: n, data } = system.A;
-  const vectors = poleVectors(kernel, n, data, pole.re + 1e-10 * modulus(pole), pole.im);
+  const vectors = poleVectors(kernel, n, data, pole.re + POLE_CUTS.shift * modulus(pole), pole.im);
   const [left, right] = [vectors.slice(0, 2 * n), vectors.slice(2 * n)];
   // dλ = leftᴴ·dA·right/(leftᴴ·right)
   const turned = timesI(left);
   const [re, im] = [left, turned].map((part) => part.reduce((sum, entry, e) => sum + entry * right[e], 0));
   const scaled = left.map((entry, e) => (re * entry + im * turned[e]) / (re * re + im * im));
   const slope = bilinearForms(norm, x, system, [{ left: scaled, right }])(0, 0);
-  const floor = LEAST_DECAY * Math.max(...system.schur.poles.map(modulus));
-  return { values: [Math.min(0, TO_AXIS * (pole.re + floor))], slopes: [slope], pole };
+  const floor = POLE_CUTS.margin * Math.max(...system.schur.poles.map(modulus));
+  return { values: [Math.min(0, POLE_CUTS.toAxis * (pole.re + floor))], slopes: [slope], pole };
 }

@@ -1,21 +1,15 @@
 // What the verdict sees of a program with norms: an ordinary program, with cuts in their place.
 import { flatLength } from "../../cones/blocks";
 import { mirrorPositions } from "../../cones/grid";
-import { addCombination } from "../../core/coefficients";
+import { addCombination, noCoefficients } from "../../core/coefficients";
 import type { Kernel } from "../../kernel/kernel";
 import type { Estimate } from "../../program/estimate";
+import { spectrumAt } from "../../program/norms";
 import type { Program } from "../../program/program";
 import type { Outcome } from "../method";
 import type { Cut } from "./cut";
 import type { PeakMultipliers } from "./point";
-import { spectrum } from "./spectrum";
 import { stackCuts } from "./subproblem";
-
-export const noCoefficients = ({ length }: Float64Array) => ({
-  starts: new Int32Array(length + 1),
-  positions: new Int32Array(),
-  values: new Float64Array(),
-});
 
 function withCuts(program: Program, x: Float64Array, cuts: readonly Cut[], name: string): Program {
   const G = new Float64Array();
@@ -68,7 +62,7 @@ export function freeze<Found extends Estimate>(program: Program, found: Found): 
 
 /** The outcome at a point where a system is not stable. Its violation is the abscissa. */
 export function unstable(kernel: Kernel, program: Program, { x, reason }: Outcome): Outcome {
-  const found = (program.norms ?? []).map((norm) => ({ name: norm.name, ...spectrum(kernel, [norm], x) }));
+  const found = (program.norms ?? []).map((norm) => ({ name: norm.name, ...spectrumAt(kernel, [norm], x) }));
   const { name, alpha } = found.reduce((a, b) => (a.alpha >= b.alpha ? a : b));
   const cut = { values: [Math.max(alpha || 0, Number.EPSILON)], slopes: [new Float64Array(x.length)] };
   return {

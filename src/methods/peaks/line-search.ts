@@ -2,19 +2,8 @@ import { addScaled, dot, largestMagnitude } from "../../core/vectors";
 import type { Context } from "../method";
 import type { Curvature } from "./curvature";
 import type { Evaluator, Point } from "./point";
+import { CORRECTIONS, LINE_SEARCH, NOISE } from "./settings";
 import { solveSubproblem } from "./subproblem";
-
-/** Armijo's share of the promised decrease. */
-const SUFFICIENT = 1e-3;
-/** The objective's rounding, and what a correction's clearance costs, relative to its scale. */
-export const NOISE = 1e-11;
-/** A rejected step is cut to the minimum of a parabola, within these shares, or by the first if it has no value. */
-const [BLIND_CUT, LEAST_CUT, MOST_CUT] = [0.25, 0.1, 0.5];
-const MOST_TRIALS = 16;
-/** Corrections converge quadratically, so a step that needs more of them is too long. */
-const MOST_CORRECTIONS = 5;
-/** A start may be this many corrections away from the equalities. */
-export const FIRST_CORRECTIONS = 30;
 
 export interface Step {
   point: Point;
@@ -35,7 +24,7 @@ export function correct(
   evaluator: Evaluator,
   curvature: Curvature,
   from: Point,
-  most = MOST_CORRECTIONS,
+  most = CORRECTIONS.most,
 ): Point | undefined {
   let point = from;
   for (let round = 0; !evaluator.isFeasible(point); round++) {
@@ -62,17 +51,19 @@ export function searchLine(
   const slope = Math.min(0, dot(gradient, d));
   const noise = NOISE * curvature.scale;
   let length = first;
-  for (let trial = 0; trial < MOST_TRIALS && !budget.outOfTime(); trial++) {
-    const reached = evaluator.evaluate(moved(from.point.x, length, d));
-    const point = correct(evaluator, curvature, reached);
+  for (let trial = 0; trial < LINE_SEARCH.mostTrials && !budget.outOfTime(); trial++) {
+    const uncorrected = evaluator.evaluate(moved(from.point.x, length, d));
+    const point = correct(evaluator, curvature, uncorrected);
     const objective = point ? evaluator.program.objective(point.x) : NaN;
     const change = objective - from.objective;
-    if (point && change <= SUFFICIENT * length * slope + (-slope < noise ? noise : 0))
+    if (point && change <= LINE_SEARCH.sufficient * length * slope + (-slope < noise ? noise : 0))
       return { point, objective, length };
-    evaluator.warn(reached);
+    evaluator.rememberRejected(uncorrected);
     if (-length * slope < noise / 100) break;
     const parabola = (-length * slope) / (2 * (change - length * slope));
-    length *= Number.isFinite(change) ? Math.min(Math.max(parabola, LEAST_CUT), MOST_CUT) : BLIND_CUT;
+    length *= Number.isFinite(change)
+      ? Math.min(Math.max(parabola, LINE_SEARCH.leastCut), LINE_SEARCH.mostCut)
+      : LINE_SEARCH.blindCut;
   }
   return undefined;
 }

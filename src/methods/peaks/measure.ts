@@ -2,55 +2,52 @@ import type { Kernel } from "../../kernel/kernel";
 import type { NormConstraint } from "../../program/norms";
 import { allocate, Dense } from "../../systems/dense";
 import { GainCurve } from "../../systems/gain-curve";
-import { controllability, observability, type Pole } from "../../systems/schur";
-import { isStable, SchurSystem, splitSystem } from "../../systems/state-space";
-import { type Cut, type Measurement, pullBack, traceOf, transport, type Warnings, type WeightedCut } from "./cut";
+import { h2Norm, hasNorm } from "../../systems/norms";
+import { controllability, type Pole } from "../../systems/schur";
+import { SchurSystem, splitSystem } from "../../systems/state-space";
+import { type Cut, type CutMemory, type Measurement, pullBack, traceOf, transport, type WeightedCut } from "./cut";
 import { chooseFrequencies, frequencyCuts, poleCut } from "./frequency-cuts";
-
-/** A cut with less than this share of its norm's multiplier is inactive, and is not followed. */
-const ACTIVE = 1e-3;
+import { CUTS } from "./settings";
 
 /** Picks the successor of an earlier cut. */
 type Follow = (earlier: Cut) => Cut | undefined;
 
 /** One kind of norm, at one point. */
 interface NormAt extends Omit<Measurement, "pole" | "linearise"> {
-  cuts(earlier: readonly Cut[], warnings: Warnings): [Cut[], Follow];
+  cuts(earlier: readonly Cut[], memory: CutMemory): [Cut[], Follow];
 }
 
 const UNSTABLE: NormAt = { value: Infinity, verify() {}, cuts: () => [[], () => undefined] };
 
 function hinfAt(norm: NormConstraint, x: Float64Array, system: SchurSystem, hints: readonly number[]): NormAt {
   const curve = new GainCurve(system, hints);
-  let isInDoubt = false;
+  let isUnproved = false;
   return {
     get value() {
-      return isInDoubt ? Infinity : curve.highest;
+      return isUnproved ? Infinity : curve.highest;
     },
     get omega() {
       return curve.peaks[0]?.omega;
     },
     verify() {
-      isInDoubt = !curve.verify();
+      isUnproved = !curve.verify();
     },
-    cuts(earlier, { omegas: warned, rivalry }) {
+    cuts(earlier, { omegas: rejected, cluster }) {
       const successor = ({ omega = 0, isPeak }: Cut): number => (isPeak ? curve.peakAbove(omega).omega : omega);
       const moved = new Map(earlier.map((cut) => [cut, successor(cut)]));
-      const omegas = chooseFrequencies(curve, system.schur.poles, [...moved.values()], warned, x.length);
-      const cuts = frequencyCuts(norm, x, system, omegas, curve.highest, rivalry);
+      const omegas = chooseFrequencies(curve, system.schur.poles, [...moved.values()], rejected, x.length);
+      const cuts = frequencyCuts(norm, x, system, omegas, curve.highest, cluster);
       for (const cut of cuts) cut.isPeak = curve.peaks.some(({ omega }) => omega === cut.omega);
       return [cuts, (cut) => cuts.find(({ omega }) => omega === moved.get(cut))];
     },
   };
 }
 
-/** The square is tr(BᵀXB), with tr(DᵀD) in discrete time, for the Gramians X and Y. */
+/** With the Gramians X and Y, the gradient in [A B; C D] is [XY, XB; CY, 0]/‖T‖₂, and [XAY, XB; CY, D]/‖T‖₂ in discrete time. */
 function h2At(norm: NormConstraint, x: Float64Array, system: SchurSystem): NormAt {
   const { A, B, C, D } = system.given;
   const { T, V, inverse } = system.schur;
-  const X = observability(T, system.C.T.times(system.C));
-  const through = norm.isDiscrete ? D : D.zeros();
-  const value = Math.sqrt(Math.max(0, X.congruent(inverse.times(B)).trace() + through.norm() ** 2));
+  const { value, X } = h2Norm(system);
   return {
     value,
     verify() {},
@@ -58,7 +55,7 @@ function h2At(norm: NormConstraint, x: Float64Array, system: SchurSystem): NormA
       const [seen, Y] = [X.congruent(inverse), controllability(T, system.B.times(system.B.T)).congruent(V.T)];
       const seed = Dense.join([
         [(norm.isDiscrete ? seen.times(A) : seen).times(Y), seen.times(B)],
-        [C.times(Y), through],
+        [C.times(Y), norm.isDiscrete ? D : D.zeros()],
       ]).scaled(value > 0 ? 1 / value : 0);
       const slope = pullBack(norm, x, seed.T.data, seed.identity(seed.columns).data);
       const cut = { values: [value], slopes: [slope], bound: norm.bound };
@@ -74,20 +71,19 @@ export function measure(kernel: Kernel, norm: NormConstraint, x: Float64Array, h
   const system = new SchurSystem(splitSystem(kernel, norm, norm.system(x)), norm.isDiscrete);
   const { poles } = system.schur;
   const nearest = (to: Pole): Pole => poles.reduce((a, b) => (distance(b, to) < distance(a, to) ? b : a));
-  const hasNorm = isStable(poles) && Number.isFinite(system.B.norm() + system.C.norm() + system.D.norm());
-  const at = !hasNorm ? UNSTABLE : norm.kind === "h2" ? h2At(norm, x, system) : hinfAt(norm, x, system, hints);
+  const at = !hasNorm(system) ? UNSTABLE : norm.kind === "h2" ? h2At(norm, x, system) : hinfAt(norm, x, system, hints);
   return Object.assign(at, {
     pole: poles.reduce((a, b) => (b.re > a.re ? b : a)),
-    linearise(earlier: readonly WeightedCut[], warnings: Warnings) {
+    linearise(earlier: readonly WeightedCut[], memory: CutMemory) {
       const total = earlier.reduce((sum, weighted) => sum + (weighted.cut.pole ? 0 : traceOf(weighted)), 0);
       const weight = (weighted: WeightedCut): number =>
         traceOf(weighted) * (weighted.cut.pole ? -weighted.cut.pole.re : at.value);
-      const old = earlier.filter((weighted) => weight(weighted) > ACTIVE * total * at.value).map(({ cut }) => cut);
+      const old = earlier.filter((weighted) => weight(weighted) > CUTS.active * total * at.value).map(({ cut }) => cut);
       const [cuts, follow] = at.cuts(
         old.filter(({ pole }) => !pole),
-        warnings,
+        memory,
       );
-      const watched = new Set([...warnings.poles, ...old.flatMap(({ pole }) => pole ?? [])].map(nearest));
+      const watched = new Set([...memory.poles, ...old.flatMap(({ pole }) => pole ?? [])].map(nearest));
       const guards = [...watched].map((pole) => poleCut(norm, x, system, pole));
       cuts.push(...guards.filter(({ slopes }) => slopes[0].every(Number.isFinite)));
       // A norm is never negative.

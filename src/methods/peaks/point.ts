@@ -8,15 +8,9 @@ import type { Kernel } from "../../kernel/kernel";
 import type { Multipliers } from "../../program/estimate";
 import type { NormConstraint } from "../../program/norms";
 import type { Program } from "../../program/program";
-import { addCutGradient, type Cut, type Measurement, type Warnings, type WeightedCut } from "./cut";
+import { addCutGradient, type Cut, type CutMemory, type Measurement, type WeightedCut } from "./cut";
 import { measure } from "./measure";
-
-/** So many frequencies that rejected a trial are remembered for each norm, and so many poles. */
-const [MOST_OMEGAS, MOST_POLES] = [6, 2];
-/** Rivals lie within this many times the change that the last step promised, as a share of the norm between these limits. */
-const RIVALRY = { steps: 5, least: 1e-7, most: 0.2 };
-/** An equality holds if it is off by less than this share of the size of its terms. */
-const EQUALITY = 1e-11;
+import { CUTS, EQUALITY } from "./settings";
 
 /** A point at which each norm's bound is the norm itself. */
 export interface Point {
@@ -47,7 +41,7 @@ export interface PeakMultipliers extends Multipliers {
 export class Evaluator {
   readonly norms: readonly NormConstraint[];
   readonly mirror: Int32Array;
-  private readonly warnings: Warnings[];
+  private readonly memory: CutMemory[];
   private readonly hints: number[][];
   private readonly equalityCount: number;
   /** Σ|∂hₖ/∂xᵢ·xᵢ| at the last linearisation. */
@@ -59,7 +53,7 @@ export class Evaluator {
   ) {
     this.norms = program.norms ?? [];
     this.mirror = mirrorPositions(program.blocks);
-    this.warnings = this.norms.map(() => ({ omegas: [], poles: [], rivalry: RIVALRY.most }));
+    this.memory = this.norms.map(() => ({ omegas: [], poles: [], cluster: CUTS.cluster.most }));
     this.hints = this.norms.map(() => []);
     this.equalityCount = flatLength(program.equalityBlocks);
   }
@@ -70,7 +64,7 @@ export class Evaluator {
     const x = at.map((value, i) => Math.min(Math.max(value, program.lower[i]), program.upper[i]));
     const norms: Measurement[] = [];
     for (const [k, norm] of this.norms.entries()) {
-      norms.push(measure(kernel, norm, x, [...this.hints[k], ...this.warnings[k].omegas]));
+      norms.push(measure(kernel, norm, x, [...this.hints[k], ...this.memory[k].omegas]));
       if (!(norms[k].value < Infinity)) break;
     }
     return this.complete(x, norms);
@@ -80,40 +74,43 @@ export class Evaluator {
   verify(point: Point): Point {
     for (const norm of point.norms) norm.verify();
     if (point.norms.every(({ value }, k) => value <= point.x[this.norms[k].bound])) return point;
-    this.warn(point);
+    this.rememberRejected(point);
     return this.complete(point.x.slice(), point.norms);
   }
 
   /** Remembers why a trial was rejected. */
-  warn({ norms }: Point): void {
+  rememberRejected({ norms }: Point): void {
     for (const [k, { value, omega, pole }] of norms.entries()) {
-      const { omegas, poles } = this.warnings[k];
-      if (omega !== undefined) this.warnings[k].omegas = [...omegas, omega].slice(-MOST_OMEGAS);
-      else if (value === Infinity && pole.re > -Infinity) this.warnings[k].poles = [...poles, pole].slice(-MOST_POLES);
+      const { omegas, poles } = this.memory[k];
+      if (omega !== undefined) this.memory[k].omegas = [...omegas, omega].slice(-CUTS.remembered.omegas);
+      else if (value === Infinity && pole.re > -Infinity)
+        this.memory[k].poles = [...poles, pole].slice(-CUTS.remembered.poles);
     }
   }
 
   /** Near a minimum a singular value that cannot become the largest leaves the cuts, and BFGS learns its curvature. */
-  expectSteps({ cuts, norms }: Linearisation, d: Float64Array): void {
+  narrowClusters({ cuts, norms }: Linearisation, d: Float64Array): void {
     for (const [k, own] of cuts.entries()) {
       let change = 0;
       for (const { slopes, pole } of own)
         if (!pole) for (const slope of slopes) change = Math.max(change, Math.abs(dot(slope, d)));
-      const share = (RIVALRY.steps * change) / norms[k].value || 0;
-      this.warnings[k].rivalry = Math.min(Math.max(share, RIVALRY.least), RIVALRY.most);
+      const share = (CUTS.cluster.steps * change) / norms[k].value || 0;
+      this.memory[k].cluster = Math.min(Math.max(share, CUTS.cluster.least), CUTS.cluster.most);
     }
   }
 
   isFeasible({ x, h, excess }: Point): boolean {
     const isBounded = this.norms.every(({ bound }) => x[bound] <= this.program.upper[bound]);
-    return excess <= 0 && isBounded && h.every((value, k) => Math.abs(value) <= EQUALITY * (this.termSizes?.[k] ?? 0));
+    return (
+      excess <= 0 && isBounded && h.every((value, k) => Math.abs(value) <= EQUALITY.share * (this.termSizes?.[k] ?? 0))
+    );
   }
 
   /** With the multipliers of an earlier point, `followed` has their cuts at this one. */
   linearise(point: Point, earlier?: PeakMultipliers): Linearisation & { followed: WeightedCut[][] } {
     const { program } = this;
     const { x, h } = point;
-    const found = point.norms.map((norm, k) => norm.linearise(earlier?.cuts[k] ?? [], this.warnings[k]));
+    const found = point.norms.map((norm, k) => norm.linearise(earlier?.cuts[k] ?? [], this.memory[k]));
     for (const [k, { cuts }] of found.entries()) {
       this.hints[k] = cuts.flatMap(({ omega, isPeak }) => (isPeak && omega ? omega : []));
     }
@@ -125,7 +122,8 @@ export class Evaluator {
     const largest = x.reduce((size, value) => Math.max(size, Math.abs(value)), 0);
     this.termSizes = h.map((_, k) =>
       x.reduce(
-        (sum, value, i) => sum + Math.abs(equalityRows[k * x.length + i]) * (Math.abs(value) + 1e-4 * largest),
+        (sum, value, i) =>
+          sum + Math.abs(equalityRows[k * x.length + i]) * (Math.abs(value) + EQUALITY.leastVariable * largest),
         0,
       ),
     );

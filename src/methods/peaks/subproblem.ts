@@ -6,22 +6,9 @@ import { SEMIDEFINITE } from "../../cones/semidefinite";
 import type { Coefficients } from "../../core/coefficients";
 import { largestMagnitude } from "../../core/vectors";
 import { solveQsdp } from "../../kernel/qsdp";
-import type { QsdpSettings } from "../../kernel/qsdp-types";
 import { type Cut, traceOf } from "./cut";
 import type { Evaluator, Linearisation, PeakMultipliers } from "./point";
-
-/** A direction needs a few digits of the decrease that it promises, however small that is. */
-const SETTINGS: QsdpSettings = {
-  feasibility: 1e-10,
-  absoluteGap: 1e-13,
-  relativeGap: 1e-4,
-  maxIterations: 50,
-  warm: false,
-};
-/** A correction aims this share of a constraint's violation inside it, and this share of its scale. */
-const [OVERSHOOT, CLEARANCE] = [0.1, 1e-12];
-/** A cut with less than this share of a norm's multiplier has none. */
-const NEGLIGIBLE = 1e-12;
+import { CORRECTION_QSDP, CORRECTIONS, CUTS, DIRECTION_QSDP } from "./settings";
 
 /** Minimise gradientᵀd + ½dᵀHd. Each dᵢ is about unitsᵢ or less, and the objective's change about `scale`. */
 export interface Model {
@@ -124,7 +111,8 @@ export function solveSubproblem(evaluator: Evaluator, at: Linearisation, model: 
   const [firstCut, firstBound] = [program.blocks.length, program.blocks.length + cuts.length];
   for (const block of gradient ? [] : [...blocks.slice(0, firstCut), ...blocks.slice(firstBound)].flatMap(factorsOf)) {
     const violation = excessOf(kernel, [block], constant);
-    if (violation > 0) block.cone.addIdentity(block, constant, OVERSHOOT * violation + CLEARANCE);
+    if (violation > 0)
+      block.cone.addIdentity(block, constant, CORRECTIONS.overshoot * violation + CORRECTIONS.clearance);
   }
   const A = at.equalityRows.map((value, e) => value * units[e % n]);
   const rowSizes = h.map((_, k) => largestMagnitude(A, k * n, n) || 1);
@@ -137,12 +125,7 @@ export function solveSubproblem(evaluator: Evaluator, at: Linearisation, model: 
   const c = units.map((unit, i) => (gradient ? (unit * gradient[i]) / scale : 0));
   const point = { x: new Float64Array(n), M: new Float64Array(constant.length), lambda: new Float64Array(h.length) };
   const problem = { ...stacked, c, H, equalities: h.length > 0 ? equalities : null };
-  const { status } = solveQsdp(
-    kernel,
-    problem,
-    gradient ? SETTINGS : { ...SETTINGS, absoluteGap: 1e-18, feasibility: 1e-13 },
-    point,
-  );
+  const { status } = solveQsdp(kernel, problem, gradient ? DIRECTION_QSDP : CORRECTION_QSDP, point);
   if (status === "infeasible" || status === "unbounded" || !point.x.every(Number.isFinite)) return undefined;
 
   const M = point.M.map((value, e) => (value * scale) / sizes[e]);
@@ -155,7 +138,7 @@ export function solveSubproblem(evaluator: Evaluator, at: Linearisation, model: 
     own.flatMap((cut) => {
       const { offset, order } = blocks[next++];
       const found = { cut, M: M.slice(offset, offset + order * order) };
-      return (traceOf(found) * sizes[offset]) / scale > NEGLIGIBLE ? [found] : [];
+      return (traceOf(found) * sizes[offset]) / scale > CUTS.negligible ? [found] : [];
     }),
   );
   const count = flatLength(program.equalityBlocks);

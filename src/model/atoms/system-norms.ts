@@ -1,5 +1,5 @@
 import { NlsdpError } from "../../core/errors";
-import type { NormKind } from "../../program/norms";
+import type { NormKind } from "../../systems/norms";
 import { checkSquare, SCALAR } from "../graph/arithmetic";
 import { computedNode, filledNode, numberNode } from "../graph/make";
 import { entryCount, isScalar, type Node, sizeText, uniformValue } from "../graph/node";

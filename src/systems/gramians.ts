@@ -1,7 +1,7 @@
 import { cholesky, symmetricEigen } from "../kernel/linalg";
-import type { Dense } from "../systems/dense";
-import { Schur } from "../systems/schur";
-import type { StateSpace } from "../systems/state-space";
+import type { Dense } from "./dense";
+import { Schur } from "./schur";
+import type { StateSpace } from "./state-space";
 
 /** A state that the inputs or the outputs miss still counts this much in the balance. */
 const LEAST_WEIGHT = 1e-6;

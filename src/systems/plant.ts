@@ -1,10 +1,17 @@
-import { Dense } from "../systems/dense";
-import type { StateSpace } from "../systems/state-space";
+import { Dense } from "./dense";
+import type { StateSpace } from "./state-space";
 
 export const MATRICES = ["A", "B1", "B", "C1", "C", "D11", "D12", "D21", "D22"] as const;
 
 /** A plant with all its matrices. `Ts` is 0 in continuous time. */
 export type System = Record<(typeof MATRICES)[number], Dense> & { Ts: number };
+
+/** A plant, with bounds on the entries of its gain. Equal bounds fix an entry. */
+export interface Feedback {
+  system: System;
+  lower: Dense;
+  upper: Dense;
+}
 
 /** The loop is ill posed if rounding in I − D22·K grows by this factor in its inverse. */
 const ILL_POSED = 1e8;

@@ -1,10 +1,13 @@
 // Units for the states, inputs, outputs and time in which a plant's entries are near 1. They follow any change of the
 // user's units, so the search that works in them does not see such a change.
-import type { Dense } from "../systems/dense";
-import { MATRICES, type System } from "./system";
+import type { Dense } from "../../systems/dense";
+import type { NormKind } from "../../systems/norms";
+import type { Feedback } from "../../systems/plant";
+import { MATRICES, type System, throughLoop } from "../../systems/plant";
+import type { Reduction } from "../reduction";
 
 /** Each quantity is its unit times its value in the scaled plant. All of w share one unit, and so do all of z. */
-export interface Units {
+interface Units {
   x: Float64Array;
   u: Float64Array;
   y: Float64Array;
@@ -89,7 +92,7 @@ function equaliseNorms(system: System, t: Float64Array): void {
   }
 }
 
-export function findUnits(system: System): Units {
+function findUnits(system: System): Units {
   const [n, nu, ny] = [system.A.rows, system.B.columns, system.C.rows];
   const t = fitLogarithms(system, n + nu + ny + 3);
   equaliseNorms(system, t);
@@ -98,7 +101,7 @@ export function findUnits(system: System): Units {
   return { x: units.slice(0, n), u: units.slice(n, n + nu), y: units.slice(n + nu, -3), w, z, rate };
 }
 
-export function scaleSystem(system: System, units: Units): System {
+function scaleSystem(system: System, units: Units): System {
   const unit = (quantity: string, i: number): number => {
     const found = units[quantity as keyof Units];
     return typeof found === "number" ? found : found[i];
@@ -113,6 +116,47 @@ export function scaleSystem(system: System, units: Units): System {
   return scaled;
 }
 
-export const scaleGain = (K: Dense, { u, y }: Units): Dense => K.map((value, i, j) => (value * y[j]) / u[i]);
+/** A gain, and perhaps the Lyapunov matrix that proves its cost. */
+interface Certified {
+  K: Dense;
+  P?: Dense;
+}
 
-export const unscaleGain = (K: Dense, { u, y }: Units): Dense => K.map((value, i, j) => (value * u[i]) / y[j]);
+export interface Balancing extends Reduction<Feedback, Dense, Certified> {
+  /** A balanced norm or decay rate times this is the given plant's. */
+  readonly costUnit: number;
+  /** The same for a pole. */
+  readonly rate: number;
+  /** The balanced gain whose entries are 1 in the given units. */
+  readonly unitGain: Dense;
+}
+
+/** Without bounds on K, the balanced gain stands for K(I − D22·K)⁻¹, and the balanced plant has no D22. */
+export function balance({ system, lower, upper }: Feedback, objective: NormKind | "decay"): Balancing {
+  const units = findUnits(system);
+  const { x, u, y, w, z, rate } = units;
+  const absorbed = system.D22.scaled(Number([lower, upper].every(({ data }) => !data.some(Number.isFinite))));
+  const scaled = (K: Dense): Dense => K.map((value, i, j) => (value * y[j]) / u[i]);
+  const storage = { hinf: (z * w) / rate, h2: (z * z) / rate, decay: 1 }[objective];
+  return {
+    name: "balancing",
+    program: {
+      system: scaleSystem({ ...system, D22: system.D22.plus(absorbed, -1) }, units),
+      lower: scaled(lower),
+      upper: scaled(upper),
+    },
+    costUnit: { hinf: z / w, h2: (z / w) * Math.sqrt(rate), decay: rate / (system.Ts || 1) }[objective],
+    rate,
+    unitGain: scaled(lower.map(() => 1)),
+    apply: (K) => scaled(throughLoop(K, absorbed)),
+    invert({ K, P }) {
+      const unscaled = K.map((value, i, j) => (value * u[i]) / y[j]);
+      return {
+        K: throughLoop(unscaled, absorbed.scaled(-1)).map(
+          (value, i, j) => Math.min(Math.max(value, lower.at(i, j)), upper.at(i, j)) || 0,
+        ),
+        P: P?.map((value, i, j) => (storage * value) / (x[i] * x[j])),
+      };
+    },
+  };
+}
