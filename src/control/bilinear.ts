@@ -3,27 +3,23 @@
 import { blocks, constant, eye, variable } from "../model/builders";
 import type { Expression } from "../model/expression";
 import { Model } from "../model/model";
-import type { BilinearModel } from "../solve/design";
+import { asReduction } from "../solve/design";
 import type { Dense } from "../systems/dense";
-import { balancedStates, gramian } from "../systems/gramians";
+import { balancedStates } from "../systems/gramians";
+import { normOf } from "../systems/norms";
 import { closeLoop, type System } from "../systems/plant";
 import { abscissa, modulus, polesOf, Schur } from "../systems/schur";
-import type { StateSpace } from "../systems/state-space";
 import { certificates, inequality } from "./certificate";
 import type { GainProgram } from "./gain-program";
 
-/** The share of ‖C‖² that a first certificate keeps as slack. */
-const FIRST_SLACK = 0.01;
-/** Doubling a first bound this often spans the range of the doubles' precision. */
-const MOST_DOUBLINGS = 60;
 /** A start lies this share of its size, or of the room between its bounds, inside them. */
 const CLEARANCE = 1e-5;
-/** A final run starts with its bound this share above the norm. */
-const ROOM = 0.01;
+/** The first P proves 1 + room/2 times the norm, and the first bound is 1 + room times it. A refinement starts close. */
+const ROOM = { start: 3, refinement: 0.01 };
 /** A first bound on the abscissa lies at least this share of the fastest pole above it. */
 const LEAST_SHIFT = 1e-2;
 
-type Certificate = { P: Dense; bound: number };
+type Certificate = { P: Dense | undefined; bound: number };
 type Unknowns = Record<"P" | "K", Expression<"matrix">> & { bound: Expression<"scalar"> };
 
 function changeStates(system: System, T: Dense, inverse: Dense): System {
@@ -31,32 +27,13 @@ function changeStates(system: System, T: Dense, inverse: Dense): System {
   return { ...system, ...inputs, A: inverse.times(system.A).times(T), C1: system.C1.times(T), C: system.C.times(T) };
 }
 
-const proves = (loop: StateSpace, P: Dense, bound: number): boolean =>
-  P.isDefinite() && inequality("hinf", loop, false, P, bound, -1).scaled(-1).isDefinite();
-
-/** A certificate that lies well inside the set. */
-function firstCertificate(loop: StateSpace): Certificate {
-  const X = gramian(loop.A, loop.C, FIRST_SLACK);
-  let bound = Math.sqrt(X.congruent(loop.B).trace() / X.rows) || 1;
-  for (let i = 0, holds = false; i < MOST_DOUBLINGS && !holds; i++, bound *= 2) {
-    holds = proves(loop, X.scaled(2 / bound), bound);
-  }
-  return { P: X.scaled(2 / bound), bound };
-}
-
-/** One that proves little more than the norm, from Riccati's equation. */
-function tightCertificate(loop: StateSpace, norm: number): Certificate | undefined {
-  const P = certificates("hinf", loop, false)((1 + ROOM / 2) * norm).find((X) => proves(loop, X, (1 + ROOM) * norm));
-  return P && { P, bound: (1 + ROOM) * norm };
-}
-
 /** An inequality G ⪯ 0 for each objective, and a point where it holds strictly. Both are in states that balance the loop. */
-type Formulation = (system: System, gain: Dense, unknowns: Unknowns, cost?: number) => [Expression[], Certificate];
+type Formulation = (system: System, gain: Dense, unknowns: Unknowns, room: number) => [Expression[], Certificate];
 
 const closed = (open: Dense, left: Dense, K: Unknowns["K"], right: Dense): Expression<"matrix"> =>
   constant(left.toRows()).times(K).times(right.toRows()).plus(open.toRows());
 
-const boundedReal: Formulation = (given, gain, { P, bound, K }, norm) => {
+const boundedReal: Formulation = (given, gain, { P, bound, K }, room) => {
   const system = changeStates(given, ...balancedStates(closeLoop(given, gain)));
   const { A, B1, B, C1, C, D11, D12, D21 } = system;
   const [PA, PB] = [P.times(closed(A, B, K, C)), P.times(closed(B1, B, K, D21))];
@@ -67,7 +44,16 @@ const boundedReal: Formulation = (given, gain, { P, bound, K }, norm) => {
     [output, D, eye(C1.rows).times(bound.neg())],
   ]);
   const loop = closeLoop(system, gain);
-  return [[G], (norm && tightCertificate(loop, norm)) || firstCertificate(loop)];
+  const norm = normOf("hinf", loop, false);
+  const isInside = (X: Dense): boolean =>
+    X.isDefinite() &&
+    inequality("hinf", loop, false, X, (1 + room) * norm, -1)
+      .scaled(-1)
+      .isDefinite();
+  return [
+    [G],
+    { P: certificates("hinf", loop, false)((1 + room / 2) * norm).find(isInside), bound: (1 + room) * norm },
+  ];
 };
 
 /** The inequality is homogeneous in P, so its trace is bounded. */
@@ -82,8 +68,13 @@ const decayRate: Formulation = (given, gain, { P, bound, K }) => {
   return [[PA.plus(PA.T), P.trace().minus(A.rows)], { P: X.scaled(A.rows / 2 / X.trace()), bound: shift }];
 };
 
-/** The model that starts at a stabilising point of the gains' program; and close to its `norm`, if that is given. */
-export function bilinearModel(gains: GainProgram, x: Float64Array, isDecay: boolean, norm?: number): BilinearModel {
+/** The model that starts at a stabilising point of the gains' program; nothing if rounding leaves no P to start with. */
+export function bilinearForm(
+  gains: GainProgram,
+  x: Float64Array,
+  isDecay: boolean,
+  isRefinement: boolean,
+): ReturnType<typeof asReduction> | undefined {
   const { system, lower, upper } = gains;
   const { A } = system;
   const gain = gains.gainAt(x).map((value, i, j) => {
@@ -91,33 +82,16 @@ export function bilinearModel(gains: GainProgram, x: Float64Array, isDecay: bool
     return Math.min(Math.max(value, lower.at(i, j) + clearance), upper.at(i, j) - clearance);
   });
   const [P, bound, K] = [variable(A.rows, A.rows, "symmetric"), variable(), variable(gain.rows, gain.columns)];
-  const [inequalities, first] = (isDecay ? decayRate : boundedReal)(system, gain, { P, bound, K }, norm);
-  const limits = ({ data }: Dense, relation: "ge" | "le") => {
-    const finite = [...data.keys()].filter((e) => Number.isFinite(data[e]));
-    return finite.length > 0
-      ? [
-          K.T.vec()
-            .pick(finite)
-            [relation](finite.map((e) => data[e])),
-        ]
-      : [];
-  };
+  const room = isRefinement ? ROOM.refinement : ROOM.start;
+  const [inequalities, first] = (isDecay ? decayRate : boundedReal)(system, gain, { P, bound, K }, room);
+  if (!first.P) return undefined;
   const model = new Model({
     variables: { P, bound, K },
     minimize: bound,
-    subjectTo: [
-      ...inequalities.map((G) => G.precedes(0)),
-      P.succeeds(0),
-      ...limits(lower, "ge"),
-      ...limits(upper, "le"),
-    ],
+    subjectTo: [...inequalities.map((G) => G.precedes(0)), P.succeeds(0), K.ge(lower.toRows()), K.le(upper.toRows())],
     start: { P: first.P.toRows(), bound: first.bound, K: gain.toRows() },
   });
   const places = model.values({ x: model.startingPoint().map((_, i) => i) });
-  const toGains = (point: ArrayLike<number>): Float64Array =>
-    gains.pointAt(
-      gain.map((_, i, j) => point[places.K[i][j]]),
-      point[places.bound],
-    );
-  return { model, toGains };
+  const gainAt = (point: Float64Array): Dense => gain.map((_, i, j) => point[places.K[i][j]]);
+  return asReduction(A.kernel, model, (point) => gains.pointAt(gainAt(point), point[places.bound]));
 }

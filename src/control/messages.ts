@@ -1,6 +1,6 @@
 import { INTERRUPTIONS, isInterruption } from "../core/budget";
 import type { Status } from "../core/types";
-import type { Choice, Findings } from "../solve/design";
+import type { Choice, DesignSearch } from "../solve/design";
 import type { ControlProblem } from "./problem";
 import type { Claim } from "./proof";
 import type { ControlObjective } from "./types";
@@ -15,7 +15,7 @@ const BOUND_THEM = "bound them with lower and upper";
 
 const starts = (count: number): string => `${count} ${count === 1 ? "start" : "starts"}`;
 
-export function failureMessage(status: Status, { isEmpty, tried }: Findings<ControlProblem>): string {
+export function failureMessage(status: Status, { isEmpty, tried }: DesignSearch<ControlProblem>): string {
   if (isEmpty)
     return "The H₂ norm is infinite, since no allowed gain makes D11 + D12·K·D21 zero; use the H∞ norm, or filter w.";
   if (isInterruption(status)) return `${INTERRUPTIONS[status]} before a stabilising gain was found.`;
@@ -25,16 +25,16 @@ export function failureMessage(status: Status, { isEmpty, tried }: Findings<Cont
 
 export function designMessage(
   status: Status,
-  findings: Findings<ControlProblem>,
+  search: DesignSearch<ControlProblem>,
   claim: Claim,
   choice: Choice,
 ): string {
-  const { objective, floor } = findings.stated;
+  const { objective, floor } = search.problem;
   const test = objective === "hinf" ? "The Hamiltonian test proves" : "The closed loop has";
   const proof = `${claim.isStrict ? "P proves" : test} ${MEASURES[objective]} ${Number(Math.abs(claim.cost).toPrecision(7))}`;
-  const design = `the best gain of ${starts(findings.tried)}`;
+  const design = `the best gain of ${starts(search.tried)}`;
   if (status === "unbounded") return `${proof}, and larger gains give more; ${BOUND_THEM}.`;
-  if (findings.designs[0].cost < floor && choice === "best")
+  if (search.designs[0].cost < floor && choice === "best")
     return `${proof}, which is ${objective === "decay" ? "deadbeat" : "zero"} to working precision.`;
   const smaller =
     "; much larger gains do only a little better, so this is a smaller one that can be built, within 0.1% of their norm";

@@ -1,11 +1,11 @@
 // The design problem for the balanced plant.
 import { seededRandom } from "../core/random";
-import type { Balancing, Statement } from "../solve/design";
+import type { Balancing, DesignProblem } from "../solve/design";
 import type { Dense } from "../systems/dense";
 import { normOf } from "../systems/norms";
 import type { System } from "../systems/plant";
 import { spectrumOf } from "../systems/spectrum";
-import { bilinearModel } from "./bilinear";
+import { bilinearForm } from "./bilinear";
 import { GainProgram } from "./gain-program";
 import { StartingGains } from "./starting-gains";
 import type { ControlObjective } from "./types";
@@ -15,10 +15,9 @@ const SMALL = { states: 12, ports: 40 };
 /** In balanced units, a norm below this is as good as zero, and a decay rate above its inverse as good as infinite. */
 const NEGLIGIBLE = 1e-9;
 
-export interface ControlProblem extends Statement {
+export interface ControlProblem extends DesignProblem {
   readonly objective: ControlObjective;
   readonly given: System;
-  readonly balancing: Balancing;
   readonly gains: GainProgram;
 }
 
@@ -53,9 +52,6 @@ export function stateProblem(
     equalities: gains.isContradictory ? "contradictory" : D22.norm() === 0 ? "linear" : "nonlinear",
     starts: new StartingGains(gains, balancing, start, seededRandom(seed)),
     costAt,
-    bilinearModel:
-      isPlain && isSmall
-        ? (x, isTight) => bilinearModel(gains, x, isDecay, isTight && !isDecay ? costAt(x) : undefined)
-        : undefined,
+    bilinear: isPlain && isSmall ? (x, isRefinement) => bilinearForm(gains, x, isDecay, isRefinement) : undefined,
   };
 }

@@ -16,7 +16,7 @@ const MOST_STATES_WITH_P = 150;
 /** The shares of the cost that a claim gives up in turn, so that P holds strictly. */
 const MARGINS = [1e-6, 1e-4, 2e-3, 7e-3];
 /** The best decay rate has a multiple pole, close to which no P is well conditioned. */
-const WIDE_MARGINS = [0.03, 0.3, 0.9];
+const DECAY_MARGINS = [...MARGINS, 0.03, 0.3, 0.9];
 /** Where no P holds strictly up to the margin of this index, one will do that fails by this on a unit diagonal. */
 const [LAST_STRICT, NEARLY] = [2, 2e-5];
 /** The share of the spectral abscissa by which two computations of it may differ. */
@@ -49,7 +49,6 @@ function givenAbscissa({ given, balancing, isDecay }: ControlProblem, A: Dense, 
 export function prove(
   problem: ControlProblem,
   { x, cost }: Pick<Design, "x" | "cost">,
-  margins = problem.isDecay ? [...MARGINS, ...WIDE_MARGINS] : MARGINS,
   needsP = problem.states <= MOST_STATES_WITH_P,
 ): Claim | undefined {
   const { objective, isDecay, given, gains, balancing, floor } = problem;
@@ -61,7 +60,7 @@ export function prove(
   const [loop, balanced] = [closeLoop(given, K), gains.loopAt(x)];
   const alpha = givenAbscissa(problem, loop.A, balanced.A);
   const least = Math.max(cost, floor);
-  const bounds = margins
+  const bounds = (isDecay ? DECAY_MARGINS : MARGINS)
     .map((share, k) => (!isDecay && cost < floor ? floor * 10 ** k : least + share * Math.abs(least)))
     .filter((bound) => alpha < 0 && (!isDecay || (bound >= alpha && bound < 0)));
   if (bounds.length === 0) return undefined;
@@ -100,8 +99,6 @@ export function bestProvable(problem: ControlProblem, designs: readonly Design[]
       if (claim && !(best && best.cost < claim.cost)) best = claim;
     }
   }
-  for (const design of designs)
-    best ??= budget.outOfTime() || problem.isDecay ? undefined : prove(problem, design, WIDE_MARGINS);
-  for (const design of designs) best ??= prove(problem, design, undefined, false);
+  for (const design of designs) best ??= prove(problem, design, false);
   return best;
 }

@@ -28,23 +28,23 @@ export function staticOutputFeedback(kernel: Kernel, plant: Plant, given?: Contr
   const state = (balancing: Balancing): ControlProblem =>
     stateProblem(objective, system, balancing, start, options.seed);
   return kernel.scope(() => {
-    const findings = solveDesign({ system, lower, upper }, state, { ...options, objective }, budget);
-    const { stated, designs, smaller } = findings;
-    const direct = designs[0] && prove(stated, smaller ?? designs[0]);
-    const claim = direct ?? bestProvable(stated, designs, budget);
+    const search = solveDesign({ system, lower, upper }, state, { ...options, objective }, budget);
+    const { problem, designs, smaller } = search;
+    const direct = designs[0] && prove(problem, smaller ?? designs[0]);
+    const claim = direct ?? bestProvable(problem, designs, budget);
     const choice = direct ? (smaller ? "smaller" : "best") : "other";
-    const status = findings.statusOf(claim && choice);
+    const status = search.status(claim && choice);
     const K = claim?.K.toRows() ?? null;
     return {
       status,
-      message: claim ? designMessage(status, findings, claim, choice) : failureMessage(status, findings),
+      message: claim ? designMessage(status, search, claim, choice) : failureMessage(status, search),
       feasible: claim !== undefined,
       K,
       norm: claim && objective !== "decay" ? claim.cost : null,
       decayRate: claim && objective === "decay" ? -claim.cost : null,
       P: claim?.P?.toRows() ?? null,
       ...(K && order > 0 ? { controller: splitGain(K, order) } : {}),
-      starts: findings.tried,
+      starts: search.tried,
       iterations: budget.iterations,
       stages: budget.stages,
     };

@@ -295,40 +295,28 @@ export const TABLE: readonly (
     on: "design",
     most: 1,
     applies: ({ best }) => best !== undefined,
-    plan: ({ problem, best }) =>
-      best && { refine: best, runs: [problem.isDecay ? REFINING.smoothed : REFINING.finish] },
+    plan: ({ problem }) => ({ runs: [problem.isDecay ? REFINING.smoothed : REFINING.finish] }),
   },
   {
-    // In a valley that leads to infinite gain, the central path gets further than the peaks.
-    name: "bilinear-norm",
+    // The central path gets further along a valley than the peaks, and only it has a KKT point at a multiple pole.
+    name: "bilinear-form",
     on: "design",
     most: 3,
-    applies: ({ problem, refined, hasGained }, uses) =>
-      !problem.isDecay &&
-      !!problem.bilinear &&
-      (uses === 0 ? !refined?.to?.status?.endsWith("optimal") : hasGained && refined?.to?.status !== "optimal"),
-    plan({ refined }, uses) {
-      const refine = uses === 0 ? refined?.from : refined?.to;
-      return refine && { refine, runs: [REFINING.bilinear, REFINING.finish] };
-    },
-  },
-  {
-    // Only the inequality in K and P has a KKT point at a multiple pole. Each round balances its states anew.
-    name: "bilinear-decay",
-    on: "design",
-    most: 6,
     applies: ({ problem, best, hasGained }, uses) =>
-      problem.isDecay && !!problem.bilinear && !!best && gainSize(best.x) < GAIN.moderate && (uses === 0 || hasGained),
-    plan: ({ best }) => best && { refine: best, runs: [REFINING.bilinearDecay] },
+      !!problem.bilinear &&
+      !!best &&
+      (uses === 0 || hasGained) &&
+      (problem.isDecay ? gainSize(best.x) < GAIN.moderate : !best.status?.endsWith("optimal")),
+    plan: ({ problem }) => ({ runs: problem.isDecay ? [REFINING.bilinear] : [REFINING.bilinear, REFINING.finish] }),
   },
   {
     // Without the bilinear form, a slight regularisation gives such a valley a minimum.
     name: "regularised-descent",
     on: "design",
     most: 1,
-    applies: ({ problem, refined }) =>
-      !problem.isDecay && !problem.bilinear && !refined?.to?.status?.endsWith("optimal"),
-    plan: ({ refined }) => refined && { refine: refined.from, runs: [REFINING.regularised, REFINING.finish] },
+    applies: ({ problem, best }) =>
+      !problem.isDecay && !problem.bilinear && !!best && !best.status?.endsWith("optimal"),
+    plan: () => ({ runs: [REFINING.regularised, REFINING.finish] }),
   },
   {
     // Near an optimum at infinity, far smaller gains do almost as well, and can be built.
@@ -336,14 +324,6 @@ export const TABLE: readonly (
     on: "design",
     most: 1,
     applies: ({ problem, best }) => !problem.isDecay && !!best && gainSize(best.x) >= GAIN.large,
-    plan: ({ best }) => best && { shrink: best },
-  },
-  {
-    // A dynamic controller has an optimum in each choice of its states, so one may lie beside the smaller gain.
-    name: "smaller-optimum",
-    on: "design",
-    most: 1,
-    applies: ({ best, smaller }) => !!smaller && best?.status === "optimal",
-    plan: ({ smaller }) => smaller && { resume: smaller },
+    plan: () => "smaller gain",
   },
 ];

@@ -5,7 +5,7 @@ import { StoppingRule } from "../../src/driver/design/stopping";
 test("peaks that end a little above the path count towards a majority, but two such starts are not enough", () => {
   const settled = (...costs) => {
     const rule = new StoppingRule(4, true);
-    for (const [k, cost] of costs.entries()) rule.add(cost, true, true, k > 0);
+    for (const [k, cost] of costs.entries()) rule.add(cost, true, k > 0);
     return rule.isMet(400);
   };
   expect([settled(1, 1), settled(1, 1.02), settled(1, 1.02, 1.03), settled(1, 1.02, 1.1)]).toEqual([

@@ -4,6 +4,7 @@ import type { Kernel } from "../../kernel/kernel";
 import type { Outcome } from "../../methods/method";
 import type { Program } from "../../program/program";
 import type { NonlinearReduction } from "../../reduce/reduction";
+import type { Balancing } from "../../reduce/scaling/plant";
 
 /** The units in which a random gain is near 1: the balanced ones, those of a loop gain of 1 at the slowest pole, or the user's. */
 export type GainUnits = "balanced" | "slow" | "given";
@@ -13,6 +14,9 @@ export interface DesignProblem {
   readonly kernel: Kernel;
   /** Its variables are the free gains, and last the bound on its one norm. */
   readonly program: Program;
+  /** What is known of the program's equalities before a search. */
+  readonly equalities: "contradictory" | "linear" | "nonlinear";
+  readonly balancing: Balancing;
   readonly states: number;
   readonly isDecay: boolean;
   /** Below this cost the norm is as good as zero, or the decay rate as good as infinite. */
@@ -26,8 +30,8 @@ export interface DesignProblem {
   };
   /** Infinity unless the gains stabilise the plant. */
   costAt(x: Float64Array): number;
-  /** The inequality in the gains and a Lyapunov matrix, if it is small. With `isTight`, its start is close to the cost at x. */
-  readonly bilinear?: (x: Float64Array, isTight: boolean) => NonlinearReduction;
+  /** The inequality in the gains and a Lyapunov matrix, if it is small. For a refinement, it starts close to the cost at x. */
+  readonly bilinear?: (x: Float64Array, isRefinement: boolean) => NonlinearReduction | undefined;
 }
 
 /** The end of a descent. */

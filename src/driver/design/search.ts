@@ -4,37 +4,37 @@ import type { Status } from "../../core/types";
 import type { Context } from "../../methods/method";
 import { extended } from "../../reduce/nonlinear/relaxation";
 import { shareOfStart } from "../multistart";
-import { stabilise } from "../phase-one/stabilise";
+import { ontoEqualities, stabilise } from "../phase-one/stabilise";
 import { Search } from "../search";
-import { descend, isMuchLower, isMuchSmaller, smallerGain } from "./descent";
+import { statusOf } from "../verdict/status";
+import { descend, smallerGain } from "./descent";
 import type { Design, DesignProblem } from "./problem";
 import { DEFAULT_TOLERANCE, DESCENTS, PREFERENCE, REFINING, type Run, SHARES, STABILISING_STEPS } from "./settings";
-import { StoppingRule } from "./stopping";
+import { isClearlyLower, StoppingRule } from "./stopping";
 
-export type DesignPlan =
-  /** Without `runs` the start is independent of the best gain, and takes the next of `DESCENTS`. */
-  | { start: Float64Array; runs?: readonly Run[] }
-  | { refine: Design; runs: readonly Run[] }
-  | { shrink: Design }
-  | { resume: Design };
+/** A start without `runs` is independent of the best gain, and takes the next of `DESCENTS`. Runs alone refine the best design. */
+export type DesignPlan = { start: Float64Array; runs?: readonly Run[] } | { runs: readonly Run[] } | "smaller gain";
+
+/** Which gain is returned: the best, a much smaller one that is nearly as good, or another, since those have no proof. */
+export type Choice = "best" | "smaller" | "other";
 
 const rank = ({ cost, status }: Design): number =>
   cost - ((status && PREFERENCE[status]) ?? 0) * DEFAULT_TOLERANCE * Math.abs(cost);
 
-export class DesignSearch extends Search<DesignPlan> {
+export class DesignSearch<Problem extends DesignProblem = DesignProblem> extends Search<DesignPlan> {
   readonly kind = "design";
   /** Best first. */
   readonly designs: Design[] = [];
-  readonly stopping: StoppingRule;
-  phase: "stabilising" | "optimising" | "refining" = "stabilising";
+  private readonly stopping: StoppingRule;
+  private phase: "stabilising" | "optimising" | "refining" = "stabilising";
   tried = 0;
-  /** The design that the last refinement began with, and its end. */
-  refined: { from: Design; to: Design | undefined } | undefined = undefined;
+  /** Whether the last refinement lowered the cost by a share that is worth another. */
+  hasGained = false;
   /** A much smaller gain than the best, whose norm is nearly as low. */
   smaller: Design | undefined = undefined;
   /** The first limit that held the search up; and the first that ended one start's share. */
-  limit: Interruption | undefined = undefined;
-  limitOfStart: Interruption | undefined = undefined;
+  private limit: Interruption | undefined = undefined;
+  private limitOfStart: Interruption | undefined = undefined;
   /** The cost of the user's own gain, which the result does not exceed. */
   private ceiling = Infinity;
   private moreStarts: Budget | undefined = undefined;
@@ -42,7 +42,7 @@ export class DesignSearch extends Search<DesignPlan> {
   /** Without a `count` of starts, the stopping rule decides. */
   constructor(
     whole: Budget,
-    readonly problem: DesignProblem,
+    readonly problem: Problem,
     private readonly count: number | undefined,
     private readonly tolerance = DEFAULT_TOLERANCE,
   ) {
@@ -52,6 +52,12 @@ export class DesignSearch extends Search<DesignPlan> {
 
   get best(): Design | undefined {
     return this.designs[0];
+  }
+
+  get progress() {
+    const { tried, phase, best, budget, problem } = this;
+    const value = best ? Math.abs(best.cost) * problem.balancing.costUnit : null;
+    return { start: tried, phase, best: value, iterations: budget.iterations };
   }
 
   override get isOver(): boolean {
@@ -65,9 +71,11 @@ export class DesignSearch extends Search<DesignPlan> {
     return !isEnough && !(moreStarts && this.isSpent(moreStarts));
   }
 
-  /** Whether the last refinement lowered the cost by a share that is worth another. */
-  get hasGained(): boolean {
-    return !!this.refined?.to && isMuchLower(this.refined.to.cost, this.refined.from);
+  /** Whether no gain within the bounds meets the equalities. If they are not linear, only a search can tell. */
+  get isEmpty(): boolean {
+    const { kernel, program, equalities } = this.problem;
+    const zero = new Float64Array(program.lower.length);
+    return equalities === "linear" ? !ontoEqualities(kernel, program, zero) : equalities === "contradictory";
   }
 
   begin(): Status {
@@ -75,25 +83,31 @@ export class DesignSearch extends Search<DesignPlan> {
   }
 
   attempt(plan: DesignPlan): Status {
-    const { budget, problem } = this;
-    if ("start" in plan) return this.keep(this.fromStart(plan.start, plan.runs));
+    if (plan !== "smaller gain" && "start" in plan) return this.keep(this.fromStart(plan.start, plan.runs));
+    const [context, [best]] = [this.context(this.budget), this.designs];
     this.phase = "refining";
-    if ("shrink" in plan) {
-      this.smaller = smallerGain(budget, problem, plan.shrink, this.ceiling);
-      return this.keep(undefined);
+    if (plan === "smaller gain") {
+      this.smaller = smallerGain(context, this.problem.program, best, this.ceiling);
+      return "stalled";
     }
-    if ("resume" in plan) {
-      const [best] = this.designs;
-      const { x } = plan.resume;
-      const found = descend(this.context(budget), problem, { x }, [REFINING.finish], best);
-      if (found?.status !== "optimal" || rank(found) > best.cost || isMuchSmaller(x, found.x)) return "stalled";
-      this.designs.unshift(found);
-      this.smaller = undefined;
-      return found.status;
-    }
-    const { refine: from, runs } = plan;
-    this.refined = { from, to: descend(this.context(budget), problem, from, runs, from) };
-    return this.keep(this.refined.to);
+    const found = descend(context, this.problem, best, plan.runs, best);
+    this.hasGained = !!found && isClearlyLower(found.cost, best.cost, REFINING.worthwhile);
+    return this.keep(found);
+  }
+
+  /** Of the whole search. Without a `choice`, no gain has been proved. */
+  status(choice: Choice | undefined): Status {
+    const { problem, best } = this;
+    const isAtFloor = !!choice && !!best && best.cost < problem.floor;
+    const isZero = isAtFloor && choice === "best";
+    const interruption = isZero ? undefined : (this.limit ?? (choice ? undefined : this.limitOfStart));
+    return statusOf({
+      isOptimal: !interruption && !isZero && choice === "best" && best?.status === "optimal",
+      isInfeasible: !interruption && !choice,
+      isUnbounded: isAtFloor && problem.isDecay && !problem.program.norms?.[0].isDiscrete,
+      isAlmostOptimal: isZero || (choice !== "other" && !!best?.status?.endsWith("optimal")),
+      interruption,
+    });
   }
 
   private context(budget: Budget): Context {
@@ -134,7 +148,7 @@ export class DesignSearch extends Search<DesignPlan> {
     const turns = !bilinear ? DESCENTS.large : starts.isGiven ? DESCENTS.smallFromGiven : DESCENTS.small;
     const runs = given ?? turns[stopping.independent % turns.length];
     const found = isStable ? descend(this.context(budget), problem, { x }, runs) : undefined;
-    stopping.add(found?.cost ?? Infinity, !given, found?.reason !== "iteration-limit", !runs[0].isBilinear);
+    stopping.add(found?.cost ?? Infinity, !given, !runs[0].isBilinear);
     this.limitOfStart ??= budget.interruption();
     this.isSpent(available);
     return found;

@@ -45,15 +45,14 @@ export const NEARBY = { period: 3, amplification: 100 };
 export const REFINING = {
   /** At a minimum that is attained, the peaks converge within these steps. */
   finish: { steps: 30 },
-  regularised: { steps: 300, tolerance: DEFAULT_TOLERANCE, regularisation: 2e-4 },
-  bilinear: { steps: 200, tolerance: DEFAULT_TOLERANCE, isBilinear: true },
+  regularised: { steps: 300, regularisation: 2e-4 },
+  bilinear: { steps: 200, isBilinear: true },
   /** The smoothed abscissa needs many rounds, as μ falls to the tolerance. */
   smoothed: { steps: 300 },
-  bilinearDecay: { steps: 200, isBilinear: true },
-  /** From the end of the path, Algorithm A reaches a KKT point in so many steps if there is one. */
-  stepsAfterPath: 10,
-  /** A round that gains this share of the cost is followed by another. */
-  worthwhile: 5e-4,
+  /** A round that gains this share of the cost is followed by another. After a smaller gain, the next is next to none. */
+  worthwhile: 2e-3,
+  /** The bilinear form balances the loop at its start, so its verdict counts only within this share of the cost there. */
+  verdictRange: 5e-4,
 };
 
 /** Of two designs that are equal to the tolerance, the one with the better status is preferred, by so many tolerances. */
@@ -89,7 +88,6 @@ export const EFFORT = { steps: 4000, small: 100, large: 300 };
 export const ENOUGH = [
   { hits: 8, misses: 0, effort: 0 },
   { hits: 3, misses: 0, effort: 0.5 },
-  { hits: 2, misses: 0, effort: 3 },
   { hits: 0, misses: 20, effort: 0 },
   { hits: 0, misses: 10, effort: 3 },
   { hits: 0, misses: 3, effort: 7 },

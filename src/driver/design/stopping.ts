@@ -1,6 +1,6 @@
 import { EFFORT, ENOUGH, ENOUGH_WITHOUT_DESIGN, MAJORITY, SAME_MINIMUM, SAME_VALLEY } from "./settings";
 
-const isClearlyLower = (cost: number, other: number, share = SAME_MINIMUM): boolean =>
+export const isClearlyLower = (cost: number, other: number, share = SAME_MINIMUM): boolean =>
   cost + share * Math.abs(cost) < other;
 
 /** Judges from the outcomes of the starts whether more of them would help. */
@@ -19,12 +19,12 @@ export class StoppingRule {
     private readonly hasTwoMethods: boolean,
   ) {}
 
-  /** The cost is Infinity for a start that failed. Only one that is independent and has converged can be a hit. */
-  add(cost: number, isIndependent: boolean, hasConverged: boolean, isByPeaks: boolean): void {
+  /** The cost is Infinity for a start that failed. Only one that is independent can be a hit. */
+  add(cost: number, isIndependent: boolean, isByPeaks: boolean): void {
     this.independent += Number(isIndependent);
     if (isClearlyLower(cost, this.record)) [this.record, this.hits, this.nearHits, this.misses] = [cost, 0, 0, 0];
     else this.misses++;
-    if (!isIndependent || !hasConverged || cost === Infinity) return;
+    if (!isIndependent || cost === Infinity) return;
     if (!isClearlyLower(this.record, cost)) this.hits++;
     else if (this.hasTwoMethods && isByPeaks && !isClearlyLower(this.record, cost, SAME_VALLEY)) this.nearHits++;
   }

@@ -5,11 +5,11 @@ import type { Status } from "../../core/types";
 /** What a verdict has found out about a point. */
 export interface Evidence {
   isOptimal: boolean;
-  isInfeasible: boolean;
-  isUnbounded: boolean;
+  isInfeasible?: boolean;
+  isUnbounded?: boolean;
   isAlmostOptimal: boolean;
   /** The limit that ended the attempt, if one did. */
-  interruption: Interruption | undefined;
+  interruption?: Interruption;
 }
 
 export function statusOf({ isOptimal, isInfeasible, isUnbounded, isAlmostOptimal, interruption }: Evidence): Status {

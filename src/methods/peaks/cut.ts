@@ -15,8 +15,6 @@ export interface Cut {
   readonly omega?: number;
   /** Its frequency is that of a peak, and moves with it. */
   isPeak?: boolean;
-  /** The directions of the inputs that its rows stand for. */
-  readonly basis?: readonly number[][];
 }
 
 /** A cut, and its multiplier: a full symmetric matrix. */
@@ -61,22 +59,10 @@ export function addCutGradient(out: Float64Array, weighted: WeightedCut): void {
   if (cut.bound !== undefined) out[cut.bound] -= traceOf(weighted);
 }
 
-/** The multiplier of an earlier cut, turned into the basis of its successor, with its trace kept. */
+/** The multiplier of an earlier cut, on its successor. If their orders differ, the largest singular value gets its trace. */
 export function transport(earlier: WeightedCut, cut: Cut): WeightedCut {
-  const [from, to] = [earlier.cut.basis ?? [], cut.basis ?? []];
-  const order = cut.values.length;
-  const M = allocate(order * order);
-  const overlaps = order > 1 ? to.map((v) => from.map((w) => v.reduce((sum, entry, e) => sum + entry * w[e], 0))) : [];
-  overlaps.forEach((a, i) => {
-    overlaps.forEach((b, j) => {
-      for (let k = 0; k < a.length; k++) {
-        for (let l = 0; l < b.length; l++) M[i * order + j] += a[k] * earlier.M[k * a.length + l] * b[l];
-      }
-    });
-  });
-  if (!(traceOf({ cut, M }) > 0)) M[0] = 1;
-  const factor = traceOf(earlier) / traceOf({ cut, M });
-  return { cut, M: M.map((entry) => factor * entry) };
+  const size = cut.values.length ** 2;
+  return { cut, M: size === earlier.M.length ? earlier.M : allocate(size).fill(traceOf(earlier), 0, 1) };
 }
 
 export function pullBack(norm: NormConstraint, x: Float64Array, left: Float64Array, right: Float64Array): Float64Array {

@@ -36,18 +36,17 @@ class Descent {
     const { context, evaluator, curvature } = this;
     const states = Math.max(...evaluator.norms.map((norm) => norm.states));
     const period = Math.min(states / TESTING.statesPerStep, TESTING.mostSteps);
-    for (let failures = 0; ; ) {
+    for (let hasFailed = false; ; ) {
       const direction = solveSubproblem(evaluator, this.at, curvature.model(this.gradient));
       this.multipliers = direction?.multipliers;
       const error = direction ? this.residual(direction) : Infinity;
-      const reason = direction ? this.reasonToEnd(error, failures) : "no-direction";
+      const reason = direction ? this.reasonToEnd(error, hasFailed) : "no-direction";
       if ((reason || this.untested >= period) && !this.prove()) continue;
       if (reason || !direction) return { ...this.estimate, reason: reason ?? "no-direction" };
       const first = Math.min(1, LINE_SEARCH.growth * this.current.length);
       const step = searchLine(context, evaluator, curvature, this.current, this.gradient, direction.d, first);
-      failures = step ? 0 : failures + 1;
+      hasFailed = !step;
       if (step) this.advance(step, direction, error);
-      else this.at = evaluator.linearise(this.current.point);
     }
   }
 
@@ -75,14 +74,14 @@ class Descent {
     return largest / scale;
   }
 
-  private reasonToEnd(error: number, failures: number): Reason | undefined {
+  private reasonToEnd(error: number, hasFailed: boolean): Reason | undefined {
     const { context, history, curvature, current } = this;
     if (context.isDone?.(this.at.x)) return "converged";
     if (error <= context.tolerance && (context.isOptimal?.(this.estimate) ?? true)) return "converged";
     if (current.objective < -TERMINATION.diverged) return "diverged";
     const gained = (history.at(-1 - TERMINATION.slowSteps - this.at.x.length) ?? Infinity) - current.objective;
     if (gained < Math.max(context.tolerance, NOISE) * curvature.scale) return "slow";
-    return context.budget.interruption() ?? (failures === TERMINATION.mostFailures ? "no-step" : undefined);
+    return context.budget.interruption() ?? (hasFailed ? "no-step" : undefined);
   }
 
   private advance(step: Step, { d, multipliers }: Direction, error: number): void {
@@ -109,21 +108,18 @@ class Descent {
     }));
   }
 
-  /** False if the sweep had missed a peak. The descent then goes on from the best point that is proved. */
+  /** False if the sweep had missed a peak. The descent then goes back to the last point that is proved. */
   private prove(): boolean {
     const { evaluator, current } = this;
     if (this.untested === 0) return true;
     this.untested = 0;
-    const point = evaluator.verify(current.point);
-    if (point === current.point) this.proved = current;
+    if (evaluator.verify(current.point) === current.point) this.proved = current;
     else {
-      const objective = evaluator.isFeasible(point) ? evaluator.program.objective(point.x) : Infinity;
-      if (objective < this.proved.objective) this.proved = { ...current, point, objective };
       this.current = this.proved;
       this.at = evaluator.linearise(this.proved.point);
       this.gradient = this.gradientAt(this.proved);
     }
-    return point === current.point;
+    return this.current === current;
   }
 }
 

@@ -110,13 +110,12 @@ export function frequencyCuts(
       triples.slice(0, a + 1).map((_, b) => (a === b ? entry(a, a) : mean(entry(a, b), entry(b, a)))),
     );
     const values = triples.map(({ value }) => value);
-    const basis = triples.map(({ right }) => right.slice(2 * norm.states));
-    const real = { values, slopes: X.flat(), bound: norm.bound, omega, basis };
+    const real = { values, slopes: X.flat(), bound: norm.bound, omega };
     if (rank === 1 || omega === 0 || omega === Infinity) return real;
     const Y = X.map((row, a) => row.map((_, b) => (a === b ? zero : mean(entry(a, b, true), entry(b, a, true), -1))));
     const below = X.flatMap((row, a) => [...X.map((_, b) => Y[a][b] ?? combine(Y[b][a], -1, zero, 0)), ...row]);
     const slopes = [...real.slopes, ...below];
-    return { ...real, values: [...values, ...values], slopes, basis: [...basis, ...basis.map(timesI)] };
+    return { ...real, values: [...values, ...values], slopes };
   });
 }
 

@@ -1,4 +1,4 @@
-import { addScaled, dot, largestMagnitude } from "../../core/vectors";
+import { addScaled, dot } from "../../core/vectors";
 import type { Context } from "../method";
 import type { Curvature } from "./curvature";
 import type { Evaluator, Point } from "./point";
@@ -17,9 +17,7 @@ const moved = (x: Float64Array, length: number, d: Float64Array): Float64Array =
   return y;
 };
 
-const violation = ({ excess, h }: Point): number => Math.max(excess, largestMagnitude(h));
-
-/** Second-order corrections: Newton's steps of least length back into the set, for as long as they near it. */
+/** Second-order corrections: Newton's steps of least length back into the set. */
 export function correct(
   evaluator: Evaluator,
   curvature: Curvature,
@@ -31,9 +29,7 @@ export function correct(
     if (round === most || point.excess === Infinity) return undefined;
     const d = solveSubproblem(evaluator, evaluator.linearise(point), curvature.model())?.d;
     if (!d) return undefined;
-    const next = evaluator.evaluate(moved(point.x, 1, d));
-    if (round > 0 && violation(next) > violation(point)) return undefined;
-    point = next;
+    point = evaluator.evaluate(moved(point.x, 1, d));
   }
   return point;
 }
@@ -59,7 +55,6 @@ export function searchLine(
     if (point && change <= LINE_SEARCH.sufficient * length * slope + (-slope < noise ? noise : 0))
       return { point, objective, length };
     evaluator.rememberRejected(uncorrected);
-    if (-length * slope < noise / 100) break;
     const parabola = (-length * slope) / (2 * (change - length * slope));
     length *= Number.isFinite(change)
       ? Math.min(Math.max(parabola, LINE_SEARCH.leastCut), LINE_SEARCH.mostCut)

@@ -11,8 +11,6 @@ export const TESTING = { statesPerStep: 8, mostSteps: 12 };
 export const TERMINATION = {
   /** Progress is slow if so many steps, and one more for each variable, gain less than the tolerance. */
   slowSteps: 10,
-  /** A failed line search leaves new cuts behind, so the next direction may succeed. */
-  mostFailures: 3,
   /** An objective below minus this is unbounded. */
   diverged: 1e20,
 };
