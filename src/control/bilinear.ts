@@ -5,21 +5,26 @@ import type { Expression } from "../model/expression";
 import { Model } from "../model/model";
 import { asReduction } from "../solve/design";
 import type { Dense } from "../systems/dense";
-import { balancedStates } from "../systems/gramians";
+import { balancedStates, gramian } from "../systems/gramians";
 import { normOf } from "../systems/norms";
 import { closeLoop, type System } from "../systems/plant";
 import { abscissa, modulus, polesOf, Schur } from "../systems/schur";
+import type { StateSpace } from "../systems/state-space";
 import { certificates, inequality } from "./certificate";
 import type { GainProgram } from "./gain-program";
 
 /** A start lies this share of its size, or of the room between its bounds, inside them. */
 const CLEARANCE = 1e-5;
-/** The first P proves 1 + room/2 times the norm, and the first bound is 1 + room times it. A refinement starts close. */
-const ROOM = { start: 3, refinement: 0.01 };
+/** The share of ‖C‖² that a first certificate keeps as slack. */
+const FIRST_SLACK = 0.01;
+/** Doubling a first bound this often spans the range of the doubles' precision. */
+const MOST_DOUBLINGS = 60;
+/** A refinement starts with its bound this share above the norm. */
+const ROOM = 0.01;
 /** A first bound on the abscissa lies at least this share of the fastest pole above it. */
 const LEAST_SHIFT = 1e-2;
 
-type Certificate = { P: Dense | undefined; bound: number };
+type Certificate = { P: Dense; bound: number };
 type Unknowns = Record<"P" | "K", Expression<"matrix">> & { bound: Expression<"scalar"> };
 
 function changeStates(system: System, T: Dense, inverse: Dense): System {
@@ -27,13 +32,33 @@ function changeStates(system: System, T: Dense, inverse: Dense): System {
   return { ...system, ...inputs, A: inverse.times(system.A).times(T), C1: system.C1.times(T), C: system.C.times(T) };
 }
 
+const proves = (loop: StateSpace, P: Dense, bound: number): boolean =>
+  P.isDefinite() && inequality("hinf", loop, false, P, bound, -1).scaled(-1).isDefinite();
+
+/** A certificate that lies well inside the set. */
+function firstCertificate(loop: StateSpace): Certificate {
+  const X = gramian(loop.A, loop.C, FIRST_SLACK);
+  let bound = Math.sqrt(X.congruent(loop.B).trace() / X.rows) || 1;
+  for (let i = 0, holds = false; i < MOST_DOUBLINGS && !holds; i++, bound *= 2) {
+    holds = proves(loop, X.scaled(2 / bound), bound);
+  }
+  return { P: X.scaled(2 / bound), bound };
+}
+
+/** One that proves little more than the norm, from Riccati's equation. */
+function tightCertificate(loop: StateSpace): Certificate | undefined {
+  const norm = normOf("hinf", loop, false);
+  const P = certificates("hinf", loop, false)((1 + ROOM / 2) * norm).find((X) => proves(loop, X, (1 + ROOM) * norm));
+  return P && { P, bound: (1 + ROOM) * norm };
+}
+
 /** An inequality G ⪯ 0 for each objective, and a point where it holds strictly. Both are in states that balance the loop. */
-type Formulation = (system: System, gain: Dense, unknowns: Unknowns, room: number) => [Expression[], Certificate];
+type Formulation = (system: System, gain: Dense, unknowns: Unknowns, isTight: boolean) => [Expression[], Certificate];
 
 const closed = (open: Dense, left: Dense, K: Unknowns["K"], right: Dense): Expression<"matrix"> =>
   constant(left.toRows()).times(K).times(right.toRows()).plus(open.toRows());
 
-const boundedReal: Formulation = (given, gain, { P, bound, K }, room) => {
+const boundedReal: Formulation = (given, gain, { P, bound, K }, isTight) => {
   const system = changeStates(given, ...balancedStates(closeLoop(given, gain)));
   const { A, B1, B, C1, C, D11, D12, D21 } = system;
   const [PA, PB] = [P.times(closed(A, B, K, C)), P.times(closed(B1, B, K, D21))];
@@ -44,16 +69,7 @@ const boundedReal: Formulation = (given, gain, { P, bound, K }, room) => {
     [output, D, eye(C1.rows).times(bound.neg())],
   ]);
   const loop = closeLoop(system, gain);
-  const norm = normOf("hinf", loop, false);
-  const isInside = (X: Dense): boolean =>
-    X.isDefinite() &&
-    inequality("hinf", loop, false, X, (1 + room) * norm, -1)
-      .scaled(-1)
-      .isDefinite();
-  return [
-    [G],
-    { P: certificates("hinf", loop, false)((1 + room / 2) * norm).find(isInside), bound: (1 + room) * norm },
-  ];
+  return [[G], (isTight && tightCertificate(loop)) || firstCertificate(loop)];
 };
 
 /** The inequality is homogeneous in P, so its trace is bounded. */
@@ -68,13 +84,13 @@ const decayRate: Formulation = (given, gain, { P, bound, K }) => {
   return [[PA.plus(PA.T), P.trace().minus(A.rows)], { P: X.scaled(A.rows / 2 / X.trace()), bound: shift }];
 };
 
-/** The model that starts at a stabilising point of the gains' program; nothing if rounding leaves no P to start with. */
+/** The model that starts at a stabilising point of the gains' program; with `isTight`, close to its norm. */
 export function bilinearForm(
   gains: GainProgram,
   x: Float64Array,
   isDecay: boolean,
-  isRefinement: boolean,
-): ReturnType<typeof asReduction> | undefined {
+  isTight: boolean,
+): ReturnType<typeof asReduction> {
   const { system, lower, upper } = gains;
   const { A } = system;
   const gain = gains.gainAt(x).map((value, i, j) => {
@@ -82,9 +98,7 @@ export function bilinearForm(
     return Math.min(Math.max(value, lower.at(i, j) + clearance), upper.at(i, j) - clearance);
   });
   const [P, bound, K] = [variable(A.rows, A.rows, "symmetric"), variable(), variable(gain.rows, gain.columns)];
-  const room = isRefinement ? ROOM.refinement : ROOM.start;
-  const [inequalities, first] = (isDecay ? decayRate : boundedReal)(system, gain, { P, bound, K }, room);
-  if (!first.P) return undefined;
+  const [inequalities, first] = (isDecay ? decayRate : boundedReal)(system, gain, { P, bound, K }, isTight);
   const model = new Model({
     variables: { P, bound, K },
     minimize: bound,

@@ -52,6 +52,6 @@ export function stateProblem(
     equalities: gains.isContradictory ? "contradictory" : D22.norm() === 0 ? "linear" : "nonlinear",
     starts: new StartingGains(gains, balancing, start, seededRandom(seed)),
     costAt,
-    bilinear: isPlain && isSmall ? (x, isRefinement) => bilinearForm(gains, x, isDecay, isRefinement) : undefined,
+    bilinear: isPlain && isSmall ? (x, isTight) => bilinearForm(gains, x, isDecay, isTight) : undefined,
   };
 }

@@ -310,7 +310,7 @@ export const TABLE: readonly (
     plan: ({ problem }) => ({ runs: problem.isDecay ? [REFINING.bilinear] : [REFINING.bilinear, REFINING.finish] }),
   },
   {
-    // Without the bilinear form, a slight regularisation gives such a valley a minimum.
+    // Without the bilinear form, a slight regularisation gives a valley that leads to infinite gain a minimum.
     name: "regularised-descent",
     on: "design",
     most: 1,
@@ -325,5 +325,13 @@ export const TABLE: readonly (
     most: 1,
     applies: ({ problem, best }) => !problem.isDecay && !!best && gainSize(best.x) >= GAIN.large,
     plan: () => "smaller gain",
+  },
+  {
+    // A dynamic controller has an optimum in each choice of its states, so one may lie beside the smaller gain.
+    name: "smaller-optimum",
+    on: "design",
+    most: 1,
+    applies: ({ best, smaller }) => !!smaller && best?.status === "optimal",
+    plan: () => "smaller optimum",
   },
 ];

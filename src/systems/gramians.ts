@@ -7,8 +7,8 @@ import type { StateSpace } from "./state-space";
 const LEAST_WEIGHT = 1e-6;
 
 /** X with AᵀX + XA + CᵀC + εI = 0. The ε keeps X definite where C sees nothing. */
-const gramian = (A: Dense, C: Dense): Dense =>
-  new Schur(A).lyapunov(C.T.times(C).shifted(LEAST_WEIGHT * (C.norm() ** 2 || 1)));
+export const gramian = (A: Dense, C: Dense, share = LEAST_WEIGHT): Dense =>
+  new Schur(A).lyapunov(C.T.times(C).shifted(share * (C.norm() ** 2 || 1)));
 
 /** States x = T·x̂ in which the two Gramians of a stable loop are equal and diagonal (Moore, 1981). */
 export function balancedStates({ A, B, C }: StateSpace): [T: Dense, inverse: Dense] {

@@ -6,6 +6,7 @@ import { parseModel, solveModel } from "../../src/index";
 import {
   abscissa,
   closedLoop,
+  DOUBLE_INTEGRATOR,
   h2Norm,
   inOtherUnits,
   isDefinite,
@@ -17,27 +18,6 @@ import {
 } from "../support/control";
 
 const fill = (rows, columns, value = 0) => Array.from({ length: rows }, () => Array(columns).fill(value));
-
-/** x'' = u + w, of which only the position is measured: no static gain damps it. */
-const DOUBLE_INTEGRATOR = {
-  A: [
-    [0, 1],
-    [0, 0],
-  ],
-  B1: [
-    [0, 0],
-    [1, 0],
-  ],
-  B: [[0], [1]],
-  C1: [
-    [1, 0],
-    [0, 0],
-  ],
-  C: [[1, 0]],
-  D11: fill(2, 2),
-  D12: [[0], [1]],
-  D21: [[0, 1]],
-};
 
 function expectTightHinf(plant, result) {
   expect(result.feasible).toBe(true);

@@ -37,6 +37,27 @@ export function randomPlant(seed: number, states: number, inputs: number, output
   };
 }
 
+/** x'' = u + w, of which only the position is measured: no static gain damps it. */
+export const DOUBLE_INTEGRATOR: FullPlant = {
+  A: [
+    [0, 1],
+    [0, 0],
+  ],
+  B1: [
+    [0, 0],
+    [1, 0],
+  ],
+  B: [[0], [1]],
+  C1: [
+    [1, 0],
+    [0, 0],
+  ],
+  C: [[1, 0]],
+  D11: Matrix.zeros(2, 2).to2DArray(),
+  D12: [[0], [1]],
+  D21: [[0, 1]],
+};
+
 /** The same plant with its states, inputs and measurements in units that differ by up to 10^±orders. */
 export function inOtherUnits(plant: FullPlant, seed: number, orders: number): FullPlant {
   const { uniform } = seededRandom(seed);

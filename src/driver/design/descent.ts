@@ -41,7 +41,7 @@ function statusAfterPath(context: Context, program: Program, { x, multipliers }:
   return statusAt(context, program, algorithmA(readSettings({}))(own, program, { x, multipliers }));
 }
 
-/** Makes the runs in turn. If they refine an `earlier` design, their end gets a status. */
+/** Makes the runs in turn; a decay rate is not regularised, and takes the last alone. If they refine an `earlier` design, their end gets a status. */
 export function descend(
   context: Context,
   problem: DesignProblem,
@@ -79,15 +79,18 @@ export function descend(
   return { ...end, cost, trail, status: statusOf({ isOptimal: counts && verdict === "optimal", isAlmostOptimal }) };
 }
 
+export const isMuchSmaller = (x: Float64Array, other: Float64Array): boolean =>
+  SMALLER_GAIN.factor * gainSize(x) < gainSize(other);
+
 /** The least gain whose norm is nearly that of a design and no more than `ceiling`, if it is much smaller. */
 export function smallerGain(context: Context, program: Program, best: Design, ceiling: number): Design | undefined {
-  const { factor, loss, steps, tolerance } = SMALLER_GAIN;
+  const { loss, steps, tolerance } = SMALLER_GAIN;
   const [n, most] = [best.x.length - 1, Math.min((1 + loss) * best.cost, ceiling)];
   const least = leastGain(program, most);
   const size = least.program.objective;
   const start = best.trail.reduce((a, b) => (b[n] <= most && size(b) < size(a) ? b : a), best.x);
   const own = { ...context, budget: context.budget.part({ steps }), tolerance };
   const { x, reason } = solveReduced(followPeaks, own, least, { x: start });
-  const isSmaller = reason !== "no-interior" && factor * gainSize(x) < gainSize(best.x);
+  const isSmaller = reason !== "no-interior" && isMuchSmaller(x, best.x);
   return isSmaller ? { x, reason, cost: x[n], trail: [] } : undefined;
 }

@@ -30,8 +30,8 @@ export interface DesignProblem {
   };
   /** Infinity unless the gains stabilise the plant. */
   costAt(x: Float64Array): number;
-  /** The inequality in the gains and a Lyapunov matrix, if it is small. For a refinement, it starts close to the cost at x. */
-  readonly bilinear?: (x: Float64Array, isRefinement: boolean) => NonlinearReduction | undefined;
+  /** The inequality in the gains and a Lyapunov matrix, if it is small. With `isTight`, it starts close to the cost at x. */
+  readonly bilinear?: (x: Float64Array, isTight: boolean) => NonlinearReduction;
 }
 
 /** The end of a descent. */

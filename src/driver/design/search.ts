@@ -7,16 +7,19 @@ import { shareOfStart } from "../multistart";
 import { ontoEqualities, stabilise } from "../phase-one/stabilise";
 import { Search } from "../search";
 import { statusOf } from "../verdict/status";
-import { descend, smallerGain } from "./descent";
+import { descend, isMuchSmaller, smallerGain } from "./descent";
 import type { Design, DesignProblem } from "./problem";
 import { DEFAULT_TOLERANCE, DESCENTS, PREFERENCE, REFINING, type Run, SHARES, STABILISING_STEPS } from "./settings";
 import { isClearlyLower, StoppingRule } from "./stopping";
 
 /** A start without `runs` is independent of the best gain, and takes the next of `DESCENTS`. Runs alone refine the best design. */
-export type DesignPlan = { start: Float64Array; runs?: readonly Run[] } | { runs: readonly Run[] } | "smaller gain";
+export type DesignPlan =
+  { start: Float64Array; runs?: readonly Run[] } | { runs: readonly Run[] } | "smaller gain" | "smaller optimum";
 
 /** Which gain is returned: the best, a much smaller one that is nearly as good, or another, since those have no proof. */
 export type Choice = "best" | "smaller" | "other";
+
+type Phase = "stabilising" | "optimising" | "refining";
 
 const rank = ({ cost, status }: Design): number =>
   cost - ((status && PREFERENCE[status]) ?? 0) * DEFAULT_TOLERANCE * Math.abs(cost);
@@ -26,7 +29,7 @@ export class DesignSearch<Problem extends DesignProblem = DesignProblem> extends
   /** Best first. */
   readonly designs: Design[] = [];
   private readonly stopping: StoppingRule;
-  private phase: "stabilising" | "optimising" | "refining" = "stabilising";
+  private phase: Phase = "stabilising";
   tried = 0;
   /** Whether the last refinement lowered the cost by a share that is worth another. */
   hasGained = false;
@@ -54,7 +57,7 @@ export class DesignSearch<Problem extends DesignProblem = DesignProblem> extends
     return this.designs[0];
   }
 
-  get progress() {
+  get progress(): { start: number; phase: Phase; best: number | null; iterations: number } {
     const { tried, phase, best, budget, problem } = this;
     const value = best ? Math.abs(best.cost) * problem.balancing.costUnit : null;
     return { start: tried, phase, best: value, iterations: budget.iterations };
@@ -83,12 +86,20 @@ export class DesignSearch<Problem extends DesignProblem = DesignProblem> extends
   }
 
   attempt(plan: DesignPlan): Status {
-    if (plan !== "smaller gain" && "start" in plan) return this.keep(this.fromStart(plan.start, plan.runs));
+    if (typeof plan === "object" && "start" in plan) return this.keep(this.fromStart(plan.start, plan.runs));
     const [context, [best]] = [this.context(this.budget), this.designs];
     this.phase = "refining";
     if (plan === "smaller gain") {
       this.smaller = smallerGain(context, this.problem.program, best, this.ceiling);
       return "stalled";
+    }
+    if (plan === "smaller optimum") {
+      const { x } = this.smaller ?? best;
+      const found = descend(context, this.problem, { x }, [REFINING.finish], best);
+      if (found?.status !== "optimal" || rank(found) > best.cost || isMuchSmaller(x, found.x)) return "stalled";
+      this.designs.unshift(found);
+      this.smaller = undefined;
+      return found.status;
     }
     const found = descend(context, this.problem, best, plan.runs, best);
     this.hasGained = !!found && isClearlyLower(found.cost, best.cost, REFINING.worthwhile);
@@ -148,7 +159,8 @@ export class DesignSearch<Problem extends DesignProblem = DesignProblem> extends
     const turns = !bilinear ? DESCENTS.large : starts.isGiven ? DESCENTS.smallFromGiven : DESCENTS.small;
     const runs = given ?? turns[stopping.independent % turns.length];
     const found = isStable ? descend(this.context(budget), problem, { x }, runs) : undefined;
-    stopping.add(found?.cost ?? Infinity, !given, !runs[0].isBilinear);
+    const hasConverged = found?.reason !== "iteration-limit";
+    stopping.add(found?.cost ?? Infinity, !given, hasConverged, !runs[0].isBilinear);
     this.limitOfStart ??= budget.interruption();
     this.isSpent(available);
     return found;

@@ -39,7 +39,7 @@ export const UNITS: Record<"small" | "large", GainUnits[]> = {
   large: ["given", "slow", "balanced", "slow"],
 };
 
-/** Every so many starts, one is drawn near the best gain; and one in so many of those, near this multiple of it. */
+/** One start in `period` is drawn near the best gain; and one in `period` of those, near this multiple of it. */
 export const NEARBY = { period: 3, amplification: 100 };
 
 export const REFINING = {

@@ -19,12 +19,12 @@ export class StoppingRule {
     private readonly hasTwoMethods: boolean,
   ) {}
 
-  /** The cost is Infinity for a start that failed. Only one that is independent can be a hit. */
-  add(cost: number, isIndependent: boolean, isByPeaks: boolean): void {
+  /** The cost is Infinity for a start that failed. Only one that is independent and has converged can be a hit. */
+  add(cost: number, isIndependent: boolean, hasConverged: boolean, isByPeaks: boolean): void {
     this.independent += Number(isIndependent);
     if (isClearlyLower(cost, this.record)) [this.record, this.hits, this.nearHits, this.misses] = [cost, 0, 0, 0];
     else this.misses++;
-    if (!isIndependent || cost === Infinity) return;
+    if (!isIndependent || !hasConverged || cost === Infinity) return;
     if (!isClearlyLower(this.record, cost)) this.hits++;
     else if (this.hasTwoMethods && isByPeaks && !isClearlyLower(this.record, cost, SAME_VALLEY)) this.nearHits++;
   }
