@@ -17,7 +17,7 @@ const h2 = (plant, { K }) => h2Norm(closedLoop(plant, K));
 const hinf = (plant, { K }) => peakGain(closedLoop(plant, K));
 const timeConstant = (plant, { K }) => -1 / abscissa(closedLoop(plant, K).A);
 const size = (_, { K }) => new Matrix(K).norm();
-const status = (_, result) => 1 + ["optimal", "almost-optimal", "stalled"].indexOf(result.status);
+const statusRank = (_, result) => 1 + ["optimal", "almost-optimal", "stalled"].indexOf(result.status);
 
 function expectNeeded([plant, options, measure], turnOff) {
   const withIt = measure(plant, staticOutputFeedback(plant, options));
@@ -30,11 +30,11 @@ const NEEDS = {
   "amplified-gain": [randomPlant(6, 3, 1, 2, 0.5), { objective: "decay", starts: 6 }, timeConstant],
   "nearby-gain": [randomPlant(4, 4, 2, 2), { objective: "decay", starts: 3 }, timeConstant],
   "random-gain": [randomPlant(74, 4, 1, 2), { objective: "h2", starts: 2 }, h2],
-  finish: [{ A: 1, B: 1, C: 1, Ts: 0.1 }, { objective: "decay", lower: -0.5 }, status],
-  "bilinear-form": [randomPlant(10, 3, 1, 1, 0.5), { objective: "decay", starts: 1 }, status],
+  finish: [{ A: 1, B: 1, C: 1, Ts: 0.1 }, { objective: "decay", lower: -0.5 }, statusRank],
+  "bilinear-form": [randomPlant(10, 3, 1, 1, 0.5), { objective: "decay", starts: 1 }, statusRank],
   "regularised-descent": [randomPlant(12, 4, 2, 3), { objective: "h2", order: 1, starts: 1 }, (_, { norm }) => norm],
   "smaller-gain": [{ A: -1, B1: 1, B: 1, C1: 1, C: 1, D11: 1 }, {}, size],
-  "smaller-optimum": [DOUBLE_INTEGRATOR, { objective: "h2", order: 2, starts: 4 }, status],
+  "smaller-optimum": [DOUBLE_INTEGRATOR, { objective: "h2", order: 2, starts: 4 }, statusRank],
 };
 
 test("every row for a design has a plant that needs it", () => {
@@ -56,9 +56,10 @@ test("starts along the central path", () => {
 });
 
 describe("the peaks", () => {
+  const MODEL = "variable K(2, 2)\nminimize hinfnorm(A + B*K*C, B1, C1 + D12*K*C, 0)";
+  const solve = (plant) => solveModel(parseModel(MODEL, plant), { maxIterations: 150 });
   const normAfter150Steps = (plant) => {
-    const model = parseModel("variable K(2, 2)\nminimize hinfnorm(A + B*K*C, B1, C1 + D12*K*C, 0)", plant);
-    const { feasible, values } = solveModel(model, { maxIterations: 150 });
+    const { feasible, values } = solve(plant);
     return feasible ? hinf(plant, values) : Infinity;
   };
 
@@ -73,5 +74,13 @@ describe("the peaks", () => {
     const norm = normAfter150Steps(plant);
     for (const [name, value] of Object.entries(without)) set(settings, name, value);
     expect(normAfter150Steps(plant)).toBeGreaterThan(1.02 * norm);
+  });
+
+  test("converge sooner as the cuts shed singular values that cannot become the largest", () => {
+    const plant = randomPlant(13, 3, 2, 2, 0.5);
+    const { status, iterations } = solve(plant);
+    expect(status).toBe("optimal");
+    set(CUTS.cluster, "least", CUTS.cluster.most);
+    expect(solve(plant).iterations).toBeGreaterThan(1.3 * iterations);
   });
 });
