@@ -119,7 +119,8 @@ const isSolved = ({ status, objective, ray }, wanted) =>
 
 afterEach(() => vi.restoreAllMocks());
 
-describe.each(TABLE.map((row) => [row.name, row]))("%s", (name, row) => {
+// The rows of a design have their tests in test/control/attempts.test.ts.
+describe.each(TABLE.filter(({ on }) => on !== "design").map((row) => [row.name, row]))("%s", (name, row) => {
   const [run, wanted] = NEEDS[name];
 
   test("solves its problem", () => {
