@@ -61,10 +61,6 @@ export class FormSearch extends Search<FormPlan> {
     return super.isOver && this.best !== undefined;
   }
 
-  get hasAnswer(): boolean {
-    return this.best !== undefined;
-  }
-
   begin(): Status {
     return this.attempt({ form: this.first, warmStart: this.warmStart });
   }

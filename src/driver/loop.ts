@@ -2,11 +2,11 @@
 import type { Budget } from "../core/budget";
 import { NlsdpError } from "../core/errors";
 import type { Attempt, Result, Status } from "../core/types";
-import type { ProgramSearch, Search } from "./search";
+import type { Search } from "./search";
 import { type Row, TABLE } from "./table";
 
 /** A function has no value at a start, or a form does not fit in memory. Another start or form may do. */
-export const isOfTheAttempt = (error: unknown): error is NlsdpError =>
+const isOfTheAttempt = (error: unknown): error is NlsdpError =>
   error instanceof NlsdpError && (error.code === "not-finite" || error.code === "too-large");
 
 function innermost(search: Search, kind?: string): Search {
@@ -46,7 +46,7 @@ export function drive(root: Search): Attempt[] {
 }
 
 /** The result of a search, with all that `budget` has been spent on. */
-export function solveBy(search: ProgramSearch, budget: Budget): Result {
+export function solveBy(search: Search & { result(): Result }, budget: Budget): Result {
   const attempts = drive(search);
   const result = search.result();
   result.iterations = budget.iterations;

@@ -142,7 +142,7 @@ describe("the smooth form takes over", () => {
       warmStart,
     });
     expect(status).toBe("infeasible");
-    expect(attempts.at(-1).name).toBe("conic form");
+    expect(attempts[1].name).toBe("conic form");
     expect(Object.values(stages).reduce((sum, steps) => sum + steps)).toBe(iterations);
   });
 });

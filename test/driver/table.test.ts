@@ -37,14 +37,8 @@ function riccatiTrace(A, b) {
   return P.reduce((sum, row, i) => sum + row[i], 0);
 }
 
-function plantedSdp(seed, n, order) {
-  const { uniform } = seededRandom(seed);
-  return plant(uniform, randomData(uniform, { n, shapes: [{ kind: "matrix", order }] }));
-}
-
-const REGULAR = plantedSdp(1, 8, 5);
-/** Nearly every entry of the block is a variable, so the set of solutions is unbounded. */
-const DRIFTING = plantedSdp(19, 210, 22);
+const { uniform } = seededRandom(1);
+const REGULAR = plant(uniform, randomData(uniform, { n: 8, shapes: [{ kind: "matrix", order: 5 }] }));
 
 /** The sum of the entries puts the vector of ones in the null space of X. */
 const BISECTION = `n = 40; variable X(n, n) symmetric; minimize trace(cos((1:n)'*(1:n))*X)
@@ -88,7 +82,7 @@ const valley = {
 const NEEDS = {
   "feasible point": [byText("variable x; minimize x; x <= -1"), "unbounded"],
   "cold start": [(options) => solveConic(wasmKernel, REGULAR.program, { ...options, warmStart: { x: REGULAR.program.c.map(() => 1e6) } }), REGULAR.optimum],
-  "damped start": [(options) => solveConic(wasmKernel, DRIFTING.program, options), DRIFTING.optimum],
+  "damped start": [byText("variable X(3, 3) symmetric; v = [1; 2; 1000]; minimize v'*X*v; X >> 0; X(1, 2) == 1000"), 0],
   "facial reduction": [byText(BISECTION, { tolerance: 1e-8 }), "optimal"],
   "without faces": [byText(NESTED_FACES), 2 + 90],
   "as written": [byText("variable X(16, 16) symmetric; minimize sum(diag(X, 1)); diag(X) == 1; X(1, 2) == 1; X(3, 4) == -1; X >> 0", { tolerance: 1e-9 }), -13],
@@ -141,6 +135,13 @@ describe.each(TABLE.filter(({ on }) => on !== "design").map((row) => [row.name, 
     }
     expect(isSolved(result, wanted)).toBe(false);
   });
+});
+
+test("a conic solve whose further attempts are cut short has not stalled", () => {
+  const run = NEEDS["further start"][0];
+  const [first] = run({}).attempts;
+  expect(first.status).toBe("stalled");
+  expect(run({ maxIterations: first.iterations + 1 }).status).toBe("iteration-limit");
 });
 
 test("a plain problem takes one attempt", () => {
