@@ -27,6 +27,14 @@ export interface PrimalDual extends Pick<Point, "x" | "S" | "e"> {
 
 export type Iterate = Point & PrimalDual;
 
+export interface Move {
+  to: Iterate;
+  /** What it gained in the merit function, if that was a step towards the centre. */
+  gain?: number;
+  /** Its length, as a share of the Newton step. */
+  length?: number;
+}
+
 export interface Linearisation extends Scales {
   jacobian: Coefficients;
   A: SparseRows;
@@ -106,8 +114,8 @@ export class Barrier {
   }
 
   /**
-   * The metric μ/(scaleᵢ·extentᵢ) of the inertia correction, without the intermediates and the elastic variables. With scaleᵢ², the δ that a large
-   * variable needs would freeze those that are falling to a bound of zero.
+   * The metric μ/(scaleᵢ·extentᵢ) of the inertia correction, without the intermediates and the elastic variables. With
+   * scaleᵢ², the δ that a large variable needs would freeze those that are falling to a bound of zero.
    */
   metric({ variables }: Scales): Float64Array {
     const metric = new Float64Array(variables.length);

@@ -45,9 +45,9 @@ export function suitsPathFollowing(kernel: Kernel, program: Program, start: Esti
 export const needsPathFollowing = (program: Program, x: Float64Array): boolean =>
   isExact(program) && denseWork(program) > DENSE_WORK.most && !isBilinear(program, x);
 
-/** x, moved off the bounds that it is on or close to. Nothing says how near to a bound of zero is too close. */
+/** x, moved off the bounds that it is on or close to. A bound of zero has no size, so any positive slack will do there. */
 export const insideBounds = (form: SlackForm, x: Float64Array, clearance = CLEARANCE.cold): Float64Array =>
-  form.insideBounds(x, (slack, size, b) => (slack > 0 && form.bounds[b].limit === 0 ? 0 : clearance * size));
+  form.insideBounds(x, (slack, size, b) => (slack > 0 && form.bounds[b].value === 0 ? 0 : clearance * size));
 
 /** Whether x is strictly inside the inequalities, once it is moved off its bounds. */
 export const isInterior = (kernel: Kernel, form: SlackForm, x: Float64Array): boolean =>
@@ -65,7 +65,7 @@ function run(context: Context, program: ExactProgram, start: Estimate, strength:
   const x = insideBounds(form, start.x, start.multipliers ? CLEARANCE.warm : CLEARANCE.cold);
   const isHeld = findSplit(program, x);
   const bilinear = isHeld && new BilinearSteps(context, barrier, progress, isHeld);
-  progress.offer(start.incumbent ?? start.x);
+  progress.offerStart(start.incumbent ?? start.x);
 
   let first: Iterate | undefined;
   if (start.multipliers)
@@ -88,7 +88,7 @@ function run(context: Context, program: ExactProgram, start: Estimate, strength:
   const stepsAt = (at: Iterate) => (bilinear && (bilinear.hasBegun || progress.holds(at.e, false)) ? bilinear : newton);
   const reason = follow(barrier, progress, first, stepsAt);
   const { last = first } = progress;
-  if (reason !== "diverged" && !progress.interruption() && progress.isAstray(last.e))
+  if (reason !== "diverged" && !progress.interruption() && progress.missesEqualities(last.e))
     return progress.outcome("blocked");
   if (!bilinear?.hasBegun || reason !== "converged" || progress.interruption()) return progress.outcome(reason);
   // The trust region leaves k well short of a KKT point, which a few of Newton's steps reach if there is one.

@@ -19,7 +19,7 @@ export class InertiaCorrection {
         growths,
       );
     let delta = Math.max(least, this.delta < INERTIA.least * this.fall ? 0 : this.delta / this.fall);
-    if (works(delta) || (this.delta === 0 && this.outgrowsRounding((growths) => works(delta, growths)))) {
+    if (works(delta) || (this.delta === 0 && this.raisesRegularisation((growths) => works(delta, growths)))) {
       this.fall = delta > 0 ? 2 * this.fall : INERTIA.factor;
     } else {
       delta = Math.max(INERTIA.factor * delta, this.delta || this.needed / INERTIA.factor);
@@ -35,28 +35,28 @@ export class InertiaCorrection {
   }
 
   /**
-   * Inverse iteration on the system that was factorised. It gives a force whose response d has the negative `curvature`
-   * dᵀKd in the uncorrected matrix, if it finds one.
+   * Inverse iteration on the system that was factorised. If it finds negative curvature dᵀKd in the uncorrected
+   * matrix K, it gives d and the right-hand side that d solves.
    */
   findNegativeCurvature(
     system: NewtonSystem,
     metric: Float64Array,
-  ): { force: Float64Array; d: Float64Array; curvature: number } | undefined {
+  ): { rhs: Float64Array; d: Float64Array; curvature: number } | undefined {
     if (this.delta === 0) return undefined;
     const { normal } = seededRandom(1);
-    let force = metric.map((entry) => Math.sqrt(entry) * normal());
+    let rhs = metric.map((entry) => Math.sqrt(entry) * normal());
     for (let iteration = 1; ; iteration++) {
-      const d = system.solve(force);
-      const pull = d.map((entry, i) => entry * metric[i]);
-      const square = dot(d, pull);
-      const curvature = dot(d, force) - this.delta * square;
-      if (iteration === SADDLE.iterations) return curvature < 0 ? { force, d, curvature } : undefined;
-      force = pull.map((entry) => entry / Math.sqrt(square));
+      const d = system.solve(rhs);
+      const weighted = d.map((entry, i) => entry * metric[i]);
+      const square = dot(d, weighted);
+      const curvature = dot(d, rhs) - this.delta * square;
+      if (iteration === SADDLE.iterations) return curvature < 0 ? { rhs, d, curvature } : undefined;
+      rhs = weighted.map((entry) => entry / Math.sqrt(square));
     }
   }
 
   /** Near the end of the path, rounding in the large entries passes for negative curvature. δ would hold the small ones back. */
-  private outgrowsRounding(works: (growths: number) => boolean): boolean {
+  private raisesRegularisation(works: (growths: number) => boolean): boolean {
     for (let growths = this.growths + 1; growths <= INERTIA.mostGrowths; growths++) {
       if (!works(growths)) continue;
       this.growths = growths;

@@ -2,8 +2,7 @@
 import { addScaled, dot, largestMagnitude } from "../../core/vectors";
 import type { Aim, NewtonStep, NewtonSystem } from "../../kernel/barrier";
 import { relativeLength } from "../../reduce/scaling/sizes";
-import type { Barrier, Iterate, Linearisation } from "./barrier";
-import type { Move } from "./path";
+import type { Barrier, Iterate, Linearisation, Move } from "./barrier";
 import { LINE_SEARCH } from "./settings";
 
 /** What one search has to go on. */
@@ -14,8 +13,8 @@ export interface Search {
   aim: Aim;
   /** The last step that the system found. */
   step: NewtonStep;
-  /** The decrease of the merit function that a step of this length promises. */
-  promise(length: number): number;
+  /** The decrease of the merit function that the model predicts for a step of this length. */
+  predicted(length: number): number;
   /** A smaller decrease is not worth a step. */
   leastGain?: number;
 }
@@ -77,16 +76,20 @@ export class LineSearch {
     if (dS.length > 0) {
       const aim = this.corrected(search, plain) ?? search.aim;
       const step = system.step({ ...aim, secondOrder: Math.min(length, system.stepLength("Z", 1)) });
-      const reach = system.stepLength("S", LINE_SEARCH.primalFraction);
+      const correctedLength = system.stepLength("S", LINE_SEARCH.primalFraction);
       if (
-        reach >= LINE_SEARCH.keptShare * length &&
+        correctedLength >= LINE_SEARCH.keptShare * length &&
         this.distance(search, step, search.step) <= this.distance(search, search.step)
       ) {
-        const move = this.accept(search, this.trial(search, aim, step, reach), rounding);
+        const move = this.accept(search, this.trial(search, aim, step, correctedLength), rounding);
         if (move) return move;
       }
     }
-    for (let tries = 0; tries < LINE_SEARCH.mostTrials && length > 0 && search.promise(length) >= leastGain; tries++) {
+    for (
+      let tries = 0;
+      tries < LINE_SEARCH.mostTrials && length > 0 && search.predicted(length) >= leastGain;
+      tries++
+    ) {
       const move = this.correct(
         search,
         tries === 0 ? plain : this.trial(search, search.aim, search.step, length, dS),
@@ -152,7 +155,7 @@ export class LineSearch {
     const point = barrier.evaluate(x, S);
     if (!point) return undefined;
     const gain = barrier.decrease(at, point) + (this.penalty(at.e) - this.penalty(point.e));
-    if (!(gain >= Math.max(leastGain, LINE_SEARCH.sufficient * search.promise(length) - rounding))) return undefined;
+    if (!(gain >= Math.max(leastGain, LINE_SEARCH.sufficient * search.predicted(length) - rounding))) return undefined;
     if (isStale) system.step(trial.aim);
     const y = at.y.slice();
     addScaled(y, length, trial.step.y);

@@ -3,16 +3,26 @@ import type { Stage } from "../../core/types";
 import { dot, largestMagnitude } from "../../core/vectors";
 import { objectiveSize, relativeLength } from "../../reduce/scaling/sizes";
 import type { Context } from "../method";
-import type { Barrier, Iterate } from "./barrier";
+import type { Barrier, Iterate, Move } from "./barrier";
 import { InertiaCorrection } from "./inertia";
 import { LineSearch, type Search } from "./line-search";
-import type { Expansion, Move, Steps } from "./path";
+import type { Expansion, Steps } from "./path";
 import type { Progress } from "./progress";
-import { BLOCKED, CENTRED, ENDING, FIRST_GAP, INERTIA, LEAST_SIZE, MOST_LAG, REDUCTION, SADDLE } from "./settings";
+import {
+  BLOCKED,
+  CENTRED,
+  ENDING,
+  FIRST_GAP,
+  INERTIA,
+  LEAST_SIZE,
+  MOST_COMPLEMENTARITY,
+  REDUCTION,
+  SADDLE,
+} from "./settings";
 
 type Local = Pick<Search, "at" | "linear" | "system">;
 /** A Newton step, and the rate at which it lowers the merit function. */
-type Descent = Search & { rate: number; isNoise: boolean };
+type Descent = Search & { rate: number; isBelowRounding: boolean };
 
 export class NewtonSteps implements Steps {
   readonly stage: Stage;
@@ -22,7 +32,7 @@ export class NewtonSteps implements Steps {
   private reduction: number;
   private stepsAtThisMu = 0;
   private raises = 0;
-  private hugePulls = 0;
+  private stepsWithHugeY = 0;
   /** The squared Newton decrement before the last step at this μ. */
   private lastDecrement = Infinity;
   /** Whether the line search cut the last step short. */
@@ -61,11 +71,12 @@ export class NewtonSteps implements Steps {
     if (barrier.form.program.isElastic) at.y.set(at.gradient.subarray(barrier.form.ownCount));
     const linear = barrier.linearise(at);
     const size = objectiveSize(at.gradient, linear.variables);
-    const pull = largestPull(at.y, linear.equalities) / Math.max(size, this.firstGap);
-    const isBlocked = this.isBlocked(at.e, pull);
+    const multiplierSize = largestScaled(at.y, linear.equalities) / Math.max(size, this.firstGap);
+    const isBlocked = this.isBlocked(at.e, multiplierSize);
     // Where the equalities are nearly dependent, y is huge, and through the Hessian it would make the next y larger still.
     // Beyond 1/ε it leaves no digit of ∇f in the Lagrangian's gradient, however long the last step was.
-    if (pull > (this.wasShort ? INERTIA.largestPull : 1 / Number.EPSILON)) at.y = new Float64Array(at.y.length);
+    if (multiplierSize > (this.wasShort ? INERTIA.largestMultiplier : 1 / Number.EPSILON))
+      at.y = new Float64Array(at.y.length);
     const system = barrier.assemble(at, linear, size);
     // A penalty's further variables would cost a matrix variable its solver, so there the steps go on.
     if (isBlocked && system?.kkt.solver !== "matrix-variable") return undefined;
@@ -75,29 +86,29 @@ export class NewtonSteps implements Steps {
     const lastGap = this.lastGap(at);
     const isLast = barrier.mu * barrier.order <= lastGap;
     if (this.stepsPastEnd > 0) this.stepsPastEnd++;
-    const isSpent = this.stepsPastEnd > ENDING.mostExtraSteps;
+    const isOutOfSteps = this.stepsPastEnd > ENDING.mostExtraSteps;
     let verdict: boolean | undefined;
     const isOptimal = (): boolean | undefined => {
       verdict ??= this.context.isOptimal?.(this.progress.estimate(at));
       return verdict;
     };
     return {
-      improve: () => (isSpent ? undefined : (this.improve(local, isLast && isOptimal) ?? this.leaveSaddle(local))),
+      improve: () => (isOutOfSteps ? undefined : (this.improve(local, isLast && isOptimal) ?? this.leaveSaddle(local))),
       isAtEnd: () => {
-        if (!isLast && !isSpent) return false;
+        if (!isLast && !isOutOfSteps) return false;
         if (isOptimal() === false) this.stepsPastEnd ||= 1;
-        if (!isSpent) this.progress.settle(at, isOptimal() === true ? 0 : this.stationarity(local));
-        return isSpent || isOptimal() !== false || barrier.mu * barrier.order <= ENDING.leastGapShare * lastGap;
+        if (!isOutOfSteps) this.progress.keepEnd(at, isOptimal() === true ? 0 : this.stationarity(local));
+        return isOutOfSteps || isOptimal() !== false || barrier.mu * barrier.order <= ENDING.leastGapShare * lastGap;
       },
       follow: () => this.follow(local, isLast ? 0 : lastGap),
     };
   }
 
   /** Whether the steps fail to reach the nonlinear equalities: they stay short, or y grows without bound. */
-  private isBlocked(e: Float64Array, pull: number): boolean {
-    if (!this.progress.isAstray(e)) return false;
-    if (pull > BLOCKED.pull) this.hugePulls++;
-    return this.raises > FIRST_GAP.mostRaises || this.hugePulls > BLOCKED.mostSteps;
+  private isBlocked(e: Float64Array, multiplierSize: number): boolean {
+    if (!this.progress.missesEqualities(e)) return false;
+    if (multiplierSize > BLOCKED.multiplier) this.stepsWithHugeY++;
+    return this.raises > FIRST_GAP.mostRaises || this.stepsWithHugeY > BLOCKED.mostSteps;
   }
 
   /** The duality gap that the tolerance allows: relative to f, unless f is mostly a constant or its terms cancel. */
@@ -127,8 +138,8 @@ export class NewtonSteps implements Steps {
     // The step removes e, so the term Aᵀy of c adds −yᵀe to cᵀdx.
     const slope = dot(aim.c, step.dx) + dot(at.y, at.e) - barrier.mu * step.logSlope;
     const rate = lineSearch.weigh(at, linear, step, slope);
-    const isNoise = Math.abs(rate) <= lineSearch.rounding(at, linear);
-    return { ...local, aim, step, rate, isNoise, promise: (length) => length * rate };
+    const isBelowRounding = Math.abs(rate) <= lineSearch.rounding(at, linear);
+    return { ...local, aim, step, rate, isBelowRounding, predicted: (length) => length * rate };
   }
 
   /** At the last μ, `isOptimal` gives the verdict if there is one, and the steps go on for as long as they converge. */
@@ -137,10 +148,10 @@ export class NewtonSteps implements Steps {
     const descent = this.newtonStep(local);
     const decrement = Math.abs(descent.rate) / barrier.mu;
     // A Z that lags behind μ makes the decrement small anywhere.
-    const isLagging = dot(local.at.Z, local.at.S) > MOST_LAG * barrier.mu * barrier.order;
-    if (!isLagging && (decrement <= CENTRED * Math.sqrt(barrier.order) || descent.isNoise)) {
+    const isOffCentre = dot(local.at.Z, local.at.S) > MOST_COMPLEMENTARITY * barrier.mu * barrier.order;
+    if (!isOffCentre && (decrement <= CENTRED * Math.sqrt(barrier.order) || descent.isBelowRounding)) {
       if (!isOptimal || decrement >= this.lastDecrement / 2) return undefined;
-      const isClose = (decrement <= ENDING.decrement || descent.isNoise) && progress.holds(local.at.e, true);
+      const isClose = (decrement <= ENDING.decrement || descent.isBelowRounding) && progress.holds(local.at.e, true);
       if (isClose && (isOptimal() ?? decrement <= ENDING.decrement ** 2)) return undefined;
     }
     this.stepsAtThisMu++;
@@ -155,14 +166,14 @@ export class NewtonSteps implements Steps {
     const found = this.inertia.findNegativeCurvature(system, barrier.metric(linear));
     if (!found) return undefined;
     const aim = barrier.aim(at, linear);
-    const sign = dot(found.force, system.step(aim).dx) < 0 ? -1 : 1;
+    const sign = dot(found.rhs, system.step(aim).dx) < 0 ? -1 : 1;
     const scale = sign / relativeLength(found.d, linear.variables, barrier.form.ownCount);
     const decrease = -0.5 * scale * scale * found.curvature;
     const leastGain = Math.max(SADDLE.leastDecrease * barrier.mu, 10 * this.lineSearch.rounding(at, linear));
     if (!(decrease >= leastGain)) return undefined;
-    aim.c = aim.c.map((entry, i) => entry - scale * found.force[i]);
-    const promise = (length: number): number => length * length * decrease;
-    return this.lineSearch.run({ ...local, aim, step: system.step(aim), promise, leastGain });
+    aim.c = aim.c.map((entry, i) => entry - scale * found.rhs[i]);
+    const predicted = (length: number): number => length * length * decrease;
+    return this.lineSearch.run({ ...local, aim, step: system.step(aim), predicted, leastGain });
   }
 
   /** With the Z of the last centre, Newton's step for the new μ is the tangent of the path. */
@@ -184,7 +195,8 @@ export class NewtonSteps implements Steps {
     for (let descent = first, retries = 0; ; retries++) {
       const move = this.lineSearch.run(descent);
       this.wasShort = (move?.length ?? 1) < INERTIA.shortStep;
-      if (move || descent.isNoise || retries === INERTIA.mostRetries || this.progress.interruption()) return move;
+      if (move || descent.isBelowRounding || retries === INERTIA.mostRetries || this.progress.interruption())
+        return move;
       const least = Math.max(1, INERTIA.retryFactor * this.inertia.delta);
       if (!this.inertia.factor(first.system, this.barrier.metric(first.linear), least)) return undefined;
       descent = this.newtonStep(first);
@@ -192,7 +204,8 @@ export class NewtonSteps implements Steps {
   }
 }
 
-function largestPull(y: Float64Array, sizes: Float64Array): number {
+/** max |yⱼ|·sizeⱼ */
+function largestScaled(y: Float64Array, sizes: Float64Array): number {
   let largest = 0;
   for (let r = 0; r < y.length; r++) largest = Math.max(largest, Math.abs(y[r] * sizes[r]));
   return largest;

@@ -3,17 +3,9 @@
 import type { Stage } from "../../core/types";
 import { largestMagnitude } from "../../core/vectors";
 import type { Reason } from "../method";
-import type { Barrier, Iterate } from "./barrier";
+import type { Barrier, Iterate, Move } from "./barrier";
 import type { Progress } from "./progress";
-import { CRAWL, DIVERGENCE } from "./settings";
-
-export interface Move {
-  to: Iterate;
-  /** What it gained in the merit function, if that was a step towards the centre. */
-  gain?: number;
-  /** Its length, as a share of the Newton step. */
-  length?: number;
-}
+import { DIVERGENCE, STAGNATION } from "./settings";
 
 /** What is known at one iterate, from one Newton system. */
 export interface Expansion {
@@ -43,11 +35,11 @@ export function follow(barrier: Barrier, progress: Progress, start: Iterate, ste
     const steps = stepsAt(at);
     const expansion = steps.expand(at);
     if (!expansion) return "no-direction";
-    const gained = gains.slice(-CRAWL.steps).reduce((sum, gain) => sum + gain, 0);
-    const isCrawling = gains.length >= CRAWL.steps && gained < CRAWL.share * barrier.mu * barrier.order;
-    let move = isCrawling ? undefined : expansion.improve();
+    const gained = gains.slice(-STAGNATION.steps).reduce((sum, gain) => sum + gain, 0);
+    const isStagnant = gains.length >= STAGNATION.steps && gained < STAGNATION.share * barrier.mu * barrier.order;
+    let move = isStagnant ? undefined : expansion.improve();
     if (!move) {
-      if (expansion.isAtEnd()) return isCrawling ? "slow" : "converged";
+      if (expansion.isAtEnd()) return isStagnant ? "slow" : "converged";
       gains = [];
       move = expansion.follow();
     }

@@ -3,8 +3,7 @@ import { toList } from "../../core/vectors";
 import type { Estimate, Multipliers } from "../../program/estimate";
 import { rowSizes } from "../../reduce/scaling/sizes";
 import type { Context, Outcome, Reason } from "../method";
-import type { Barrier, Iterate, Point } from "./barrier";
-import type { Move } from "./path";
+import type { Barrier, Iterate, Move, Point } from "./barrier";
 import { ENDING, EQUALITY_SHARE } from "./settings";
 
 type Design = Pick<Point, "x" | "f">;
@@ -44,7 +43,7 @@ export class Progress {
   }
 
   /** Whether no design is known, and this point misses a nonlinear equality by more than the tolerance. */
-  isAstray(e: Float64Array): boolean {
+  missesEqualities(e: Float64Array): boolean {
     const { form, scales } = this.barrier;
     for (let r = 0; r < form.nonlinearEnd && !this.best; r++) {
       if (Math.abs(e[r]) > this.context.tolerance * (scales?.equalities[r] ?? 0)) return true;
@@ -53,7 +52,7 @@ export class Progress {
   }
 
   /** A start that is feasible is the first design, also if it lies on the boundary. */
-  offer(x: Float64Array): void {
+  offerStart(x: Float64Array): void {
     const { kernel, form, derivatives } = this.barrier;
     const f = form.violation(kernel, x) <= 0 ? form.program.objective(x) : NaN;
     const e = form.residual(x);
@@ -75,7 +74,7 @@ export class Progress {
   }
 
   /** A step to a point that may not be feasible. */
-  search(x: Float64Array, length: number): void {
+  stepOutside(x: Float64Array, length: number): void {
     this.show(this.best ? "path-following" : "feasibility", this.best ?? x, length);
   }
 
@@ -88,7 +87,7 @@ export class Progress {
   }
 
   /** Keeps a centre at the end of the path, if its error is the least so far: past the end, rounding may take over. */
-  settle(at: Iterate, error: number): void {
+  keepEnd(at: Iterate, error: number): void {
     if (!this.end || error <= this.end.error)
       this.end = { at, error, estimate: this.estimate(at), gap: this.barrier.mu * this.barrier.order };
   }

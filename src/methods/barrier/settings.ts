@@ -1,4 +1,4 @@
-// The constants of path following. Those of the bilinear case stand in its own folder.
+// The constants of path following. Those of the bilinear case come last.
 
 /** The first duality gap, relative to how much f can change. */
 export const FIRST_GAP = {
@@ -26,7 +26,7 @@ export const DAMPING = {
 };
 
 /** μ falls although the point is no centre, once so many steps have together gained less than this share of the gap. */
-export const CRAWL = { steps: 10, share: 0.1 };
+export const STAGNATION = { steps: 10, share: 0.1 };
 
 /** Below this share of its first size, f is rounding noise. */
 export const LEAST_SIZE = 1e-14;
@@ -38,12 +38,12 @@ export const DIVERGENCE = 1e20;
 export const EQUALITY_SHARE = { linear: 1e-11, ofTolerance: 1e-3 };
 
 /** Once yⱼ·sizeⱼ is this many times the size of f, the linearised equalities have all but lost their rank. A few steps may mend that. */
-export const BLOCKED = { pull: 1e10, mostSteps: 3 };
+export const BLOCKED = { multiplier: 1e10, mostSteps: 3 };
 
 /** A point is near the centre once the squared Newton decrement, in units of μ, is below this many times √ν. */
 export const CENTRED = 0.05;
 /** And once ⟨Z, S⟩ is below this many times μν. */
-export const MOST_LAG = 2;
+export const MOST_COMPLEMENTARITY = 2;
 
 /** The factor by which μ falls, and the powers that it is raised to after a μ that took one step, or more than three. */
 export const REDUCTION = { first: 0.2, warm: 0.05, least: 0.01, most: 0.3, faster: 1.5, slower: 0.6 };
@@ -92,7 +92,7 @@ export const INERTIA = {
   mostGrowths: 3,
   /** After a step shorter than this, δ grows as a trust region would shrink, and y is dropped if a yⱼ·sizeⱼ is so many times f's size. */
   shortStep: 0.2,
-  largestPull: 1e3,
+  largestMultiplier: 1e3,
   /** After a line search that fails, δ grows by this factor, so many times. */
   retryFactor: 1e3,
   mostRetries: 4,
@@ -119,3 +119,48 @@ export const WARM_START = {
 
 /** Below the least `denseWork`, Algorithm A is fast, and surer at degenerate points. Above the most, its steps take seconds. */
 export const DENSE_WORK = { tiny: 1e3, least: 2e5, most: 5e8 };
+
+export const SPLIT = {
+  /** The weight in the vertex cover of a variable of an affine matrix inequality: a Lyapunov matrix does far better in y. */
+  certificateWeight: 16,
+  /** The trust region in k is dense, so k may have this many variables, or this share of all, up to a limit. */
+  fewHeld: 64,
+  heldShare: 0.25,
+  mostHeld: 400,
+};
+
+/** μ falls by the divisor. Where f tends to zero the relative gap may never close, so it ends at this share of the tolerance. */
+export const BILINEAR_GAP = { divisor: 5, leastShare: 1e-2 };
+
+export const CENTRING = {
+  /** How far φ/μ may stay above its minimum in y. The Hessian in k is a small difference of large terms, and needs this. */
+  tolerance: 1e-4,
+  /** The Newton steps that a centring may take: for a trial k, for a new μ, and with no multiplier to start from. */
+  mostSteps: { trial: 12, warm: 20, cold: 40 },
+  /** A cold centring first aims at these multiples of μ, in turn. */
+  coldLevels: [20, 2e4, 2e7],
+};
+
+export const TRUST_REGION = {
+  /** The radius is in units of |kᵢ| + the change of kᵢ that moves S by its own size. */
+  firstRadius: 0.5,
+  largestRadius: 2,
+  mostTrials: 12,
+  /** A step is accepted if it gains this share of its predicted decrease, and is otherwise cut to about the second share. */
+  leastRatio: 0.01,
+  backtrack: 0.3,
+  /**
+   * If a smaller ball still predicts this share of a failed step, the fault is a short move across the valley, which no
+   * ball reins in. The step is then shortened as it is, and the radius kept.
+   */
+  acrossValley: 0.7,
+  /** μ falls when a step predicts less than this decrease of φ/μ. */
+  leastDecrease: 0.2,
+  /** The shift σ/μ that is factorised: the first, which seldom fails and costs four digits, its growth, and how often. */
+  firstShift: 1e4,
+  shiftGrowth: 100,
+  mostGrowths: 9,
+  /** So many bisections of its logarithm find Moré and Sorensen's shift to a part in a thousand, down to this share. */
+  bisections: 18,
+  leastShift: 1e-60,
+};

@@ -8,13 +8,7 @@ import type { Kernel } from "../../kernel/kernel";
 import type { Multipliers } from "../../program/estimate";
 import type { ExactProgram } from "../../program/program";
 import type { Structure } from "../../program/structure";
-
-/** The slack sign·(limit − x[variable]). */
-export interface Bound {
-  variable: number;
-  sign: number;
-  limit: number;
-}
+import { BoundsAsRows } from "../../reduce/local/bounds";
 
 export function diagonalPositions(blocks: readonly Block[]): Int32Array {
   const positions = new Int32Array(blocks.reduce((rows, { order }) => rows + order, 0));
@@ -23,15 +17,11 @@ export function diagonalPositions(blocks: readonly Block[]): Int32Array {
   return positions;
 }
 
-export class SlackForm {
-  readonly n: number;
+export class SlackForm extends BoundsAsRows {
   /** The variables that are not elastic. */
   readonly ownCount: number;
   readonly structure: Structure;
   readonly blocks: readonly Block[];
-  /** By ascending variable. */
-  readonly bounds: Bound[] = [];
-  readonly fixed: number[] = [];
   /** Where the bounds start in S, and where it ends. */
   readonly boundsOffset: number;
   readonly length: number;
@@ -42,18 +32,10 @@ export class SlackForm {
   readonly equalityCount: number;
 
   constructor(readonly program: ExactProgram) {
-    const { lower, upper, blocks, equalityBlocks, linearEqualities } = program;
-    this.n = lower.length;
+    super(program);
+    const { blocks, equalityBlocks, linearEqualities } = program;
     this.ownCount = this.n - (program.isElastic ? flatLength(equalityBlocks) : 0);
     this.structure = program.structure;
-    for (let variable = 0; variable < this.n; variable++) {
-      if (lower[variable] === upper[variable]) {
-        this.fixed.push(variable);
-        continue;
-      }
-      if (lower[variable] > -Infinity) this.bounds.push({ variable, sign: -1, limit: lower[variable] });
-      if (upper[variable] < Infinity) this.bounds.push({ variable, sign: 1, limit: upper[variable] });
-    }
     this.boundsOffset = flatLength(blocks);
     const ofBounds: Block = { cone: NONNEGATIVE, order: this.bounds.length, offset: this.boundsOffset };
     this.blocks = [...blocks, ofBounds];
@@ -70,7 +52,7 @@ export class SlackForm {
     this.program.constraints(x, S.subarray(0, boundsOffset));
     for (let k = 0; k < boundsOffset; k++) S[k] = -S[k];
     for (let b = 0; b < bounds.length; b++)
-      S[boundsOffset + b] = bounds[b].sign * (bounds[b].limit - x[bounds[b].variable]);
+      S[boundsOffset + b] = bounds[b].sign * (bounds[b].value - x[bounds[b].variable]);
     return S;
   }
 
@@ -112,13 +94,13 @@ export class SlackForm {
   insideBounds(x: Float64Array, least: (slack: number, size: number, b: number) => number): Float64Array {
     const { lower, upper } = this.program;
     const inside = x.slice();
-    // Nothing else says how far from a bound of zero is near.
+    // A bound of zero has no size of its own, so the mean |xᵢ| stands in.
     const typical = x.reduce((sum, entry) => sum + Math.abs(entry), 0) / this.n || 1;
     for (const i of this.fixed) inside[i] = lower[i];
-    this.bounds.forEach(({ variable: i, sign, limit }, b) => {
-      const slack = sign * (limit - inside[i]);
-      const wanted = least(slack, Math.min(upper[i] - lower[i], Math.abs(limit) || typical), b);
-      if (slack < wanted) inside[i] = limit - sign * wanted;
+    this.bounds.forEach(({ variable: i, sign, value }, b) => {
+      const slack = sign * (value - inside[i]);
+      const wanted = least(slack, Math.min(upper[i] - lower[i], Math.abs(value) || typical), b);
+      if (slack < wanted) inside[i] = value - sign * wanted;
     });
     return inside;
   }
@@ -130,29 +112,16 @@ export class SlackForm {
     return sum.map((entry, i) => lower[i] - upper[i] - entry);
   }
 
-  fromMultipliers({ inequalities, equalities, linear, lower, upper }: Multipliers): {
-    Z: Float64Array;
-    y: Float64Array;
-  } {
-    const [Z, y] = [new Float64Array(this.length), new Float64Array(this.equalityCount)];
-    Z.set(inequalities);
-    for (const [b, { variable, sign }] of this.bounds.entries()) {
-      Z[this.boundsOffset + b] = (sign < 0 ? lower : upper)[variable];
-    }
-    y.set(equalities);
-    y.set(linear, this.nonlinearEnd);
-    for (const [k, i] of this.fixed.entries()) y[this.linearEnd + k] = upper[i] - lower[i];
-    return { Z, y };
+  fromMultipliers(given: Multipliers): { Z: Float64Array; y: Float64Array } {
+    const y = new Float64Array(this.equalityCount);
+    y.set(given.equalities);
+    y.set(given.linear, this.nonlinearEnd);
+    for (const [k, i] of this.fixed.entries()) y[this.linearEnd + k] = given.upper[i] - given.lower[i];
+    return { Z: this.withBoundMultipliers(given, this.boundsOffset), y };
   }
 
   toMultipliers(Z: Float64Array, y: Float64Array): Multipliers {
-    const [lower, upper] = [new Float64Array(this.n), new Float64Array(this.n)];
-    for (const [b, { variable, sign }] of this.bounds.entries()) {
-      (sign < 0 ? lower : upper)[variable] = Z[this.boundsOffset + b];
-    }
-    for (const [k, i] of this.fixed.entries()) {
-      (y[this.linearEnd + k] < 0 ? lower : upper)[i] = Math.abs(y[this.linearEnd + k]);
-    }
+    const { lower, upper } = this.byVariable(Z.subarray(this.boundsOffset), y.subarray(this.linearEnd));
     const [equalities, linear] = [y.slice(0, this.nonlinearEnd), y.slice(this.nonlinearEnd, this.linearEnd)];
     return { inequalities: Z.slice(0, this.boundsOffset), equalities, linear, lower, upper };
   }

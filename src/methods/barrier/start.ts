@@ -120,7 +120,7 @@ export function warmStart(
     const dual = system.advance("Z", LINE_SEARCH.dualFraction);
     at = { ...at, x: form.moved(at.x, primal.length, dx), S: primal.value, Z: dual.value };
     S = form.slack(at.x);
-    progress.search(at.x, primal.length);
+    progress.stepOutside(at.x, primal.length);
   }
   return undefined;
 }

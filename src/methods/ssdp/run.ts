@@ -14,7 +14,6 @@ import { ExactHessian } from "./hessian/exact";
 import type { Hessian, Move } from "./hessian/hessian";
 import { LineSearch, type Step } from "./line-search";
 import { Merit } from "./merit";
-import { stackMultipliers, unstackMultipliers } from "./multipliers";
 import type { Settings } from "./settings";
 import { Subproblems } from "./subproblems";
 import { Termination } from "./termination";
@@ -51,7 +50,7 @@ export class Run {
     const { stacked } = iterate;
     const { asPrinted, nu } = settings;
     const merit = new Merit(iterate);
-    const guess = start.multipliers && stackMultipliers(stacked, start.multipliers);
+    const guess = start.multipliers && stacked.stackMultipliers(start.multipliers);
     this.hessian = chooseHessian(iterate, settings, start);
     this.subproblems = new Subproblems(context, iterate, merit, this.hessian, asPrinted, guess);
     this.directions = new (asPrinted ? PrintedDirections : SafeguardedDirections)(iterate, this.subproblems, nu);
@@ -79,7 +78,7 @@ export class Run {
     };
     return {
       x: (this.watchdog?.anchor ?? point).x.slice(),
-      multipliers: unstackMultipliers(stacked, descent),
+      multipliers: stacked.unstackMultipliers(descent.multipliers, descent.lambda),
       hessian: this.hessian.learnt,
       units,
       differences: { gradient, hessian: () => differencedHessian(iterate, descent.multipliers, "forward") },

@@ -8,7 +8,9 @@ import type { Coefficients } from "../../core/coefficients";
 import { toDense } from "../../core/sparse";
 import type { Kernel } from "../../kernel/kernel";
 import { CoefficientBuilder } from "../../program/coefficient-builder";
+import type { Multipliers } from "../../program/estimate";
 import type { Program } from "../../program/program";
+import { BoundsAsRows } from "./bounds";
 
 /** A point, with the values there. */
 export interface Point {
@@ -24,13 +26,6 @@ export interface RowRange {
   readonly offset: number;
 }
 
-/** The bound sign·(x[variable] − value) ≤ 0. */
-export interface Bound {
-  variable: number;
-  sign: 1 | -1;
-  value: number;
-}
-
 /** Scalar rows that can only be zero together: Σ weights·G[rows] ≥ 0 wherever G is linearised. */
 export interface ImplicitEqualities {
   rows: number[];
@@ -41,13 +36,10 @@ export interface ImplicitEqualities {
  * A program with all its constraints in one block-diagonal matrix: the blocks of G, then a row for each nonlinear
  * equality, then a row for each bound that does not fix its variable. Evaluating it throws once the time is out.
  */
-export class Stacked {
-  readonly n: number;
+export class Stacked extends BoundsAsRows {
   readonly layout: Grid;
   readonly equalityRows: RowRange;
   readonly boundRows: RowRange;
-  readonly bounds: Bound[] = [];
-  readonly fixed: number[] = [];
   /** By row, how far above zero it may go. Only rows that leave no interior get more than 0, and they get rounding. */
   readonly allowance: Float64Array;
   readonly implicit: ImplicitEqualities[] = [];
@@ -59,15 +51,7 @@ export class Stacked {
     readonly program: Program,
     private readonly budget: Budget,
   ) {
-    const { lower, upper } = program;
-    this.n = lower.length;
-    for (let variable = 0; variable < this.n; variable++) {
-      if (lower[variable] === upper[variable]) this.fixed.push(variable);
-      else {
-        if (lower[variable] > -Infinity) this.bounds.push({ variable, sign: -1, value: lower[variable] });
-        if (upper[variable] < Infinity) this.bounds.push({ variable, sign: 1, value: upper[variable] });
-      }
-    }
+    super(program);
     const blocks: Block[] = program.blocks.map(({ cone, order, offset }) => ({ cone, order, offset }));
     this.equalityRows = appendRows(blocks, flatLength(program.equalityBlocks));
     this.boundRows = appendRows(blocks, this.bounds.length);
@@ -135,6 +119,23 @@ export class Stacked {
   /** Whether a linear equality ties a variable to others, so that f may not be called along its axis. */
   isTied(variable: number): boolean {
     return this.tied.has(variable);
+  }
+
+  stackMultipliers(given: Multipliers): Float64Array {
+    const M = this.withBoundMultipliers(given, this.boundRows.offset);
+    M.set(given.equalities, this.equalityRows.offset);
+    return M;
+  }
+
+  /** `lambda` has the multipliers of the fixed variables, and then those of Ax = b. */
+  unstackMultipliers(M: Float64Array, lambda: Float64Array): Multipliers {
+    const { equalityRows, boundRows } = this;
+    const { lower, upper } = this.byVariable(M.slice(boundRows.offset), lambda);
+    const [inequalities, equalities] = [
+      M.slice(0, equalityRows.offset),
+      M.slice(equalityRows.offset, boundRows.offset),
+    ];
+    return { inequalities, equalities, linear: lambda.slice(this.fixed.length), lower, upper };
   }
 
   /** λ₁ over the program's own blocks. */

@@ -4,7 +4,7 @@ import { rowCount, type SparseRows } from "../../../core/sparse";
 import { dot } from "../../../core/vectors";
 import { NewtonSystem } from "../../../kernel/barrier";
 import type { Barrier, Iterate, Linearisation, PrimalDual } from "../barrier";
-import { CENTRING } from "./settings";
+import { CENTRING } from "../settings";
 
 /** The columns of y, in the rows that have any. */
 function restricted({ starts, indices, values }: SparseRows, free: Int32Array): SparseRows {
@@ -27,7 +27,7 @@ export class Centring {
   /** The coefficients of y, and where each is among all. */
   private readonly coefficients: Coefficients;
   private readonly sources: Int32Array;
-  /** Whether ∇f has been the same at every point, so that f can be foreseen where it may not be called. */
+  /** Whether ∇f has been the same at every point, so that f can be predicted where it may not be called. */
   private isLinear = true;
 
   constructor(

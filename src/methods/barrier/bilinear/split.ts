@@ -2,14 +2,7 @@
 // cover of the graph whose edges are the second derivatives.
 import { blockLength, flatLength, sideOf } from "../../../cones/blocks";
 import type { ExactProgram } from "../../../program/program";
-
-/**
- * A variable of an affine matrix inequality is most often a Lyapunov matrix. The stage works far better with that in y,
- * even where the gain has more entries, so it weighs this much in the cover.
- */
-const CERTIFICATE_WEIGHT = 16;
-/** The trust region in k is dense, so k may have this many variables, or this share of all, up to a limit. */
-const MOST_HELD = { always: 64, share: 0.25, ever: 400 };
+import { SPLIT } from "../settings";
 
 type Coupling = readonly [Int32Array, Int32Array];
 
@@ -20,7 +13,7 @@ function variableWeights(program: ExactProgram, x: Float64Array): Float64Array {
   }
   const { starts, positions } = program.jacobian(x);
   return x.map((_, i) =>
-    positions.subarray(starts[i], starts[i + 1]).some((at) => isInLmi[at]) ? CERTIFICATE_WEIGHT : 1,
+    positions.subarray(starts[i], starts[i + 1]).some((at) => isInLmi[at]) ? SPLIT.certificateWeight : 1,
   );
 }
 
@@ -66,6 +59,6 @@ export function findSplit(program: ExactProgram, x: Float64Array): Uint8Array | 
   completeCover(couplings, weights, isHeld);
   const balance = weights.reduce((sum, weight, i) => sum + (isHeld[i] ? -weight : weight), 0);
   const held = isHeld.reduce((sum, flag) => sum + flag, 0);
-  const isFew = held <= Math.min(MOST_HELD.ever, Math.max(MOST_HELD.always, MOST_HELD.share * x.length));
+  const isFew = held <= Math.min(SPLIT.mostHeld, Math.max(SPLIT.fewHeld, SPLIT.heldShare * x.length));
   return balance >= 0 && isFew && couplesFreeVariable() ? isHeld : undefined;
 }

@@ -5,13 +5,12 @@ import type { NewtonSystem } from "../../../kernel/barrier";
 import type { Multipliers } from "../../../program/estimate";
 import { objectiveSize } from "../../../reduce/scaling/sizes";
 import type { Context } from "../../method";
-import type { Barrier, Iterate, Linearisation, PrimalDual } from "../barrier";
-import type { Expansion, Move, Steps } from "../path";
+import type { Barrier, Iterate, Linearisation, Move, PrimalDual } from "../barrier";
+import type { Expansion, Steps } from "../path";
 import type { Progress } from "../progress";
-import { FIRST_GAP, LEAST_SIZE } from "../settings";
+import { BILINEAR_GAP, FIRST_GAP, LEAST_SIZE, TRUST_REGION } from "../settings";
 import { offActiveBounds } from "../start";
 import { Centring } from "./centring";
-import { GAP_DIVISOR, LEAST_GAP_SHARE, TRUST_REGION } from "./settings";
 import { type Step, shortened, TrustRegion } from "./trust-region";
 
 /** The usual rule, on the ratio of the actual to the predicted decrease. */
@@ -23,7 +22,7 @@ function nextRadius(radius: number, length: number, ratio: number): number {
 const moveTo = (to: Iterate | undefined): Move | undefined => to && { to };
 
 /** A centring that has to come before the next step. If it fails, so does the run. */
-const only = (to: Iterate | undefined): Expansion => ({
+const centringStep = (to: Iterate | undefined): Expansion => ({
   improve: () => moveTo(to),
   isAtEnd: () => false,
   follow: () => undefined,
@@ -85,15 +84,15 @@ export class BilinearSteps implements Steps {
 
   expand(at: Iterate): Expansion | undefined {
     const { barrier, centring, context } = this;
-    if (!centring) return only(this.begin(at, FIRST_GAP.cold, false));
-    if (barrier.damping.relax(at.S)) return only(centring.recentre(at));
+    if (!centring) return centringStep(this.begin(at, FIRST_GAP.cold, false));
+    if (barrier.damping.relax(at.S)) return centringStep(centring.recentre(at));
     const linear = this.linearise(at, centring);
     const size = this.objectiveSize(at, linear);
     if (size < LEAST_SIZE * this.firstSize) return undefined;
     const wanted = (this.gap * size) / barrier.order;
     if (barrier.mu > 2 * wanted && !this.isPhaseOne) {
       this.lowerMu(at, linear, wanted);
-      return only(centring.recentre(at));
+      return centringStep(centring.recentre(at));
     }
     const system = barrier.assemble(at, linear, size, { isPrimal: true });
     const region = system && this.trustRegion(at, linear, system);
@@ -105,7 +104,7 @@ export class BilinearSteps implements Steps {
       isAtEnd: () =>
         this.isWarm ||
         barrier.mu * barrier.order <= tolerance * Math.abs(at.f) ||
-        this.gap < LEAST_GAP_SHARE * tolerance,
+        this.gap < BILINEAR_GAP.leastShare * tolerance,
       follow: () => this.follow(local),
     };
   }
@@ -152,7 +151,7 @@ export class BilinearSteps implements Steps {
       const sigma = barrier.mu * TRUST_REGION.firstShift * TRUST_REGION.shiftGrowth ** growths;
       for (let j = 0; j < held.length; j++) shifts[held[j]] = sigma / scales[j] ** 2;
       if (!system.factor(shifts, growths)) continue;
-      return new TrustRegion(barrier.kernel, { sigma, held, scales, solve: (force) => system.solve(force) }, x.length);
+      return new TrustRegion(barrier.kernel, { sigma, held, scales, solve: (rhs) => system.solve(rhs) }, x.length);
     }
     return undefined;
   }
@@ -173,7 +172,7 @@ export class BilinearSteps implements Steps {
     const least = TRUST_REGION.leastDecrease * barrier.mu;
     const newton = this.newtonStep(local, 0);
     let step = region.step(newton, this.radius);
-    // The radius may be small only because the last μ ended in a corner.
+    // The radius may be small centringStep because the last μ ended in a corner.
     while (step.predicted < least && step.length > 0.9 * this.radius && this.radius < firstRadius) {
       this.radius *= 2;
       step = region.step(newton, this.radius);
@@ -200,9 +199,9 @@ export class BilinearSteps implements Steps {
   private follow(local: Local): Move | undefined {
     const { barrier } = this;
     const { at, linear, region, centring } = local;
-    const { d } = region.step(this.newtonStep(local, 1 - 1 / GAP_DIVISOR), this.radius);
-    this.gap /= GAP_DIVISOR;
-    this.lowerMu(at, linear, barrier.mu / GAP_DIVISOR);
+    const { d } = region.step(this.newtonStep(local, 1 - 1 / BILINEAR_GAP.divisor), this.radius);
+    this.gap /= BILINEAR_GAP.divisor;
+    this.lowerMu(at, linear, barrier.mu / BILINEAR_GAP.divisor);
     const ahead = centring.at(barrier.form.moved(at.x, 1, d), at);
     return moveTo(ahead && ahead.f < at.f ? ahead : centring.recentre(at));
   }

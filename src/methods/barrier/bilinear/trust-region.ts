@@ -1,10 +1,7 @@
 import { addScaled, dot, norm } from "../../../core/vectors";
 import type { Kernel } from "../../../kernel/kernel";
 import { symmetricEigen } from "../../../kernel/linalg";
-
-/** Halving the logarithm of the shift this often finds it to a part in a thousand, over 60 orders of magnitude. */
-const BISECTIONS = 18;
-const LEAST_SHIFT = 1e-60;
+import { TRUST_REGION } from "../settings";
 
 export interface Step {
   /** In all variables. */
@@ -30,20 +27,20 @@ export interface FactoredModel {
   /** The variables k, and their scales. */
   held: Int32Array;
   scales: Float64Array;
-  /** The response of all variables to a force, along the equalities. */
-  solve(force: Float64Array): Float64Array;
+  /** The solution in all variables for a right-hand side, along the equalities. */
+  solve(rhs: Float64Array): Float64Array;
 }
 
 /**
- * Minimises the model on balls ‖z‖ ≤ radius, where H may be indefinite. A force p on z moves z by C·p, for the compliance
- * C = (the reduced Hessian + σI)⁻¹. That form needs no basis of the equalities: across them C is zero.
+ * Minimises the model on balls ‖z‖ ≤ radius, where H may be indefinite. A right-hand side p in z moves z by C·p,
+ * with C = (the reduced Hessian + σI)⁻¹. That form needs no basis of the equalities: across them C is zero.
  */
 export class TrustRegion {
   /** The eigenvalues of C, ascending, and its eigenvectors. */
-  private readonly compliances: Float64Array;
+  private readonly eigenvalues: Float64Array;
   private readonly vectors: Float64Array[];
-  /** The response to a unit force on each entry of z. */
-  private readonly responses: Float64Array[];
+  /** The solution for a unit right-hand side in each entry of z. */
+  private readonly columns: Float64Array[];
 
   constructor(
     kernel: Kernel,
@@ -52,28 +49,28 @@ export class TrustRegion {
   ) {
     const { held, scales } = model;
     const m = held.length;
-    this.responses = Array.from(held, (i, j) => model.solve(new Float64Array(n).fill(1 / scales[j], i, i + 1)));
-    const C = new Float64Array(m * m).map((_, at) => this.responses[Math.floor(at / m)][held[at % m]] / scales[at % m]);
+    this.columns = Array.from(held, (i, j) => model.solve(new Float64Array(n).fill(1 / scales[j], i, i + 1)));
+    const C = new Float64Array(m * m).map((_, at) => this.columns[Math.floor(at / m)][held[at % m]] / scales[at % m]);
     const basis = new Float64Array(m * m);
-    this.compliances = new Float64Array(m);
-    if (!symmetricEigen(kernel, m, C, this.compliances, basis)) this.compliances.fill(NaN);
+    this.eigenvalues = new Float64Array(m);
+    if (!symmetricEigen(kernel, m, C, this.eigenvalues, basis)) this.eigenvalues.fill(NaN);
     this.vectors = Array.from(held, (_, j) => basis.subarray(j * m, (j + 1) * m));
   }
 
   /** Moré and Sorensen's step, with the least shift λ ≥ max(0, −λ_min) that keeps it in the ball. `newton` has λ = σ. */
   step({ d: newton, slope: newtonSlope }: Pick<Step, "d" | "slope">, radius: number): Step {
-    const { compliances, vectors } = this;
+    const { eigenvalues, vectors } = this;
     const { sigma, held, scales } = this.model;
     const scaled = scales.map((scale, j) => newton[held[j]] / scale);
     const first = Float64Array.from(vectors, (vector) => dot(vector, scaled));
-    const softest = compliances.length - 1;
-    const curvatures = compliances.map((c) => (c > 0 ? 1 / c - sigma : Infinity));
+    const softest = eigenvalues.length - 1;
+    const curvatures = eigenvalues.map((c) => (c > 0 ? 1 / c - sigma : Infinity));
     const least = Math.min(0, curvatures[softest]);
     const stepAt = (shift: number): Float64Array =>
-      first.map((z, j) => (compliances[j] > 0 ? z / (compliances[j] * (curvatures[j] - least + shift)) || 0 : z));
-    let high = norm(first.map((z, j) => (compliances[j] > 0 ? z / compliances[j] : 0))) / radius;
-    let low = LEAST_SHIFT * high;
-    for (let i = 0; i < BISECTIONS; i++) {
+      first.map((z, j) => (eigenvalues[j] > 0 ? z / (eigenvalues[j] * (curvatures[j] - least + shift)) || 0 : z));
+    let high = norm(first.map((z, j) => (eigenvalues[j] > 0 ? z / eigenvalues[j] : 0))) / radius;
+    let low = TRUST_REGION.leastShift * high;
+    for (let i = 0; i < TRUST_REGION.bisections; i++) {
       const middle = Math.sqrt(low) * Math.sqrt(high);
       if (norm(stepAt(middle)) > radius) low = middle;
       else high = middle;
@@ -83,12 +80,12 @@ export class TrustRegion {
     if (least < 0) {
       // At a saddle the gradient has no part along the direction of negative curvature.
       z[softest] = (z[softest] < 0 ? -1 : 1) * Math.sqrt(Math.max(0, radius ** 2 - dot(z, z)) + z[softest] ** 2);
-      p[softest] = (z[softest] - first[softest]) / compliances[softest];
+      p[softest] = (z[softest] - first[softest]) / eigenvalues[softest];
     }
-    const force = new Float64Array(z.length);
-    for (let j = 0; j < z.length; j++) addScaled(force, p[j], vectors[j]);
+    const rhs = new Float64Array(z.length);
+    for (let j = 0; j < z.length; j++) addScaled(rhs, p[j], vectors[j]);
     const d = newton.slice();
-    for (let j = 0; j < z.length; j++) addScaled(d, force[j], this.responses[j]);
+    for (let j = 0; j < z.length; j++) addScaled(d, rhs[j], this.columns[j]);
     // dᵀHd = −gᵀd + pᵀz − σ‖z‖², and gᵀd = gᵀ·newton − pᵀ·first.
     const slope = newtonSlope - dot(p, first);
     return { d, length: norm(z), slope, predicted: (sigma * dot(z, z) - dot(p, z) - slope) / 2 };
