@@ -10,7 +10,7 @@ export const slopeThrough = (a: number, riseA: number, b: number, riseB: number)
   ((b / a) * riseA - (a / b) * riseB) / (b - a);
 
 /** Half the second derivative of that parabola. */
-export const bendThrough = (a: number, riseA: number, b: number, riseB: number): number =>
+export const quadraticThrough = (a: number, riseA: number, b: number, riseB: number): number =>
   (riseA / a - riseB / b) / (a - b);
 
 /** The step that balances truncation against rounding, for a variable at x that matters over a distance `unit`. */
@@ -75,8 +75,8 @@ export class AxisDifferences {
   }
 
   /** Half the second derivative of entry k. */
-  bend(k: number): number {
-    return bendThrough(this.a, this.first[k] - this.centre[k], this.b, this.second[k] - this.centre[k]);
+  quadratic(k: number): number {
+    return quadraticThrough(this.a, this.first[k] - this.centre[k], this.b, this.second[k] - this.centre[k]);
   }
 
   /** The parabola of another function through the last sample's points. `rise` is told the point and its values. */
@@ -84,14 +84,14 @@ export class AxisDifferences {
     x: Float64Array,
     i: number,
     rise: (x: Float64Array, values: Float64Array) => number,
-  ): { slope: number; bend: number } {
+  ): { slope: number; quadratic: number } {
     const { a, b, nodes } = this;
     const moved = x.slice();
     moved[i] = nodes[0];
     const first = rise(moved, this.first);
     moved[i] = nodes[1];
     const second = Number.isNaN(first) ? NaN : rise(moved, this.second);
-    return { slope: slopeThrough(a, first, b, second), bend: bendThrough(a, first, b, second) };
+    return { slope: slopeThrough(a, first, b, second), quadratic: quadraticThrough(a, first, b, second) };
   }
 
   /** The step of the last sample. */

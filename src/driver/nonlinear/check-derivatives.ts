@@ -81,8 +81,8 @@ function comparePartials({ stacked, point, units, linear }: Iterate, comparison:
         return `${name}.partials(x)[${i}]${indices}`;
       };
       const size = Math.sqrt(linear.sizes[rowOf[k]] * linear.sizes[columnOf[k]]);
-      // The bend shows how much of a difference may be truncation.
-      const floor = (ABSOLUTE * size) / units[i] + Math.abs(differences.bend(k)) * differences.step;
+      // The quadratic shows how much of a difference may be truncation.
+      const floor = (ABSOLUTE * size) / units[i] + Math.abs(differences.quadratic(k)) * differences.step;
       if (mirror[k] <= k) comparison.add(place, given[k], differences.slope(k), floor);
     }
   }
@@ -127,7 +127,8 @@ function compareHessian(iterate: Iterate, comparison: Comparison): void {
     if (stacked.isTied(j) || !differences.sample(point.x, centre, j, HESSIAN_STEP * units[j])) continue;
     for (let i = 0; i < n; i++) {
       const floor =
-        (HESSIAN_ROOM * ABSOLUTE * size) / (units[i] * units[j]) + Math.abs(differences.bend(i)) * differences.step;
+        (HESSIAN_ROOM * ABSOLUTE * size) / (units[i] * units[j]) +
+        Math.abs(differences.quadratic(i)) * differences.step;
       comparison.add(() => `hessian(x, M)[${i}][${j}]`, H[i * n + j], differences.slope(i), floor);
     }
   }

@@ -1,7 +1,7 @@
 // The first iterate and the first μ of the general case.
 import { addScaled, dot } from "../../core/vectors";
 import type { Multipliers } from "../../program/estimate";
-import { objectiveSize, termSizes } from "../../reduce/scaling/sizes";
+import { curvatureSize, objectiveSize, slackSizes, termSizes } from "../../reduce/scaling/sizes";
 import type { Barrier, Iterate, Linearisation, Point, PrimalDual } from "./barrier";
 import { InertiaCorrection } from "./inertia";
 import type { Progress } from "./progress";
@@ -14,41 +14,21 @@ function raised({ form }: Barrier, X: Float64Array, share: number, sizes: Float6
   return sum;
 }
 
-/** What the curvature of f adds to its size, in the variables whose scale an inequality gives. */
-function curvatureSize({ derivatives, form }: Barrier, { x, e }: Point, { units, variables }: Linearisation): number {
-  const { starts, indices, values } = derivatives.hessian(
-    x,
-    1,
-    new Float64Array(form.length),
-    e.map(() => 0),
-  ).sparse;
-  let size = 0;
-  for (let i = 0; i < x.length; i++) {
-    const last = starts[i + 1] - 1;
-    if (units[i] > 0 && last >= starts[i] && indices[last] === i)
-      size += 0.5 * Math.abs(values[last]) * variables[i] ** 2;
-  }
-  return size;
-}
-
 /** Z is μ·S⁻¹, but smaller where S is at its boundary: a Newton step could otherwise no more than double that slack. */
 export function coldStart(barrier: Barrier, point: Point, linear: Linearisation): Iterate | undefined {
   const { x, S, e, f } = point;
   const gradient = barrier.form.gradient(x);
-  const size = objectiveSize(gradient, linear.variables) + curvatureSize(barrier, point, linear) || Math.abs(f) || 1;
+  const y = new Float64Array(e.length);
+  const H = barrier.derivatives.hessian(x, 1, new Float64Array(S.length), y).sparse;
+  const size =
+    objectiveSize(gradient, linear.variables) + curvatureSize(H, linear.units, linear.variables, x.length) ||
+    Math.abs(f) ||
+    1;
   barrier.mu = (FIRST_GAP.cold * size) / barrier.order;
   barrier.damping.setAt(x, S, linear.jacobian);
   const inverse = barrier.cone.inverse(raised(barrier, S, DAMPING.leastShare, termSizes(S.length, linear.jacobian, x)));
   if (!inverse || !Number.isFinite(size)) return undefined;
-  return { ...point, gradient, Z: inverse.map((entry) => barrier.mu * entry), y: e.map(() => 0) };
-}
-
-/** The diagonal matrix of the sizes of the rows of S, whose slack may be zero or negative. */
-function slackSizes(barrier: Barrier, x: Float64Array, S: Float64Array): Float64Array {
-  const terms = termSizes(S.length, barrier.derivatives.jacobian(x), x);
-  const sizes = new Float64Array(S.length);
-  for (const at of barrier.form.diagonal) sizes[at] = Math.abs(S[at]) + terms[at] || 1;
-  return sizes;
+  return { ...point, gradient, Z: inverse.map((entry) => barrier.mu * entry), y };
 }
 
 /** x, with the slack of each active bound raised to that of a centre, μ/z. */
@@ -64,7 +44,7 @@ function shiftedCentre(barrier: Barrier, given: Float64Array, Z: Float64Array): 
   const { cone, form, mu } = barrier;
   const x = offActiveBounds(barrier, given, Z);
   const S = form.slack(x);
-  const sizes = slackSizes(barrier, x, S);
+  const sizes = slackSizes(form.diagonal, S, barrier.derivatives.jacobian(x), x);
   const reciprocals = sizes.map((size) => 1 / size);
   const shift = cone.inverse(raised(barrier, Z, mu / WARM_START.largestShift, reciprocals));
   const shifted = S.map((entry, at) => (shift && at < form.boundsOffset ? entry + mu * shift[at] : entry));

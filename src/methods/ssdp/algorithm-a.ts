@@ -13,7 +13,7 @@ function iterateToEnd(run: Run): Reason {
     // Step 1.1: the first subproblem gives a direction of descent, and the multipliers.
     const descent = subproblems.descentDirection();
     const reason = termination.check(descent);
-    if (reason && run.watchdog?.retreat()) continue;
+    if (reason && run.watchdog?.restore()) continue;
     if (reason) return reason;
 
     // Step 1.2: the second subproblem turns it into the set. Step 2: search along it.
@@ -21,8 +21,8 @@ function iterateToEnd(run: Run): Reason {
       ? lineSearch.advance(directions.feasiblePaths(descent), run.watchdog?.isReady)
       : undefined;
     if (!step) {
-      if (run.watchdog?.retreat() || run.tightenModel(descent)) continue;
-      return termination.deadEnd(descent);
+      if (run.watchdog?.restore() || run.refineModel(descent)) continue;
+      return termination.reasonToStop(descent);
     }
 
     // Step 3: update H.

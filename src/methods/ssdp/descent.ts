@@ -1,5 +1,7 @@
+import { largestMagnitude } from "../../core/vectors";
 import { countEqualities } from "../../reduce/local/equalities";
-import type { Stacked } from "../../reduce/local/stacked";
+import type { Iterate } from "../../reduce/local/iterate";
+import type { LinearisedEqualities } from "../../reduce/local/nonlinear-equalities";
 
 /** The answer to the first subproblem, in the user's units. */
 export class Descent {
@@ -19,10 +21,31 @@ export class Descent {
   /** ∇f + DG*·multipliers */
   readonly lagrangianGradient: Float64Array;
 
-  constructor(stacked: Stacked) {
+  constructor(private readonly iterate: Iterate) {
+    const { stacked } = iterate;
     this.d0 = new Float64Array(stacked.n);
     this.multipliers = new Float64Array(stacked.layout.length);
     this.lambda = new Float64Array(countEqualities(stacked));
     this.lagrangianGradient = new Float64Array(stacked.n);
+  }
+
+  /** The multipliers of the linear equalities, and of h if it is given, by least squares: they stay small on dependent rows. */
+  fitEqualityMultipliers(nonlinear: LinearisedEqualities | undefined): void {
+    const { iterate, multipliers, lambda, lagrangianGradient } = this;
+    const { stacked, units, linear } = iterate;
+    const space = (nonlinear ?? linear.equalities)?.space;
+    if (nonlinear) multipliers.fill(0, stacked.equalityRows.offset, stacked.boundRows.offset);
+    iterate.lagrangianGradient(multipliers, lagrangianGradient);
+    if (!space) {
+      this.residual = iterate.largestPerUnit(lagrangianGradient);
+      return;
+    }
+    const scaled = lagrangianGradient.map((slope, i) => slope * units[i]);
+    const reduced = space.leastSquares(scaled);
+    const ofLinear = nonlinear?.readMultipliers(reduced, multipliers) ?? reduced;
+    linear.equalities?.readMultipliers(ofLinear, lambda, multipliers);
+    space.project(scaled);
+    this.residual = largestMagnitude(scaled);
+    iterate.lagrangianGradient(multipliers, lagrangianGradient);
   }
 }

@@ -4,23 +4,14 @@ import type { Point } from "../../reduce/local/stacked";
 import type { Path } from "./directions/directions";
 import type { Merit } from "./merit";
 import type { Settings } from "./settings";
-
-/** How many steps to try whose promised decrease is below the rounding of f. Rounding decides each. */
-const BLIND_TRIALS = 4;
-/** Whatever f does over fewer units than this is its own noise. */
-const SHORTEST_VISIBLE = 1e-11;
-/** The step to a parabola's minimum gains half of what its slope promises. One that gains this much was too short. */
-const UNDERSHOOT = 0.62;
-const LONGEST_STRETCH = 16;
-/** A parabola fits a steep wall badly, so it cuts a step to no less than this share. */
-const DEEPEST_CUT = 0.05;
+import { SEARCH } from "./settings";
 
 /** A step that the iterate has taken. */
 export interface Step {
   path: Path;
   t: number;
   /** Whether the merit function fell by more than its rounding. */
-  isVisible: boolean;
+  isMeasurable: boolean;
   /** Whether the last trial before it was outside the set, or where f is not defined. */
   wasBlocked: boolean;
 }
@@ -40,7 +31,7 @@ export class LineSearch {
   advance(paths: Iterable<Path>, mayRise = false): Step | undefined {
     for (const path of paths) {
       if (mayRise && path.longest === 1 && this.meritAt(path, 1) > this.iterate.point.f && this.iterate.advance()) {
-        return { path, t: 1, isVisible: true, wasBlocked: false };
+        return { path, t: 1, isMeasurable: true, wasBlocked: false };
       }
       const step = this.search(path);
       if (step) return step;
@@ -53,22 +44,22 @@ export class LineSearch {
     const before = this.merit.at(this.iterate.point);
     const rounding = this.rounding();
     let longest = path.longest;
-    let blind = 0;
-    for (let t = 1; t >= path.shortest && blind < BLIND_TRIALS; t *= beta) {
+    let trialsInRounding = 0;
+    for (let t = 1; t >= path.shortest && trialsInRounding < SEARCH.trialsBelowRounding; t *= beta) {
       if (t > longest) continue;
       const rise = this.meritAt(path, t) - before;
-      const promised = -t * path.slope;
-      const isBlind = promised <= rounding;
-      if (isBlind && !Number.isNaN(rise)) blind++;
-      if (rise <= (isBlind ? this.merit.rounding : -alpha * promised)) {
+      const predicted = -t * path.slope;
+      const isBelowRounding = predicted <= rounding;
+      if (isBelowRounding && !Number.isNaN(rise)) trialsInRounding++;
+      if (rise <= (isBelowRounding ? this.merit.rounding : -alpha * predicted)) {
         if (!this.hasMoved()) return undefined;
-        const isStraight = t === 1 && path.start === path.d && !asPrinted && !isBlind && !this.merit.hasPenalty;
-        const taken = isStraight && -rise > UNDERSHOOT * promised ? this.stretch(path, before + rise) : path;
-        const isVisible = -rise > rounding && t * this.iterate.lengthOf(path.d) > SHORTEST_VISIBLE;
-        if (this.iterate.advance()) return { path: taken, t, isVisible, wasBlocked: this.wasBlocked };
-      } else if (rise > 0 && !asPrinted && !isBlind) {
+        const isStraight = t === 1 && path.start === path.d && !asPrinted && !isBelowRounding && !this.merit.equalities;
+        const taken = isStraight && -rise > SEARCH.undershoot * predicted ? this.extend(path, before + rise) : path;
+        const isMeasurable = -rise > rounding && t * this.iterate.lengthOf(path.d) > SEARCH.leastMeasurable;
+        if (this.iterate.advance()) return { path: taken, t, isMeasurable, wasBlocked: this.wasBlocked };
+      } else if (rise > 0 && !asPrinted && !isBelowRounding) {
         // The parabola through what is known has its minimum here, so longer steps are not worth a call.
-        longest = (t * Math.max(DEEPEST_CUT, promised / (2 * (rise + promised)))) / beta;
+        longest = (t * Math.max(SEARCH.deepestCut, predicted / (2 * (rise + predicted)))) / beta;
       }
       this.wasBlocked = Number.isNaN(rise);
     }
@@ -76,7 +67,7 @@ export class LineSearch {
   }
 
   /** Doubles a full step for as long as that pays, as it does far up a steep wall such as exp(x) or x⁴. */
-  private stretch(path: Path, reached: number): Path {
+  private extend(path: Path, reached: number): Path {
     const { stacked, point, trial, units, linear } = this.iterate;
     this.spare ??= stacked.newPoint();
     const { spare } = this;
@@ -85,7 +76,7 @@ export class LineSearch {
     linear.equalities?.space.project(u);
     let best = reached;
     let times = 1;
-    for (; times < LONGEST_STRETCH; times *= 2) {
+    for (; times < SEARCH.mostExtension; times *= 2) {
       for (let i = 0; i < spare.x.length; i++) spare.x[i] = trial.x[i] + times * units[i] * u[i];
       for (const i of stacked.fixed) spare.x[i] = point.x[i];
       if (!stacked.admits(spare)) break;

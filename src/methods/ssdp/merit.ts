@@ -1,118 +1,82 @@
-import { addCombination } from "../../core/coefficients";
 import { dot, norm } from "../../core/vectors";
 import type { Iterate } from "../../reduce/local/iterate";
+import { LinearisedEqualities } from "../../reduce/local/nonlinear-equalities";
 import type { Point } from "../../reduce/local/stacked";
+import { PENALTY } from "./settings";
 
-/** A row's size falls by this factor at most in a step, so that a gradient that vanishes is seen to vanish. */
-const SLOWEST_DECAY = 0.5;
-/** The penalty starts at this many times the objective's scale, and is steered by this factor. */
-const FACTOR = 10;
-/** It stays this many times above the multipliers, which makes it exact. */
-const SAFETY = 2;
-/** At this many times the objective's scale, only the violation is left to minimise. */
-const OVERWHELMING = 1e10;
-/** The least share of the penalty that a row pays. */
-const LEAST_SHARE = 1e-2;
-/** No step may take the violation above this, or its last value: f may fall without bound away from the equalities. */
-const MOST_VIOLATION = 0.5;
-
-/** The function that falls at every step: f + c·‖h/sizes‖₂. */
+/** The function that falls at every step: f + c·‖weights∘h/sizes‖₂. */
 export class Merit {
-  /** By nonlinear equality. */
-  readonly sizes: Float64Array;
-  /** What rounding leaves of the violation. */
-  noise = 0;
+  /** Absent without nonlinear equalities. */
+  readonly equalities: LinearisedEqualities | undefined;
   penalty = 0;
   private firstScale = 0;
-  /** By row, the share of the penalty that it pays. */
-  private readonly shares: Float64Array;
+  /** By row of h, at most 1. */
+  private readonly weights: Float64Array;
 
   constructor(private readonly iterate: Iterate) {
-    this.sizes = new Float64Array(iterate.stacked.equalityRows.count);
-    this.shares = this.sizes.slice();
-  }
-
-  get hasPenalty(): boolean {
-    return this.sizes.length > 0;
+    const { count } = iterate.stacked.equalityRows;
+    this.equalities = count > 0 ? new LinearisedEqualities(iterate) : undefined;
+    this.weights = new Float64Array(count);
   }
 
   get rounding(): number {
-    return this.penalty * this.noise;
+    return this.equalities ? this.penalty * this.equalities.noise : 0;
   }
 
   /** NaN where a step may not end. */
   at({ f, G }: Point): number {
-    if (!this.hasPenalty) return f;
-    const violation = this.penalised(G);
-    const most = Math.max(MOST_VIOLATION, this.penalised(this.iterate.point.G));
+    if (!this.equalities) return f;
+    const violation = this.weighted(G);
+    const most = Math.max(PENALTY.mostViolation, this.weighted(this.iterate.point.G));
     return violation <= most ? f + this.penalty * violation : NaN;
-  }
-
-  /** h/sizes */
-  scaled(G: Float64Array): Float64Array {
-    const { offset } = this.iterate.stacked.equalityRows;
-    return this.sizes.map((size, j) => G[offset + j] / size);
-  }
-
-  violation(G: Float64Array): number {
-    return norm(this.scaled(G));
-  }
-
-  /** G + DG·d */
-  predict(d: Float64Array): Float64Array {
-    const { stacked, point, linear } = this.iterate;
-    const G = point.G.slice();
-    addCombination(G, linear.jacobian, stacked.layout.mirror, d);
-    return G;
   }
 
   /** A bound on the slope along d, from the linearised equalities. */
   slopeAlong(d: Float64Array): number {
     const slope = dot(this.iterate.gradient, d);
-    return this.hasPenalty ? slope - this.penalty * this.reduction(d) : slope;
+    return this.equalities ? slope - this.penalty * this.reduction(d) : slope;
   }
 
-  /** Takes the rows' sizes at a new point. */
-  resize(): void {
-    const { stacked, linear, point, units } = this.iterate;
-    const { sizes } = this;
-    for (let j = 0; j < sizes.length; j++) {
-      sizes[j] = Math.max(linear.sizes[stacked.equalityRows.row + j], SLOWEST_DECAY * sizes[j]) || 1;
-    }
-    const extent = units.reduce((most, unit, i) => Math.max(most, Math.abs(point.x[i]) / unit), 1);
-    this.noise = 4 * Number.EPSILON * extent * Math.sqrt(sizes.length);
-    this.shares.fill(1);
+  /** At a new point. */
+  linearise(): void {
+    this.equalities?.linearise();
+    this.weights.fill(1);
     this.firstScale ||= this.iterate.objectiveScale || 1;
-    this.penalty ||= FACTOR * this.firstScale;
+    this.penalty ||= PENALTY.factor * this.firstScale;
   }
 
   /** Moves the penalty towards what these multipliers, and descent along d, ask for: up at once, and down gradually. */
-  follow(multipliers: Float64Array, d: Float64Array): void {
+  update(multipliers: Float64Array, d: Float64Array): void {
     const { gradient, objectiveScale } = this.iterate;
     const multiplierSize = norm(multipliers);
-    // A row that is small by chance would forbid steps that cost nothing, so each pays by its own multiplier.
+    // A row that is small by chance would forbid steps that cost nothing, so each is weighted by its own multiplier.
     const typical = multiplierSize / Math.sqrt(multipliers.length);
     if (typical > 0)
-      this.shares.set(multipliers.map((entry) => Math.min(Math.max(Math.abs(entry) / typical, LEAST_SHARE), 1)));
+      this.weights.set(
+        multipliers.map((entry) => Math.min(Math.max(Math.abs(entry) / typical, PENALTY.leastWeight), 1)),
+      );
     const reduction = this.reduction(d);
-    const needed = SAFETY * Math.max(multiplierSize, reduction > this.noise ? dot(gradient, d) / reduction : 0);
+    const needed =
+      PENALTY.margin *
+      Math.max(multiplierSize, reduction > (this.equalities?.noise ?? 0) ? dot(gradient, d) / reduction : 0);
     if (needed > this.penalty) this.penalty = needed;
-    else if (this.penalty > FACTOR * (needed + (objectiveScale || this.firstScale))) this.penalty /= FACTOR;
+    else if (this.penalty > PENALTY.factor * (needed + (objectiveScale || this.firstScale)))
+      this.penalty /= PENALTY.factor;
   }
 
-  /** Raises the penalty, by less if the step is only catching up. False if it can rise no further. */
-  raise(isLagging: boolean): boolean {
-    if (this.penalty >= OVERWHELMING * Math.max(this.firstScale, this.iterate.objectiveScale)) return false;
-    this.penalty *= isLagging ? FACTOR : SAFETY;
+  /** Multiplies the penalty. False if it can rise no further. */
+  raise(factor: number): boolean {
+    if (this.penalty >= PENALTY.most * Math.max(this.firstScale, this.iterate.objectiveScale)) return false;
+    this.penalty *= factor;
     return true;
   }
 
   /** What the linearised equalities gain along d. */
   reduction(d: Float64Array): number {
-    return this.penalised(this.iterate.point.G) - this.penalised(this.predict(d));
+    return this.weighted(this.iterate.point.G) - this.weighted(this.iterate.predict(d));
   }
 
-  private penalised(G: Float64Array): number {
-    return norm(this.scaled(G).map((miss, j) => miss * this.shares[j]));
+  private weighted(G: Float64Array): number {
+    return this.equalities ? norm(this.equalities.scaled(G).map((miss, j) => miss * this.weights[j])) : 0;
   }
 }

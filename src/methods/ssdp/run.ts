@@ -15,18 +15,10 @@ import type { Hessian, Move } from "./hessian/hessian";
 import { LineSearch, type Step } from "./line-search";
 import { Merit } from "./merit";
 import type { Settings } from "./settings";
+import { CONVERGENCE, SHORTENING } from "./settings";
 import { Subproblems } from "./subproblems";
 import { Termination } from "./termination";
 import { Watchdog } from "./watchdog";
-
-/** A step that is cut to less than this, with no curvature to show for it, makes the next direction shorter. */
-const BLOCKED = 0.3;
-const MOST_SHORTENING = 1e3;
-/** On a curved set without interior, a step of this many units can surely be corrected. */
-const CORRECTABLE = 1e-4;
-
-/** Multipliers that leave this share of ∇f may answer only its noise. */
-const UNEXPLAINED = 0.1;
 
 /** The parts of one run of Algorithm A, and the bookkeeping between its steps. */
 export class Run {
@@ -58,12 +50,12 @@ export class Run {
     this.termination = new Termination(
       context,
       iterate,
-      merit,
+      merit.equalities,
       this.hessian instanceof ScaledBfgs && scaling !== undefined,
       (descent) => this.isAccepted(descent),
     );
     this.watchdog =
-      this.hessian instanceof ExactHessian && !merit.hasPenalty && scaling ? new Watchdog(iterate) : undefined;
+      this.hessian instanceof ExactHessian && !merit.equalities && scaling ? new Watchdog(iterate) : undefined;
     this.move = { s: new Float64Array(stacked.n), y: new Float64Array(stacked.n), t: 1 };
   }
 
@@ -77,7 +69,7 @@ export class Run {
       return iterate.differences.noise < Infinity ? iterate.gradient : iterate.gradient.map(() => NaN);
     };
     return {
-      x: (this.watchdog?.anchor ?? point).x.slice(),
+      x: (this.watchdog?.checkpoint ?? point).x.slice(),
       multipliers: stacked.unstackMultipliers(descent.multipliers, descent.lambda),
       hessian: this.hessian.learnt,
       units,
@@ -101,21 +93,24 @@ export class Run {
     move.t = step.t;
     this.termination.noteStep(step);
     this.watchdog?.noteStep(step.t);
-    this.context.budget.step("algorithm-a", () => (this.watchdog?.anchor ? undefined : this.describe(step, descent)));
+    this.context.budget.step("algorithm-a", () =>
+      this.watchdog?.checkpoint ? undefined : this.describe(step, descent),
+    );
     const hasLearnt = this.hessian.update(move) && !step.wasBlocked;
     // What cut the step may be no curvature of the Lagrangian: a boundary without a multiplier, or the penalty.
-    if (!hasLearnt && step.t < BLOCKED && !this.settings.asPrinted) this.shorten(descent, BLOCKED / step.t);
-    if (this.watchdog?.isOverdue) this.watchdog.retreat();
+    if (!hasLearnt && step.t < SHORTENING.below && !this.settings.asPrinted)
+      this.shorten(descent, SHORTENING.below / step.t);
+    if (this.watchdog?.isOverdue) this.watchdog.restore();
   }
 
   renewUnits({ slope }: Descent): void {
-    if (this.watchdog?.anchor || !this.scaling?.isStale(-slope)) return;
+    if (this.watchdog?.checkpoint || !this.scaling?.isStale(-slope)) return;
     this.scaling.renew();
     this.iterate.differentiate();
   }
 
   /** After a failed search: whether the local model could be made more accurate, or its step short enough for it. */
-  tightenModel(descent: Descent): boolean {
+  refineModel(descent: Descent): boolean {
     const isStale = this.scaling?.isStale(0);
     if (isStale) this.scaling?.renew();
     if (isStale || this.extrapolate()) {
@@ -123,7 +118,8 @@ export class Run {
       return this.iterate.differentiate();
     }
     // On a curved set without interior only a corrected full step is feasible.
-    const isTooLong = this.iterate.stacked.implicit.length > 0 && descent.length > CORRECTABLE && descent.slope < 0;
+    const isTooLong =
+      this.iterate.stacked.implicit.length > 0 && descent.length > SHORTENING.correctable && descent.slope < 0;
     if (isTooLong && !this.settings.asPrinted) this.shorten(descent, 4);
     return isTooLong && !this.settings.asPrinted;
   }
@@ -139,17 +135,17 @@ export class Run {
   /** The driver's verdict: on the subproblem's multipliers, on those of least squares, and on none where they are noise. */
   private isAccepted(descent: Descent): boolean {
     const { isOptimal } = this.context;
-    if (this.watchdog?.anchor) return true;
+    if (this.watchdog?.checkpoint) return true;
     if (!isOptimal || isOptimal(this.estimate())) return true;
     if (this.subproblems.improveMultipliers(descent) && isOptimal(this.estimate())) return true;
-    const explainsLittle =
-      this.termination.stationarity > UNEXPLAINED && descent.multipliers.some((entry) => entry !== 0);
-    return explainsLittle && isOptimal({ ...this.estimate(), multipliers: undefined });
+    const mayBeNoise =
+      this.termination.stationarity > CONVERGENCE.unexplained && descent.multipliers.some((entry) => entry !== 0);
+    return mayBeNoise && isOptimal({ ...this.estimate(), multipliers: undefined });
   }
 
   /** Makes the next d₀ about `times` times as short. */
   private shorten({ slope, length }: Descent, times: number): void {
-    if (slope < 0) this.hessian.stiffen((Math.min(times, MOST_SHORTENING) * -slope) / length ** 2);
+    if (slope < 0) this.hessian.stiffen((Math.min(times, SHORTENING.most) * -slope) / length ** 2);
   }
 
   private describe({ path, t }: Step, { d0 }: Descent): StepReport {

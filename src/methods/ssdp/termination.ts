@@ -1,54 +1,32 @@
 import { largestMagnitude } from "../../core/vectors";
 import type { Iterate } from "../../reduce/local/iterate";
+import type { LinearisedEqualities } from "../../reduce/local/nonlinear-equalities";
 import type { Context, Reason } from "../method";
 import type { Descent } from "./descent";
 import type { Step } from "./line-search";
-import type { Merit } from "./merit";
-import { MOST_DIFFERENCED } from "./settings";
-
-/** Once the tolerance is met, a few more steps aim at this share of it. They are cheap: convergence is superlinear. */
-const AIM = 1e-2;
-const EXTRA_STEPS = 3;
-/** A step of this many tolerances in units is nothing, and so is an f below this share of its first size. */
-const LEAST_LENGTH = 1e-3;
-const VANISHED = 1e-16;
-/** A verdict that refused is asked again when the predicted decrease has fallen to this share, or after so many steps. */
-const ASK_AGAIN = { share: 1e-2, steps: 10 };
-/** f has fallen without bound at this many times its first size, or at the second figure if it can go no further. */
-const BOTTOMLESS = 1e20;
-const RUNAWAY = 1e8;
-/** A stretch of steps is too slow if it neither halves the residual nor lowers f by this share. */
-const SLOW = 1e-3;
-const SHORTEST_STRETCH = 30;
-const LONGEST_STRETCH = 100;
-/** BFGS that has not converged after so many steps is slower than Newton's method by differences would be. */
-const BFGS_STEPS = { least: 100, perVariable: 5 };
-/** Steps in a row that neither lower f visibly nor halve the residual. */
-const MOST_BLIND_STEPS = 5;
-/** Steps in a row whose linearisation promises less than this share of the equalities' violation. */
-const INCONSISTENT = { share: 0.02, steps: 10 };
-/** A residual above this is not small by any standard. */
-const LARGE = 1e-2;
+import { BFGS, CONVERGENCE, DIVERGENCE, MOST_DIFFERENCED, STAGNATION } from "./settings";
 
 /** Decides when a run is over. Its measures are in the run's own units: they choose when to ask, and the verdict decides. */
 export class Termination {
   /** ‖units∘∇L‖∞ over ‖units∘∇f‖∞ */
   stationarity = 0;
   private error = 0;
+  /** Of the nonlinear equalities, scaled. */
+  private violation = 0;
   private readonly first: { value: number; scale: number; size: number; extent: number };
   private steps = 0;
   private firstWithinTolerance = Infinity;
   private refused = { gain: Infinity, steps: -Infinity };
   private lastGain = Infinity;
-  private blindSteps = 0;
+  private stepsBelowRounding = 0;
   private inconsistentSteps = 0;
   private leastError = Infinity;
-  private stretch = { steps: 0, error: Infinity, value: Infinity };
+  private window = { steps: 0, error: Infinity, value: Infinity };
 
   constructor(
     private readonly context: Context,
     private readonly iterate: Iterate,
-    private readonly merit: Merit,
+    private readonly equalities: LinearisedEqualities | undefined,
     private readonly isQuasiNewton: boolean,
     private readonly isAccepted: (descent: Descent) => boolean,
   ) {
@@ -58,100 +36,103 @@ export class Termination {
   }
 
   mayStep({ slope, length }: Descent): boolean {
-    const { merit, iterate } = this;
-    const hasUse = iterate.objectiveScale > 0 || merit.violation(iterate.point.G) > 0;
-    return hasUse && length > 0 && slope < Infinity && this.blindSteps < MOST_BLIND_STEPS;
+    const canImprove = this.iterate.objectiveScale > 0 || this.violation > 0;
+    return canImprove && length > 0 && slope < Infinity && this.stepsBelowRounding < STAGNATION.stepsBelowRounding;
   }
 
   check(descent: Descent): Reason | undefined {
     const { refused, steps } = this;
     const gain = Math.abs(descent.slope);
     this.measure(descent);
-    const mayAsk = gain < ASK_AGAIN.share * refused.gain || steps >= refused.steps + ASK_AGAIN.steps;
-    if (descent.solved && this.hasSettled(descent) && mayAsk) {
+    const mayAsk =
+      gain < CONVERGENCE.askAgainShare * refused.gain || steps >= refused.steps + CONVERGENCE.askAgainSteps;
+    if (descent.solved && this.seemsConverged(descent) && mayAsk) {
       if (this.isAccepted(descent)) return "converged";
       this.refused = { gain, steps };
     }
     this.lastGain = gain;
-    if (this.isBottomless()) return "diverged";
+    if (this.hasDiverged()) return "diverged";
     const interruption = this.context.budget.interruption();
     if (interruption) return interruption;
     const { n } = this.iterate.stacked;
-    if (this.isQuasiNewton && n <= MOST_DIFFERENCED && steps >= BFGS_STEPS.least + BFGS_STEPS.perVariable * n)
-      return this.deadEnd(descent, "slow");
-    if (this.inconsistentSteps >= INCONSISTENT.steps) return "slow";
-    return this.isSlow(descent) ? this.deadEnd(descent, "slow") : undefined;
+    if (this.isQuasiNewton && n <= MOST_DIFFERENCED && steps >= BFGS.leastSteps + BFGS.stepsPerVariable * n)
+      return this.reasonToStop(descent, "slow");
+    if (this.inconsistentSteps >= STAGNATION.inconsistentSteps) return "slow";
+    return this.isSlow(descent) ? this.reasonToStop(descent, "slow") : undefined;
   }
 
-  noteStep({ isVisible }: Step): void {
-    this.blindSteps = isVisible ? 0 : this.blindSteps + 1;
-    this.stretch.steps++;
+  noteStep({ isMeasurable }: Step): void {
+    this.stepsBelowRounding = isMeasurable ? 0 : this.stepsBelowRounding + 1;
+    this.window.steps++;
     this.steps++;
   }
 
-  /** The derivatives have changed, so steps may be seen again. */
+  /** The derivatives have changed, so steps may gain more than rounding again. */
   noteChange(): void {
-    this.blindSteps = 0;
+    this.stepsBelowRounding = 0;
   }
 
   /** The reason to give when no step can be taken. */
-  deadEnd(descent: Descent, otherwise: Reason = "no-step"): Reason {
-    if (this.hasRunAway()) return "diverged";
+  reasonToStop(descent: Descent, otherwise: Reason = "no-step"): Reason {
+    if (this.isLikelyDiverging()) return "diverged";
     if (!descent.solved) return "no-direction";
     return this.context.isOptimal && this.isAccepted(descent) ? "converged" : otherwise;
   }
 
   private measure({ residual, multipliers, d0 }: Descent): void {
-    const { merit } = this;
+    const { equalities } = this;
     const { stacked, point, objectiveScale } = this.iterate;
     let gap = 0;
     for (let k = 0; k < stacked.equalityRows.offset; k++) gap += multipliers[k] * point.G[k];
     for (let k = stacked.boundRows.offset; k < multipliers.length; k++) gap += multipliers[k] * point.G[k];
-    const violation = merit.hasPenalty ? merit.violation(point.G) : 0;
-    const isUnseen = !stacked.program.gradient && this.iterate.differences.noise === Infinity;
-    this.stationarity = isUnseen ? 1 : residual / objectiveScale || 0;
-    this.error = Math.max(this.stationarity, Math.abs(gap) / objectiveScale || 0, violation / AIM);
-    const lags =
-      violation > AIM * this.context.tolerance &&
-      merit.violation(merit.predict(d0)) > (1 - INCONSISTENT.share) * violation;
-    this.inconsistentSteps = lags ? this.inconsistentSteps + 1 : 0;
+    const violation = equalities?.violation() ?? 0;
+    this.violation = violation;
+    const lacksGradient = !stacked.program.gradient && this.iterate.differences.noise === Infinity;
+    this.stationarity = lacksGradient ? 1 : residual / objectiveScale || 0;
+    this.error = Math.max(this.stationarity, Math.abs(gap) / objectiveScale || 0, violation / CONVERGENCE.aim);
+    const isInconsistent =
+      equalities &&
+      violation > CONVERGENCE.aim * this.context.tolerance &&
+      equalities.violation(this.iterate.predict(d0)) > (1 - STAGNATION.leastReduction) * violation;
+    this.inconsistentSteps = isInconsistent ? this.inconsistentSteps + 1 : 0;
     if (this.error > this.leastError / 2) return;
     this.leastError = this.error;
-    this.blindSteps = 0;
+    this.stepsBelowRounding = 0;
   }
 
   /** Without active constraints ∇L is ∇f, so then only the step and its gain can tell that the end is near. */
-  private hasSettled({ slope, d0 }: Descent): boolean {
-    const { error, steps, merit, iterate } = this;
+  private seemsConverged({ slope, d0 }: Descent): boolean {
+    const { error, steps, equalities, iterate } = this;
     const { tolerance } = this.context;
     const size = Math.abs(iterate.point.f);
-    if (merit.hasPenalty && merit.violation(iterate.point.G) > Math.max(AIM * tolerance, merit.noise)) return false;
+    if (equalities && this.violation > Math.max(CONVERGENCE.aim * tolerance, equalities.noise)) return false;
     if (error <= tolerance) this.firstWithinTolerance = Math.min(this.firstWithinTolerance, steps);
     const isPolished =
-      error <= AIM * tolerance || (error <= tolerance && steps >= this.firstWithinTolerance + EXTRA_STEPS);
-    const hasVanished = Math.max(size, -slope) <= VANISHED * this.first.size;
+      error <= CONVERGENCE.aim * tolerance ||
+      (error <= tolerance && steps >= this.firstWithinTolerance + CONVERGENCE.extraSteps);
+    const hasVanished = Math.max(size, -slope) <= CONVERGENCE.vanished * this.first.size;
     // While f falls by a good share of itself, or by more at each step, the units are wrong and the end farther than it looks.
     if (isPolished && -slope <= Math.min(tolerance * size, this.lastGain)) return true;
     const isShort = (step: number, i: number): boolean =>
       Math.abs(step) <=
-      LEAST_LENGTH *
+      CONVERGENCE.leastLength *
         tolerance *
         Math.min(iterate.units[i], Math.abs(iterate.point.x[i]) + tolerance * iterate.units[i]);
-    return hasVanished || -slope <= AIM * tolerance ** 2 * size || d0.every(isShort);
+    return hasVanished || -slope <= CONVERGENCE.aim * tolerance ** 2 * size || d0.every(isShort);
   }
 
   /** Either f is immensely low, or x is immensely far and f still falls as fast per doubling of x as it did. */
-  private isBottomless(): boolean {
+  private hasDiverged(): boolean {
     const { point, objectiveScale } = this.iterate;
-    if (point.f < -BOTTOMLESS && this.hasFallen(BOTTOMLESS)) return true;
-    const isFar = largestMagnitude(point.x) > BOTTOMLESS * this.first.extent;
-    return isFar && this.stationarity > LARGE && objectiveScale > LARGE * this.first.scale;
+    if (point.f < -DIVERGENCE.certain && this.hasFallen(DIVERGENCE.certain)) return true;
+    const isFar = largestMagnitude(point.x) > DIVERGENCE.certain * this.first.extent;
+    return isFar && this.stationarity > DIVERGENCE.residual && objectiveScale > DIVERGENCE.residual * this.first.scale;
   }
 
   /** So far out, rounding may end a descent that would go on for ever. */
-  private hasRunAway(): boolean {
-    const isFar = largestMagnitude(this.iterate.point.x) > RUNAWAY * this.first.extent;
-    return isFar && this.hasFallen(RUNAWAY) && this.error > LARGE ** 2;
+  private isLikelyDiverging(): boolean {
+    const isFar = largestMagnitude(this.iterate.point.x) > DIVERGENCE.likely * this.first.extent;
+    return isFar && this.hasFallen(DIVERGENCE.likely) && this.error > DIVERGENCE.residual ** 2;
   }
 
   private hasFallen(factor: number): boolean {
@@ -159,13 +140,15 @@ export class Termination {
   }
 
   private isSlow({ solved }: Descent): boolean {
-    const { stretch, iterate } = this;
+    const { window, iterate } = this;
     const { f } = iterate.point;
-    const isOver = stretch.steps >= Math.min(SHORTEST_STRETCH + iterate.stacked.n, LONGEST_STRETCH);
-    if (!solved || (stretch.value < Infinity && !isOver)) return false;
-    this.stretch = { steps: 0, error: this.leastError, value: f };
-    const misses = this.steps >= LONGEST_STRETCH && this.merit.violation(iterate.point.G) > LARGE;
-    const least = this.hasRunAway() ? Math.abs(f) / 2 : SLOW * Math.min(Math.abs(f), iterate.objectiveScale);
-    return this.leastError >= stretch.error && (misses || Math.abs(stretch.value - f) <= least);
+    const isOver = window.steps >= Math.min(STAGNATION.leastWindow + iterate.stacked.n, STAGNATION.mostWindow);
+    if (!solved || (window.value < Infinity && !isOver)) return false;
+    this.window = { steps: 0, error: this.leastError, value: f };
+    const misses = this.steps >= STAGNATION.mostWindow && this.violation > STAGNATION.largeViolation;
+    const least = this.isLikelyDiverging()
+      ? Math.abs(f) / 2
+      : STAGNATION.leastDecrease * Math.min(Math.abs(f), iterate.objectiveScale);
+    return this.leastError >= window.error && (misses || Math.abs(window.value - f) <= least);
   }
 }

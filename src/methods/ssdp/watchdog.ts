@@ -1,12 +1,6 @@
 import type { Iterate } from "../../reduce/local/iterate";
 import type { Point } from "../../reduce/local/stacked";
-
-/** It wakes after this many steps that the search had to shorten. */
-const WAKES_AFTER = 8;
-/** A trial that fails counts against so many of those. */
-const BACK_OFF = 2;
-/** How many steps may follow the one that rose, until f must be below where it was. */
-const MOST_STEPS = 8;
+import { WATCHDOG } from "./settings";
 
 /**
  * The watchdog of Chamberlain, Powell, Lemaréchal and Pedersen. In a narrow curved valley Newton's full step ends high
@@ -14,8 +8,8 @@ const MOST_STEPS = 8;
  * trial. Points on trial are never shown or returned.
  */
 export class Watchdog {
-  /** The last point that counts, while a trial runs. */
-  anchor: Point | undefined;
+  /** The last accepted point, while a trial runs. */
+  checkpoint: Point | undefined;
   private shortened = 0;
   private steps = 0;
   private hasFailed = false;
@@ -24,7 +18,7 @@ export class Watchdog {
 
   /** Whether a full step that raises f may begin a trial. */
   get isReady(): boolean {
-    return this.shortened >= WAKES_AFTER && !this.anchor && !this.hasFailed;
+    return this.shortened >= WATCHDOG.shortenedSteps && !this.checkpoint && !this.hasFailed;
   }
 
   /** The iterate has taken a step, from the trial point. */
@@ -32,27 +26,27 @@ export class Watchdog {
     const { point, trial } = this.iterate;
     if (t < 1) this.shortened++;
     if (this.isReady && t === 1 && point.f > trial.f) {
-      this.anchor = { x: trial.x.slice(), G: trial.G.slice(), f: trial.f };
+      this.checkpoint = { x: trial.x.slice(), G: trial.G.slice(), f: trial.f };
       this.steps = 0;
-    } else if (this.anchor && point.f < this.anchor.f) this.anchor = undefined;
+    } else if (this.checkpoint && point.f < this.checkpoint.f) this.checkpoint = undefined;
     else this.steps++;
     this.hasFailed = false;
   }
 
   get isOverdue(): boolean {
-    return this.anchor !== undefined && this.steps >= MOST_STEPS;
+    return this.checkpoint !== undefined && this.steps >= WATCHDOG.mostSteps;
   }
 
   /** Ends a trial, if one runs, and takes the iterate back. The next step is an ordinary one. */
-  retreat(): boolean {
-    const { anchor, iterate } = this;
-    if (!anchor) return false;
-    iterate.trial.x.set(anchor.x);
-    iterate.trial.G.set(anchor.G);
-    iterate.trial.f = anchor.f;
-    this.anchor = undefined;
+  restore(): boolean {
+    const { checkpoint, iterate } = this;
+    if (!checkpoint) return false;
+    iterate.trial.x.set(checkpoint.x);
+    iterate.trial.G.set(checkpoint.G);
+    iterate.trial.f = checkpoint.f;
+    this.checkpoint = undefined;
     this.hasFailed = true;
-    this.shortened -= BACK_OFF;
+    this.shortened -= WATCHDOG.backOff;
     return iterate.advance();
   }
 }

@@ -1,9 +1,7 @@
 import { addScaled, dot, norm } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { extendBasis } from "../../kernel/linalg";
-
-/** A row that keeps less than this share of its length outside the span of the others depends on them. */
-export const DEPENDENCE = 1e-10;
+import { RANK } from "./settings";
 
 /** The solutions of rows·u = r, through an orthonormal basis Q = T·rows of the rows' span. Rows may be dependent. */
 export class AffineSpace {
@@ -19,7 +17,7 @@ export class AffineSpace {
     readonly n: number,
     rows: Float64Array,
     first = 0,
-    threshold = DEPENDENCE,
+    threshold = RANK.exact,
   ) {
     const count = rows.length / n;
     const { rank, Q, T } = extendBasis(kernel, n, count, rows, first, threshold);
@@ -72,4 +70,11 @@ export function normalise(rows: Float64Array, n: number): Float64Array {
     for (let i = 0; i < n; i++) row[i] /= length;
     return length;
   });
+}
+
+/** Rows of length n, each padded with zeros to length `width`, and then rows of zeros up to `rows`. */
+export function widened(matrix: ArrayLike<number>, n: number, rows: number, width: number): Float64Array {
+  const out = new Float64Array(rows * width);
+  for (let r = 0; r * n < matrix.length; r++) for (let j = 0; j < n; j++) out[r * width + j] = matrix[r * n + j];
+  return out;
 }

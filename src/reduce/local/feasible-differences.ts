@@ -1,25 +1,15 @@
 import { addScaled, dot } from "../../core/vectors";
-import { bendThrough, STENCILS, slopeThrough } from "../../program/differences";
+import { quadraticThrough, STENCILS, slopeThrough } from "../../program/differences";
 import { AffineSpace } from "./affine-space";
 import { type Inward, inwardDirection } from "./inward";
 import type { Linearization } from "./linearization";
+import { DIFFERENCES } from "./settings";
 import type { Point } from "./stacked";
-
-/** A one-sided formula of second order multiplies the rounding of f by this. */
-const NOISE_GAIN = 4;
-/** An implicit equality that curves leaves zero by the square of the step, so differences may miss it by this share of its size. */
-const IMPLICIT_SLACK = 1e-8;
-/** How many ever smaller shares of a tangent are tried beside the inward direction. */
-const TILTS = 4;
-/** The least share of the usual step that a steep curvature leaves. */
-const MOST_SHORTENING = 1e-2;
-/** However large f is beside its change, it counts as at most this many roundings, which keeps a step below 1% of a unit. */
-const MOST_ROUNDING = 1e9;
 
 /** Derivatives of f from its values at feasible points alone. Directions and slopes are in scaled variables. */
 export class FeasibleDifferences {
   /** Half the second derivative along the last direction. */
-  bend = 0;
+  quadratic = 0;
   /** The error that rounding leaves in an entry of the last scaled gradient; Infinity if a direction could not be seen. */
   noise = 0;
   private readonly trial: Point;
@@ -56,7 +46,7 @@ export class FeasibleDifferences {
       if (Number.isNaN(first)) continue;
       const second = b === -1 ? backward : this.rise(point, u, b * step);
       if (Number.isNaN(second)) continue;
-      this.bend = bendThrough(a * step, first, b * step, second);
+      this.quadratic = quadraticThrough(a * step, first, b * step, second);
       return { slope: slopeThrough(a * step, first, b * step, second), side: a + b };
     }
     return undefined;
@@ -68,7 +58,7 @@ export class FeasibleDifferences {
     const step = this.prepare(point);
     let inward: (Inward & { slope: number }) | undefined;
     let gain = 1;
-    let bend = 0;
+    let quadratic = 0;
     out.fill(0);
     for (const tangent of this.tangentsAt()) {
       let slope = this.slope(point, tangent, step);
@@ -76,7 +66,7 @@ export class FeasibleDifferences {
         inward ??= this.inwardSlope(point, step);
         // At a corner neither side of the tangent is feasible, but a little of it beside the inward direction is.
         let share = Math.min(1, inward.depth);
-        for (let tries = 0; Number.isNaN(slope) && tries < TILTS && share > step; tries++) {
+        for (let tries = 0; Number.isNaN(slope) && tries < DIFFERENCES.cornerTries && share > step; tries++) {
           share /= 3;
           const tilted = inward.u.slice();
           addScaled(tilted, share, tangent);
@@ -86,19 +76,22 @@ export class FeasibleDifferences {
       }
       if (Number.isNaN(slope)) gain = Infinity;
       else addScaled(out, slope, tangent);
-      bend = Math.max(bend, Math.abs(this.bend));
+      quadratic = Math.max(quadratic, Math.abs(this.quadratic));
     }
-    this.change = Math.max(Math.sqrt(dot(out, out)), bend);
-    this.largestValue = Math.max(this.largestValue, Math.abs(point.f), bend > 0 ? dot(out, out) / bend : 0);
+    this.change = Math.max(Math.sqrt(dot(out, out)), quadratic);
+    this.largestValue = Math.max(this.largestValue, Math.abs(point.f), quadratic > 0 ? dot(out, out) / quadratic : 0);
     // If the curvature over one unit is far more than f has ever been, the units overstate where f is smooth.
-    this.shortening = bend > this.largestValue ? Math.max(Math.cbrt(this.largestValue / bend), MOST_SHORTENING) : 1;
+    this.shortening =
+      quadratic > this.largestValue
+        ? Math.max(Math.cbrt(this.largestValue / quadratic), DIFFERENCES.mostShortening)
+        : 1;
     this.terms = 0;
     for (let i = 0; i < out.length; i++) {
       out[i] /= units[i];
       this.terms += Math.abs(out[i] * point.x[i]);
     }
     const rounding = Number.EPSILON * (Math.abs(point.f) + this.terms + this.change);
-    this.noise = gain === Infinity ? gain : (NOISE_GAIN * gain * rounding) / step;
+    this.noise = gain === Infinity ? gain : (DIFFERENCES.noiseGain * gain * rounding) / step;
   }
 
   /** The directions along which f is differenced. */
@@ -115,8 +108,9 @@ export class FeasibleDifferences {
   private prepare({ x, f }: Point): number {
     const { stacked, sizes, units } = this.linear;
     this.allowance.set(stacked.allowance);
-    for (const { rows } of stacked.implicit) for (const row of rows) this.allowance[row] = IMPLICIT_SLACK * sizes[row];
-    let rounding = this.change > 0 ? Math.min((Math.abs(f) + this.terms) / this.change, MOST_ROUNDING) : 0;
+    for (const { rows } of stacked.implicit)
+      for (const row of rows) this.allowance[row] = DIFFERENCES.implicitSlack * sizes[row];
+    let rounding = this.change > 0 ? Math.min((Math.abs(f) + this.terms) / this.change, DIFFERENCES.mostRoundings) : 0;
     for (let i = 0; i < x.length; i++) rounding = Math.max(rounding, Math.abs(x[i]) / units[i]);
     return this.shortening * Math.cbrt(Number.EPSILON * (1 + rounding));
   }

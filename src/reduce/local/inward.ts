@@ -2,14 +2,10 @@ import type { Random } from "../../core/random";
 import { largestMagnitude } from "../../core/vectors";
 import { solveQsdp } from "../../kernel/qsdp";
 import { CoefficientBuilder } from "../../program/coefficient-builder";
+import { widened } from "./affine-space";
 import type { Linearization } from "./linearization";
+import { INWARD } from "./settings";
 import type { Point } from "./stacked";
-
-/** The weight of ½‖u‖² beside the depth. It is small, so that a narrow corner still shows its depth. */
-const LENGTH_WEIGHT = 1e-4;
-/** A scalar row with more room than this cannot be reached, and a larger number would blunt the kernel's tolerance. */
-const MOST_ROOM = 1e3;
-const SETTINGS = { feasibility: 1e-12, absoluteGap: 1e-12, relativeGap: 1e-3, maxIterations: 60, warm: false };
 
 /** In scaled terms, G/radius + DG·u ⪯ −depth·I, with ‖u‖∞ ≤ 1. */
 export interface Inward {
@@ -35,16 +31,15 @@ export function inwardDirection(linear: Linearization, { x, G }: Point, radius: 
   for (let row = 0; row < layout.rows; row++) {
     const position = layout.diagonals[row];
     if (factors[row] > 0) coefficients.add(position, 1);
-    if (layout.sideAt(row) === 1) constant[position] = Math.max(constant[position], -MOST_ROOM);
+    if (layout.sideAt(row) === 1) constant[position] = Math.max(constant[position], -INWARD.mostSlack);
   }
   coefficients.endVariable(n);
 
   const H = new Float64Array((n + 1) ** 2);
-  for (let i = 0; i <= n; i++) H[i * (n + 2)] = i < n ? LENGTH_WEIGHT : 1;
+  for (let i = 0; i <= n; i++) H[i * (n + 2)] = i < n ? INWARD.lengthWeight : 1;
   const c = new Float64Array(n + 1).fill(-1, n);
   const rank = equalities?.space.rank ?? 0;
-  const A = new Float64Array(rank * (n + 1));
-  for (let k = 0; equalities && k < rank; k++) A.set(equalities.space.Q.subarray(k * n, (k + 1) * n), k * (n + 1));
+  const A = widened(equalities?.space.Q ?? [], n, rank, n + 1);
   const b = equalities?.target(x, G).map((entry) => entry / radius);
 
   const answer = { x: new Float64Array(n + 1), M: new Float64Array(layout.length), lambda: new Float64Array(rank) };
@@ -52,7 +47,7 @@ export function inwardDirection(linear: Linearization, { x, G }: Point, radius: 
   solveQsdp(
     stacked.kernel,
     { c, H, blocks: layout.blocks, constant, coefficients, equalities: system },
-    SETTINGS,
+    INWARD.qsdp,
     answer,
   );
   const length = Math.max(1, largestMagnitude(answer.x, 0, n));

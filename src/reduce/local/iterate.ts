@@ -1,4 +1,4 @@
-import { addAdjoint } from "../../core/coefficients";
+import { addAdjoint, addCombination } from "../../core/coefficients";
 import { seededRandom } from "../../core/random";
 import { isFiniteArray } from "../../program/differences";
 import { clip, notFinite } from "../../program/feasibility";
@@ -36,9 +36,13 @@ export class Iterate {
 
   /** ‖units∘∇f‖∞: what moving one variable by its unit does to f. */
   get objectiveScale(): number {
-    let scale = 0;
-    for (let i = 0; i < this.units.length; i++) scale = Math.max(scale, Math.abs(this.gradient[i]) * this.units[i]);
-    return scale;
+    return this.largestPerUnit(this.gradient);
+  }
+
+  largestPerUnit(gradient: Float64Array): number {
+    let largest = 0;
+    for (let i = 0; i < gradient.length; i++) largest = Math.max(largest, Math.abs(gradient[i]) * this.units[i]);
+    return largest;
   }
 
   /** Differentiates G and f at the point, which is feasible. False if a derivative is not finite. */
@@ -76,6 +80,13 @@ export class Iterate {
   lagrangianGradient(M: Float64Array, out: Float64Array): void {
     for (let i = 0; i < out.length; i++) out[i] = this.gradient[i];
     addAdjoint(out, this.linear.jacobian, this.stacked.layout.mirror, M);
+  }
+
+  /** G + DG·d */
+  predict(d: Float64Array): Float64Array {
+    const G = this.point.G.slice();
+    addCombination(G, this.linear.jacobian, this.stacked.layout.mirror, d);
+    return G;
   }
 
   /** The length of a step in units: ‖d/units‖∞. */

@@ -1,11 +1,9 @@
-import type { Grid } from "../../cones/grid";
 import type { Coefficients } from "../../core/coefficients";
 import { isFiniteArray } from "../../program/differences";
+import { coverOffDiagonals } from "../scaling/sizes";
 import { countEqualities, Equalities } from "./equalities";
+import { ROUNDINGS_PER_ROW } from "./settings";
 import type { Point, Stacked } from "./stacked";
-
-/** The roundings that go into one value of a constraint, as a rule. */
-const ROUNDINGS = 8;
 
 /**
  * G + DG·d at the current point, in the form that the kernel needs. The step is d = units∘u, and a diagonal congruence
@@ -109,7 +107,7 @@ export class Linearization {
     scaled.positions = positions;
     for (const implicit of stacked.implicit) for (const row of implicit.rows) factors[row] = 0;
     factors.fill(0, equalityRows.row, boundRows.row);
-    rounding.fill(ROUNDINGS);
+    rounding.fill(ROUNDINGS_PER_ROW);
     for (let i = 0; i < stacked.n; i++) {
       const distance = Math.abs(x[i]) / units[i];
       for (let k = starts[i]; k < starts[i + 1]; k++) {
@@ -123,30 +121,4 @@ export class Linearization {
     }
     for (let row = 0; row < rows; row++) rounding[row] *= Number.EPSILON * sizes[row];
   }
-}
-
-/** Raises the sizes of the rows until no entry below the diagonal is above √(size of its row · size of its column). */
-export function coverOffDiagonals(
-  magnitudes: Float64Array,
-  { rowOf, columnOf }: Grid,
-  sizes: Float64Array,
-  excess: Float64Array,
-): void {
-  for (let k = 0; k < magnitudes.length; k++) {
-    const row = rowOf[k];
-    const column = columnOf[k];
-    if (column >= row || magnitudes[k] === 0) continue;
-    if (sizes[row] === 0) sizes[row] = sizes[column] > 0 ? magnitudes[k] ** 2 / sizes[column] : magnitudes[k];
-    if (sizes[column] === 0) sizes[column] = magnitudes[k] ** 2 / sizes[row];
-  }
-  excess.fill(1);
-  for (let k = 0; k < magnitudes.length; k++) {
-    const row = rowOf[k];
-    const column = columnOf[k];
-    if (column >= row || magnitudes[k] === 0) continue;
-    const ratio = magnitudes[k] / Math.sqrt(sizes[row] * sizes[column]);
-    excess[row] = Math.max(excess[row], ratio);
-    excess[column] = Math.max(excess[column], ratio);
-  }
-  for (let row = 0; row < sizes.length; row++) sizes[row] *= excess[row];
 }

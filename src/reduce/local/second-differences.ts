@@ -1,16 +1,18 @@
 import { addAdjoint } from "../../core/coefficients";
 import { inwardDirection } from "./inward";
 import { Iterate } from "./iterate";
-
-/** In units. Each balances the truncation of its formula against the error of a differenced gradient. */
-const STEPS = { forward: 1e-5, central: 1e-4 };
+import { HESSIAN_STEPS } from "./settings";
 
 /**
  * The Hessian of f + ⟨M, G⟩ along the linear equalities, by differences of its gradient between feasible
  * points. A direction in which no such point is found shows no curvature.
  */
-export function differencedHessian(iterate: Iterate, M: Float64Array, formula: keyof typeof STEPS): Float64Array {
-  const step = STEPS[formula];
+export function differencedHessian(
+  iterate: Iterate,
+  M: Float64Array,
+  formula: keyof typeof HESSIAN_STEPS,
+): Float64Array {
+  const step = HESSIAN_STEPS[formula];
   const { stacked, point, units, linear } = iterate;
   const { n, program, layout } = stacked;
   const other = new Iterate(stacked, point.x);

@@ -1,20 +1,9 @@
-// Slater's condition: whether the linearised set has an interior, and which rows deny it one.
+// Slater's condition: whether the linearised set has an interior, and which rows leave it none.
 import { largestMagnitude } from "../../core/vectors";
 import { type Inward, inwardDirection } from "./inward";
 import type { Iterate } from "./iterate";
 import type { Linearization } from "./linearization";
-
-/** The set has no interior if, within this radius in units, it is nowhere deeper than `FLAT` times the radius. */
-const RADIUS = 1e-4;
-const FLAT = 1e-8;
-/** A row belongs to the proof if its multiplier is at least this share of the largest. */
-const SUPPORT = 1e-4;
-/** Their weighted gradients must cancel to this share in every variable. */
-const CANCELLATION = 1e-4;
-/** What a row without interior may rise to, in roundings of its value. */
-const ALLOWANCE = 64;
-/** Each round finds at least one group of rows, and an interior-point method finds all at once. */
-const MOST_ROUNDS = 50;
+import { SLATER } from "./settings";
 
 /** Whether some inequality is zero to rounding. Only then can the set lack an interior. */
 export function touchesBoundary({ stacked, linear, point }: Iterate): boolean {
@@ -37,19 +26,19 @@ export function touchesBoundary({ stacked, linear, point }: Iterate): boolean {
 export function findImplicitEqualities(iterate: Iterate): void {
   const { stacked, linear, point } = iterate;
   const { layout, allowance } = stacked;
-  for (let round = 0; round < MOST_ROUNDS && layout.rows > 0; round++) {
-    const inward = inwardDirection(linear, point, RADIUS);
+  for (let round = 0; round < SLATER.mostRounds && layout.rows > 0; round++) {
+    const inward = inwardDirection(linear, point, SLATER.radius);
     const { depth, M } = inward;
-    if (!(Math.abs(depth) <= FLAT)) return;
+    if (!(Math.abs(depth) <= SLATER.leastDepth)) return;
     const weights = Float64Array.from(layout.diagonals, (position) => M[position]);
-    const least = SUPPORT * largestMagnitude(weights);
+    const least = SLATER.support * largestMagnitude(weights);
     const support = [...weights.keys()].filter((row) => weights[row] > least && linear.factors[row] > 0);
     if (!cancels(linear, inward, new Set(support))) return;
     for (const row of support) {
       const { order } = layout.blocks[layout.blockOf[row]];
       const first = linear.standsAlone(row) ? row : layout.firstRow[layout.blockOf[row]];
       const end = linear.standsAlone(row) ? row + 1 : first + order;
-      for (let r = first; r < end; r++) allowance[r] = Math.max(allowance[r], ALLOWANCE * linear.rounding[r]);
+      for (let r = first; r < end; r++) allowance[r] = Math.max(allowance[r], SLATER.allowance * linear.rounding[r]);
     }
     if (support.length === 0 || !support.every((row) => linear.standsAlone(row))) return;
     stacked.implicit.push({ rows: support, weights: support.map((row) => weights[row] / linear.sizes[row]) });
@@ -71,7 +60,7 @@ function cancels({ stacked, scaled, equalities }: Linearization, { M, lambda }: 
       if (support.has(row)) terms += Math.abs(term);
     }
     for (let r = 0; equalities && r < lambda.length; r++) sum += equalities.space.Q[r * n + i] * lambda[r];
-    if (terms > 0 && Math.abs(sum) > CANCELLATION * terms) return false;
+    if (terms > 0 && Math.abs(sum) > SLATER.cancellation * terms) return false;
   }
   return true;
 }

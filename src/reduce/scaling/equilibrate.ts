@@ -1,27 +1,25 @@
 import type { Grid } from "../../cones/grid";
-import { coverOffDiagonals } from "../local/linearization";
+import { UNITS } from "../local/settings";
 import type { Point, Stacked } from "../local/stacked";
 import { OBJECTIVE, type Sensitivity } from "./sensitivities";
+import { coverOffDiagonals } from "./sizes";
 
-/** How far a curved constraint, and a curved objective, may show a variable's unit to be below its magnitude. */
-const SHORTEST_BY_CONSTRAINT = 1e-4;
-const SHORTEST_BY_OBJECTIVE = 1e-2;
-/** A variable off the diagonal of a matrix gets at most this many times the room that the diagonal leaves it. */
-const BEYOND_ROWS = 10;
-/** A linear row that calls a unit this much smaller than both 1 and f's estimate is only close to zero by chance. */
-const IMPLAUSIBLE = 1e-6;
-
-const changeOver = ({ slope, bend }: Sensitivity, distance: number): number => (slope + bend * distance) * distance;
+const changeOver = ({ slope, quadratic }: Sensitivity, distance: number): number =>
+  (slope + quadratic * distance) * distance;
 
 /** The distance at which the change reaches `size`; Infinity for a size of 0, which says nothing. */
-const distanceTo = ({ slope, bend }: Sensitivity, size: number): number =>
-  size > 0 ? (2 * size) / (slope + Math.sqrt(slope * slope + 4 * bend * size)) : Infinity;
+const distanceTo = ({ slope, quadratic }: Sensitivity, size: number): number =>
+  size > 0 ? (2 * size) / (slope + Math.sqrt(slope * slope + 4 * quadratic * size)) : Infinity;
 
 /** About how far a function goes along an axis before its curvature takes over; Infinity if it has none. */
-export function chordOf({ position, slope, bend }: Sensitivity, { G, f }: Point, { mirror }: Grid): number {
+export function curvatureLength(
+  { position, slope, quadratic }: Sensitivity,
+  { G, f }: Point,
+  { mirror }: Grid,
+): number {
   const isObjective = position === OBJECTIVE;
-  if (bend === 0 || (!isObjective && mirror[position] !== position)) return Infinity;
-  return slope / bend + Math.sqrt(Math.abs(isObjective ? f : G[position]) / bend);
+  if (quadratic === 0 || (!isObjective && mirror[position] !== position)) return Infinity;
+  return slope / quadratic + Math.sqrt(Math.abs(isObjective ? f : G[position]) / quadratic);
 }
 
 /**
@@ -60,7 +58,7 @@ export class Equilibration {
       this.sizeRows(distances);
       units = units.map((unit, i) =>
         unit < Infinity
-          ? Math.min(unit, BEYOND_ROWS * this.byConstraints(i, true))
+          ? Math.min(unit, UNITS.offDiagonal * this.byConstraints(i, true))
           : Math.min(this.byConstraints(i, true), this.byEqualities(i, distances)),
       );
     }
@@ -70,7 +68,7 @@ export class Equilibration {
   /** A slope that is only rounding gives an immense unit, but so does a start that is only nearly zero. */
   private plausible(i: number, unit: number): number {
     const size = Math.abs(this.point.x[i]);
-    return size > 0 && unit < Infinity && unit * IMPLAUSIBLE > Math.max(size, 1) ? Math.max(size, 1) : unit;
+    return size > 0 && unit < Infinity && unit * UNITS.implausible > Math.max(size, 1) ? Math.max(size, 1) : unit;
   }
 
   /** |xᵢ|, unless curvature shows that the origin is far away and means nothing. */
@@ -79,8 +77,8 @@ export class Equilibration {
     const size = Math.max(Math.abs(this.point.x[i]), least);
     let magnitude = Math.min(size, program.upper[i] - program.lower[i]);
     for (const entry of this.table[i]) {
-      const shortest = size * (entry.position === OBJECTIVE ? SHORTEST_BY_OBJECTIVE : SHORTEST_BY_CONSTRAINT);
-      magnitude = Math.min(magnitude, Math.max(chordOf(entry, this.point, layout), shortest));
+      const shortest = size * (entry.position === OBJECTIVE ? UNITS.leastByObjective : UNITS.leastByConstraint);
+      magnitude = Math.min(magnitude, Math.max(curvatureLength(entry, this.point, layout), shortest));
     }
     return magnitude;
   }
@@ -89,8 +87,8 @@ export class Equilibration {
     const { rows, rowOf, mirror } = this.stacked.layout;
     const degrees = new Array<number>(rows).fill(0);
     for (const column of this.table) {
-      for (const { position, bend } of column) {
-        if (position !== OBJECTIVE && mirror[position] === position) degrees[rowOf[position]] += bend > 0 ? 2 : 1;
+      for (const { position, quadratic } of column) {
+        if (position !== OBJECTIVE && mirror[position] === position) degrees[rowOf[position]] += quadratic > 0 ? 2 : 1;
       }
     }
     return degrees.map((degree) => degree === 1);
@@ -152,7 +150,7 @@ export class Equilibration {
     this.table.forEach((column, i) => {
       const entry = column.at(-1);
       if (entry?.position !== OBJECTIVE) return;
-      const free = Math.min(units[i], entry.slope / (2 * entry.bend), this.room(i, !entry.rises));
+      const free = Math.min(units[i], entry.slope / (2 * entry.quadratic), this.room(i, !entry.rises));
       size = Math.max(size, changeOver(entry, Math.max(this.known[i], free < Infinity ? free : 0)));
     });
     return size;
@@ -177,7 +175,8 @@ export class Equilibration {
     if (entry?.position !== OBJECTIVE) return byConstraints;
     const byObjective = distanceTo(entry, objectiveSize);
     const plausible = Math.min(byObjective, 1);
-    const isChance = byConstraints < IMPLAUSIBLE * plausible && column.every((e) => e === entry || e.bend === 0);
+    const isChance =
+      byConstraints < UNITS.implausible * plausible && column.every((e) => e === entry || e.quadratic === 0);
     return isChance ? plausible : Math.min(byConstraints, byObjective);
   }
 }

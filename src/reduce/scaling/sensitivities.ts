@@ -2,30 +2,14 @@ import { AxisDifferences } from "../../program/differences";
 import type { AffineSpace } from "../local/affine-space";
 import { Equalities } from "../local/equalities";
 import type { Iterate } from "../local/iterate";
+import { PROBE } from "../local/settings";
 
-/** A probe goes this share of a variable's unit. */
-const PROBE = 0.1;
-/** The shares of a probe that are tried in turn, until G is defined. */
-const RETREATS = [1, 1e-2, 1e-4, 1e-6];
-/** A probe of f that is infeasible or too far is repeated this much closer, up to this count. */
-const CLOSER = 30;
-const PROBES_OF_F = 4;
-/** A variable that keeps less than this of its axis along the linear equalities is not probed. */
-const LEAST_FREEDOM = 0.1;
-/** A difference below this many roundings of the values is noise. */
-const NOISE = 1e3 * Number.EPSILON;
-/** A probe is too far if its second-order term exceeds the value by this share of its first-order term. */
-const MOST_BEND = 0.3;
-
-/** A slope may cancel by chance, so it counts as at least what it becomes when the other variables move by this share. */
-const NEARBY = 1e-3;
-
-/** How one function changes along one axis: by slope·ℓ + bend·ℓ² over a distance ℓ. Both are magnitudes. */
+/** How one function changes along one axis: by slope·ℓ + quadratic·ℓ² over a distance ℓ. Both are magnitudes. */
 export interface Sensitivity {
   /** An entry of G's lower triangle, or {@link OBJECTIVE}. */
   position: number;
   slope: number;
-  bend: number;
+  quadratic: number;
   /** Whether it rises along the axis. */
   rises: boolean;
 }
@@ -56,14 +40,22 @@ export class AxisProbe {
     const { differences } = this;
     const found: Sensitivity[] = [];
     const { mirror } = stacked.layout;
-    const step = PROBE * units[i];
+    const step = PROBE.step * units[i];
     const end = stacked.boundRows.offset;
-    const isSampled = end > 0 && RETREATS.some((share) => differences.sample(point.x, point.G, i, share * step));
+    const isSampled = end > 0 && PROBE.retreats.some((share) => differences.sample(point.x, point.G, i, share * step));
     if (isSampled) {
       for (let position = 0; position < end; position++) {
         if (mirror[position] > position) continue;
         const slope = differences.slope(position);
-        addVisible(found, position, slope, differences.bend(position), differences.step, point.G[position], point.x[i]);
+        addAboveNoise(
+          found,
+          position,
+          slope,
+          differences.quadratic(position),
+          differences.step,
+          point.G[position],
+          point.x[i],
+        );
       }
     }
     if (Number.isFinite(point.f) && !(isSampled && this.reuseSample(i, found))) this.probeObjective(i, found);
@@ -77,9 +69,9 @@ export class AxisProbe {
     if (stacked.isTied(i)) return false;
     const rise = (x: Float64Array, G: Float64Array): number =>
       stacked.holds(G) ? stacked.program.objective(x) - point.f : NaN;
-    const { slope, bend } = this.differences.fitOther(point.x, i, rise);
-    if (!Number.isFinite(slope) || isTooFar(slope, bend, step, point.f)) return false;
-    addVisible(found, OBJECTIVE, slope, bend, step, point.f, point.x[i]);
+    const { slope, quadratic } = this.differences.fitOther(point.x, i, rise);
+    if (!Number.isFinite(slope) || isTooFar(slope, quadratic, step, point.f)) return false;
+    addAboveNoise(found, OBJECTIVE, slope, quadratic, step, point.f, point.x[i]);
     return true;
   }
 
@@ -93,7 +85,7 @@ export class AxisProbe {
       this.space.project(axis);
     }
     const length = axis[i] * units[i];
-    if (!(axis[i] > LEAST_FREEDOM)) return undefined;
+    if (!(axis[i] > PROBE.leastFreedom)) return undefined;
     for (let j = 0; j < axis.length; j++) axis[j] /= length;
     return axis;
   }
@@ -101,37 +93,37 @@ export class AxisProbe {
   private probeObjective(i: number, found: Sensitivity[]): void {
     const { stacked, point, units, differences, gradient } = this.iterate;
     const direction = this.directionFor(i);
-    for (let k = 0, step = PROBE * units[i]; direction && k < PROBES_OF_F; k++, step /= CLOSER) {
+    for (let k = 0, step = PROBE.step * units[i]; direction && k < PROBE.mostOfObjective; k++, step /= PROBE.closer) {
       const slope = differences.slope(point, direction, step);
-      const { bend } = differences;
-      if (Number.isNaN(slope) || (isTooFar(slope, bend, step, point.f) && k + 1 < PROBES_OF_F)) continue;
-      addVisible(found, OBJECTIVE, slope, bend, step, point.f, point.x[i]);
+      const { quadratic } = differences;
+      if (Number.isNaN(slope) || (isTooFar(slope, quadratic, step, point.f) && k + 1 < PROBE.mostOfObjective)) continue;
+      addAboveNoise(found, OBJECTIVE, slope, quadratic, step, point.f, point.x[i]);
       return;
     }
     if (stacked.program.gradient && gradient[i] !== 0)
-      found.push({ position: OBJECTIVE, slope: Math.abs(gradient[i]), bend: 0, rises: gradient[i] > 0 });
+      found.push({ position: OBJECTIVE, slope: Math.abs(gradient[i]), quadratic: 0, rises: gradient[i] > 0 });
   }
 }
 
-/** Far up the walls of a valley, the parabola says nothing of its floor. */
-const isTooFar = (slope: number, bend: number, step: number, value: number): boolean =>
-  Math.abs(bend) * step * step > Math.abs(value) + MOST_BEND * Math.abs(slope) * step;
+/** Where the second-order term dominates the samples, their parabola says nothing of the slope at the centre. */
+const isTooFar = (slope: number, quadratic: number, step: number, value: number): boolean =>
+  Math.abs(quadratic) * step * step > Math.abs(value) + PROBE.mostCurvature * Math.abs(slope) * step;
 
-function addVisible(
+function addAboveNoise(
   found: Sensitivity[],
   position: number,
   signedSlope: number,
-  signedBend: number,
+  signedQuadratic: number,
   step: number,
   value: number,
   x: number,
 ): void {
   let slope = Math.abs(signedSlope);
-  let bend = Math.abs(signedBend);
-  const noise = NOISE * (Math.abs(value) + slope * (step + Math.abs(x)) + bend * step * step);
+  let quadratic = Math.abs(signedQuadratic);
+  const noise = PROBE.noise * (Math.abs(value) + slope * (step + Math.abs(x)) + quadratic * step * step);
   if (slope * step <= noise) slope = 0;
-  if (bend * step * step <= noise) bend = 0;
-  if (slope > 0 || bend > 0) found.push({ position, slope, bend, rises: signedSlope > 0 });
+  if (quadratic * step * step <= noise) quadratic = 0;
+  if (slope > 0 || quadratic > 0) found.push({ position, slope, quadratic, rises: signedSlope > 0 });
 }
 
 /** f along axis i, from its derivatives. Either may have cancelled by chance, which the terms across the axis show. */
@@ -140,13 +132,13 @@ function objectiveAlong(i: number, gradient: Float64Array, H: Float64Array, x: F
   let [nearbySlope, neededCurvature] = [0, 0];
   for (let j = 0; j < n; j++) {
     if (j === i || H[i * n + j] === 0) continue;
-    nearbySlope += NEARBY * Math.abs(H[i * n + j] * x[j]);
+    nearbySlope += PROBE.nearby * Math.abs(H[i * n + j] * x[j]);
     if (H[j * (n + 1)] !== 0) neededCurvature += H[i * n + j] ** 2 / Math.abs(H[j * (n + 1)]);
   }
   const curvature = Math.abs(H[i * (n + 1)]);
-  const isNoise = nearbySlope > Math.abs(gradient[i]) && curvature < NOISE * neededCurvature;
+  const isNoise = nearbySlope > Math.abs(gradient[i]) && curvature < PROBE.noise * neededCurvature;
   const slope = Math.max(Math.abs(gradient[i]), nearbySlope);
-  return { position: OBJECTIVE, slope, bend: isNoise ? 0 : curvature / 2, rises: gradient[i] > 0 };
+  return { position: OBJECTIVE, slope, quadratic: isNoise ? 0 : curvature / 2, rises: gradient[i] > 0 };
 }
 
 /** The same from exact derivatives, with no sampling. The constraints count as linear. */
@@ -160,9 +152,9 @@ export function readSensitivities({ stacked, point, gradient, units }: Iterate):
     const found: Sensitivity[] = [];
     for (let k = starts[i]; k < starts[i + 1] && positions[k] < boundRows.offset; k++) {
       if (values[k] !== 0)
-        found.push({ position: positions[k], slope: Math.abs(values[k]), bend: 0, rises: values[k] > 0 });
+        found.push({ position: positions[k], slope: Math.abs(values[k]), quadratic: 0, rises: values[k] > 0 });
     }
     if (hasObjective) found.push(objectiveAlong(i, gradient, H, point.x));
-    return found.filter(({ slope, bend }) => slope + bend > 0 && slope + bend < Infinity);
+    return found.filter(({ slope, quadratic }) => slope + quadratic > 0 && slope + quadratic < Infinity);
   });
 }

@@ -1,17 +1,14 @@
 // Sizes at a point, which follow any change of the units of a variable or of a row.
 import { diagonalPosition, sideOf } from "../../cones/blocks";
 import type { Block } from "../../cones/cone";
+import type { Grid } from "../../cones/grid";
 import type { Coefficients } from "../../core/coefficients";
 import type { SparseSystem } from "../../core/sparse";
 import { rowCount, type SparseRows } from "../../core/sparse";
 import { largestMagnitude } from "../../core/vectors";
 import { inequalitiesAt } from "../../program/feasibility";
 import type { Program } from "../../program/program";
-
-/** Where a derivative happens to vanish, a variable's unit is cut to this many times the size of x. */
-const LARGEST_UNIT = 1e3;
-/** A variable in no inequality may be zero but for rounding. Its scale is at least this share of the size of x. */
-const LEAST_SCALE = 1e-5;
+import { SCALES } from "../local/settings";
 
 /** Where nothing better is known, a variable's unit is its magnitude. */
 export const magnitudesOf = (x: Float64Array): Float64Array => x.map((entry) => Math.abs(entry) || 1);
@@ -23,6 +20,19 @@ export function termSizes(length: number, { starts, positions, values }: Coeffic
     for (let k = starts[i]; k < starts[i + 1]; k++) terms[positions[k]] += Math.abs(values[k] * x[i]);
   }
   return terms;
+}
+
+/** The diagonal matrix of the sizes of the rows of S, whose slack may be zero or negative. */
+export function slackSizes(
+  diagonal: Int32Array,
+  S: Float64Array,
+  jacobian: Coefficients,
+  x: Float64Array,
+): Float64Array {
+  const terms = termSizes(S.length, jacobian, x);
+  const sizes = new Float64Array(S.length);
+  for (const at of diagonal) sizes[at] = Math.abs(S[at]) + terms[at] || 1;
+  return sizes;
 }
 
 /** For each variable 1/‖D⁻¹·Gᵢ·D⁻¹‖, with D² the diagonal of S: the change that moves S by its own size. 0 if none does. */
@@ -58,6 +68,32 @@ export function rowSizes({ starts, indices, values }: SparseRows, e: Float64Arra
   return sizes;
 }
 
+/** Raises the sizes of the rows until no entry below the diagonal is above √(size of its row · size of its column). */
+export function coverOffDiagonals(
+  magnitudes: Float64Array,
+  { rowOf, columnOf }: Grid,
+  sizes: Float64Array,
+  excess: Float64Array,
+): void {
+  for (let k = 0; k < magnitudes.length; k++) {
+    const row = rowOf[k];
+    const column = columnOf[k];
+    if (column >= row || magnitudes[k] === 0) continue;
+    if (sizes[row] === 0) sizes[row] = sizes[column] > 0 ? magnitudes[k] ** 2 / sizes[column] : magnitudes[k];
+    if (sizes[column] === 0) sizes[column] = magnitudes[k] ** 2 / sizes[row];
+  }
+  excess.fill(1);
+  for (let k = 0; k < magnitudes.length; k++) {
+    const row = rowOf[k];
+    const column = columnOf[k];
+    if (column >= row || magnitudes[k] === 0) continue;
+    const ratio = magnitudes[k] / Math.sqrt(sizes[row] * sizes[column]);
+    excess[row] = Math.max(excess[row], ratio);
+    excess[column] = Math.max(excess[column], ratio);
+  }
+  for (let row = 0; row < sizes.length; row++) sizes[row] *= excess[row];
+}
+
 export interface Scales {
   /** Positive, for each unknown. */
   variables: Float64Array;
@@ -77,7 +113,7 @@ export function findScales(
   e: Float64Array,
 ): Scales {
   const extent = largestMagnitude(x);
-  const largest = LARGEST_UNIT * Math.max(1, extent);
+  const largest = SCALES.largestUnit * Math.max(1, extent);
   const variables = new Float64Array(units.length);
   for (let i = 0; i < units.length; i++) {
     const size = i < x.length ? Math.abs(x[i]) : 0;
@@ -96,7 +132,8 @@ export function findScales(
   for (let i = 0; i < units.length; i++) {
     if (units[i] === 0 && implied[i] < largest)
       variables[i] = Math.max(variables[i], Math.min(implied[i], extent || Infinity));
-    if (units[i] === 0 && variables[i] > 0 && i < x.length) variables[i] = Math.max(variables[i], LEAST_SCALE * extent);
+    if (units[i] === 0 && variables[i] > 0 && i < x.length)
+      variables[i] = Math.max(variables[i], SCALES.least * extent);
     variables[i] ||= 1;
   }
   return { variables, equalities: rowSizes(A, e, variables).map((size) => size || 1) };
@@ -113,6 +150,21 @@ export function relativeLength(d: Float64Array, scales: Float64Array, n: number)
 export function objectiveSize(gradient: Float64Array, scales: Float64Array): number {
   let size = 0;
   for (let i = 0; i < gradient.length; i++) size += Math.abs(gradient[i] * scales[i]);
+  return size;
+}
+
+/** Σ ½·|Hᵢᵢ|·scaleᵢ²: what the curvature of f adds to that, in the first n variables if an inequality gives their unit. */
+export function curvatureSize(
+  { starts, indices, values }: SparseRows,
+  units: Float64Array,
+  scales: Float64Array,
+  n: number,
+): number {
+  let size = 0;
+  for (let i = 0; i < n; i++) {
+    const last = starts[i + 1] - 1;
+    if (units[i] > 0 && last >= starts[i] && indices[last] === i) size += 0.5 * Math.abs(values[last]) * scales[i] ** 2;
+  }
   return size;
 }
 

@@ -11,9 +11,6 @@ export interface Path {
   shortest: number;
 }
 
-/** Below this t, a step is lost in rounding. */
-export const SHORTEST = 1e-14;
-
 /** Step 1.2: the paths to search along, best first. Each is worked out only if the search along the last one failed. */
 export interface Directions {
   feasiblePaths(descent: Descent): Iterable<Path>;

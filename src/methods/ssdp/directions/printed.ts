@@ -1,8 +1,9 @@
 import { norm } from "../../../core/vectors";
 import type { Iterate } from "../../../reduce/local/iterate";
 import type { Descent } from "../descent";
+import { SEARCH } from "../settings";
 import type { Subproblems } from "../subproblems";
-import { type Directions, type Path, SHORTEST } from "./directions";
+import type { Directions, Path } from "./directions";
 
 /** The second subproblem exactly as printed: G + DG·d ⪯ −‖d₀‖^ν·I. */
 export class PrintedDirections implements Directions {
@@ -24,6 +25,6 @@ export class PrintedDirections implements Directions {
     const subproblem = `the second subproblem, with the shift ‖d₀‖^ν = ${shift.toPrecision(3)},`;
     if (!isSolved) this.failure = `${subproblem} has no solution`;
     else if (!(slope < 0)) this.failure = `${subproblem} gives a direction that does not descend`;
-    return this.failure ? [] : [{ start: d, d, slope, longest: 1, shortest: SHORTEST }];
+    return this.failure ? [] : [{ start: d, d, slope, longest: 1, shortest: SEARCH.leastStep }];
   }
 }

@@ -3,25 +3,10 @@ import { dot } from "../../../core/vectors";
 import { isFiniteArray } from "../../../program/differences";
 import type { Iterate } from "../../../reduce/local/iterate";
 import type { Descent } from "../descent";
+import { ARC, SEARCH, TILT } from "../settings";
 import type { Subproblems } from "../subproblems";
-import { type Directions, type Path, SHORTEST } from "./directions";
+import type { Directions, Path } from "./directions";
 import { Shifts } from "./shifts";
-
-/** How often R is taken anew at the end of the last arc, while the corrections shrink. */
-const CORRECTIONS = 3;
-/** Rows without interior have to be met to rounding. */
-const IMPLICIT_CORRECTIONS = 40;
-/** A path that has to be cut shorter than this is a poor model of the boundary, and the next one gets its turn. */
-const SHORT = 0.1;
-/** Just below 1: the search goes on from its second trial. */
-const AFTER_THE_FIRST = 1 - Number.EPSILON;
-const TILTS = 4;
-/** A tilted line must keep this share of d₀'s slope. */
-const TILTED_SLOPE = 0.3;
-/** The constraints' curvature is to blame for a failed step if it costs this share of the predicted decrease. */
-const CURVATURE_LOSS = 0.1;
-/** The k-th failed tilt cuts the shift by the k-th power of this, so that a few tries span many decades. */
-const TILT_CUT = 0.1;
 
 /** Makes the paper's Assumption 4 true: the shift is kept small enough to descend, and the path bends with the set. */
 export class SafeguardedDirections implements Directions {
@@ -52,7 +37,7 @@ export class SafeguardedDirections implements Directions {
 
     const wasInside = iterate.stacked.holds(iterate.trial.G);
     const hasImplicit = iterate.stacked.implicit.length > 0;
-    const corrections = hasImplicit ? IMPLICIT_CORRECTIONS : CORRECTIONS;
+    const corrections = hasImplicit ? ARC.implicitCorrections : ARC.corrections;
     let isBent = false;
     end.set(d0);
     for (let k = 0, limit = descent.length; k < corrections && this.correct(descent, k === 0); k++) {
@@ -64,12 +49,19 @@ export class SafeguardedDirections implements Directions {
       yield { start: d0, d: end, slope, longest: 1, shortest: 1 };
       if (iterate.stacked.holds(iterate.trial.G)) break;
     }
-    yield { start: d0, d: end, slope, longest: AFTER_THE_FIRST, shortest: wasInside && !isBent ? SHORT ** 4 : SHORT };
-    if (hasImplicit && descent.length > SHORT ** 4) return;
+    // The full step has been tried.
+    yield {
+      start: d0,
+      d: end,
+      slope,
+      longest: 1 - Number.EPSILON,
+      shortest: wasInside && !isBent ? ARC.shortest ** 4 : ARC.shortest,
+    };
+    if (hasImplicit && descent.length > ARC.shortest ** 4) return;
 
     if (this.tilt(descent))
-      yield { start: d, d, slope: this.subproblems.slopeAlong(d), longest: 1, shortest: SHORTEST };
-    yield { start: d0, d: d0, slope, longest: SHORT, shortest: SHORTEST };
+      yield { start: d, d, slope: this.subproblems.slopeAlong(d), longest: 1, shortest: SEARCH.leastStep };
+    yield { start: d0, d: d0, slope, longest: ARC.shortest, shortest: SEARCH.leastStep };
   }
 
   /** Solves the second subproblem with the constraints' curvature in it: G + R + DG·d ⪯ −shifts. */
@@ -83,7 +75,7 @@ export class SafeguardedDirections implements Directions {
     if (isFirst) {
       // A feasible end at which f did not fall needs a correction only if the constraints' curvature is to blame.
       const lost = dot(descent.multipliers, point.G) - dot(descent.multipliers, corrected);
-      if (stacked.equalityRows.count === 0 && lost < -CURVATURE_LOSS * descent.slope && stacked.holds(trial.G))
+      if (stacked.equalityRows.count === 0 && lost < -ARC.curvatureLoss * descent.slope && stacked.holds(trial.G))
         return false;
       this.shifts.forArc(descent, corrected);
     }
@@ -96,10 +88,10 @@ export class SafeguardedDirections implements Directions {
     const { shifts, subproblems, d } = this;
     if (stacked.equalityRows.row === 0 || !(descent.slope < 0)) return false;
     shifts.forLine(descent);
-    for (let k = 1; k <= TILTS; k++) {
+    for (let k = 1; k <= TILT.tries; k++) {
       const isSolved = subproblems.solveShifted(point.G, shifts.values, d);
-      if (isSolved && subproblems.slopeAlong(d) <= TILTED_SLOPE * descent.slope) return true;
-      shifts.multiply(TILT_CUT ** k);
+      if (isSolved && subproblems.slopeAlong(d) <= TILT.slope * descent.slope) return true;
+      shifts.multiply(TILT.cut ** k);
     }
     return false;
   }

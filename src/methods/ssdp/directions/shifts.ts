@@ -1,15 +1,6 @@
 import type { Iterate } from "../../../reduce/local/iterate";
 import type { Descent } from "../descent";
-
-/** The share of the predicted decrease that a shift may cost: on an arc, and on a line, which has nothing else. */
-const ARC_BUDGET = 0.1;
-const LINE_BUDGET = 0.3;
-/** No shift is more than this share of R, and no R counts as more than this share of its row's size. */
-const MOST_SHARE = 0.3;
-/** A slack, as a share of a row's size, that is held back so that the last steps still lower f by more than rounding. */
-const RESERVE = 1e-11;
-/** A line aims this share of its length into the set. */
-const TILT = 0.1;
+import { SHIFT, TILT } from "../settings";
 
 /** The diagonal matrix that stands for the paper's ‖d₀‖^ν·I. Bounds and rows without interior get none of it. */
 export class Shifts {
@@ -27,26 +18,27 @@ export class Shifts {
   forArc(descent: Descent, corrected: Float64Array): void {
     const { stacked, linear } = this.iterate;
     const { layout, allowance } = stacked;
-    const share = Math.min(MOST_SHARE, descent.length ** (this.nu - 2));
+    const share = Math.min(SHIFT.mostShare, descent.length ** (this.nu - 2));
     for (let b = 0; b < stacked.program.blocks.length; b++) {
       const { cone, order, offset } = layout.blocks[b];
       const side = cone.side(order);
       for (let p = 0, row = layout.firstRow[b], miss = 0; p < order; p++, row++) {
         if (p % side === 0) miss = this.largestMiss(corrected, offset + p * side, side * side);
-        this.values[row] = allowance[row] > 0 ? 0 : (share * Math.min(miss, MOST_SHARE) + RESERVE) * linear.sizes[row];
+        this.values[row] =
+          allowance[row] > 0 ? 0 : (share * Math.min(miss, SHIFT.mostShare) + SHIFT.least) * linear.sizes[row];
       }
     }
-    this.keepWithin(descent, ARC_BUDGET);
+    this.keepWithin(descent, SHIFT.arcCost);
   }
 
   forLine(descent: Descent): void {
     const { stacked, linear } = this.iterate;
-    const depth = TILT * Math.min(1, descent.length);
+    const depth = TILT.depth * Math.min(1, descent.length);
     for (let row = 0; row < stacked.equalityRows.row; row++) {
       const { affine } = stacked.program.blocks[stacked.layout.blockOf[row]];
-      this.values[row] = stacked.allowance[row] > 0 ? 0 : (affine ? RESERVE : depth) * linear.sizes[row];
+      this.values[row] = stacked.allowance[row] > 0 ? 0 : (affine ? SHIFT.least : depth) * linear.sizes[row];
     }
-    this.keepWithin(descent, LINE_BUDGET);
+    this.keepWithin(descent, SHIFT.lineCost);
   }
 
   multiply(factor: number): void {
@@ -66,11 +58,11 @@ export class Shifts {
   }
 
   /** To first order, a shift costs ⟨M, shift⟩ of the decrease. */
-  private keepWithin({ multipliers, slope }: Descent, budget: number): void {
+  private keepWithin({ multipliers, slope }: Descent, share: number): void {
     const { diagonals } = this.iterate.stacked.layout;
     let cost = 0;
     for (let row = 0; row < this.values.length; row++) cost += multipliers[diagonals[row]] * this.values[row];
-    const most = budget * Math.max(0, -slope);
+    const most = share * Math.max(0, -slope);
     if (cost > most) this.multiply(most / cost);
   }
 }

@@ -3,11 +3,7 @@ import { addScaled, norm } from "../../../core/vectors";
 import { symmetricEigen } from "../../../kernel/linalg";
 import type { AffineSpace } from "../../../reduce/local/affine-space";
 import type { Iterate } from "../../../reduce/local/iterate";
-
-/** A scaled multiplier below this is the noise of the subproblem. */
-const NOISE = 1e-9;
-/** A scaled normal that is shorter than this has no direction worth the name, and fades out. */
-const VANISHING = 1e-3;
+import { CONVEXIFY } from "../settings";
 
 export interface Normals {
   rows: Float64Array;
@@ -46,7 +42,7 @@ export function activeNormals(iterate: Iterate, M: Float64Array, roots: Float64A
   }
   for (let r = 0; r < count; r++) {
     const normal = rows.subarray(r * n, (r + 1) * n);
-    const weight = Math.min(1, norm(normal) / VANISHING);
+    const weight = Math.min(1, norm(normal) / CONVEXIFY.leastNormal);
     for (let i = 0; i < n; i++) normal[i] /= roots[i];
     const length = norm(normal) || 1;
     for (let i = 0; i < n; i++) normal[i] *= weight / length;
@@ -71,14 +67,14 @@ function findActive(
     const { order, offset } = block;
     if (sideOf(block) === 1) {
       for (let k = offset, row = layout.firstRow[b]; k < offset + order; k++, row++) {
-        if (balance[k] > NOISE) normalOfRow[row] = count++;
+        if (balance[k] > CONVEXIFY.leastMultiplier) normalOfRow[row] = count++;
       }
       return undefined;
     }
     const values = new Float64Array(order);
     const vectors = new Float64Array(order * order);
     symmetricEigen(kernel, order, balance.subarray(offset, offset + order * order), values, vectors);
-    const rank = values.filter((value) => value > NOISE).length;
+    const rank = values.filter((value) => value > CONVEXIFY.leastMultiplier).length;
     const first = count;
     count += (rank * (rank + 1)) / 2;
     return { first, rank, order, basis: vectors.subarray((order - rank) * order) };

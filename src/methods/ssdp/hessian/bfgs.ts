@@ -1,16 +1,8 @@
 import { dot } from "../../../core/vectors";
 import type { Iterate } from "../../../reduce/local/iterate";
-import { type Hessian, type Move, RIDGE } from "./hessian";
-
-/** Powell's damping keeps at least this share of the curvature along a step. */
-const DAMPING = 0.2;
-/** BFGS is slow to unlearn too much curvature, so H shrinks as a whole when a full step shows less than this share of it. */
-const OVERESTIMATE = 0.8;
-/** It shrinks to this share at most: more at the first step, when it is only a guess. */
-const FIRST_SHRINK = 0.1;
-const LATER_SHRINK = 0.5;
-/** The curvature of H₀, in objective scales per unit². */
-const FIRST_CURVATURE = 0.3;
+import { RIDGE } from "../../../reduce/local/settings";
+import { BFGS } from "../settings";
+import type { Hessian, Move } from "./hessian";
 
 /** Powell-damped BFGS on the Lagrangian, from H₀ = I: the plain way to fill in the paper's step 3. */
 export class DampedBfgs implements Hessian {
@@ -68,8 +60,8 @@ export class DampedBfgs implements Hessian {
     if (!(sHs > 0 && sHs < Infinity)) return;
     const { learnt: H, Hs, r } = this;
     const n = r.length;
-    const share = sy >= DAMPING * sHs ? 1 : ((1 - DAMPING) * sHs) / (sHs - sy);
-    const rootNew = Math.sqrt(Math.max(sy, DAMPING * sHs));
+    const share = sy >= BFGS.damping * sHs ? 1 : ((1 - BFGS.damping) * sHs) / (sHs - sy);
+    const rootNew = Math.sqrt(Math.max(sy, BFGS.damping * sHs));
     const rootOld = Math.sqrt(sHs);
     for (let i = 0; i < n; i++) {
       r[i] = ((y ? share * y[i] : 0) + (1 - share) * Hs[i]) / rootNew;
@@ -88,8 +80,8 @@ export class ScaledBfgs extends DampedBfgs {
     let sHs = this.curvatureAlong(s);
     const sy = dot(s, y);
     const ratio = sy / sHs;
-    const least = this.updates++ === 0 ? FIRST_SHRINK : LATER_SHRINK;
-    const factor = ratio > 0 ? Math.min(1, Math.max(ratio / OVERESTIMATE, least)) : LATER_SHRINK;
+    const least = this.updates++ === 0 ? BFGS.firstShrink : BFGS.laterShrink;
+    const factor = ratio > 0 ? Math.min(1, Math.max(ratio / BFGS.overestimate, least)) : BFGS.laterShrink;
     if (factor < 1 && t === 1) {
       for (let k = 0; k < H.length; k++) H[k] *= factor;
       for (let i = 0; i < Hs.length; i++) Hs[i] *= factor;
@@ -104,7 +96,8 @@ export class ScaledBfgs extends DampedBfgs {
     const { units, objectiveScale } = this.iterate;
     const n = units.length;
     this.learnt.fill(0);
-    for (let i = 0; i < n; i++) this.learnt[i * (n + 1)] = (FIRST_CURVATURE * (objectiveScale || 1)) / units[i] ** 2;
+    for (let i = 0; i < n; i++)
+      this.learnt[i * (n + 1)] = (BFGS.firstCurvature * (objectiveScale || 1)) / units[i] ** 2;
     this.updates = 0;
   }
 }

@@ -3,31 +3,17 @@ import { isFiniteArray } from "../../../program/differences";
 import { AffineSpace } from "../../../reduce/local/affine-space";
 import type { Iterate } from "../../../reduce/local/iterate";
 import { differencedHessian } from "../../../reduce/local/second-differences";
+import { RIDGE } from "../../../reduce/local/settings";
+import { CONVEXIFY, LEVENBERG } from "../settings";
 import { activeNormals, type Normals } from "./active-normals";
-import { type Hessian, type Move, RIDGE } from "./hessian";
-
-/** The damping is a curvature, in objective scales per unit². A warm start needs hardly any. */
-const FIRST_DAMPING = 0.3;
-const WARM_DAMPING = 1e-4;
-const LEAST_DAMPING = 1e-10;
-const MOST_DAMPING = 1e6;
-/** A full step divides it by this. A short one multiplies it, from at least `RESUMED_DAMPING`. */
-const RELAXATION = 10;
-const RESUMED_DAMPING = 1e-3;
-const MIRROR_DECAY = 0.5;
-/** The most curvature across the active constraints, as a multiple of H's largest entry. More would hold them active. */
-const MOST_NORMAL_WEIGHT = 100;
-/** A normal that adds less than this to the others adds no direction. */
-const NEARLY_PARALLEL = 1e-2;
-/** Above this order an eigendecomposition costs more than the subproblems, so a shift takes its place. */
-const LARGEST_DECOMPOSED = 400;
+import type { Hessian, Move } from "./hessian";
 
 /** The problem's own Hessian of the Lagrangian, changed as little as it takes to be positive definite. */
 export class ExactHessian implements Hessian {
   private readonly roots: Float64Array;
   /** Levenberg's: it grows when the line search has to shorten a step. */
   private damping: number;
-  /** The share of a negative eigenvalue that is made positive. It holds a step back until full steps earn trust. */
+  /** The share of a negative eigenvalue that is made positive. It falls with each full step. */
   private mirrored = 1;
 
   constructor(
@@ -35,7 +21,7 @@ export class ExactHessian implements Hessian {
     isWarm: boolean,
   ) {
     this.roots = new Float64Array(iterate.stacked.n);
-    this.damping = isWarm ? WARM_DAMPING : FIRST_DAMPING;
+    this.damping = isWarm ? LEVENBERG.warm : LEVENBERG.first;
   }
 
   writeScaled(H: Float64Array, M: Float64Array, held?: AffineSpace): void {
@@ -65,9 +51,9 @@ export class ExactHessian implements Hessian {
   }
 
   update({ t }: Move): boolean {
-    const damping = t === 1 ? this.damping / RELAXATION : Math.max(this.damping, RESUMED_DAMPING) / t;
-    this.damping = Math.min(Math.max(damping, LEAST_DAMPING), MOST_DAMPING);
-    this.mirrored = t === 1 ? this.mirrored * MIRROR_DECAY : 1;
+    const damping = t === 1 ? this.damping / LEVENBERG.divisor : Math.max(this.damping, LEVENBERG.resumed) / t;
+    this.damping = Math.min(Math.max(damping, LEVENBERG.least), LEVENBERG.most);
+    this.mirrored = t === 1 ? this.mirrored * CONVEXIFY.mirrorDecay : 1;
     return true;
   }
 
@@ -85,12 +71,12 @@ export class ExactHessian implements Hessian {
       const normal = new Float64Array(n * n);
       multiply(kernel, n, n, count, rows, rows, normal, true);
       const own = H.slice();
-      for (let weight = size; weight <= MOST_NORMAL_WEIGHT * size; weight *= 10) {
+      for (let weight = size; weight <= CONVEXIFY.mostNormalWeight * size; weight *= 10) {
         for (let k = 0; k < H.length; k++) H[k] = own[k] + weight * normal[k];
         if (isPositiveDefinite(kernel, n, H)) return;
       }
       // The terms between the face and its normals would turn into curvature along the face, so they go.
-      const face = new AffineSpace(kernel, n, rows, 0, NEARLY_PARALLEL);
+      const face = new AffineSpace(kernel, n, rows, 0, CONVEXIFY.nearlyParallel);
       const projector = new Float64Array(n * n);
       multiply(kernel, n, n, face.rank, face.Q, face.Q, projector, true);
       for (let k = 0; k < H.length; k++) projector[k] = Number(k % (n + 1) === 0) - projector[k];
@@ -98,7 +84,7 @@ export class ExactHessian implements Hessian {
       multiply(kernel, n, n, n, H, projector, own);
       for (let k = 0; k < H.length; k++) H[k] = own[k] + size * normal[k];
     }
-    if (n <= LARGEST_DECOMPOSED) this.mirrorNegativeCurvature(H);
+    if (n <= CONVEXIFY.largestDecomposed) this.mirrorNegativeCurvature(H);
     else this.shift(H, 1e-4 * size);
   }
 

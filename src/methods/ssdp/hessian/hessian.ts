@@ -1,8 +1,5 @@
 import type { AffineSpace } from "../../../reduce/local/affine-space";
 
-/** Added to the diagonal, relatively, so that rounding cannot make H indefinite. */
-export const RIDGE = 1e-13;
-
 /** A step that has been taken. */
 export interface Move {
   /** The change of x, and of the Lagrangian's gradient. */

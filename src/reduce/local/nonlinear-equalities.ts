@@ -1,21 +1,9 @@
-import { addScaled } from "../../core/vectors";
+import { addScaled, norm } from "../../core/vectors";
 import { multiply } from "../../kernel/linalg";
-import { AffineSpace, DEPENDENCE } from "../../reduce/local/affine-space";
-import { writeRows } from "../../reduce/local/equalities";
-import type { Iterate } from "../../reduce/local/iterate";
-import { RIDGE } from "./hessian/hessian";
-import type { Merit } from "./merit";
-
-/**
- * Equalities that are dependent on their solution set have singular values of the order of the violation beside it. So
- * those below this many times the violation, up to a limit, are first taken for zero.
- */
-const NEARLY_DEPENDENT = { times: 10, limit: 1e-2 };
-/** What differences leave of a singular value that is zero. */
-const DIFFERENCE_NOISE = 1e-8;
-/** What a step may leave of the violation, or add to it for each unit of length squared, as curvature would. */
-const LEFT = 0.5;
-const AS_CURVATURE = 0.1;
+import { AffineSpace } from "./affine-space";
+import { writeRows } from "./equalities";
+import type { Iterate } from "./iterate";
+import { EQUALITY_ROWS, RANK, RIDGE } from "./settings";
 
 /** The equalities of the subproblems: the linear ones, and h + Dh·d = 0 on the rows that are independent. */
 export class LinearisedEqualities {
@@ -23,25 +11,41 @@ export class LinearisedEqualities {
   /** The basis of the linear equalities, and then Dh·diag(units) with each row over its size. */
   private rows = new Float64Array(0);
   private first = 0;
+  /** By row of h. */
+  readonly sizes: Float64Array;
+  /** What rounding leaves of the violation. */
+  noise = 0;
 
-  constructor(
-    private readonly iterate: Iterate,
-    private readonly merit: Merit,
-  ) {}
+  constructor(private readonly iterate: Iterate) {
+    this.sizes = new Float64Array(iterate.stacked.equalityRows.count);
+  }
+
+  /** h/sizes */
+  scaled(G: Float64Array): Float64Array {
+    const { offset } = this.iterate.stacked.equalityRows;
+    return this.sizes.map((size, j) => G[offset + j] / size);
+  }
+
+  violation(G = this.iterate.point.G): number {
+    return norm(this.scaled(G));
+  }
 
   /** At a new point. Nearly dependent rows are left out. */
   linearise(): void {
     const { stacked, linear, units, point } = this.iterate;
     const { n, equalityRows, boundRows } = stacked;
-    const { merit } = this;
-    merit.resize();
+    const { sizes } = this;
+    for (let j = 0; j < sizes.length; j++)
+      sizes[j] = Math.max(linear.sizes[equalityRows.row + j], EQUALITY_ROWS.slowestDecay * sizes[j]) || 1;
+    const extent = units.reduce((most, unit, i) => Math.max(most, Math.abs(point.x[i]) / unit), 1);
+    this.noise = 4 * Number.EPSILON * extent * Math.sqrt(sizes.length);
     this.first = linear.equalities?.space.rank ?? 0;
     this.rows = new Float64Array((this.first + equalityRows.count) * n);
     if (linear.equalities) this.rows.set(linear.equalities.space.Q);
     const J = this.rows.subarray(this.first * n);
     writeRows(linear.jacobian, units, (at) => (at < boundRows.offset ? at - equalityRows.offset : -1), J);
-    for (let k = 0; k < J.length; k++) J[k] /= merit.sizes[Math.floor(k / n)];
-    this.findBasis(Math.min(NEARLY_DEPENDENT.times * merit.violation(point.G), NEARLY_DEPENDENT.limit));
+    for (let k = 0; k < J.length; k++) J[k] /= sizes[Math.floor(k / n)];
+    this.findBasis(Math.min(RANK.perViolation * this.violation(), RANK.most));
   }
 
   /** Takes in the nearly dependent rows too. False if there are none. */
@@ -57,17 +61,20 @@ export class LinearisedEqualities {
     const sides = new Float64Array(this.rows.length / this.space.n);
     if (linear.equalities) sides.set(linear.equalities.target(x, G));
     sides.set(
-      this.merit.scaled(G).map((miss) => -miss),
+      this.scaled(G).map((miss) => -miss),
       this.first,
     );
     return this.space.reduce(sides);
   }
 
-  /** Whether d serves the rows that were left out as well. */
-  isServedBy(d: Float64Array): boolean {
-    const { merit, iterate } = this;
-    const allowed = Math.max(LEFT * merit.violation(iterate.point.G), AS_CURVATURE * iterate.lengthOf(d) ** 2);
-    return merit.violation(merit.predict(d)) <= Math.max(allowed, merit.noise);
+  /** Whether d nearly satisfies the rows that were left out as well. */
+  isSatisfiedBy(d: Float64Array): boolean {
+    const { iterate } = this;
+    const allowed = Math.max(
+      EQUALITY_ROWS.remaining * this.violation(),
+      EQUALITY_ROWS.asCurvature * iterate.lengthOf(d) ** 2,
+    );
+    return this.violation(iterate.predict(d)) <= Math.max(allowed, this.noise);
   }
 
   /** H += weight·JᵀJ, for the scaled Jacobian J. */
@@ -82,7 +89,7 @@ export class LinearisedEqualities {
 
   /** c += weight·Jᵀh, where the rows have the values in G. */
   addGradient(c: Float64Array, weight: number, G: Float64Array): void {
-    for (const [j, miss] of this.merit.scaled(G).entries())
+    for (const [j, miss] of this.scaled(G).entries())
       addScaled(c, weight * miss, this.rows.subarray((this.first + j) * c.length));
   }
 
@@ -93,16 +100,16 @@ export class LinearisedEqualities {
 
   /** Writes the multipliers of h into M, and returns those of the linear equalities' basis. */
   readMultipliers(reduced: Float64Array, M: Float64Array): Float64Array {
-    const { first, merit } = this;
-    const all = this.space.expand(reduced, new Float64Array(first + merit.sizes.length));
+    const { first, sizes } = this;
+    const all = this.space.expand(reduced, new Float64Array(first + sizes.length));
     const { offset } = this.iterate.stacked.equalityRows;
-    for (let j = 0; j < merit.sizes.length; j++) M[offset + j] = all[first + j] / merit.sizes[j];
+    for (let j = 0; j < sizes.length; j++) M[offset + j] = all[first + j] / sizes[j];
     return all.subarray(0, first);
   }
 
   private findBasis(threshold: number): void {
     const { kernel, n, program } = this.iterate.stacked;
-    const least = program.structure ? DEPENDENCE : DIFFERENCE_NOISE;
+    const least = program.structure ? RANK.exact : RANK.differenced;
     this.space = new AffineSpace(kernel, n, this.rows.slice(), this.first, Math.max(threshold, least));
   }
 }

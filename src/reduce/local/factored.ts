@@ -6,15 +6,8 @@ import { solveQsdp } from "../../kernel/qsdp";
 import type { Qsdp, QsdpOutcome, QsdpPoint, QsdpSettings } from "../../kernel/qsdp-types";
 import { CoefficientBuilder } from "../../program/coefficient-builder";
 import type { Factored } from "../../program/structure";
-import { normalise } from "../../reduce/local/affine-space";
-import type { Iterate } from "../../reduce/local/iterate";
-
-/** Rows of length n, each padded with zeros to length `width`, and then rows of zeros up to `rows`. */
-function widened(matrix: ArrayLike<number>, n: number, rows: number, width: number): Float64Array {
-  const out = new Float64Array(rows * width);
-  for (let r = 0; r * n < matrix.length; r++) for (let j = 0; j < n; j++) out[r * width + j] = matrix[r * n + j];
-  return out;
-}
+import { normalise, widened } from "./affine-space";
+import type { Iterate } from "./iterate";
 
 /** As the linearisation scales them, for these units of x and of the intermediates. */
 function scaledCoefficients(
@@ -35,7 +28,7 @@ function scaledCoefficients(
 }
 
 /** `solveQsdp` for a subproblem at this iterate, whose coefficients are those of its linearisation. */
-export function solveSubproblem(iterate: Iterate, qsdp: Qsdp, settings: QsdpSettings, answer: QsdpPoint): QsdpOutcome {
+export function solveFactored(iterate: Iterate, qsdp: Qsdp, settings: QsdpSettings, answer: QsdpPoint): QsdpOutcome {
   const { kernel, program, n, layout } = iterate.stacked;
   const factored = program.structure?.factored;
   // Without a matrix inequality there is no Schur complement to save on.
