@@ -40,10 +40,10 @@ export class LineSearch {
   }
 
   /**
-   * Powell's weights, for a step along which φ has this slope, and the rate at which the merit function then falls. No
-   * equality weighs less than the mean one, each in its own size: one with no multiplier could otherwise be broken freely.
+   * Sets Powell's weights for a step, and returns the penalty with them. No equality weighs less than the mean one, each
+   * in its own size: one with no multiplier could otherwise be broken freely.
    */
-  weigh({ e, y }: Iterate, { equalities: sizes }: Linearisation, step: NewtonStep, slope: number): number {
+  weigh({ e, y }: Iterate, { equalities: sizes }: Linearisation, step: NewtonStep): number {
     const { weights } = this;
     let mean = 0;
     for (let r = 0; r < e.length; r++) mean += (Math.abs(y[r] + step.y[r]) * sizes[r]) / e.length;
@@ -52,18 +52,14 @@ export class LineSearch {
       const wanted = LINE_SEARCH.penaltyMargin * Math.max(Math.abs(y[r] + step.y[r]), mean / sizes[r]);
       weights[r] = Math.max(wanted, Math.min((weights[r] + wanted) / 2, LINE_SEARCH.mostPenalty * wanted));
     }
-    // The Newton matrix is positive definite only along the equalities, so the step across them may need more.
-    const penalty = this.penalty(e);
-    const growth = penalty > this.noise(sizes) ? Math.max(1, (LINE_SEARCH.penaltyMargin * slope) / penalty) : 1;
-    if (growth > 1) for (let r = 0; r < e.length; r++) weights[r] *= growth;
-    return growth * penalty - slope;
+    return this.penalty(e);
   }
 
   /** What rounding does to the merit function. */
   rounding({ f, x, gradient }: Iterate, { equalities }: Linearisation): number {
     let terms = Math.abs(f) + this.barrier.mu * this.barrier.order;
     for (let i = 0; i < x.length; i++) terms += Math.abs(gradient[i] * x[i]);
-    return LINE_SEARCH.rounding * Math.sqrt(x.length) * terms + this.noise(equalities);
+    return LINE_SEARCH.rounding * Math.sqrt(x.length) * terms + Number.EPSILON * dot(this.weights, equalities);
   }
 
   /** First the step with Mehrotra's corrector; and if that fails, ever shorter ones without it. */
@@ -167,9 +163,5 @@ export class LineSearch {
     let sum = 0;
     for (let r = 0; r < e.length; r++) sum += this.weights[r] * Math.abs(e[r]);
     return sum;
-  }
-
-  private noise(sizes: Float64Array): number {
-    return Number.EPSILON * dot(this.weights, sizes);
   }
 }

@@ -8,17 +8,7 @@ import { InertiaCorrection } from "./inertia";
 import { LineSearch, type Search } from "./line-search";
 import type { Expansion, Steps } from "./path";
 import type { Progress } from "./progress";
-import {
-  BLOCKED,
-  CENTRED,
-  ENDING,
-  FIRST_GAP,
-  INERTIA,
-  LEAST_SIZE,
-  MOST_COMPLEMENTARITY,
-  REDUCTION,
-  SADDLE,
-} from "./settings";
+import { CENTRED, ENDING, FIRST_GAP, INERTIA, LEAST_SIZE, MOST_BLOCKED_STEPS, REDUCTION, SADDLE } from "./settings";
 
 type Local = Pick<Search, "at" | "linear" | "system">;
 /** A Newton step, and the rate at which it lowers the merit function. */
@@ -31,8 +21,8 @@ export class NewtonSteps implements Steps {
   private readonly firstGap: number;
   private reduction: number;
   private stepsAtThisMu = 0;
-  private raises = 0;
-  private stepsWithHugeY = 0;
+  /** Short steps at the first μ of a cold start, while the equalities do not hold. */
+  private blockedSteps = 0;
   /** The squared Newton decrement before the last step at this μ. */
   private lastDecrement = Infinity;
   /** Whether the line search cut the last step short. */
@@ -60,26 +50,19 @@ export class NewtonSteps implements Steps {
     const { barrier, inertia } = this;
     // The first μ rests on a guess of how much f can change, which the steps may prove too small.
     const change = Math.abs(at.f - (this.firstObjective ?? at.f));
-    // So may steps towards the equalities that the boundary cuts short: with a larger μ they keep further from it.
-    const isCut = this.wasShort && this.firstObjective !== undefined && !this.progress.holds(at.e, true);
-    const raises = isCut && this.raises++ < FIRST_GAP.mostRaises;
-    const growth = Math.max(raises ? FIRST_GAP.raise : 1, (FIRST_GAP.cold * change) / (barrier.mu * barrier.order));
-    barrier.mu *= growth;
-    if (raises) at.Z = (barrier.cone.inverse(at.S) ?? at.Z).map((entry) => barrier.mu * entry);
+    barrier.mu *= Math.max(1, (FIRST_GAP.cold * change) / (barrier.mu * barrier.order));
+    if (this.wasShort && this.firstObjective !== undefined && !this.progress.holds(at.e, true)) this.blockedSteps++;
     barrier.damping.relax(at.S);
     // With these multipliers, and v = h(x), the step is Newton's on the penalty function.
     if (barrier.form.program.isElastic) at.y.set(at.gradient.subarray(barrier.form.ownCount));
     const linear = barrier.linearise(at);
+    if (this.blockedSteps > MOST_BLOCKED_STEPS && this.progress.missesEqualities(at.e)) return undefined;
     const size = objectiveSize(at.gradient, linear.variables);
-    const multiplierSize = largestScaled(at.y, linear.equalities) / Math.max(size, this.firstGap);
-    const isBlocked = this.isBlocked(at.e, multiplierSize);
     // Where the equalities are nearly dependent, y is huge, and through the Hessian it would make the next y larger still.
-    // Beyond 1/ε it leaves no digit of ∇f in the Lagrangian's gradient, however long the last step was.
-    if (multiplierSize > (this.wasShort ? INERTIA.largestMultiplier : 1 / Number.EPSILON))
+    // Beyond 1/ε it leaves no digit of ∇f in the Lagrangian's gradient.
+    if (largestScaled(at.y, linear.equalities) / Math.max(size, this.firstGap) > 1 / Number.EPSILON)
       at.y = new Float64Array(at.y.length);
     const system = barrier.assemble(at, linear, size);
-    // A penalty's further variables would cost a matrix variable its solver, so there the steps go on.
-    if (isBlocked && system?.kkt.solver !== "matrix-variable") return undefined;
     if (!system || !inertia.factor(system, barrier.metric(linear), this.wasShort ? 2 * inertia.delta : 0))
       return undefined;
     const local = { at, linear, system };
@@ -102,13 +85,6 @@ export class NewtonSteps implements Steps {
       },
       follow: () => this.follow(local, isLast ? 0 : lastGap),
     };
-  }
-
-  /** Whether the steps fail to reach the nonlinear equalities: they stay short, or y grows without bound. */
-  private isBlocked(e: Float64Array, multiplierSize: number): boolean {
-    if (!this.progress.missesEqualities(e)) return false;
-    if (multiplierSize > BLOCKED.multiplier) this.stepsWithHugeY++;
-    return this.raises > FIRST_GAP.mostRaises || this.stepsWithHugeY > BLOCKED.mostSteps;
   }
 
   /** The duality gap that the tolerance allows: relative to f, unless f is mostly a constant or its terms cancel. */
@@ -137,7 +113,7 @@ export class NewtonSteps implements Steps {
     const step = system.step(aim);
     // The step removes e, so the term Aᵀy of c adds −yᵀe to cᵀdx.
     const slope = dot(aim.c, step.dx) + dot(at.y, at.e) - barrier.mu * step.logSlope;
-    const rate = lineSearch.weigh(at, linear, step, slope);
+    const rate = lineSearch.weigh(at, linear, step) - slope;
     const isBelowRounding = Math.abs(rate) <= lineSearch.rounding(at, linear);
     return { ...local, aim, step, rate, isBelowRounding, predicted: (length) => length * rate };
   }
@@ -147,9 +123,7 @@ export class NewtonSteps implements Steps {
     const { barrier, progress } = this;
     const descent = this.newtonStep(local);
     const decrement = Math.abs(descent.rate) / barrier.mu;
-    // A Z that lags behind μ makes the decrement small anywhere.
-    const isOffCentre = dot(local.at.Z, local.at.S) > MOST_COMPLEMENTARITY * barrier.mu * barrier.order;
-    if (!isOffCentre && (decrement <= CENTRED * Math.sqrt(barrier.order) || descent.isBelowRounding)) {
+    if (decrement <= CENTRED * Math.sqrt(barrier.order) || descent.isBelowRounding) {
       if (!isOptimal || decrement >= this.lastDecrement / 2) return undefined;
       const isClose = (decrement <= ENDING.decrement || descent.isBelowRounding) && progress.holds(local.at.e, true);
       if (isClose && (isOptimal() ?? decrement <= ENDING.decrement ** 2)) return undefined;

@@ -6,9 +6,6 @@ export const FIRST_GAP = {
   cold: 0.5,
   /** A small one stays near the start. A change of 1% in the data leaves f about this far from its minimum. */
   warm: 2e-4,
-  /** While the boundary blocks the way to the equalities, it grows by this factor, at most so often. */
-  raise: 100,
-  mostRaises: 6,
 };
 
 /** A start lies this share of a bound's size, or of the room between two, inside it. */
@@ -37,13 +34,11 @@ export const DIVERGENCE = 1e20;
 /** An equality holds once it is below this share of its size: a linear one to rounding. */
 export const EQUALITY_SHARE = { linear: 1e-11, ofTolerance: 1e-3 };
 
-/** Once yⱼ·sizeⱼ is this many times the size of f, the linearised equalities have all but lost their rank. A few steps may mend that. */
-export const BLOCKED = { multiplier: 1e10, mostSteps: 3 };
+/** After so many short steps at the first μ, the nonlinear equalities count as out of reach of Newton's steps. */
+export const MOST_BLOCKED_STEPS = 6;
 
 /** A point is near the centre once the squared Newton decrement, in units of μ, is below this many times √ν. */
 export const CENTRED = 0.05;
-/** And once ⟨Z, S⟩ is below this many times μν. */
-export const MOST_COMPLEMENTARITY = 2;
 
 /** The factor by which μ falls, and the powers that it is raised to after a μ that took one step, or more than three. */
 export const REDUCTION = { first: 0.2, warm: 0.05, least: 0.01, most: 0.3, faster: 1.5, slower: 0.6 };
@@ -90,9 +85,8 @@ export const INERTIA = {
   most: 1e30,
   /** Before δ, the solver's regularisation may grow so often: to about 1e-12 of the diagonal. */
   mostGrowths: 3,
-  /** After a step shorter than this, δ grows as a trust region would shrink, and y is dropped if a yⱼ·sizeⱼ is so many times f's size. */
+  /** After a step shorter than this, δ grows as a trust region would shrink. */
   shortStep: 0.2,
-  largestMultiplier: 1e3,
   /** After a line search that fails, δ grows by this factor, so many times. */
   retryFactor: 1e3,
   mostRetries: 4,
@@ -137,8 +131,8 @@ export const CENTRING = {
   tolerance: 1e-4,
   /** The Newton steps that a centring may take: for a trial k, for a new μ, and with no multiplier to start from. */
   mostSteps: { trial: 12, warm: 20, cold: 40 },
-  /** A cold centring first aims at these multiples of μ, in turn. */
-  coldLevels: [20, 2e4, 2e7],
+  /** A cold centring first aims at this multiple of μ. */
+  coldLevel: 20,
 };
 
 export const TRUST_REGION = {

@@ -111,9 +111,7 @@ export class Run {
 
   /** After a failed search: whether the local model could be made more accurate, or its step short enough for it. */
   refineModel(descent: Descent): boolean {
-    const isStale = this.scaling?.isStale(0);
-    if (isStale) this.scaling?.renew();
-    if (isStale || this.extrapolate()) {
+    if (this.extrapolate()) {
       this.termination.noteChange();
       return this.iterate.differentiate();
     }

@@ -74,9 +74,6 @@ export const TILT = {
   /** It aims this share of its length into the set, and must keep the second share of d₀'s slope. */
   depth: 0.1,
   slope: 0.3,
-  /** The k-th failure cuts the shift by the k-th power of this, so that a few tries span many decades. */
-  cut: 0.1,
-  tries: 4,
 };
 
 export const SHIFT = {

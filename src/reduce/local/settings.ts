@@ -66,15 +66,11 @@ export const HESSIAN_STEPS = { forward: 1e-5, central: 1e-4 };
 export const PROBE = {
   /** As a share of the variable's unit. */
   step: 0.1,
-  /** The shares of that step that are tried in turn, until G is defined. */
-  retreats: [1, 1e-2, 1e-4, 1e-6],
   /** A probe holds for a unit within this factor of the one that it was taken with. Otherwise it is repeated, so often. */
   trusted: 30,
   rounds: 4,
   /** A probe that shows no change is repeated this much farther. */
   farther: 1e4,
-  /** Differences cannot be trusted if f changes by less than this share of itself over a unit. */
-  leastChange: 1e-5,
   /** A probe of f that is infeasible or too far is repeated this much closer, up to this count. */
   closer: 30,
   mostOfObjective: 4,
@@ -84,8 +80,6 @@ export const PROBE = {
   leastFreedom: 0.1,
   /** A difference below this share of the values is noise. */
   noise: 1e3 * Number.EPSILON,
-  /** A slope may cancel by chance, so it counts as at least what it becomes when the other variables move by this share. */
-  nearby: 1e-3,
 };
 
 export const UNITS = {

@@ -17,10 +17,7 @@ export function scaleAtFirstPoint(iterate: Iterate, keepsUnits = false): Variabl
   scaling?.measure();
   if (!linear.update(point)) iterate.refuseDerivatives();
   if (touchesBoundary(iterate)) findImplicitEqualities(iterate);
-  if (!program.gradient) {
-    iterate.differences.gradient(point, iterate.gradient);
-    scaling?.widenUntilVisible();
-  }
+  if (!program.gradient) iterate.differences.gradient(point, iterate.gradient);
   if (!iterate.gradient.every(Number.isFinite)) iterate.refuseDerivatives();
   return scaling;
 }

@@ -42,7 +42,7 @@ export class AxisProbe {
     const { mirror } = stacked.layout;
     const step = PROBE.step * units[i];
     const end = stacked.boundRows.offset;
-    const isSampled = end > 0 && PROBE.retreats.some((share) => differences.sample(point.x, point.G, i, share * step));
+    const isSampled = end > 0 && differences.sample(point.x, point.G, i, step);
     if (isSampled) {
       for (let position = 0; position < end; position++) {
         if (mirror[position] > position) continue;
@@ -126,22 +126,7 @@ function addAboveNoise(
   if (slope > 0 || quadratic > 0) found.push({ position, slope, quadratic, rises: signedSlope > 0 });
 }
 
-/** f along axis i, from its derivatives. Either may have cancelled by chance, which the terms across the axis show. */
-function objectiveAlong(i: number, gradient: Float64Array, H: Float64Array, x: Float64Array): Sensitivity {
-  const n = x.length;
-  let [nearbySlope, neededCurvature] = [0, 0];
-  for (let j = 0; j < n; j++) {
-    if (j === i || H[i * n + j] === 0) continue;
-    nearbySlope += PROBE.nearby * Math.abs(H[i * n + j] * x[j]);
-    if (H[j * (n + 1)] !== 0) neededCurvature += H[i * n + j] ** 2 / Math.abs(H[j * (n + 1)]);
-  }
-  const curvature = Math.abs(H[i * (n + 1)]);
-  const isNoise = nearbySlope > Math.abs(gradient[i]) && curvature < PROBE.noise * neededCurvature;
-  const slope = Math.max(Math.abs(gradient[i]), nearbySlope);
-  return { position: OBJECTIVE, slope, quadratic: isNoise ? 0 : curvature / 2, rises: gradient[i] > 0 };
-}
-
-/** The same from exact derivatives, with no sampling. The constraints count as linear. */
+/** The sensitivities from exact derivatives, with no sampling. The constraints count as linear. */
 export function readSensitivities({ stacked, point, gradient, units }: Iterate): Sensitivity[][] {
   const { n, layout, boundRows } = stacked;
   const hasObjective = Number.isFinite(point.f);
@@ -154,7 +139,13 @@ export function readSensitivities({ stacked, point, gradient, units }: Iterate):
       if (values[k] !== 0)
         found.push({ position: positions[k], slope: Math.abs(values[k]), quadratic: 0, rises: values[k] > 0 });
     }
-    if (hasObjective) found.push(objectiveAlong(i, gradient, H, point.x));
+    if (hasObjective)
+      found.push({
+        position: OBJECTIVE,
+        slope: Math.abs(gradient[i]),
+        quadratic: Math.abs(H[i * (n + 1)]) / 2,
+        rises: gradient[i] > 0,
+      });
     return found.filter(({ slope, quadratic }) => slope + quadratic > 0 && slope + quadratic < Infinity);
   });
 }

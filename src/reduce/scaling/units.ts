@@ -1,4 +1,3 @@
-import { largestMagnitude } from "../../core/vectors";
 import type { Iterate } from "../local/iterate";
 import { PROBE, RENEWAL, TINY, UNITS } from "../local/settings";
 import { curvatureLength, Equilibration } from "./equilibrate";
@@ -26,33 +25,14 @@ export class VariableScaling {
     for (let i = 0; i < units.length; i++) units[i] = Math.max(units[i], RENEWAL.mostShrinking ** 2 * earlier[i]);
   }
 
-  /** Lengthens all units until f changes over one. Round a start that is only nearly zero, it does not. */
-  widenUntilVisible(): void {
-    const { iterate } = this;
-    const { units, point, differences, linear } = iterate;
-    const isFlat = (): boolean =>
-      differences.change <= PROBE.leastChange * Math.abs(point.f) && differences.noise < Infinity;
-    const setUnits = (to: Float64Array): void => {
-      units.set(to);
-      linear.equalities = undefined;
-      iterate.differentiate();
-    };
-    if (!isFlat()) return;
-    const first = units.slice();
-    while (isFlat() && largestMagnitude(units) < 1) setUnits(units.map((unit) => unit * PROBE.farther));
-    if (isFlat() || differences.noise === Infinity) setUnits(first);
-  }
-
   /** `gain` is the decrease of f that the last subproblem predicted. */
   isStale(gain: number): boolean {
     const { units, point } = this.iterate;
     const size = Math.abs(point.f);
     const share = this.isExact || gain < RENEWAL.gain * size ? RENEWAL.fall : RENEWAL.fall ** 3;
     if (size < share * Math.abs(this.objectiveAtOrigin)) return true;
-    for (let i = 0; i < units.length; i++) {
-      const moved = Math.abs(point.x[i] - this.origin[i]);
-      if (moved > RENEWAL.distance * units[i] || (this.isGuessed[i] && moved > 0 && this.origin[i] === 0)) return true;
-    }
+    for (let i = 0; i < units.length; i++)
+      if (Math.abs(point.x[i] - this.origin[i]) > RENEWAL.distance * units[i]) return true;
     return false;
   }
 
@@ -98,10 +78,7 @@ export class VariableScaling {
 
   private read(least: number[]): void {
     const { stacked, point, units } = this.iterate;
-    const table = readSensitivities(this.iterate);
-    for (let i = 0; i < units.length; i++)
-      if (this.isTiny(point.x[i])) least[i] = Math.max(least[i], this.curvedSize(table[i]));
-    const found = new Equilibration(stacked, point, table, least).units;
+    const found = new Equilibration(stacked, point, readSensitivities(this.iterate), least).units;
     this.isGuessed = found.map((unit) => !isUnit(unit));
     for (let i = 0; i < units.length; i++) {
       const size = Math.abs(point.x[i]);

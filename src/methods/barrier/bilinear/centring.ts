@@ -60,23 +60,18 @@ export class Centring {
   /** The centre at the same k, from a point that may be far from it. With `isWarm`, its Z is tried first. */
   recentre(from: PrimalDual, isWarm = true): Iterate | undefined {
     const { form, mu } = this.barrier;
-    let found = isWarm ? this.near(from.x, from, Infinity, CENTRING.mostSteps.warm) : undefined;
-    for (const level of CENTRING.coldLevels) {
-      if (found || !this.mayGoOn()) break;
-      const Z = new Float64Array(form.length);
-      for (const at of form.diagonal) Z[at] = (level * mu) / from.S[at];
-      found = this.near(from.x, { ...from, Z }, Infinity, CENTRING.mostSteps.cold);
-    }
-    return found;
+    const found = isWarm ? this.near(from.x, from, Infinity, CENTRING.mostSteps.warm) : undefined;
+    if (found || !this.mayGoOn()) return found;
+    const Z = new Float64Array(form.length);
+    for (const at of form.diagonal) Z[at] = (CENTRING.coldLevel * mu) / from.S[at];
+    return this.near(from.x, { ...from, Z }, Infinity, CENTRING.mostSteps.cold);
   }
 
   /** The centre at the k of x. The y of x is a guess, and need not be feasible. */
   at(x: Float64Array, from: Iterate, cutoff = Infinity): Iterate | undefined {
     const found = this.near(x, from, cutoff, CENTRING.mostSteps.trial);
-    if (!found || found.gradient.every((entry, i) => entry === from.gradient[i])) return found;
-    this.isLinear = false;
-    const hasSameCost = this.free.every((i) => found.gradient[i] === from.gradient[i]);
-    return hasSameCost ? found : this.near(found.x, found, Infinity, CENTRING.mostSteps.trial);
+    if (found?.gradient.some((entry, i) => entry !== from.gradient[i])) this.isLinear = false;
+    return found;
   }
 
   /** The same, but it gives up once φ is known to be higher there than at `from`. */

@@ -8,7 +8,7 @@ import type { Subproblems } from "../subproblems";
 import type { Directions, Path } from "./directions";
 import { Shifts } from "./shifts";
 
-/** Makes the paper's Assumption 4 true: the shift is kept small enough to descend, and the path bends with the set. */
+/** In place of the paper's Assumption 4, the shift is kept small enough to descend, and the path bends with the set. */
 export class SafeguardedDirections implements Directions {
   private readonly shifts: Shifts;
   /** The end of the latest path, and the answer to the latest subproblem. */
@@ -36,8 +36,7 @@ export class SafeguardedDirections implements Directions {
     yield { start: d0, d: d0, slope, longest: 1, shortest: 1 };
 
     const wasInside = iterate.stacked.holds(iterate.trial.G);
-    const hasImplicit = iterate.stacked.implicit.length > 0;
-    const corrections = hasImplicit ? ARC.implicitCorrections : ARC.corrections;
+    const corrections = iterate.stacked.implicit.length > 0 ? ARC.implicitCorrections : ARC.corrections;
     let isBent = false;
     end.set(d0);
     for (let k = 0, limit = descent.length; k < corrections && this.correct(descent, k === 0); k++) {
@@ -57,7 +56,6 @@ export class SafeguardedDirections implements Directions {
       longest: 1 - Number.EPSILON,
       shortest: wasInside && !isBent ? ARC.shortest ** 4 : ARC.shortest,
     };
-    if (hasImplicit && descent.length > ARC.shortest ** 4) return;
 
     if (this.tilt(descent))
       yield { start: d, d, slope: this.subproblems.slopeAlong(d), longest: 1, shortest: SEARCH.leastStep };
@@ -82,17 +80,13 @@ export class SafeguardedDirections implements Directions {
     return this.subproblems.solveShifted(corrected, this.shifts.values, this.d);
   }
 
-  /** The second subproblem without R, with a shift that is cut until the direction descends well. */
+  /** The second subproblem without R, with a shift that costs little of the decrease. False unless it descends well. */
   private tilt(descent: Descent): boolean {
     const { stacked, point } = this.iterate;
     const { shifts, subproblems, d } = this;
     if (stacked.equalityRows.row === 0 || !(descent.slope < 0)) return false;
     shifts.forLine(descent);
-    for (let k = 1; k <= TILT.tries; k++) {
-      const isSolved = subproblems.solveShifted(point.G, shifts.values, d);
-      if (isSolved && subproblems.slopeAlong(d) <= TILT.slope * descent.slope) return true;
-      shifts.multiply(TILT.cut ** k);
-    }
-    return false;
+    const isSolved = subproblems.solveShifted(point.G, shifts.values, d);
+    return isSolved && subproblems.slopeAlong(d) <= TILT.slope * descent.slope;
   }
 }

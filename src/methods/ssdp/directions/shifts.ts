@@ -41,10 +41,6 @@ export class Shifts {
     this.keepWithin(descent, SHIFT.lineCost);
   }
 
-  multiply(factor: number): void {
-    for (let row = 0; row < this.values.length; row++) this.values[row] *= factor;
-  }
-
   /** The largest scaled entry of R in a part of the flat array. */
   private largestMiss(corrected: Float64Array, start: number, length: number): number {
     const { stacked, linear, point } = this.iterate;
@@ -63,6 +59,6 @@ export class Shifts {
     let cost = 0;
     for (let row = 0; row < this.values.length; row++) cost += multipliers[diagonals[row]] * this.values[row];
     const most = share * Math.max(0, -slope);
-    if (cost > most) this.multiply(most / cost);
+    if (cost > most) for (let row = 0; row < this.values.length; row++) this.values[row] *= most / cost;
   }
 }
