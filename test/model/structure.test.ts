@@ -1,12 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { blocks, constant, eye, Model, parameter, variable } from "../../src/api";
 import { SECOND_ORDER } from "../../src/cones/second-order";
-import { Budget } from "../../src/core/budget";
 import { seededRandom } from "../../src/core/random";
 import { solveModel } from "../../src/index";
 import { wasmKernel } from "../../src/kernel/wasm";
-import { algorithmA } from "../../src/methods/ssdp/algorithm-a";
-import { readSettings } from "../../src/methods/ssdp/settings";
 import { prod } from "../../src/model/atoms";
 import { withCompiled } from "../../src/model/compile/compile";
 import { toConicProgram } from "../../src/model/compile/conic";
@@ -107,25 +104,6 @@ test("an objective that is not defined spoils no derivative of the constraints",
     const M = new Float64Array(401).fill(1);
     expect(problem.objective(problem.x0)).toBeNaN();
     expect(problem.structure.sparseHessian(problem.x0, 0, M, NONE).values.every(Number.isFinite)).toBe(true);
-  });
-});
-
-test("Algorithm A takes the same step with factored subproblems as with dense ones", () => {
-  const { v, B, f, u, buckling } = truss(160, 20, seededRandom(1));
-  const subjectTo = [buckling, f.T.times(u).le(1), v.ge(0), v.at(0).eq(v.at(1))];
-  const model = new Model({ variables: { v }, parameters: { B }, minimize: v.sum(), subjectTo, start: { v: 200 } });
-  withProblem(model, (problem) => {
-    const [factored, dense] = [problem.structure.factored, undefined].map((form) => {
-      const context = { kernel: wasmKernel, budget: new Budget({ steps: 1 }), tolerance: 1e-6 };
-      const program = { ...problem, structure: { ...problem.structure, factored: form } };
-      return algorithmA(readSettings({}))(context, program, { x: problem.x0 }).x;
-    });
-    const decrease = problem.objective(problem.x0) - problem.objective(dense);
-    expect(problem.structure.factored.count).toBe(20);
-    expect(decrease).toBeGreaterThan(1000);
-    // A subproblem is solved to a thousandth of its decrease.
-    expect(Math.abs(problem.objective(factored) - problem.objective(dense))).toBeLessThan(1e-2 * decrease);
-    expect(factored[0]).toBeCloseTo(factored[1], 8);
   });
 });
 

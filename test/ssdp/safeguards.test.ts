@@ -1,6 +1,6 @@
 // Each row names a safeguard of Algorithm A or of its scaling. Without it, the solve fails or takes too many steps.
 import { expect, test } from "vitest";
-import { solve } from "../../src/index";
+import { parseModel, solve, solveModel } from "../../src/index";
 import { hockSchittkowski as hs } from "./hock-schittkowski";
 import { plantedProblem } from "./planted";
 import { satisfies, withDerivatives } from "./support";
@@ -103,4 +103,14 @@ test.each([
   const result = solve(problem);
   expect(result.status, result.message).toBe("optimal");
   expect(kktError(result)).toBeLessThan(1e-4);
+});
+
+test("a slope that cancels at the start does not give its variable an immense unit", () => {
+  const model = parseModel(`variable x(3)
+    start x = [0; 2; 2]
+    minimize sum((x(1)*[x(2); x(2)^2; x(2)^3] + (1.3 - x(1))*[x(3); x(3)^2; x(3)^3] - 0.3 - [2; 4; 8]).^2)`);
+  const { status, values } = solveModel(model);
+  const [a, b, c] = values.x;
+  expect(status).toBe("optimal");
+  for (const k of [1, 2, 3]) expect(a * b ** k + (1.3 - a) * c ** k).toBeCloseTo(0.3 + 2 ** k, 5);
 });

@@ -1,7 +1,7 @@
+import { solveQsdp } from "../../kernel/qsdp";
 import type { Qsdp, QsdpPoint, QsdpSettings } from "../../kernel/qsdp-types";
 import { isFiniteArray } from "../../program/differences";
 import type { Equalities } from "../../reduce/local/equalities";
-import { solveFactored } from "../../reduce/local/factored";
 import type { Iterate } from "../../reduce/local/iterate";
 import type { LinearisedEqualities } from "../../reduce/local/nonlinear-equalities";
 import type { Context } from "../method";
@@ -101,7 +101,7 @@ export class StepQsdp {
     data.equalities = held && b && rank > 0 ? { A: held.space.Q, b } : null;
     if (answer.lambda.length !== rank) answer.lambda = new Float64Array(rank);
     settings.warm = warm;
-    const { status, primalError } = solveFactored(this.iterate, data, settings, answer);
+    const { status, primalError } = solveQsdp(stacked.kernel, data, settings, answer);
     context.budget.checkTime();
     if (status === "infeasible" || status === "unbounded") return false;
     if (!(primalError <= QSDP.mostPrimalError) || !isFiniteArray(answer.x) || !isFiniteArray(answer.M)) return false;

@@ -71,10 +71,3 @@ export function normalise(rows: Float64Array, n: number): Float64Array {
     return length;
   });
 }
-
-/** Rows of length n, each padded with zeros to length `width`, and then rows of zeros up to `rows`. */
-export function widened(matrix: ArrayLike<number>, n: number, rows: number, width: number): Float64Array {
-  const out = new Float64Array(rows * width);
-  for (let r = 0; r * n < matrix.length; r++) for (let j = 0; j < n; j++) out[r * width + j] = matrix[r * n + j];
-  return out;
-}

@@ -2,7 +2,6 @@ import type { Random } from "../../core/random";
 import { largestMagnitude } from "../../core/vectors";
 import { solveQsdp } from "../../kernel/qsdp";
 import { CoefficientBuilder } from "../../program/coefficient-builder";
-import { widened } from "./affine-space";
 import type { Linearization } from "./linearization";
 import { INWARD } from "./settings";
 import type { Point } from "./stacked";
@@ -39,7 +38,8 @@ export function inwardDirection(linear: Linearization, { x, G }: Point, radius: 
   for (let i = 0; i <= n; i++) H[i * (n + 2)] = i < n ? INWARD.lengthWeight : 1;
   const c = new Float64Array(n + 1).fill(-1, n);
   const rank = equalities?.space.rank ?? 0;
-  const A = widened(equalities?.space.Q ?? [], n, rank, n + 1);
+  const A = new Float64Array(rank * (n + 1));
+  for (let k = 0; equalities && k < rank; k++) A.set(equalities.space.Q.subarray(k * n, (k + 1) * n), k * (n + 1));
   const b = equalities?.target(x, G).map((entry) => entry / radius);
 
   const answer = { x: new Float64Array(n + 1), M: new Float64Array(layout.length), lambda: new Float64Array(rank) };

@@ -80,6 +80,8 @@ export const PROBE = {
   leastFreedom: 0.1,
   /** A difference below this share of the values is noise. */
   noise: 1e3 * Number.EPSILON,
+  /** A slope may cancel by chance, so it counts as at least what it becomes when the other variables move by this share. */
+  nearby: 1e-3,
 };
 
 export const UNITS = {

@@ -126,7 +126,16 @@ function addAboveNoise(
   if (slope > 0 || quadratic > 0) found.push({ position, slope, quadratic, rises: signedSlope > 0 });
 }
 
-/** The sensitivities from exact derivatives, with no sampling. The constraints count as linear. */
+/** f along axis i, from its derivatives. The slope may have cancelled by chance, which the mixed derivatives show. */
+function objectiveAlong(i: number, gradient: Float64Array, H: Float64Array, x: Float64Array): Sensitivity {
+  const n = x.length;
+  let nearbySlope = 0;
+  for (let j = 0; j < n; j++) if (j !== i) nearbySlope += PROBE.nearby * Math.abs(H[i * n + j] * x[j]);
+  const slope = Math.max(Math.abs(gradient[i]), nearbySlope);
+  return { position: OBJECTIVE, slope, quadratic: Math.abs(H[i * (n + 1)]) / 2, rises: gradient[i] > 0 };
+}
+
+/** The same from exact derivatives, with no sampling. The constraints count as linear. */
 export function readSensitivities({ stacked, point, gradient, units }: Iterate): Sensitivity[][] {
   const { n, layout, boundRows } = stacked;
   const hasObjective = Number.isFinite(point.f);
@@ -139,13 +148,7 @@ export function readSensitivities({ stacked, point, gradient, units }: Iterate):
       if (values[k] !== 0)
         found.push({ position: positions[k], slope: Math.abs(values[k]), quadratic: 0, rises: values[k] > 0 });
     }
-    if (hasObjective)
-      found.push({
-        position: OBJECTIVE,
-        slope: Math.abs(gradient[i]),
-        quadratic: Math.abs(H[i * (n + 1)]) / 2,
-        rises: gradient[i] > 0,
-      });
+    if (hasObjective) found.push(objectiveAlong(i, gradient, H, point.x));
     return found.filter(({ slope, quadratic }) => slope + quadratic > 0 && slope + quadratic < Infinity);
   });
 }
