@@ -2,8 +2,7 @@
 import { addScaled, dot, largestMagnitude } from "../../core/vectors";
 import type { Aim, NewtonStep, NewtonSystem } from "../../kernel/barrier";
 import { relativeLength } from "../../reduce/scaling/sizes";
-import type { Barrier, Iterate, Linearisation } from "./barrier";
-import type { Move } from "./path";
+import type { Barrier, Iterate, Linearisation, Move } from "./barrier";
 import { LINE_SEARCH } from "./settings";
 
 /** What one search has to go on. */
@@ -14,8 +13,8 @@ export interface Search {
   aim: Aim;
   /** The last step that the system found. */
   step: NewtonStep;
-  /** The decrease of the merit function that a step of this length promises. */
-  promise(length: number): number;
+  /** The decrease of the merit function that the model predicts for a step of this length. */
+  predicted(length: number): number;
   /** A smaller decrease is not worth a step. */
   leastGain?: number;
 }
@@ -41,10 +40,10 @@ export class LineSearch {
   }
 
   /**
-   * Powell's weights, for a step along which φ has this slope, and the rate at which the merit function then falls. No
-   * equality weighs less than the mean one, each in its own size: one with no multiplier could otherwise be broken freely.
+   * Sets Powell's weights for a step, and returns the penalty with them. No equality weighs less than the mean one, each
+   * in its own size: one with no multiplier could otherwise be broken freely.
    */
-  weigh({ e, y }: Iterate, { equalities: sizes }: Linearisation, step: NewtonStep, slope: number): number {
+  weigh({ e, y }: Iterate, { equalities: sizes }: Linearisation, step: NewtonStep): number {
     const { weights } = this;
     let mean = 0;
     for (let r = 0; r < e.length; r++) mean += (Math.abs(y[r] + step.y[r]) * sizes[r]) / e.length;
@@ -53,18 +52,14 @@ export class LineSearch {
       const wanted = LINE_SEARCH.penaltyMargin * Math.max(Math.abs(y[r] + step.y[r]), mean / sizes[r]);
       weights[r] = Math.max(wanted, Math.min((weights[r] + wanted) / 2, LINE_SEARCH.mostPenalty * wanted));
     }
-    // The Newton matrix is positive definite only along the equalities, so the step across them may need more.
-    const penalty = this.penalty(e);
-    const growth = penalty > this.noise(sizes) ? Math.max(1, (LINE_SEARCH.penaltyMargin * slope) / penalty) : 1;
-    if (growth > 1) for (let r = 0; r < e.length; r++) weights[r] *= growth;
-    return growth * penalty - slope;
+    return this.penalty(e);
   }
 
   /** What rounding does to the merit function. */
   rounding({ f, x, gradient }: Iterate, { equalities }: Linearisation): number {
     let terms = Math.abs(f) + this.barrier.mu * this.barrier.order;
     for (let i = 0; i < x.length; i++) terms += Math.abs(gradient[i] * x[i]);
-    return LINE_SEARCH.rounding * Math.sqrt(x.length) * terms + this.noise(equalities);
+    return LINE_SEARCH.rounding * Math.sqrt(x.length) * terms + Number.EPSILON * dot(this.weights, equalities);
   }
 
   /** First the step with Mehrotra's corrector; and if that fails, ever shorter ones without it. */
@@ -77,16 +72,20 @@ export class LineSearch {
     if (dS.length > 0) {
       const aim = this.corrected(search, plain) ?? search.aim;
       const step = system.step({ ...aim, secondOrder: Math.min(length, system.stepLength("Z", 1)) });
-      const reach = system.stepLength("S", LINE_SEARCH.primalFraction);
+      const correctedLength = system.stepLength("S", LINE_SEARCH.primalFraction);
       if (
-        reach >= LINE_SEARCH.keptShare * length &&
+        correctedLength >= LINE_SEARCH.keptShare * length &&
         this.distance(search, step, search.step) <= this.distance(search, search.step)
       ) {
-        const move = this.accept(search, this.trial(search, aim, step, reach), rounding);
+        const move = this.accept(search, this.trial(search, aim, step, correctedLength), rounding);
         if (move) return move;
       }
     }
-    for (let tries = 0; tries < LINE_SEARCH.mostTrials && length > 0 && search.promise(length) >= leastGain; tries++) {
+    for (
+      let tries = 0;
+      tries < LINE_SEARCH.mostTrials && length > 0 && search.predicted(length) >= leastGain;
+      tries++
+    ) {
       const move = this.correct(
         search,
         tries === 0 ? plain : this.trial(search, search.aim, search.step, length, dS),
@@ -152,7 +151,7 @@ export class LineSearch {
     const point = barrier.evaluate(x, S);
     if (!point) return undefined;
     const gain = barrier.decrease(at, point) + (this.penalty(at.e) - this.penalty(point.e));
-    if (!(gain >= Math.max(leastGain, LINE_SEARCH.sufficient * search.promise(length) - rounding))) return undefined;
+    if (!(gain >= Math.max(leastGain, LINE_SEARCH.sufficient * search.predicted(length) - rounding))) return undefined;
     if (isStale) system.step(trial.aim);
     const y = at.y.slice();
     addScaled(y, length, trial.step.y);
@@ -164,9 +163,5 @@ export class LineSearch {
     let sum = 0;
     for (let r = 0; r < e.length; r++) sum += this.weights[r] * Math.abs(e[r]);
     return sum;
-  }
-
-  private noise(sizes: Float64Array): number {
-    return Number.EPSILON * dot(this.weights, sizes);
   }
 }

@@ -1,9 +1,7 @@
 import { addScaled, dot, norm } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { extendBasis } from "../../kernel/linalg";
-
-/** A row that keeps less than this share of its length outside the span of the others depends on them. */
-export const DEPENDENCE = 1e-10;
+import { RANK } from "./settings";
 
 /** The solutions of rows·u = r, through an orthonormal basis Q = T·rows of the rows' span. Rows may be dependent. */
 export class AffineSpace {
@@ -19,7 +17,7 @@ export class AffineSpace {
     readonly n: number,
     rows: Float64Array,
     first = 0,
-    threshold = DEPENDENCE,
+    threshold = RANK.exact,
   ) {
     const count = rows.length / n;
     const { rank, Q, T } = extendBasis(kernel, n, count, rows, first, threshold);
