@@ -172,7 +172,7 @@ export class BilinearSteps implements Steps {
     const least = TRUST_REGION.leastDecrease * barrier.mu;
     const newton = this.newtonStep(local, 0);
     let step = region.step(newton, this.radius);
-    // The radius may be small centringStep because the last μ ended in a corner.
+    // The radius may be small only because the last μ ended in a corner.
     while (step.predicted < least && step.length > 0.9 * this.radius && this.radius < firstRadius) {
       this.radius *= 2;
       step = region.step(newton, this.radius);
