@@ -42,20 +42,18 @@ export function kindOf({ name, bytes }: Source): Datum["from"] {
   return /\.mat(\.gz)?$/i.test(name) && !/^\s*[-+.\d][\s\d.eE+-]*$/.test(text) ? "mat" : "text";
 }
 
-function once(read: () => unknown): () => unknown {
-  let value: unknown;
-  return () => (value ??= read());
-}
-
 async function openMatFile(source: Source, wanted: string | undefined): Promise<[string, Datum][]> {
   const { openMat } = await import("../formats/matlab/open");
   const { toData } = await import("../formats/matlab/read-mat");
   const variables = inFile(source.name, () => openMat(source.bytes));
   const names = [...variables.keys()];
-  const datum = (name: string): Datum => ({
-    from: "mat",
-    read: once(() => inFile(source.name, () => toData(variableOf(variables, name), name))),
-  });
+  function datum(name: string): Datum {
+    let value: unknown;
+    return {
+      from: "mat",
+      read: () => (value ??= inFile(source.name, () => toData(variableOf(variables, name), name))),
+    };
+  }
   return wanted ? [[wanted, datum(names.length === 1 ? names[0] : wanted)]] : names.map((name) => [name, datum(name)]);
 }
 

@@ -3,22 +3,16 @@ import type { LinearSystem, SparseRows, SparseSystem } from "../core/sparse";
 import type { KernelBlock } from "./cone";
 import type { KktSolver } from "./kkt";
 
-/** Minimise cᵀx + ½xᵀHx + offset subject to constant + Σ xᵢGᵢ ⪯ 0 and Ax = b. */
+/** Minimise cᵀx + ½xᵀHx + offset subject to constant + Σ xᵢGᵢ ⪯ 0 and Ax = b. A conic program is one. */
 export interface Qsdp {
   c: Float64Array;
-  /** Positive semidefinite, dense, with both triangles. */
-  H: Float64Array | null;
+  /** Positive semidefinite: dense with both triangles, or a sparse lower triangle. */
+  H: Float64Array | SparseRows | null;
   offset?: number;
   blocks: readonly KernelBlock[];
   constant: Float64Array;
   coefficients: Coefficients;
   /** Rows may be dependent. */
-  equalities: LinearSystem | null;
-}
-
-/** The same, where H may be a sparse lower triangle, and A may be sparse. A conic program is one. */
-export interface SparseQsdp extends Omit<Qsdp, "H" | "equalities"> {
-  H: Float64Array | SparseRows | null;
   equalities: LinearSystem | SparseSystem | null;
 }
 

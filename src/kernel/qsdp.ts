@@ -2,7 +2,7 @@ import { toList } from "../core/vectors";
 import { type ConeShapes, copyInShapes } from "./cone";
 import { checkFits, type Kernel, type Pointer } from "./kernel";
 import { largeCone, largeSystem, newKkt, solverOf, withCause } from "./kkt";
-import type { Qsdp, QsdpOutcome, QsdpPoint, QsdpProgress, QsdpSettings, SparseQsdp, Units } from "./qsdp-types";
+import type { Qsdp, QsdpOutcome, QsdpPoint, QsdpProgress, QsdpSettings, Units } from "./qsdp-types";
 import { copyInRows } from "./rows";
 
 const STARTS = ["warm", "warm-else-near", "near", "far", "damped"];
@@ -43,7 +43,7 @@ export function checkQsdpFits(
   checkFits(16 * n * (p + (isQuadratic ? n : 0)));
 }
 
-function load(kernel: Kernel, { c, H, offset = 0, blocks, constant, coefficients, equalities }: SparseQsdp): Pointer {
+function load(kernel: Kernel, { c, H, offset = 0, blocks, constant, coefficients, equalities }: Qsdp): Pointer {
   const { exports } = kernel;
   const n = c.length;
   const p = equalities?.b.length ?? 0;
@@ -75,7 +75,7 @@ function readProgress(kernel: Kernel, report: Pointer, point: QsdpPoint): QsdpPr
   return { vectors, multipliers, objective, step, primalResidual, dualResidual };
 }
 
-function readUnits(kernel: Kernel, report: Pointer, { c, blocks, equalities }: SparseQsdp): Units {
+function readUnits(kernel: Kernel, report: Pointer, { c, blocks, equalities }: Qsdp): Units {
   const { f64 } = kernel;
   const [units, objective] = toList(f64, report / 8 + REPORT.units, 2);
   let at = units / 8;
@@ -90,7 +90,7 @@ function readUnits(kernel: Kernel, report: Pointer, { c, blocks, equalities }: S
   return { variables, rows, equalities: roots.map((root) => root * root), objective };
 }
 
-export function naturalUnits(kernel: Kernel, problem: SparseQsdp): Units {
+export function naturalUnits(kernel: Kernel, problem: Qsdp): Units {
   return kernel.scope(() => {
     const workspace = load(kernel, problem);
     const report = kernel.allocate(8 * REPORT.length);
@@ -100,7 +100,7 @@ export function naturalUnits(kernel: Kernel, problem: SparseQsdp): Units {
 }
 
 /** Solves a QSDP in one call into the kernel. `point` holds the warm start, if there is one, and receives the answer. */
-export function solveQsdp(kernel: Kernel, problem: SparseQsdp, settings: QsdpSettings, point: QsdpPoint): QsdpOutcome {
+export function solveQsdp(kernel: Kernel, problem: Qsdp, settings: QsdpSettings, point: QsdpPoint): QsdpOutcome {
   return kernel.scope(() => {
     const { exports } = kernel;
     const { onIteration } = settings;
