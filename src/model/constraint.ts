@@ -1,7 +1,6 @@
 import { NlsdpError } from "../core/errors";
 import { abs } from "./atoms";
 import { type ComplexForm, complexEquality } from "./complex-constraint";
-import type { Expression } from "./expression";
 import { type Complex, embedded, imaginaryPart, partsOf, sum, zerosLike } from "./functions/complex";
 import { hermitianValue, realValue } from "./functions/real";
 import { checkSquare, commonSize, entrywise, negate } from "./graph/arithmetic";
@@ -32,8 +31,11 @@ export interface ModelConstraint<K extends Kind = Kind, F = unknown> {
   readonly implied?: string;
 }
 
+/** What a constraint needs of an expression. */
+type Side = { readonly parts: Complex; readonly kind: Kind; readonly hasNumberTerm: boolean };
+
 /** A constraint between constants holds if it fails by less than this share of its terms. */
-export const ROUNDING = 1e-12;
+export const CONSTANT_TOLERANCE = 1e-12;
 
 /** Messages speak the notation that the constraint was written in. */
 const IN_TEXT = { "<=": "<=", ">=": ">=", "<<": "<<", ">>": ">>", entries: "X(:)", scaled: "t*eye(n)", base: 1 };
@@ -57,8 +59,8 @@ function checkEntrywise(a: Node, relation: "<=" | ">=", b: Node, words: Notation
   throw new NlsdpError("invalid-input", `${words[relation]} on a ${sizeText(size)} matrix is ambiguous. ${advice}`);
 }
 
-function checkSemidefinite(left: Expression, right: Expression, words: Notation): void {
-  const [a, b] = [left.node, right.node];
+function checkSemidefinite(left: Side, right: Side, words: Notation): void {
+  const [a, b] = [left.parts.re, right.parts.re];
   if (!isScalar(a) && !isScalar(b) && !sameSize(a, b)) {
     throw new NlsdpError("wrong-size", `The sides must have the same size, but are ${sizeText(a)} and ${sizeText(b)}.`);
   }
@@ -77,7 +79,7 @@ function checkSemidefinite(left: Expression, right: Expression, words: Notation)
 function difference(low: Node, high: Node): Node {
   const exact = entrywise("subtract", low, high);
   if (exact.degree > 0 || low.infinite || high.infinite) return exact;
-  const slack = entrywise("multiply", numberNode(ROUNDING), entrywise("add", abs(low), abs(high)));
+  const slack = entrywise("multiply", numberNode(CONSTANT_TOLERANCE), entrywise("add", abs(low), abs(high)));
   return entrywise("subtract", exact, entrywise("max", negate(slack), entrywise("min", exact, slack)));
 }
 
@@ -120,7 +122,7 @@ function equalityForm(left: Complex, right: Complex): RealForm {
 }
 
 /** A constraint, checked where it is written. Give `line` for one that comes from a text. */
-export function relate(left: Expression, relation: Relation, right: Expression, line?: number): ModelConstraint {
+export function relate(left: Side, relation: Relation, right: Side, line?: number): ModelConstraint {
   const words = line === undefined ? IN_CODE : IN_TEXT;
   const kind = broadcastKind(left.kind, right.kind);
   if (relation === "==") return { kind, relation, line, ...equalityForm(left.parts, right.parts) };
@@ -131,7 +133,7 @@ export function relate(left: Expression, relation: Relation, right: Expression, 
     const form = semidefiniteForm(sum("subtract", low, high), "The difference of the two sides", words.base);
     return { kind: "matrix", relation: "<<", line, ...form };
   }
-  checkEntrywise(left.node, relation, right.node, words);
+  checkEntrywise(left.parts.re, relation, right.parts.re, words);
   const [low, high] = ascending(left, right).map(({ parts }) => realValue(parts, `A side of ${words[relation]}`));
   const node = difference(low, high);
   if (node.infinite && (low.value?.includes(Infinity) || high.value?.includes(-Infinity))) throw misplacedInfinity();

@@ -10,7 +10,17 @@ import { realValue } from "./functions/real";
 import { negate } from "./graph/arithmetic";
 import { Evaluator } from "./graph/evaluate";
 import { copyNode } from "./graph/make";
-import { entryCount, isScalar, isVector, type Node, range, type Size, sameSize, sizeText } from "./graph/node";
+import {
+  checkSameSize,
+  entryCount,
+  isScalar,
+  isVector,
+  type Node,
+  range,
+  type Size,
+  sameSize,
+  sizeText,
+} from "./graph/node";
 import { pick } from "./graph/rearrange";
 import type { Kind } from "./kinds";
 
@@ -95,9 +105,7 @@ export function pairItems(declared: Declared, given: unknown, place: string): [E
 /** The new values of a parameter's leaves. */
 export function parameterValues(parameter: Expression, data: unknown, place: string): [Node, Float64Array][] {
   const { parts } = readPlain(data, place);
-  if (!sameSize(parts.re, parameter)) {
-    throw new NlsdpError("wrong-size", `${place} is ${sizeText(parts.re)}, but must be ${sizeText(parameter)}.`);
-  }
+  checkSameSize(place, parts.re, parameter);
   const values = parameter.parts.im ? [parts.re, imaginaryPart(parts)] : [realValue(parts, place)];
   return partsOf(parameter.parts).map((leaf, k) => {
     const value = values[k].value as Float64Array;

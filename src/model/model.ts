@@ -9,7 +9,7 @@ import { checkLeaves, type Definition, readDefinition, readRecord } from "./defi
 import { type Data, type Expression, type Operand, toExpression } from "./expression";
 import { partsOf } from "./functions/complex";
 import { holds } from "./functions/real";
-import { type Alter, Evaluator, type Leaves } from "./graph/evaluate";
+import { type Alter, Evaluator, type Leaves, lazyValues } from "./graph/evaluate";
 import type { Node } from "./graph/node";
 import { type Kind, toPlainParts, type ValueIn, type ValueOf } from "./kinds";
 import { readModel } from "./stored/read";
@@ -68,14 +68,6 @@ function unknownName(known: ReadonlyMap<string, Declared>, name: string, what: s
   throw new NlsdpError("unknown-name", `The model has no ${what} ${describe(name)}. ${advice}`);
 }
 
-/** Takes from `values` as many as the expression has parts, and makes plain data of them. */
-const takePlain = (values: Iterator<Float64Array>, { parts, kind }: Pick<Expression, "parts" | "kind">): unknown =>
-  toPlainParts(
-    partsOf(parts).map(() => values.next().value),
-    parts.re,
-    kind,
-  );
-
 /** An optimisation problem over matrix expressions. It never changes, and is compiled when it is first solved. */
 export class Model<V extends Declarations = Named, C extends Constraints = Constraints> {
   /** The variables by name, in the order in which they lie in a result's `x`. */
@@ -95,7 +87,6 @@ export class Model<V extends Declarations = Named, C extends Constraints = Const
     prepared?: Prepared;
     compiled?: Compiled;
     evaluator?: Evaluator;
-    variables?: Evaluator;
     /** The norm of a system needs a kernel, which a model has only once a solve has lent it one. */
     norms?: Alter;
   } = {};
@@ -117,12 +108,9 @@ export class Model<V extends Declarations = Named, C extends Constraints = Const
   /** The variables by name, at a result or at the iterate that `onIteration` is given. */
   values(point: { x: ArrayLike<number> }): Values<V> {
     const declared = [...this.definition.declared.variables];
-    this.cache.variables ??= new Evaluator(
-      declared.flatMap(([, items]) => [items].flat().flatMap(({ parts }) => partsOf(parts))),
-    );
-    const values = this.cache.variables.run(this.leavesAt(point)).values();
-    const entries = declared.map(([name, items]) => [name, mapDeclared(items, (item) => takePlain(values, item))]);
-    return Object.fromEntries(entries);
+    const valueAt = lazyValues(this.leavesAt(point));
+    const plain = ({ parts, kind }: Expression): unknown => toPlainParts(partsOf(parts).map(valueAt), parts.re, kind);
+    return Object.fromEntries(declared.map(([name, items]) => [name, mapDeclared(items, plain)])) as Values<V>;
   }
 
   /** The value of a variable, or of any expression in the model's variables, at a result or an iterate. */
@@ -130,10 +118,8 @@ export class Model<V extends Declarations = Named, C extends Constraints = Const
     const checked = toExpression(expression, "The expression");
     const roots = partsOf(checked.parts);
     checkLeaves(this.definition, roots);
-    return takePlain(
-      new Evaluator(roots).run(this.leavesAt(point), undefined, this.cache.norms).values(),
-      checked,
-    ) as ValueIn<K, F>;
+    const values = new Evaluator(roots).run(this.leavesAt(point), undefined, this.cache.norms);
+    return toPlainParts(values, checked, checked.kind) as ValueIn<K, F>;
   }
 
   /**
@@ -146,17 +132,15 @@ export class Model<V extends Declarations = Named, C extends Constraints = Const
     constraints: { relation: "<=" | "==" | "<<"; value: PlainValue }[];
   } {
     const { objective, constraints } = this.definition;
-    const sides = constraints.map(({ node, complex, kind }) => ({ parts: complex?.difference ?? { re: node }, kind }));
-    this.cache.evaluator ??= new Evaluator([
-      ...(objective ? [objective] : []),
-      ...sides.flatMap(({ parts }) => partsOf(parts)),
-    ]);
+    const sides = constraints.map(({ node, complex }) => partsOf(complex?.difference ?? { re: node }));
+    this.cache.evaluator ??= new Evaluator([...(objective ? [objective] : []), ...sides.flat()]);
     const values = this.cache.evaluator.run(this.leavesAt(point), undefined, this.cache.norms).values();
+    const next = (): Float64Array => values.next().value as Float64Array;
     return {
-      objective: objective ? (values.next().value as Float64Array)[0] : null,
-      constraints: constraints.map(({ relation }, c) => ({
+      objective: objective ? next()[0] : null,
+      constraints: constraints.map(({ relation, kind }, c) => ({
         relation,
-        value: takePlain(values, sides[c]) as PlainValue,
+        value: toPlainParts(sides[c].map(next), sides[c][0], kind) as PlainValue,
       })),
     };
   }
@@ -173,12 +157,12 @@ export class Model<V extends Declarations = Named, C extends Constraints = Const
 
   /** Plain data that `Model.fromJSON` reads back, in this release and all later ones. `JSON.stringify` calls it. */
   toJSON(): ModelData {
-    return writeModel(this);
+    return writeModel(this.definition, this.changed, this.starts);
   }
 
   /** The model that `toJSON` gave this data for. It is checked like a model written in code. */
   static fromJSON(data: unknown): Model {
-    return new Model(readModel(data)) as Model;
+    return new Model(readModel(data) as ModelDefinition);
   }
 
   /** @internal The names that `with` takes. */
@@ -189,18 +173,14 @@ export class Model<V extends Declarations = Named, C extends Constraints = Const
   /** @internal The start, as x. */
   startingPoint(): Float64Array {
     const x = new Float64Array(this.unknowns.count);
-    const values = new Evaluator([...this.starts.values()]).run((leaf) => this.changed.get(leaf));
-    for (const [s, variable] of [...this.starts.keys()].entries()) this.unknowns.write(variable, values[s], x);
+    const valueAt = lazyValues((leaf) => this.changed.get(leaf));
+    for (const [variable, start] of this.starts) this.unknowns.write(variable, valueAt(start), x);
     return readVector(x, "With these parameters, the start x");
   }
 
   private leavesAt(point: { x: ArrayLike<number> }): Leaves {
-    const x = this.readPoint(point);
+    const x = readVector(point?.x, "The point's x", this.unknowns.count);
     return (leaf) => this.unknowns.read(leaf, x) ?? this.changed.get(leaf);
-  }
-
-  private readPoint(point: { x: ArrayLike<number> }): Float64Array {
-    return readVector(point?.x, "The point's x", this.unknowns.count);
   }
 
   /** A stored model and a text give the starts of leaves, by their own names. */

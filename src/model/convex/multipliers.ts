@@ -1,16 +1,14 @@
-import { NlsdpError } from "../../core/errors";
-import { readList } from "../../core/input";
-import type { PlainValue } from "../../core/types";
+import type { PlainValue, Value } from "../../core/types";
 import { addScaled } from "../../core/vectors";
 import { readData } from "../data";
 import type { Definition } from "../definition";
-import { forEachMove, type Values } from "../graph/evaluate";
-import { entryCount, inOrder, isMove, type Node, sizeText } from "../graph/node";
+import { forEachMove, type ValueAt } from "../graph/evaluate";
+import { entryCount, inOrder, isMove, type Node } from "../graph/node";
 import { toPlain } from "../kinds";
 import type { Rewritten } from "./reformulate";
 
 /** A new array of its entries. */
-const flat = (value: PlainValue): Float64Array =>
+export const flatMultiplier = (value: Value): Float64Array =>
   typeof value === "number" ? Float64Array.of(value) : (readData(value, "A multiplier").node.value as Float64Array);
 
 /** ∂(Σ⟨M, G⟩)/∂(each node on the way to `leaves`), by one reverse sweep. G is linear in the leaves. */
@@ -29,7 +27,7 @@ function adjoints(
   });
   for (const [c, node] of constraints.entries()) {
     const adjoint = found.get(node);
-    if (adjoint) addScaled(adjoint, 1, flat(M[c]));
+    if (adjoint) addScaled(adjoint, 1, flatMultiplier(M[c]));
   }
   for (const node of nodes.reverse()) {
     const adjoint = found.get(node) as Float64Array;
@@ -51,36 +49,26 @@ function adjoints(
   return found;
 }
 
-/** The multipliers of the user's constraints, from those of the rewritten ones. `values` are the model's at the result. */
+/** The multipliers of the user's constraints, from those of the rewritten ones. `valueAt` is at the result. */
 export function userMultipliers(
   { constraints }: Definition,
   { origins, cones, surrogate }: Rewritten,
   multipliers: readonly PlainValue[],
-  values: Values,
+  valueAt: ValueAt,
 ): PlainValue[] {
   const slope = surrogate?.slope;
   const limits = origins.flatMap((origin) => ("limit" in origin ? [origin.limit] : []));
   const rates = adjoints(limits.length > 0 ? cones.constraints.map(({ node }) => node) : [], multipliers, limits);
   // Where the objective has no slope, as at an infeasible point, the multipliers keep their scale.
-  const rate = slope ? values.of(slope)[0] : 1;
+  const rate = slope ? valueAt(slope)[0] : 1;
   const common = rate > 0 && rate < Infinity ? rate : 1;
   return origins.map((origin, c) => {
     if ("index" in origin && !slope && !origin.slope) return multipliers[origin.index];
-    const entries = "index" in origin ? flat(multipliers[origin.index]) : (rates.get(origin.limit) as Float64Array);
-    const divisors = origin.slope ? values.of(origin.slope) : [1];
+    const entries =
+      "index" in origin ? flatMultiplier(multipliers[origin.index]) : (rates.get(origin.limit) as Float64Array);
+    const divisors = origin.slope ? valueAt(origin.slope) : [1];
     const factor = "index" in origin ? common : -common;
     for (let e = 0; e < entries.length; e++) entries[e] = 0 + (factor * entries[e]) / divisors[e % divisors.length];
     return toPlain(entries, constraints[c].node, constraints[c].kind);
   });
-}
-
-/** Refuses the multipliers of a warm start that is not from a model of this shape. */
-export function checkMultipliers({ constraints }: Definition, given: unknown): void {
-  const list = readList(given, "warmStart.multipliers", constraints.length);
-  for (const [c, { node }] of constraints.entries()) {
-    const place = `warmStart.multipliers[${c}]`;
-    const found = readData(list[c], place).node;
-    if (entryCount(found) === entryCount(node)) continue;
-    throw new NlsdpError("wrong-size", `${place} is ${sizeText(found)}, but must be ${sizeText(node)}.`);
-  }
 }

@@ -1,8 +1,9 @@
 import { NlsdpError } from "../../core/errors";
 import { isNonsmooth } from "../atoms/index";
 import { constraintNames, type Definition } from "../definition";
+import type { Changed } from "../graph/evaluate";
 import { type Analysis, analyse, curvedNodes, type Root, rootsToMinimise, shared } from "./analysis";
-import { Assumptions, type Changed } from "./assumptions";
+import { Assumptions } from "./assumptions";
 import { Spellings } from "./spellings";
 
 const PLACES = {

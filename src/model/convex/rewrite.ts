@@ -3,39 +3,12 @@ import { ATOMS, isNonsmooth } from "../atoms/index";
 import { quadOverLin } from "../atoms/quadratics";
 import { MINUS, PLUS } from "../atoms/signs";
 import { filledNode, numberNode, withArguments } from "../graph/make";
-import { entryCount, isScalar, type Node, range, uniformValue } from "../graph/node";
+import { entryCount, inOrder, isScalar, type Node, range, uniformValue } from "../graph/node";
 import { pick, reshape, transpose } from "../graph/rearrange";
 import { type Analysis, isAffine, isLinear } from "./analysis";
 import { ConeList } from "./cones";
 import type { Spellings } from "./spellings";
 import { forEachEntry, fromColumn, toColumn } from "./squares";
-
-/** Maps a graph from its leaves up, without recursion. `partsOf` says what a node's image is made from. */
-function mapGraph(
-  root: Node,
-  images: Map<Node, Node>,
-  partsOf: (node: Node) => readonly Node[],
-  join: (node: Node, parts: Node[]) => Node,
-): Node {
-  const path: { node: Node; parts?: readonly Node[] }[] = [{ node: root }];
-  while (path.length > 0) {
-    const top = path[path.length - 1];
-    if (images.has(top.node)) path.pop();
-    else if (top.parts)
-      images.set(
-        top.node,
-        join(
-          top.node,
-          top.parts.map((part) => images.get(part) as Node),
-        ),
-      );
-    else {
-      top.parts = partsOf(top.node);
-      for (const node of top.parts.toReversed()) path.push({ node });
-    }
-  }
-  return images.get(root) as Node;
-}
 
 /** Replaces functions by new variables and cones: all of them in a conic program, else those that are not smooth. */
 export class Rewriter {
@@ -55,34 +28,40 @@ export class Rewriter {
   }
 
   image(root: Node): Node {
+    const { images } = this;
+    const isDone = (node: Node): boolean => isAffine(node) || images.has(node);
+    const imageOf = (node: Node): Node => images.get(node) ?? node;
     const partsOf = (node: Node): readonly Node[] => {
-      if (isAffine(node)) return [];
       const substitute = this.substitute(node);
       return substitute ? [substitute] : node.args;
     };
-    return mapGraph(root, this.images, partsOf, (node, parts) => {
-      if (isAffine(node)) return node;
-      if (this.substitute(node)) return parts[0];
-      const atom = this.epigraphOf(node);
-      if (atom) return this.standIn(node, atom, parts);
-      return ATOMS[node.op]?.smooth?.(parts) ?? withArguments(node, parts);
-    });
+    for (const node of inOrder([root], isDone, partsOf)) {
+      if (isDone(node)) continue;
+      const parts = partsOf(node).map(imageOf);
+      images.set(node, this.substitute(node) ? parts[0] : this.applied(node, parts));
+    }
+    return imageOf(root);
   }
 
   /** The squares that an objective adds up stay squares: a conic program takes them as they are. */
   objective(root: Node): Node {
     if (!this.isConic) return this.image(root);
+    const { readings } = this.analysis;
+    const images = new Map<Node, Node>();
+    const imageOf = (node: Node): Node => images.get(node) ?? node;
     const partsOf = (node: Node): readonly Node[] => {
-      if (node.degree <= 2) return [];
-      const reading = this.analysis.readings.get(node);
+      const reading = readings.get(node);
       return reading ? [reading.node] : isLinear(node) ? node.args : [];
     };
-    return mapGraph(root, new Map(), partsOf, (node, parts) => {
-      if (node.degree <= 2) return node;
-      if (parts.length > 0) return this.analysis.readings.has(node) ? parts[0] : withArguments(node, parts);
+    for (const node of inOrder([root], ({ degree }) => degree <= 2, partsOf)) {
+      if (node.degree <= 2) continue;
+      const parts = partsOf(node).map(imageOf);
       const isSquare = node.op === "power" && uniformValue(node.args[1]) === 2;
-      return isSquare ? withArguments(node, [this.image(node.args[0]), node.args[1]]) : this.image(node);
-    });
+      if (parts.length > 0) images.set(node, readings.has(node) ? parts[0] : withArguments(node, parts));
+      else
+        images.set(node, isSquare ? withArguments(node, [this.image(node.args[0]), node.args[1]]) : this.image(node));
+    }
+    return imageOf(root);
   }
 
   /**
@@ -104,11 +83,8 @@ export class Rewriter {
     const atom = this.epigraphOf(node);
     // A root's cone form takes t² for t, and a system's norm needs a variable of its own.
     if (!atom || atom.hasDomain || atom.provesNothing) return false;
-    atom.epigraph?.(
-      node.args.map((arg) => this.image(arg)),
-      t,
-      this.cones,
-    );
+    const args = node.args.map((arg) => this.image(arg));
+    atom.epigraph?.(args, t, this.cones);
     return true;
   }
 
@@ -155,7 +131,10 @@ export class Rewriter {
     return isNeeded || this.isConic ? atom : undefined;
   }
 
-  private standIn(node: Node, atom: Atom, args: Node[]): Node {
+  /** The node's function of the images of its arguments: a new variable in its epigraph, or an operation of the tape. */
+  private applied(node: Node, args: Node[]): Node {
+    const atom = this.epigraphOf(node);
+    if (!atom) return ATOMS[node.op]?.smooth?.(args) ?? withArguments(node, args);
     const side = atom.curvature === "convex" ? 1 : -1;
     const isSymmetric = atom.isEntrywise && args.every((arg) => arg.symmetric || isScalar(arg));
     const t = this.cones.variable(node, withArguments(node, args), isSymmetric, side);

@@ -64,7 +64,7 @@ function onTape(model: Model, compiled: Compiled, conic: ConicProgram | undefine
     name: "compiled",
     program: model,
     apply({ x, multipliers, hessian }) {
-      const own = multipliers && new Multipliers(compiled, !!conic).fromUser(constraints, multipliers).toSolver();
+      const own = multipliers && new Multipliers(compiled, !!conic).fromUser(multipliers).toSolver();
       const extension = conic && extendedStart(conic, Float64Array.from(x), own?.linearEqualityMultipliers);
       return Object.assign({ x, hessian }, own, extension);
     },

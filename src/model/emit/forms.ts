@@ -1,13 +1,15 @@
 // The forms of a model. The conic one needs no start, and proves what it finds. Where its cones stand for smooth functions,
 // the smooth form is a second problem with the same solution.
-import { readVector } from "../../core/input";
 import type { Options } from "../../core/options";
 import type { Result } from "../../core/types";
 import type { Kernel } from "../../kernel/kernel";
+import { ATOMS } from "../atoms";
 import { graphAlgebra } from "../compile/compile";
 import { reformulate, type Settings } from "../convex/reformulate";
-import { checkSymmetricArguments } from "../convex/symmetric-arguments";
+import { rootsOf } from "../definition";
 import type { Algebra } from "../graph/algebra";
+import { inOrder, type Node } from "../graph/node";
+import { SymmetryTest } from "../graph/symmetry";
 import type { Model } from "../model";
 import type { Form } from "./rewritten";
 
@@ -18,13 +20,32 @@ const LEAST_ORDER_FOR_SMOOTH = 24;
 
 /** By the cache that a model shares with those that `with` makes of it. */
 const FORMS = new WeakMap<object, Partial<Record<Settings["form"], Form>>>();
+const TESTS = new WeakMap<object, { name: string; test: SymmetryTest }[]>();
+
+function testsOf({ definition }: Model): { name: string; test: SymmetryTest }[] {
+  const withParameters = new Set<Node>();
+  return inOrder(rootsOf(definition)).flatMap((node) => {
+    if (node.op === "parameter" || node.args.some((arg) => withParameters.has(arg))) withParameters.add(node);
+    const matrix = node.args[ATOMS[node.op]?.symmetricArgument ?? -1];
+    return withParameters.has(matrix) ? { name: node.op, test: new SymmetryTest(matrix) } : [];
+  });
+}
+
+/** A cone takes one triangle of its matrix, so new values of parameters are checked before any function becomes one. */
+function checkSymmetricArguments(model: Model, algebra: Algebra): void {
+  if (model.changed.size === 0) return;
+  const tests = TESTS.get(model.cache) ?? testsOf(model);
+  TESTS.set(model.cache, tests);
+  for (const { name, test } of tests) {
+    test.check(`With these parameters, the argument of ${name}`, 1, model.changed, algebra);
+  }
+}
 
 function formOf({ definition, changed, cache }: Model, settings: Settings, algebra: Algebra): Form {
   const forms = FORMS.get(cache) ?? {};
   const known = forms[settings.form];
   if (known?.margin === settings.margin && known.assumptions.holdFor(changed, algebra)) return known;
-  const { assumptions, isConvex, rewritten } = reformulate(definition, changed, settings, algebra);
-  const form = { margin: settings.margin, assumptions, isConvex, rewritten };
+  const form = { margin: settings.margin, ...reformulate(definition, changed, settings, algebra) };
   forms[settings.form] = form;
   FORMS.set(cache, forms);
   return form;
@@ -43,7 +64,6 @@ export interface ModelForms {
 /** It throws if the rules of curvature refuse the model. */
 export function chooseForms(kernel: Kernel, model: Model, { margin = 0, variant, warmStart }: Options): ModelForms {
   const algebra = graphAlgebra(kernel);
-  if (warmStart) readVector(warmStart.x, "warmStart.x", model.unknowns.count);
   checkSymmetricArguments(model, algebra);
   const main = formOf(model, { margin, form: variant === "paper" ? "printed" : "conic" }, algebra);
   const smooth = (): Form => formOf(model, { margin, form: "smooth" }, algebra);

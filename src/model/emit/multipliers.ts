@@ -1,7 +1,5 @@
 import type { MatrixForm } from "../../cones/cone";
 import { toPlainValue } from "../../cones/values";
-import { NlsdpError } from "../../core/errors";
-import { readList } from "../../core/input";
 import { gather } from "../../core/sparse-algebra";
 import type { PlainValue, Result } from "../../core/types";
 import { toList } from "../../core/vectors";
@@ -9,9 +7,9 @@ import type { Compiled } from "../compile/compiled";
 import type { Output, Stack } from "../compile/layout";
 import { boundLimits } from "../compile/problems";
 import type { ModelConstraint } from "../constraint";
-import { readData } from "../data";
-import { sizeText } from "../graph/node";
+import { flatMultiplier } from "../convex/multipliers";
 import { toPlain } from "../kinds";
+import type { WarmStart } from "./written";
 
 type SolverMultipliers = Pick<
   Result,
@@ -71,16 +69,10 @@ export class Multipliers {
     return { ...given, boundMultipliers: { lower, upper } };
   }
 
-  fromUser(constraints: readonly ModelConstraint[], multipliers: unknown): this {
-    const list = readList(multipliers, "warmStart.multipliers", constraints.length);
-    for (let c = 0; c < list.length; c++) {
-      const place = `warmStart.multipliers[${c}]`;
-      const output = this.compiled.outputs[c];
-      const { node } = readData(list[c], place);
-      if (node.value?.length !== output.rows.length) {
-        throw new NlsdpError("wrong-size", `${place} is ${sizeText(node)}, but must be ${sizeText(output.node)}.`);
-      }
-      for (let e = 0; e < output.rows.length; e++) this.byRow[output.rows[e]] = node.value[e] / shareOf(output, e);
+  fromUser(multipliers: NonNullable<WarmStart["multipliers"]>): this {
+    for (const [c, output] of this.compiled.outputs.slice(0, multipliers.length).entries()) {
+      const entries = flatMultiplier(multipliers[c]);
+      for (let e = 0; e < output.rows.length; e++) this.byRow[output.rows[e]] = entries[e] / shareOf(output, e);
     }
     return this;
   }

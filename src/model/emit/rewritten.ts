@@ -1,21 +1,23 @@
 // Between a model as it was written and the one with cones and added variables that stands for it.
+import { NONNEGATIVE_SCALAR } from "../../cones/nonnegative";
 import { type StepReport, truncatedStep } from "../../core/budget";
-import { readVector } from "../../core/input";
 import type { Result } from "../../core/types";
+import { largestMagnitude } from "../../core/vectors";
 import type { Kernel } from "../../kernel/kernel";
 import { graphAlgebra } from "../compile/compile";
 import type { ModelConstraint } from "../constraint";
-import { checkMultipliers, userMultipliers } from "../convex/multipliers";
+import { userMultipliers } from "../convex/multipliers";
 import type { Reformulation, Rewritten } from "../convex/reformulate";
-import { liftStart } from "../convex/starts";
 import type { Algebra } from "../graph/algebra";
-import { type Leaves, Values } from "../graph/evaluate";
+import { lazyValues, type ValueAt } from "../graph/evaluate";
 import type { Model } from "../model";
 import { Unknowns } from "../unknowns";
 import { excess } from "./violations";
 import type { ModelReduction, WarmStart } from "./written";
 
 const SETTLED = ["optimal", "almost-optimal", "unbounded"];
+/** How far an added variable starts from its function, as a share of that function's size. The first that fits is taken. */
+const SLACKS = [0.1, 1e-3, 1e-6, 1e-10];
 
 function withRoomFor(x: Float64Array, count: number): Float64Array {
   const longer = new Float64Array(count);
@@ -60,11 +62,9 @@ export class Rewriting implements ModelReduction {
   }
 
   apply(given: WarmStart): WarmStart {
-    const { definition, unknowns } = this.model;
-    const x = readVector(given.x, "warmStart.x", unknowns.count);
+    const x = Float64Array.from(given.x);
     const lifted = (): number[] => Array.from(this.lift(x, true));
     if (given.multipliers === undefined) return { x: lifted() };
-    checkMultipliers(definition, given.multipliers);
     const whole = this.form.results?.get(given.x);
     if (!whole || x.some((entry, i) => entry !== whole.x[i])) return { x: lifted() };
     return { ...whole, x: this.rewritten.isConic ? whole.x : lifted() };
@@ -78,73 +78,89 @@ export class Rewriting implements ModelReduction {
   }
 
   show(report: StepReport): StepReport {
-    const values = this.valuesAt(report.x);
-    const largest = this.largestInequality(values, report.largestEigenvalue ?? -Infinity);
+    const valueAt = this.valuesAt(report.x);
+    const largest = this.largestInequality(valueAt, report.largestEigenvalue ?? -Infinity);
     return {
       ...truncatedStep(report, this.model.unknowns.count),
-      objective: report.objective === null ? null : this.objective(values, report.objective),
+      objective: report.objective === null ? null : this.objective(valueAt, report.objective),
       largestEigenvalue: largest > -Infinity ? largest : null,
     };
   }
 
-  private lift(x: Float64Array, isWarm: boolean): Float64Array {
-    return liftStart(
-      this.kernel,
-      x,
-      this.leavesAt(x),
-      this.rewritten.cones,
-      this.program.unknowns,
-      this.algebra,
-      isWarm,
-    );
+  /**
+   * The user's start, followed by the added variables, each strictly beyond its function. They are as far off as the
+   * constraints allow, so that a feasible start stays feasible.
+   */
+  private lift(given: Float64Array, isWarm: boolean): Float64Array {
+    const { variables, constraints } = this.rewritten.cones;
+    const { unknowns } = this.program;
+    let best = { x: given, broken: Infinity };
+    for (const slack of SLACKS.slice(isWarm ? 1 : 0)) {
+      const x = withRoomFor(given, unknowns.count);
+      const valueAt = this.valuesAt(x);
+      for (const { node, start, side = 0 } of variables) {
+        const exact = start ? valueAt(start).map((v) => (Number.isFinite(v) ? v : 0)) : new Float64Array(1);
+        const room = side * slack * (largestMagnitude(exact) || 1);
+        const beyond = exact.map((value) => value + room);
+        unknowns.write(node, beyond, x);
+      }
+      let broken = 0;
+      for (const { relation, node } of constraints) {
+        if (relation === "==") continue;
+        const entries = valueAt(node);
+        // A matrix is judged by its diagonal alone.
+        const [cone, order] = typeof relation === "object" ? [relation, node.columns] : [NONNEGATIVE_SCALAR, 1];
+        for (let offset = 0; offset < entries.length; offset += relation === "<<" ? node.columns + 1 : order) {
+          if (cone.excess(this.kernel, { cone, order, offset }, entries, 0) > 0) broken++;
+        }
+      }
+      if (broken < best.broken) best = { x, broken };
+      if (broken === 0) break;
+    }
+    return best.x;
   }
 
-  private leavesAt(x: ArrayLike<number>): Leaves {
-    const { unknowns, changed } = this.model;
-    return (leaf) => unknowns.read(leaf, x) ?? changed.get(leaf);
-  }
-
-  private valuesAt(x: ArrayLike<number>): Values {
-    return new Values(this.leavesAt(x), this.algebra);
+  private valuesAt(x: ArrayLike<number>): ValueAt {
+    const { unknowns, changed } = this.program;
+    return lazyValues((leaf) => unknowns.read(leaf, x) ?? changed.get(leaf), this.algebra);
   }
 
   /** The model's own objective, to be minimised. Just outside a domain, and for a system's norm, the solver's value serves. */
-  private objective(values: Values, reported: number): number {
+  private objective(valueAt: ValueAt, reported: number): number {
     const { objective, maximize } = this.model.definition;
-    const own = objective ? values.of(objective)[0] : 0;
+    const own = objective ? valueAt(objective)[0] : 0;
     return Number.isFinite(own) ? (maximize ? 0 - own : own) : reported;
   }
 
   /** By how much the worst of these constraints fails. For one that has no value here, the solver's figure stands in. */
-  private worst(constraints: readonly ModelConstraint[], values: Values, reported: number): number {
-    values.find(constraints.map(({ node }) => node));
+  private worst(constraints: readonly ModelConstraint[], valueAt: ValueAt, reported: number): number {
     return constraints.reduce((most, { relation, node }) => {
-      const own = excess(this.kernel, relation, values.of(node));
+      const own = excess(this.kernel, relation, valueAt(node));
       return Math.max(most, own < Infinity ? own : reported);
     }, -Infinity);
   }
 
-  private largestInequality(values: Values, reported: number): number {
+  private largestInequality(valueAt: ValueAt, reported: number): number {
     const inequalities = this.model.definition.constraints.filter(({ relation }) => relation !== "==");
-    return this.worst(inequalities, values, reported);
+    return this.worst(inequalities, valueAt, reported);
   }
 
   /** A cone that holds to the tolerance may stand for a steep function, such as 1/x, that is far beyond its limit. */
-  private keepsInside(values: Values): boolean {
-    return this.rewritten.smoothOrder === 0 || this.largestInequality(values, Infinity) <= 0;
+  private keepsInside(valueAt: ValueAt): boolean {
+    return this.rewritten.smoothOrder === 0 || this.largestInequality(valueAt, Infinity) <= 0;
   }
 
   private asWritten({ hessian: _, ...result }: Result): Result {
     const { x, objective, multipliers, residuals, ray, localMinima } = result;
     const own = (list: number[]): number[] => list.slice(0, this.model.unknowns.count);
-    const values = this.valuesAt(x);
-    const violation = Math.max(0, this.worst(this.model.definition.constraints, values, residuals.violation));
+    const valueAt = this.valuesAt(x);
+    const violation = Math.max(0, this.worst(this.model.definition.constraints, valueAt, residuals.violation));
     return {
       ...result,
-      feasible: result.feasible && (SETTLED.includes(result.status) || this.keepsInside(values)),
+      feasible: result.feasible && (SETTLED.includes(result.status) || this.keepsInside(valueAt)),
       x: own(x),
-      objective: objective === null ? null : this.objective(values, objective),
-      multipliers: userMultipliers(this.model.definition, this.rewritten, multipliers, values),
+      objective: objective === null ? null : this.objective(valueAt, objective),
+      multipliers: userMultipliers(this.model.definition, this.rewritten, multipliers, valueAt),
       residuals: { ...residuals, violation },
       ...(ray && { ray: own(ray) }),
       ...(localMinima && {

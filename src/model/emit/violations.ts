@@ -9,7 +9,7 @@ import { largestEigenvalue } from "../../kernel/linalg";
 import type { Program } from "../../program/program";
 import type { Compiled } from "../compile/compiled";
 import type { Output } from "../compile/layout";
-import { ROUNDING } from "../constraint";
+import { CONSTANT_TOLERANCE } from "../constraint";
 
 /** By how much these values of a requirement's rows break it: negative inside, and NaN where it is not defined. */
 export function excess(kernel: Kernel, relation: Output["relation"], values: Float64Array): number {
@@ -33,11 +33,11 @@ export function brokenConstant(kernel: Kernel, compiled: Compiled, x: Float64Arr
       const r = row - output.offset;
       let size = 0;
       for (let t = starts[r]; t < starts[r + 1]; t++) size += Math.abs(factors[t] * values[sources[t]]);
-      return Math.abs(values[row]) <= ROUNDING * size ? 0 : values[row];
+      return Math.abs(values[row]) <= CONSTANT_TOLERANCE * size ? 0 : values[row];
     });
     const isMatrix = sideOf(part) > 1;
     const failure = excess(kernel, isMatrix ? "<<" : output.relation === "==" ? "==" : "<=", beyondRounding);
-    if (failure <= (isMatrix ? ROUNDING * largestMagnitude(beyondRounding) : 0)) continue;
+    if (failure <= (isMatrix ? CONSTANT_TOLERANCE * largestMagnitude(beyondRounding) : 0)) continue;
     return `No x satisfies ${output.name}: it fails by ${failure.toPrecision(3)} where no variable enters it.`;
   }
   return undefined;

@@ -1,5 +1,4 @@
-import { NlsdpError } from "../../core/errors";
-import { readList } from "../../core/input";
+import { readList, readVector } from "../../core/input";
 import type { Options } from "../../core/options";
 import type { PlainValue, Result } from "../../core/types";
 import { type Reduction, unchanged } from "../../reduce/reduction";
@@ -8,7 +7,7 @@ import type { ModelConstraint } from "../constraint";
 import { readComplexData, readData } from "../data";
 import type { Named } from "../definition";
 import { imaginaryPart, partsOf, zerosLike } from "../functions/complex";
-import { type Node, sameSize, sizeText } from "../graph/node";
+import { checkSameSize, entryCount, type Node } from "../graph/node";
 import { toPlain, toPlainParts } from "../kinds";
 import type { Declarations, Model, ModelResult } from "../model";
 
@@ -16,14 +15,11 @@ import type { Declarations, Model, ModelResult } from "../model";
 
 const plain = (node: Node): PlainValue => toPlain(node.value as Float64Array, node, "matrix");
 
-function toReal({ complex }: ModelConstraint, given: unknown, place: string): PlainValue {
+function toReal({ complex, node }: ModelConstraint, given: unknown, place: string): PlainValue {
   const { value } = readComplexData(given, place);
-  if (!complex) return plain(value.re);
-  const size = complex.difference.re;
-  if (!sameSize(value.re, size)) {
-    throw new NlsdpError("wrong-size", `${place} is ${sizeText(value.re)}, but must be ${sizeText(size)}.`);
-  }
-  return plain(realMultiplier(complex, { re: value.re, im: imaginaryPart(value) }));
+  if (complex || entryCount(value.re) !== entryCount(node))
+    checkSameSize(place, value.re, complex?.difference.re ?? node);
+  return plain(complex ? realMultiplier(complex, { re: value.re, im: imaginaryPart(value) }) : value.re);
 }
 
 function toUser({ complex, kind }: ModelConstraint, multiplier: PlainValue): PlainValue {
@@ -33,10 +29,11 @@ function toUser({ complex, kind }: ModelConstraint, multiplier: PlainValue): Pla
   return toPlainParts(parts, Z.re, kind) as PlainValue;
 }
 
-/** The options with a warm start that has one real multiplier for each of the definition's constraints. */
-export function realOptions({ definition }: Model<Declarations>, options: Options): Options {
+/** Checks the options' warm start, and gives it one real multiplier for each of the definition's constraints. */
+export function realOptions({ definition, unknowns }: Model<Declarations>, options: Options): Options {
   const { constraints, written } = definition;
   const { warmStart } = options;
+  if (warmStart) readVector(warmStart.x, "warmStart.x", unknowns.count);
   if (warmStart?.multipliers === undefined) return options;
   const given = readList(warmStart.multipliers, "warmStart.multipliers", written);
   const multipliers = constraints.map((constraint, c) =>

@@ -1,8 +1,9 @@
 import { NlsdpError } from "../../core/errors";
 import { checkSquare } from "../graph/arithmetic";
+import type { Changed } from "../graph/evaluate";
 import { copyNode, makeNode } from "../graph/make";
 import { type Node, uniformValue } from "../graph/node";
-import { type Changed, negligibleEntries } from "../graph/sample";
+import { negligibleEntries } from "../graph/sample";
 import { SymmetryTest } from "../graph/symmetry";
 import { type Complex, embedded } from "./complex";
 

@@ -106,6 +106,9 @@ export function apply(node: Node, values: readonly Float64Array[], algebra: Alge
   return out;
 }
 
+/** New values of parameters. */
+export type Changed = ReadonlyMap<Node, Float64Array>;
+
 /** Gives the values of variables, and of parameters that differ from their declared ones. */
 export type Leaves = (leaf: Node) => Float64Array | undefined;
 
@@ -147,32 +150,20 @@ export class Evaluator {
   }
 }
 
-/** The values of nodes at one point, each worked out when it is first asked for. */
-export class Values {
-  readonly known = new Map<Node, Float64Array>();
+/** Gives the values of nodes at one point. */
+export type ValueAt = (node: Node) => Float64Array;
 
-  constructor(
-    private readonly leaves: Leaves,
-    readonly algebra: Algebra = plainAlgebra,
-  ) {}
-
-  of(root: Node): Float64Array {
-    if (!this.isKnown(root)) this.find([root]);
-    return this.knownValue(root);
-  }
-
-  /** Works out many at once, which is quicker than one by one. */
-  find(roots: readonly Node[]): void {
-    const { isKnown } = this;
-    for (const node of inOrder(roots, isKnown)) {
-      if (!isKnown(node))
-        this.known.set(node, evaluated(node, node.args.map(this.knownValue), this.leaves, this.algebra));
+/** Each value is worked out when it is first asked for, and kept. */
+export function lazyValues(leaves: Leaves, algebra?: Algebra): ValueAt {
+  const known = new Map<Node, Float64Array>();
+  const isKnown = (node: Node): boolean => node.op === "constant" || known.has(node);
+  const knownValue = (node: Node): Float64Array => (known.get(node) ?? node.value) as Float64Array;
+  return (root) => {
+    for (const node of isKnown(root) ? [] : inOrder([root], isKnown)) {
+      if (!isKnown(node)) known.set(node, evaluated(node, node.args.map(knownValue), leaves, algebra));
     }
-  }
-
-  private readonly isKnown = (node: Node): boolean => node.op === "constant" || this.known.has(node);
-  private readonly knownValue = (node: Node): Float64Array =>
-    (node.op === "constant" ? node.value : this.known.get(node)) as Float64Array;
+    return knownValue(root);
+  };
 }
 
 function evaluated(node: Node, given: readonly Float64Array[], leaves: Leaves, algebra?: Algebra): Float64Array {

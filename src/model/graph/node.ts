@@ -95,6 +95,11 @@ export function tooLarge(what: string, count: number, limit: number): NlsdpError
   return new NlsdpError("too-large", `The model is too large: ${given} ${what}, and the limit is ${most}.`);
 }
 
+export function checkSameSize(place: string, given: Size, wanted: Size): void {
+  if (sameSize(given, wanted)) return;
+  throw new NlsdpError("wrong-size", `${place} is ${sizeText(given)}, but must be ${sizeText(wanted)}.`);
+}
+
 export function checkSize(size: Size): void {
   const { rows, columns } = size;
   if (rows >>> 0 === rows && columns >>> 0 === columns && (rows + 1) * (columns + 1) <= MAX_ENTRIES) return;
@@ -111,9 +116,13 @@ let isMarking = false;
 
 /**
  * The nodes that `roots` depend on, each once and after its arguments. It does not look below a node that `stopAt`
- * names.
+ * names. With `partsOf`, those take the place of the arguments.
  */
-export function inOrder(roots: readonly Node[], stopAt?: (node: Node) => boolean): Node[] {
+export function inOrder(
+  roots: readonly Node[],
+  stopAt?: (node: Node) => boolean,
+  partsOf?: (node: Node) => readonly Node[],
+): Node[] {
   const order: Node[] = [];
   const seen = isMarking ? new Set<Node>() : undefined;
   const visit = {};
@@ -124,7 +133,7 @@ export function inOrder(roots: readonly Node[], stopAt?: (node: Node) => boolean
     if (seen) seen.add(node);
     else node.visit = visit;
     path.push(node);
-    nextArgument.push(stopAt?.(node) ? node.args.length : 0);
+    nextArgument.push(stopAt?.(node) ? -1 : 0);
   };
   isMarking = true;
   try {
@@ -133,7 +142,8 @@ export function inOrder(roots: readonly Node[], stopAt?: (node: Node) => boolean
       while (path.length > 0) {
         const node = path[path.length - 1];
         const next = nextArgument[path.length - 1]++;
-        if (next < node.args.length) enter(node.args[next]);
+        const parts = partsOf && next >= 0 ? partsOf(node) : node.args;
+        if (next >= 0 && next < parts.length) enter(parts[next]);
         else {
           order.push(node);
           path.pop();

@@ -1,6 +1,6 @@
 import { type Random, seededRandom } from "../../core/random";
 import type { Algebra } from "./algebra";
-import { type Alter, apply, Evaluator, type Leaves } from "./evaluate";
+import { type Alter, apply, type Changed, Evaluator, type Leaves } from "./evaluate";
 import { copyNode } from "./make";
 import { entryCount, type Node, type Size } from "./node";
 
@@ -19,9 +19,6 @@ const MOST_SINGLED_OUT = 6;
 /** An expression is cut off at this depth, and where it takes less than this share of a matrix. */
 const CUT_DEPTH = 24;
 const CUT_SHARE = 1 / 16;
-
-/** New values of parameters. */
-export type Changed = ReadonlyMap<Node, Float64Array>;
 
 /** Positive, and such that a square matrix is far from singular. */
 const randomEntry = ({ rows, columns }: Size, isDiagonal: boolean, random: Random): number =>

@@ -1,5 +1,5 @@
 import { copyNode } from "./make";
-import type { Node } from "./node";
+import { inOrder, type Node } from "./node";
 
 const mix = (hash: number, word: number): number => Math.imul(hash ^ word ^ (word >>> 16), 0x01000193);
 const double = new Float64Array(1);
@@ -95,25 +95,10 @@ class Pool {
  */
 export function shareInOrder(given: readonly Node[]): { roots: Node[]; nodes: Node[] } {
   const pool = new Pool();
-  // The nodes that are done, each at its `place`, and their ids.
-  const done: Node[] = [];
+  // A node's id stands at its `place`.
   const ids: number[] = [];
-  const isDone = (node: Node): boolean => done[node.place] === node;
   const idOf = (node: Node): number => ids[node.place];
-  const path: Node[] = [];
-  const nextArgument: number[] = [];
-  for (const root of given) {
-    if (!isDone(root)) nextArgument[path.push(root) - 1] = 0;
-    while (path.length > 0) {
-      const node = path[path.length - 1];
-      const next = nextArgument[path.length - 1]++;
-      if (next >= node.args.length) {
-        ids.push(pool.intern(node, node.args.map(idOf)));
-        node.place = done.push(node) - 1;
-        path.pop();
-      } else if (!isDone(node.args[next])) nextArgument[path.push(node.args[next]) - 1] = 0;
-    }
-  }
+  for (const node of inOrder(given)) node.place = ids.push(pool.intern(node, node.args.map(idOf))) - 1;
   const rootIds = given.map(idOf);
   const isUsed = new Uint8Array(pool.nodes.length);
   for (const id of rootIds) isUsed[id] = 1;

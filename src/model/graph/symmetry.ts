@@ -1,9 +1,10 @@
 import { NlsdpError } from "../../core/errors";
 import { seededRandom } from "../../core/random";
 import type { Algebra } from "./algebra";
+import type { Changed } from "./evaluate";
 import { isSymmetricAsWritten } from "./mirror";
 import { inOrder, type Node, type Size } from "./node";
-import { type Changed, PLAINLY_ROUNDING, randomValue, SAFETY, Sampler } from "./sample";
+import { PLAINLY_ROUNDING, randomValue, SAFETY, Sampler } from "./sample";
 
 /** The first entry below the diagonal that differs from its mirror by more than `factor` times its scale. */
 function firstDifference(n: number, value: Float64Array, scale: Float64Array, factor: number): number[] | undefined {

@@ -7,7 +7,6 @@ import { ConstraintList, type Named } from "../definition";
 import { Expression } from "../expression";
 import type { AssumingNode } from "../functions/real";
 import { type Node, type Size, sameSize } from "../graph/node";
-import type { Declarations, ModelDefinition } from "../model";
 import { type Fields, NodeReader, readChoice, readIndex, readKind, readLine, readName, readSize } from "./read-nodes";
 import { FORMAT } from "./write";
 
@@ -76,7 +75,7 @@ function readItem(data: unknown, place: string, reader: NodeReader): Expression 
   return declareVariable(size, readKind(fields.kind, `${place}.kind`, size), attributes, nextLeaf);
 }
 
-function readDeclarations(data: unknown, field: string, reader: NodeReader): Declarations {
+function readDeclarations(data: unknown, field: string, reader: NodeReader): Record<string, Declared> {
   const entries = readEach(data, field, (entry, place): [string, Declared] => {
     const { name, list } = (entry ?? {}) as Fields;
     const read = (item: unknown, at: string): Expression => readItem(item, at, reader);
@@ -89,7 +88,8 @@ function readDeclarations(data: unknown, field: string, reader: NodeReader): Dec
   return Object.fromEntries(entries);
 }
 
-export function readModel(data: unknown): ModelDefinition<Declarations> {
+/** The argument of `new Model`, which checks it as it does any other. */
+export function readModel(data: unknown): object {
   const { format, version } = (data ?? {}) as Fields;
   if (format !== FORMAT) throw invalid("The stored model", data, "an object that a Model's toJSON made");
   if (version !== 1 && version !== 2)
@@ -115,6 +115,6 @@ export function readModel(data: unknown): ModelDefinition<Declarations> {
   const [variables, parameters] = (["variable", "parameter"] as const).map((op) =>
     version === 1 ? Object.fromEntries(reader.named[op]) : readDeclarations(fields[`${op}s`], `model.${op}s`, reader),
   );
-  const subjectTo = readConstraints(fields, reader) as never;
+  const subjectTo = readConstraints(fields, reader);
   return { variables, parameters, minimize, maximize, subjectTo, start: Object.fromEntries(starts) };
 }

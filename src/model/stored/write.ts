@@ -5,9 +5,9 @@ import type { Definition } from "../definition";
 import { type Expression, isExpression } from "../expression";
 import { partsOf } from "../functions/complex";
 import type { AssumingNode } from "../functions/real";
+import type { Changed } from "../graph/evaluate";
 import { inOrder, type Node, range } from "../graph/node";
 import type { Kind } from "../kinds";
-import type { Declarations, Model } from "../model";
 
 export const FORMAT = "nlsdp-model";
 
@@ -57,7 +57,7 @@ function withLabels(written: object[], labels: ReadonlyMap<string, number | numb
   return subjectTo.filter((item) => item !== undefined);
 }
 
-export function writeModel({ definition, changed, starts }: Model<Declarations>): ModelData {
+export function writeModel(definition: Definition, changed: Changed, starts: ReadonlyMap<Node, Node>): ModelData {
   const { variables, parameters, declared, objective, maximize, labels } = definition;
   const leaves = new Map<Node, { name: string; kind: Kind }>();
   for (const [name, { node, kind }] of [...variables, ...parameters]) leaves.set(node, { name, kind });
