@@ -1,7 +1,7 @@
 import { adjoint, type Complex, embedded, linear, stacked, sum } from "./functions/complex";
 import { assuming } from "./functions/real";
-import { entrywise } from "./graph/arithmetic";
-import { constantNode, numberNode } from "./graph/make";
+import { entrywise, scaled } from "./graph/arithmetic";
+import { constantNode } from "./graph/make";
 import { entryCount, type Node, range } from "./graph/node";
 import { pick, select, transpose, vec } from "./graph/rearrange";
 import { negligibleEntries } from "./graph/sample";
@@ -18,6 +18,7 @@ export interface ComplexForm {
 }
 
 const entriesOf = (z: Complex): Node => stacked(linear(z, vec));
+const half = (a: Node): Node => scaled(0.5, a);
 
 /**
  * An entry that vanishes by its algebra would leave an equation of rounding errors, and a mirrored one a repeated
@@ -39,9 +40,6 @@ export function complexEquality(re: Node, im: Node): { node: Node; complex?: Com
   return { node, complex: { difference, kept, isHermitian } };
 }
 
-const scaled = (z: Complex, factor: number): Complex =>
-  linear(z, (part) => entrywise("multiply", numberNode(factor), part));
-
 /** Z, from the multiplier M of the real form. */
 export function complexMultiplier({ difference, kept, isHermitian }: ComplexForm, M: Node): Complex {
   const { rows, columns } = difference.re;
@@ -56,12 +54,12 @@ export function complexMultiplier({ difference, kept, isHermitian }: ComplexForm
   const part = (from: number): Node =>
     transpose(constantNode({ rows: columns, columns: rows }, entries.subarray(from, from + count)));
   const Z = { re: part(0), im: part(count) };
-  return isHermitian ? scaled(sum("add", Z, adjoint(Z)), 0.5) : Z;
+  return isHermitian ? linear(sum("add", Z, adjoint(Z)), half) : Z;
 }
 
 /** The multiplier of the real form, from Z. */
 export function realMultiplier({ kept, isHermitian }: ComplexForm, Z: Required<Complex>): Node {
-  if (!kept) return embedded(scaled(Z, 0.5));
+  if (!kept) return embedded(linear(Z, half));
   const [n, entries] = [Z.re.rows, entriesOf(Z).value as Float64Array];
   const copies = (e: number): number => (isHermitian && (e % (n * n)) % (n + 1) !== 0 ? 2 : 1);
   return constantNode(

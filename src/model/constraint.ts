@@ -1,12 +1,10 @@
 import { NlsdpError } from "../core/errors";
-import { abs } from "./atoms";
 import { type ComplexForm, complexEquality } from "./complex-constraint";
 import { type Complex, embedded, imaginaryPart, partsOf, sum, zerosLike } from "./functions/complex";
 import { hermitianValue, realValue } from "./functions/real";
-import { checkSquare, commonSize, entrywise, negate } from "./graph/arithmetic";
+import { abs, checkSquare, checkSymmetric, commonSize, entrywise, negate } from "./graph/arithmetic";
 import { misplacedInfinity, numberNode } from "./graph/make";
 import { isScalar, type Node, sameSize, sizeText, uniformValue } from "./graph/node";
-import { SymmetryTest } from "./graph/symmetry";
 import { broadcastKind, type Kind } from "./kinds";
 
 export type Relation = "<=" | ">=" | "==" | "<<" | ">>";
@@ -108,8 +106,7 @@ export function semidefiniteForm(D: Complex, subject: string, base: number): Rea
     return { node: embeddedSides(D) ?? whole, complex: { difference: D } };
   }
   const node = realValue(D, subject);
-  checkSquare(subject, node);
-  new SymmetryTest(node).check(subject, base);
+  checkSymmetric(subject, node, base);
   return { node };
 }
 

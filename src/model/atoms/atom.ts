@@ -1,8 +1,7 @@
-import { checkSquare, entrywise, negate } from "../graph/arithmetic";
-import { identityNode, numberNode } from "../graph/make";
+import { multiply } from "../graph/arithmetic";
+import { identityNode } from "../graph/make";
 import type { Node, Size } from "../graph/node";
 import { concatenate } from "../graph/rearrange";
-import { SymmetryTest } from "../graph/symmetry";
 import type { Sign } from "./signs";
 
 /**
@@ -13,8 +12,6 @@ export type Monotonicity = "increasing" | "decreasing" | "magnitude" | "diagonal
 
 /** What the rules of disciplined convex programming need to know of a function. */
 export interface Atom {
-  /** In messages. */
-  readonly name: string;
   /** It may be bounded from above if convex, and from below if concave. A smooth function may be neither. */
   readonly curvature?: "convex" | "concave";
   /** It stands where a convex function may, without being convex in its arguments. */
@@ -29,8 +26,8 @@ export interface Atom {
   readonly symmetricArgument?: number;
   /** From the signs of the arguments. The default is either sign. */
   sign?(a: Sign, b: Sign): Sign;
-  /** Present if it is not smooth, and so refused on the wrong side: what to write instead. */
-  readonly advice?: string;
+  /** Present if it is not smooth, and so refused on the wrong side: what to call it, and what to write instead. */
+  readonly refusal?: { readonly name: string; readonly advice: string };
   /** The cone form: requires f(args) ≤ t, or f(args) ≥ t if f is concave. t has the size of f, and enters linearly. */
   epigraph?(args: readonly Node[], t: Node, cones: Cones): void;
   /** The same function in operations of the tape, for a program that is not conic. */
@@ -53,17 +50,8 @@ export interface Cones {
   systemNorm(norm: { kind: "hinf" | "h2"; isDiscrete: boolean; states: number }, system: Node, t: Node): void;
 }
 
-export const plus = (a: Node, b: Node): Node => entrywise("add", a, b);
-export const minus = (a: Node, b: Node): Node => entrywise("subtract", a, b);
-export const scaled = (factor: number, a: Node): Node =>
-  factor === 1 ? a : factor === -1 ? negate(a) : entrywise("multiply", numberNode(factor), a);
-export const timesIdentity = (t: Node, order: number): Node => entrywise("multiply", t, identityNode(order));
+export const timesIdentity = (t: Node, order: number): Node => multiply(t, identityNode(order));
 
 /** [a, b; c, d] */
 export const twoByTwo = (a: Node, b: Node, c: Node, d: Node): Node =>
   concatenate("vertcat", [concatenate("horzcat", [a, b]), concatenate("horzcat", [c, d])]);
-
-export function checkSymmetric(name: string, a: Node): void {
-  checkSquare(`The argument of ${name}`, a);
-  new SymmetryTest(a).check(`The argument of ${name}`, 1);
-}

@@ -1,18 +1,14 @@
 import { NlsdpError } from "../../core/errors";
-import type { Algebra } from "../graph/algebra";
-import { SCALAR } from "../graph/arithmetic";
+import { checkSymmetric, minus, SCALAR } from "../graph/arithmetic";
 import { computedNode, makeNode } from "../graph/make";
 import type { Node } from "../graph/node";
 import { pick } from "../graph/rearrange";
 import { eigenvalues } from "../graph/spectrum";
-import { type Atom, checkSymmetric, minus, timesIdentity } from "./atom";
-
-export const spectrum = (n: number, A: Float64Array, algebra: Algebra): Float64Array =>
-  algebra.eigenvalues?.(n, A) ?? eigenvalues(n, A);
+import { type Atom, timesIdentity } from "./atom";
 
 /** The eigenvalues of a symmetric matrix, ascending. Of a variable one, only the first and the last can be used. */
 export function eig(a: Node): Node {
-  checkSymmetric("eig", a);
+  checkSymmetric("The argument of eig", a);
   return a.rows === 1 && a.degree > 0 ? a : makeNode("eig", { rows: a.rows, columns: 1 }, [a]);
 }
 
@@ -25,38 +21,34 @@ export function spectrumOf(node: Node): Node | undefined {
 }
 
 function eigenvalue(op: "lambda_max" | "lambda_min", a: Node): Node {
-  checkSymmetric(op, a);
+  checkSymmetric(`The argument of ${op}`, a);
   if (a.rows === 0) throw new NlsdpError("wrong-size", `The argument of ${op} is empty.`);
   const index = op === "lambda_max" ? a.rows - 1 : 0;
   if (a.degree === 0 || a.rows === 1) return pick(eig(a), [index]);
-  return computedNode(op, SCALAR, [a], ([A], _, algebra) => spectrum(a.rows, A, algebra)[index]);
+  return computedNode(op, SCALAR, [a], ([A], _, algebra) => eigenvalues(a.rows, A, algebra)[index]);
 }
 
 export const lambdaMax = (a: Node): Node => eigenvalue("lambda_max", a);
 export const lambdaMin = (a: Node): Node => eigenvalue("lambda_min", a);
 
-const BY_EIGENVECTOR = "Write v'*X*v in its place, with a new variable v and v'*v == 1.";
-
-export const LAMBDA_MAX: Atom = {
-  name: "lambda_max, or max(eig(X)),",
+export const eigenvalueAtom = (end: "max" | "min"): Atom => ({
   symmetricArgument: 0,
-  curvature: "convex",
+  curvature: end === "max" ? "convex" : "concave",
   monotonicity: ["diagonal"],
-  advice: BY_EIGENVECTOR,
-  epigraph: ([X], t, cones) => cones.semidefinite(minus(timesIdentity(t, X.rows), X)),
-};
-
-export const LAMBDA_MIN: Atom = {
-  name: "lambda_min, or min(eig(X)),",
-  symmetricArgument: 0,
-  curvature: "concave",
-  monotonicity: ["diagonal"],
-  advice: BY_EIGENVECTOR,
-  epigraph: ([X], t, cones) => cones.semidefinite(minus(X, timesIdentity(t, X.rows))),
-};
+  refusal: {
+    name: `lambda_${end}, or ${end}(eig(X)),`,
+    advice: "Write v'*X*v in its place, with a new variable v and v'*v == 1.",
+  },
+  epigraph([X], t, cones) {
+    const limit = timesIdentity(t, X.rows);
+    cones.semidefinite(end === "max" ? minus(limit, X) : minus(X, limit));
+  },
+});
 
 export const EIG: Atom = {
-  name: "eig",
   symmetricArgument: 0,
-  advice: "Use max(eig(X)) or min(eig(X)); or bound all eigenvalues by X << t*eye(n) or X >> t*eye(n).",
+  refusal: {
+    name: "eig",
+    advice: "Use max(eig(X)) or min(eig(X)); or bound all eigenvalues by X << t*eye(n) or X >> t*eye(n).",
+  },
 };

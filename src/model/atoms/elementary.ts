@@ -5,28 +5,13 @@ import { MINUS, PLUS, type Sign } from "./signs";
 
 // Smooth functions. They are never refused, and the tape takes them as they are.
 
-const INCREASING = ["increasing"] as const;
+export const EXP: Atom = { curvature: "convex", monotonicity: ["increasing"], isEntrywise: true, sign: () => PLUS };
 
-export const EXP: Atom = {
-  name: "exp",
-  curvature: "convex",
-  monotonicity: INCREASING,
-  isEntrywise: true,
-  sign: () => PLUS,
-};
-
-export const LOG: Atom = {
-  name: "log",
-  curvature: "concave",
-  monotonicity: INCREASING,
-  isEntrywise: true,
-  hasDomain: true,
-};
+export const LOG: Atom = { curvature: "concave", monotonicity: ["increasing"], isEntrywise: true, hasDomain: true };
 
 export const SQRT: Atom = {
-  name: "sqrt",
   curvature: "concave",
-  monotonicity: INCREASING,
+  monotonicity: ["increasing"],
   isEntrywise: true,
   hasDomain: true,
   sign: () => PLUS,
@@ -34,33 +19,21 @@ export const SQRT: Atom = {
 };
 
 /** atan and tanh */
-export const SIGMOID: Atom = { name: "atan", monotonicity: INCREASING, isEntrywise: true, sign: (a) => a };
+export const SIGMOID: Atom = { monotonicity: ["increasing"], isEntrywise: true, sign: (a) => a };
 
-export const LOGDET: Atom = {
-  name: "logdet",
-  symmetricArgument: 0,
-  curvature: "concave",
-  monotonicity: ["diagonal"],
-  hasDomain: true,
-};
+export const LOGDET: Atom = { symmetricArgument: 0, curvature: "concave", monotonicity: ["diagonal"], hasDomain: true };
 
 /** log Σ exp(uₖ), as a function of the uₖ. */
-export const LOG_SUM_EXP: Atom = { name: "log_sum_exp", curvature: "convex", monotonicity: INCREASING };
+export const LOG_SUM_EXP: Atom = { curvature: "convex", monotonicity: ["increasing"] };
 
 /** a·log(a/b), entry by entry. */
-export const REL_ENTR: Atom = {
-  name: "rel_entr",
-  curvature: "convex",
-  monotonicity: ["none", "decreasing"],
-  isEntrywise: true,
-};
+export const REL_ENTR: Atom = { curvature: "convex", monotonicity: ["none", "decreasing"], isEntrywise: true };
 
 /** aᵖ, for a base of this sign. A fractional p implies a ≥ 0. */
 export function powerAtom(p: number, base: Sign): Atom {
   const hasDomain = !Number.isInteger(p);
   const isEven = p % 2 === 0;
   const describe = (curvature: Atom["curvature"], slope: Monotonicity): Atom => ({
-    name: "A power",
     curvature,
     monotonicity: [slope],
     isEntrywise: true,

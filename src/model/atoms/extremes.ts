@@ -1,16 +1,11 @@
 import { NlsdpError } from "../../core/errors";
 import { entrywise, negate } from "../graph/arithmetic";
 import { computedNode } from "../graph/make";
-import { entryCount, isVector, type Node, range } from "../graph/node";
-import { select, vec } from "../graph/rearrange";
+import { entryCount, type Node, range } from "../graph/node";
+import { select } from "../graph/rearrange";
 import type { Atom } from "./atom";
 import { lambdaMax, lambdaMin, spectrumOf } from "./eigenvalues";
 import { MINUS, PLUS } from "./signs";
-
-/** With one argument, of a vector or down the columns of a matrix; with two, entry by entry. */
-export function extreme(op: "max" | "min", a: Node, b?: Node): Node {
-  return b ? entrywise(op, a, b) : columnExtremes(op, isVector(a) ? vec(a) : a);
-}
 
 /** A row, with the largest or the smallest entry of each column. */
 export function columnExtremes(op: "max" | "min", a: Node): Node {
@@ -55,56 +50,27 @@ function downColumns(
 const repeated = (t: Node, a: Node): Node =>
   t.columns === 1 ? t : select(t, new Array(a.rows).fill(0), range(t.columns));
 
-const ONE_CASE_EACH = "Solve once for each of its arguments, and take the best.";
-
-export const MAX: Atom = {
-  name: "max",
-  curvature: "convex",
+/** Of two matrices entry by entry, or else down the columns of one. */
+export const extremeAtom = (name: "max" | "min", isEntrywise: boolean): Atom => ({
+  curvature: name === "max" ? "convex" : "concave",
   monotonicity: ["increasing", "increasing"],
-  isEntrywise: true,
-  sign: (a, b) => ((a | b) & PLUS) | (a & b & MINUS),
-  advice: ONE_CASE_EACH,
+  isEntrywise,
+  sign: (a, b) => ((a | b) & (name === "max" ? PLUS : MINUS)) | (a & b),
+  refusal: { name, advice: "Solve once for each of its arguments, and take the best." },
   epigraph(args, t, cones) {
-    for (const arg of args) cones.atMost(arg, t);
+    for (const arg of args) {
+      const limit = isEntrywise ? t : repeated(t, arg);
+      if (name === "max") cones.atMost(arg, limit);
+      else cones.atMost(limit, arg);
+    }
   },
-};
-
-export const MIN: Atom = {
-  name: "min",
-  curvature: "concave",
-  monotonicity: ["increasing", "increasing"],
-  isEntrywise: true,
-  sign: (a, b) => ((a | b) & MINUS) | (a & b & PLUS),
-  advice: ONE_CASE_EACH,
-  epigraph(args, t, cones) {
-    for (const arg of args) cones.atMost(t, arg);
-  },
-};
-
-export const COLUMN_MAX: Atom = {
-  name: "max",
-  curvature: "convex",
-  monotonicity: ["increasing"],
-  sign: (a) => a,
-  advice: ONE_CASE_EACH,
-  epigraph: ([a], t, cones) => cones.atMost(a, repeated(t, a)),
-};
-
-export const COLUMN_MIN: Atom = {
-  name: "min",
-  curvature: "concave",
-  monotonicity: ["increasing"],
-  sign: (a) => a,
-  advice: ONE_CASE_EACH,
-  epigraph: ([a], t, cones) => cones.atMost(repeated(t, a), a),
-};
+});
 
 export const COLUMN_MAX_ABS: Atom = {
-  name: "The ∞-norm, max(abs(v)),",
   curvature: "convex",
   monotonicity: ["magnitude"],
   sign: () => PLUS,
-  advice: "The 2-norm may stand anywhere.",
+  refusal: { name: "The ∞-norm, max(abs(v)),", advice: "The 2-norm may stand anywhere." },
   epigraph([a], t, cones) {
     for (const side of [a, negate(a)]) cones.atMost(side, repeated(t, a));
   },

@@ -1,11 +1,11 @@
 import { NlsdpError } from "../../core/errors";
 import { logDeterminant } from "../graph/algebra";
-import { SCALAR, total, unary } from "../graph/arithmetic";
+import { checkSymmetric, SCALAR, scaled, total, unary } from "../graph/arithmetic";
 import { computedNode, filledNode, makeNode } from "../graph/make";
 import { entryCount, isVector, type Node, range } from "../graph/node";
 import { concatenate, diagonalMatrix, diagonalOf, pick, reshape, select, transpose, vec } from "../graph/rearrange";
-import { type Atom, type Cones, checkSymmetric, scaled, twoByTwo } from "./atom";
-import { spectrum } from "./eigenvalues";
+import { eigenvalues } from "../graph/spectrum";
+import { type Atom, type Cones, twoByTwo } from "./atom";
 import { PLUS } from "./signs";
 
 // Both are worked out by logarithms, since the product may underflow where its root does not.
@@ -23,7 +23,7 @@ export function geomean(a: Node): Node {
 
 /** det(X)^(1/n), for X ⪰ 0. */
 export function detRootn(a: Node): Node {
-  checkSymmetric("det_rootn", a);
+  checkSymmetric("The argument of det_rootn", a);
   if (a.rows === 0) throw new NlsdpError("wrong-size", "The argument of det_rootn is empty.");
   return rootOfDeterminant(a);
 }
@@ -34,7 +34,7 @@ export function rootOfDeterminant(a: Node): Node {
   return computedNode("det_rootn", SCALAR, [a], ([X], _, algebra) => {
     const logdet = logDeterminant(algebra, n, X, new Float64Array(n * n));
     if (!Number.isNaN(logdet)) return Math.exp(logdet / n);
-    const values = spectrum(n, X, algebra);
+    const values = eigenvalues(n, X, algebra);
     return values[0] >= -n * Number.EPSILON * values[n - 1] ? 0 : NaN;
   });
 }
@@ -68,24 +68,22 @@ function belowMean(v: Node, t: Node, cones: Cones): void {
 }
 
 export const GEOMEAN: Atom = {
-  name: "geomean",
   curvature: "concave",
   monotonicity: ["increasing"],
   hasDomain: true,
   sign: () => PLUS,
-  advice: "exp(mean(log(v))) is smooth, and keeps v positive.",
+  refusal: { name: "geomean", advice: "exp(mean(log(v))) is smooth, and keeps v positive." },
   epigraph: ([v], t, cones) => belowMean(v, t, cones),
   smooth: (args) => unary("exp", logOfMean({ op: "geomean", args })),
 };
 
 export const DET_ROOTN: Atom = {
-  name: "det_rootn",
   symmetricArgument: 0,
   curvature: "concave",
   monotonicity: ["diagonal"],
   hasDomain: true,
   sign: () => PLUS,
-  advice: "exp(logdet(X)/n) is smooth, and keeps X positive definite.",
+  refusal: { name: "det_rootn", advice: "exp(logdet(X)/n) is smooth, and keeps X positive definite." },
   /** [X L; Lᵀ diag(L)] ⪰ 0 for a lower triangle L, and t ≤ geomean(diag(L)) (Ben-Tal and Nemirovski). */
   epigraph([X], t, cones) {
     const n = X.rows;

@@ -2,43 +2,40 @@
 // and work out constants at once, and an `Atom` for each operation.
 import { prod, unary } from "../graph/arithmetic";
 import { type Node, type Op, uniformValue } from "../graph/node";
-import { ABS } from "./abs";
 import type { Atom } from "./atom";
-import { EIG, LAMBDA_MAX, LAMBDA_MIN, lambdaMax, lambdaMin } from "./eigenvalues";
+import { EIG, eigenvalueAtom, lambdaMax, lambdaMin } from "./eigenvalues";
 import { EXP, LOG, LOG_SUM_EXP, LOGDET, REL_ENTR, SIGMOID, SQRT } from "./elementary";
-import { COLUMN_MAX, COLUMN_MAX_ABS, COLUMN_MIN, columnExtremes, columnMaxAbs, MAX, MIN } from "./extremes";
+import { COLUMN_MAX_ABS, columnExtremes, columnMaxAbs, extremeAtom } from "./extremes";
 import { DET_ROOTN, detRootn, GEOMEAN, geomean } from "./geomean";
 import { HERMITIAN_DET, hermitianDet } from "./hermitian-det";
 import { NUCLEAR_NORM, nuclearNorm, SPECTRAL_NORM, twoNorm } from "./matrix-norms";
-import { ROW_NORMS } from "./norms";
+import { ABS, ROW_NORMS } from "./norms";
 import { MATRIX_FRAC, matrixFrac, QUAD_OVER_LIN } from "./quadratics";
-import { H2_NORM, HINF_NORM, h2norm, hinfnorm } from "./system-norms";
+import { systemNorm, systemNormAtom } from "./system-norms";
 
-export { prod } from "../graph/arithmetic";
-export { abs } from "./abs";
 export { eig, lambdaMax, lambdaMin } from "./eigenvalues";
-export { columnExtremes, extreme } from "./extremes";
+export { columnExtremes } from "./extremes";
 export { detRootn, geomean } from "./geomean";
 export { hermitianDet } from "./hermitian-det";
 export { nuclearNorm, twoNorm } from "./matrix-norms";
 export { columnNorms, hypot } from "./norms";
 export { matrixFrac, quadForm, traceInv } from "./quadratics";
-export { h2norm, hinfnorm } from "./system-norms";
+export { systemNorm } from "./system-norms";
 
 /** By operation. Powers are described by `powerAtom`. */
 export const ATOMS: Partial<Record<Op, Atom>> = {
   abs: ABS,
-  max: MAX,
-  min: MIN,
-  column_max: COLUMN_MAX,
-  column_min: COLUMN_MIN,
+  max: /* @__PURE__ */ extremeAtom("max", true),
+  min: /* @__PURE__ */ extremeAtom("min", true),
+  column_max: /* @__PURE__ */ extremeAtom("max", false),
+  column_min: /* @__PURE__ */ extremeAtom("min", false),
   column_max_abs: COLUMN_MAX_ABS,
   row_norms: ROW_NORMS,
   norm_spectral: SPECTRAL_NORM,
   norm_nuc: NUCLEAR_NORM,
   eig: EIG,
-  lambda_max: LAMBDA_MAX,
-  lambda_min: LAMBDA_MIN,
+  lambda_max: /* @__PURE__ */ eigenvalueAtom("max"),
+  lambda_min: /* @__PURE__ */ eigenvalueAtom("min"),
   geomean: GEOMEAN,
   det_rootn: DET_ROOTN,
   det_hermitian: HERMITIAN_DET,
@@ -53,8 +50,8 @@ export const ATOMS: Partial<Record<Op, Atom>> = {
   logdet: LOGDET,
   log_sum_exp: LOG_SUM_EXP,
   rel_entr: REL_ENTR,
-  hinfnorm: HINF_NORM,
-  h2norm: H2_NORM,
+  hinfnorm: /* @__PURE__ */ systemNormAtom("hinf"),
+  h2norm: /* @__PURE__ */ systemNormAtom("h2"),
 };
 
 /** The operations that version 2 of the stored form adds, each with its checked constructor. */
@@ -74,9 +71,9 @@ export const OPERATIONS: Partial<Record<Op, (...args: Node[]) => Node>> = {
   det_rootn: detRootn,
   det_hermitian: hermitianDet,
   matrix_frac: matrixFrac,
-  hinfnorm: (A, B, C, D, time) => hinfnorm(A, B, C, D, uniformValue(time) === 1),
-  h2norm: (A, B, C, D, time) => h2norm(A, B, C, D, uniformValue(time) === 1),
+  hinfnorm: (A, B, C, D, time) => systemNorm("hinfnorm", A, B, C, D, uniformValue(time) === 1),
+  h2norm: (A, B, C, D, time) => systemNorm("h2norm", A, B, C, D, uniformValue(time) === 1),
 };
 
 /** Whether it is a function of variables that is refused on the wrong side of its curvature. */
-export const isNonsmooth = ({ op, degree }: Node): boolean => degree > 0 && ATOMS[op]?.advice !== undefined;
+export const isNonsmooth = ({ op, degree }: Node): boolean => degree > 0 && ATOMS[op]?.refusal !== undefined;

@@ -1,10 +1,10 @@
-import { norm, product, SCALAR, trace, unary } from "../graph/arithmetic";
+import { minus, norm, plus, product, SCALAR, scaled, trace, unary } from "../graph/arithmetic";
 import { computedNode, filledNode } from "../graph/make";
 import { entryCount, isVector, type Node, range } from "../graph/node";
 import { pick, select, transpose } from "../graph/rearrange";
-import { spectralMap } from "../graph/spectrum";
-import { type Atom, minus, plus, scaled, timesIdentity, twoByTwo } from "./atom";
-import { eig, spectrum } from "./eigenvalues";
+import { eigenvalues, spectralMap } from "../graph/spectrum";
+import { type Atom, timesIdentity, twoByTwo } from "./atom";
+import { eig } from "./eigenvalues";
 import { PLUS } from "./signs";
 
 /** [0 A; Aᵀ 0], whose eigenvalues are ± the singular values of A, and zeros. */
@@ -22,7 +22,7 @@ function ofSingularValues(op: "norm_spectral" | "norm_nuc", a: Node, f: (values:
     for (let i = 0; i < rows; i++) {
       for (let j = rows; j < n; j++) dilated[i * n + j] = dilated[j * n + i] = A[i * columns + j - rows];
     }
-    return f(spectrum(n, dilated, algebra));
+    return f(eigenvalues(n, dilated, algebra));
   });
 }
 
@@ -42,19 +42,17 @@ export function nuclearNorm(a: Node): Node {
 const USE_FROBENIUS = "norm(A, 'fro') may stand anywhere.";
 
 export const SPECTRAL_NORM: Atom = {
-  name: "The spectral norm",
   curvature: "convex",
   sign: () => PLUS,
-  advice: USE_FROBENIUS,
+  refusal: { name: "The spectral norm", advice: USE_FROBENIUS },
   epigraph: ([A], t, cones) =>
     cones.semidefinite(twoByTwo(timesIdentity(t, A.rows), A, transpose(A), timesIdentity(t, A.columns))),
 };
 
 export const NUCLEAR_NORM: Atom = {
-  name: "The nuclear norm",
   curvature: "convex",
   sign: () => PLUS,
-  advice: USE_FROBENIUS,
+  refusal: { name: "The nuclear norm", advice: USE_FROBENIUS },
   /** [V A; Aᵀ W] ⪰ 0 and tr V + tr W ≤ 2t. The best V and W are the diagonal blocks of |[0 A; Aᵀ 0]|. */
   epigraph([A], t, cones) {
     const D = dilation(A);

@@ -1,16 +1,13 @@
 import { norm as length } from "../../core/vectors";
-import { entrywisePower, sumAlong, unary } from "../graph/arithmetic";
-import { computedNode, numberNode } from "../graph/make";
+import { abs, negate, plus, squared, sumAlong, unary } from "../graph/arithmetic";
+import { computedNode } from "../graph/make";
 import type { Node } from "../graph/node";
-import { abs } from "./abs";
-import { type Atom, plus } from "./atom";
+import type { Atom } from "./atom";
 import { columnExtremes } from "./extremes";
 import { PLUS } from "./signs";
 
 // A 2-norm is written as the root of a sum of squares, which is smooth away from zero. Where a smaller value is never
 // worse, it is recognised as `rowNorms`.
-
-export const squared = (a: Node): Node => entrywisePower(a, numberNode(2));
 
 /** √(a² + b²), entry by entry. */
 export const hypot = (a: Node, b: Node): Node => unary("root", plus(squared(a), squared(b)));
@@ -27,8 +24,21 @@ export const rowNorms = (U: Node): Node =>
     new Float64Array(U.rows).map((_, i) => length(entries.subarray(i * U.columns, (i + 1) * U.columns))),
   );
 
+const BY_SIGN =
+  "If the sign of its argument is known, write the argument or its negative; otherwise solve once for each sign.";
+
+export const ABS: Atom = {
+  curvature: "convex",
+  monotonicity: ["magnitude"],
+  isEntrywise: true,
+  sign: () => PLUS,
+  refusal: { name: "abs", advice: BY_SIGN },
+  epigraph([a], t, cones) {
+    for (const side of [a, negate(a)]) cones.atMost(side, t);
+  },
+};
+
 export const ROW_NORMS: Atom = {
-  name: "norm",
   curvature: "convex",
   monotonicity: ["magnitude"],
   sign: () => PLUS,

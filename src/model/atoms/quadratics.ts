@@ -1,10 +1,21 @@
 import { NlsdpError } from "../../core/errors";
 import { dot } from "../../core/vectors";
-import { checkSquare, entrywise, leftDivide, product, SCALAR, total, trace } from "../graph/arithmetic";
+import {
+  checkSquare,
+  checkSymmetric,
+  entrywise,
+  leftDivide,
+  plus,
+  product,
+  SCALAR,
+  scaled,
+  total,
+  trace,
+} from "../graph/arithmetic";
 import { computedNode, filledNode, identityNode, makeNode } from "../graph/make";
 import { entryCount, isVector, type Node, sizeText } from "../graph/node";
 import { transpose, vec } from "../graph/rearrange";
-import { type Atom, checkSymmetric, plus, scaled, twoByTwo } from "./atom";
+import { type Atom, twoByTwo } from "./atom";
 import { PLUS } from "./signs";
 
 function checkFits(name: string, x: Node, P: Node): void {
@@ -22,14 +33,14 @@ export function quadForm(x: Node, P: Node): Node {
 
 /** xᵀP⁻¹x, or its trace if x is a matrix, for P ≻ 0. */
 export function matrixFrac(x: Node, P: Node): Node {
-  checkSymmetric("matrix_frac", P);
+  checkSymmetric("The argument of matrix_frac", P);
   const columns = isVector(x) && entryCount(x) === P.rows ? vec(x) : x;
   checkFits("matrix_frac", columns, P);
   return fraction(columns, P);
 }
 
 export function traceInv(P: Node): Node {
-  checkSymmetric("trace_inv", P);
+  checkSymmetric("The argument of trace_inv", P);
   return fraction(identityNode(P.rows), P);
 }
 
@@ -43,7 +54,6 @@ export function fraction(C: Node, P: Node): Node {
 }
 
 export const MATRIX_FRAC: Atom = {
-  name: "matrix_frac",
   symmetricArgument: 1,
   curvature: "convex",
   sign: () => PLUS,
@@ -68,7 +78,6 @@ export const quadOverLin = (U: Node, y: Node = filledNode({ rows: U.rows, column
   );
 
 export const QUAD_OVER_LIN: Atom = {
-  name: "A sum of squares",
   curvature: "convex",
   monotonicity: ["magnitude", "decreasing"],
   sign: () => PLUS,

@@ -7,7 +7,7 @@ import { type Atom, twoByTwo } from "./atom";
 import { PLUS } from "./signs";
 
 /** The last argument of the node is 1 in discrete time. Its value needs a kernel: see solve/norm-values.ts. */
-function systemNorm(
+export function systemNorm(
   op: "hinfnorm" | "h2norm",
   A: Node,
   B: Node,
@@ -43,24 +43,14 @@ function systemNorm(
   return computedNode(op, SCALAR, [A, B, C, D, numberNode(Number(isDiscrete))], () => NaN);
 }
 
-export const hinfnorm = (A: Node, B: Node, C: Node, D: Node | undefined, isDiscrete: boolean): Node =>
-  systemNorm("hinfnorm", A, B, C, D, isDiscrete);
-
-export const h2norm = (A: Node, B: Node, C: Node, D: Node | undefined, isDiscrete: boolean): Node =>
-  systemNorm("h2norm", A, B, C, D, isDiscrete);
-
-const normAtom = (kind: NormKind): Atom => ({
-  name: `${kind}norm`,
+export const systemNormAtom = (kind: NormKind): Atom => ({
   curvature: "convex",
   provesNothing: true,
   sign: () => PLUS,
-  advice: "The norm of a system can be minimised, or bounded from above.",
+  refusal: { name: `${kind}norm`, advice: "The norm of a system can be minimised, or bounded from above." },
   epigraph([A, B, C, D, time], t, cones) {
     const isDiscrete = uniformValue(time) === 1;
     cones.systemNorm({ kind, isDiscrete, states: A.rows }, twoByTwo(A, B, C, D), t);
     if (kind === "h2" && !isDiscrete && uniformValue(D) !== 0) cones.zero(D);
   },
 });
-
-export const HINF_NORM = normAtom("hinf");
-export const H2_NORM = normAtom("h2");

@@ -7,7 +7,7 @@ import type { ModelConstraint } from "../constraint";
 import type { Definition } from "../definition";
 import { negate } from "../graph/arithmetic";
 import { numberNode } from "../graph/make";
-import { entryCount, inOrder, isMove, type Node, uniformValue } from "../graph/node";
+import { entryCount, inOrder, isLinear, type Node, uniformValue } from "../graph/node";
 import { share } from "../graph/share";
 import { atomOf, passSlopes } from "./sign-rules";
 import type { Reading, Spellings } from "./spellings";
@@ -43,11 +43,6 @@ export const curvedNodes = (roots: readonly Root[]): Node[] =>
     roots.map(({ node }) => node),
     isAffine,
   );
-
-export function isLinear({ op, args: [a, b] }: Node): boolean {
-  if (op === "multiply" || op === "product") return a.degree === 0 || b.degree === 0;
-  return op === "add" || op === "subtract" || op === "sum" || isMove(op) || (op === "divide" && b.degree === 0);
-}
 
 const wrongSlope = ({ curvature }: Atom): Sign =>
   curvature === "convex" ? MINUS : curvature === "concave" ? PLUS : EITHER;
@@ -95,7 +90,7 @@ export function analyse(roots: readonly Root[], spellings: Spellings, stopsEarly
     if (!isLinear(node)) {
       const atom = atomOf(node, signs);
       const isInPlace = atom?.curvature !== undefined && !(all & wrongSlope(atom));
-      if (!isInPlace && atom?.advice) return { ...found, misplaced: { node, atom } };
+      if (!isInPlace && atom?.refusal) return { ...found, misplaced: { node, atom } };
       const isProved = isInPlace && !atom.provesNothing;
       found.isConvex &&= isProved;
       if (!isProved || !hasConeForm(node, atom)) {

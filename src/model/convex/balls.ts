@@ -1,8 +1,7 @@
 // A sum of squares below a constant, and a norm below one, are the same ball. A conic program takes it best as the norm,
 // which is one cone. Any other program takes it best as the squares, which are smooth at the centre and need no cone.
-import { minus, scaled } from "../atoms/atom";
 import { rowNorms } from "../atoms/norms";
-import { entrywise, unary } from "../graph/arithmetic";
+import { entrywise, minus, scaled, unary } from "../graph/arithmetic";
 import { numberNode } from "../graph/make";
 import { type Node, sameSize } from "../graph/node";
 import type { Spellings } from "./spellings";

@@ -1,8 +1,8 @@
 import { SECOND_ORDER } from "../../cones/second-order";
-import { type Cones, minus, plus, scaled } from "../atoms/atom";
-import { rowNorms, squared } from "../atoms/norms";
+import type { Cones } from "../atoms/atom";
+import { rowNorms } from "../atoms/norms";
 import type { Requirement, SystemNorm } from "../compile/prepared";
-import { entrywise, negate, unary } from "../graph/arithmetic";
+import { entrywise, minus, negate, plus, scaled, squared, unary } from "../graph/arithmetic";
 import { numberNode, variableNode } from "../graph/make";
 import { type Node, range, type Size } from "../graph/node";
 import { concatenate, reshape, select, transpose } from "../graph/rearrange";

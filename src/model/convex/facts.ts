@@ -13,6 +13,7 @@ import {
 import type { ModelConstraint } from "../constraint";
 import { isPlainMove, sourceEntry } from "../graph/evaluate";
 import { entryCount, inOrder, isScalar, type Node, sameSize } from "../graph/node";
+import { isPlainlySymmetric } from "../graph/symmetry";
 import type { Assumptions } from "./assumptions";
 import { congruence, factorsOf } from "./factors";
 import { gramRows } from "./gram";
@@ -24,8 +25,6 @@ type Claim = readonly [matrix: Node, sign: Sign];
 
 /** How far a matrix inequality is taken apart, and how many of them one proof may chain. */
 const DEEPEST = 5;
-/** Triangles of a constant that differ by this share are equal. */
-const ROUNDING = 1e-12;
 
 function append<T>(map: Map<Node, T[]>, key: Node, item: T): void {
   if (!map.get(key)?.push(item)) map.set(key, [item]);
@@ -104,8 +103,7 @@ export class Facts {
 
   private findSigns(node: Node): void {
     if (node.degree === 0) {
-      const signs = this.assumptions.judge(node, signsOfNumbers);
-      this.known.set(node, signs);
+      this.known.set(node, this.assumptions.judge(node, signsOfNumbers));
       return;
     }
     const signs = node.op === "variable" ? new Uint8Array(entryCount(node)).fill(EITHER) : signsFrom(node, this.signs);
@@ -169,14 +167,10 @@ export class Facts {
       union(this.signs(entries)) & opposite(wanted) ? undefined : [];
     if (isScalar(node)) return ifSigned(node);
     if (node.degree === 0) {
-      const holds = this.assumptions.judge(node, (Q, algebra) => {
-        const isSymmetric = Q.every((entry, e) => {
-          const [i, j] = [Math.floor(e / rows), e % rows];
-          const scale = Math.sqrt(Math.abs(Q[i * rows + i] * Q[j * rows + j]));
-          return Math.abs(entry - Q[j * rows + i]) <= ROUNDING * scale;
-        });
-        return isSymmetric && gramRows(rows, Q, sign === PLUS ? 1 : -1, algebra) !== undefined;
-      });
+      const holds = this.assumptions.judge(
+        node,
+        (Q, algebra) => isPlainlySymmetric(node, Q) && gramRows(rows, Q, sign === PLUS ? 1 : -1, algebra) !== undefined,
+      );
       return holds ? [] : undefined;
     }
     if (op === "diag") return ifSigned(a);

@@ -4,14 +4,14 @@ import { type Node, range } from "../graph/node";
 import type { Assumptions } from "./assumptions";
 
 /** With the diagonal scaled to 1, what elimination leaves below this many times n·ε is rounding. */
-const ROUNDING = 16;
+const PIVOT_NOISE = 16;
 
 /** The rows of F with FᵀF = sign·(Q + Qᵀ)/2, as few as its rank; `undefined` unless that is positive semidefinite. */
 export function gramRows(n: number, Q: Float64Array, sign: number, algebra: Algebra): Float64Array[] | undefined {
   const A = Q.map((entry, e) => (sign * (entry + Q[(e % n) * n + Math.floor(e / n)])) / 2);
   const diagonal = Float64Array.from(range(n), (i) => A[i * n + i]);
   if (diagonal.some((entry) => !(entry >= 0))) return undefined;
-  const floor = ROUNDING * n * Number.EPSILON;
+  const floor = PIVOT_NOISE * n * Number.EPSILON;
   const L = new Float64Array(n * n);
   if (algebra.cholesky(n, A, L) && diagonal.every((entry, i) => L[i * n + i] ** 2 > Math.sqrt(floor) * entry)) {
     return range(n).map((j) => new Float64Array(n).map((_, i) => (i < j ? 0 : L[i * n + j])));
@@ -23,7 +23,7 @@ export function gramRows(n: number, Q: Float64Array, sign: number, algebra: Alge
     const p = left.reduce((best, i) => (share(i) > share(best) ? i : best));
     if (!(share(p) > floor)) {
       const isRounding = (i: number, j: number): boolean =>
-        Math.abs(A[i * n + j]) <= ROUNDING * floor * Math.sqrt(diagonal[i] * diagonal[j]);
+        Math.abs(A[i * n + j]) <= PIVOT_NOISE * floor * Math.sqrt(diagonal[i] * diagonal[j]);
       return left.every((i) => left.every((j) => isRounding(i, j))) ? rows : undefined;
     }
     const row = new Float64Array(n);

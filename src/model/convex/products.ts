@@ -1,8 +1,6 @@
 // The products that are convex or concave as a whole: xᵀQx, cᵀX⁻¹c, x²/y and x·log x.
-import { scaled } from "../atoms/atom";
-import { squared } from "../atoms/norms";
 import { fraction } from "../atoms/quadratics";
-import { entrywise, entrywisePower, product, total } from "../graph/arithmetic";
+import { entrywise, multiply, product, scaled, squared, total } from "../graph/arithmetic";
 import { isPlainMove, sourceEntry } from "../graph/evaluate";
 import { computedNode, identityNode, numberNode } from "../graph/make";
 import { entryCount, isScalar, isVector, type Node, range, type Size, sameSize } from "../graph/node";
@@ -10,8 +8,6 @@ import { transpose } from "../graph/rearrange";
 import { congruence, entrywiseFactors, type Factor, type Factors, factorsOf, productOf } from "./factors";
 import type { Facts } from "./facts";
 import { gramFactor } from "./gram";
-
-const times = (a: Node, b: Node): Node => entrywise("multiply", a, b);
 
 /** An equal node that the rules of curvature can judge, if the node is one of those products. */
 export function productForm(node: Node, facts: Facts): Node | undefined {
@@ -68,7 +64,7 @@ function entrywiseForm(size: Size, nodes: Node[], facts: Facts): Node | undefine
     form = scaled(isU(top) ? 1 : -1, entropy);
   }
   if (!form || entryCount(form) !== entryCount(size)) return undefined;
-  form = constants.reduce((all, constant) => times(fitted(constant), all), form);
+  form = constants.reduce((all, constant) => multiply(fitted(constant), all), form);
   return below.length > 0 ? entrywise("divide", form, fitted(below[0])) : form;
 }
 
@@ -78,7 +74,7 @@ function traceForm(factors: Factors | undefined, facts: Facts): Node | undefined
   const { scalars, matrices } = factors;
   for (let first = 0; first < matrices.length; first++) {
     const form = congruenceForm([...matrices.slice(first), ...matrices.slice(0, first)], facts);
-    if (form) return scalars.reduce((all, scalar) => times(scalar, all), form);
+    if (form) return scalars.reduce((all, scalar) => multiply(scalar, all), form);
   }
   return undefined;
 }
@@ -105,6 +101,3 @@ function congruenceForm(factors: readonly Factor[], facts: Facts): Node | undefi
   }
   return undefined;
 }
-
-/** c/y as c·y⁻¹ */
-export const reciprocalForm = ({ args: [c, y] }: Node): Node => times(c, entrywisePower(y, numberNode(-1)));

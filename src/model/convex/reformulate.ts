@@ -1,11 +1,11 @@
-import { plus } from "../atoms/atom";
 import { ATOMS, isNonsmooth } from "../atoms/index";
 import { constraintNames, type Definition } from "../definition";
 import type { Algebra } from "../graph/algebra";
+import { plus } from "../graph/arithmetic";
 import type { Changed } from "../graph/evaluate";
 import { filledNode, numberNode } from "../graph/make";
 import type { Node } from "../graph/node";
-import { analyse, curvedNodes, isAffine, type Root, rootsToMinimise, shared } from "./analysis";
+import { analyse, curvedNodes, isAffine, rootsToMinimise, shared } from "./analysis";
 import { Assumptions } from "./assumptions";
 import { ballAsNorm, ballAsSquares } from "./balls";
 import type { ConeList } from "./cones";
@@ -91,15 +91,28 @@ export function reformulate(
   const rewriter = new Rewriter(analysis, spellings, isConic, isAsPrinted);
   const { cones } = rewriter;
   const names = constraintNames(definition);
+  // Each of the user's constraints becomes one constraint, or cones with a `limit` in them. With the role of an epigraph
+  // it holds the margin already, since the solvers do not move it.
   const origins = definition.constraints.map(({ kind }, c): Origin => {
+    const [{ relation, node }, surrogate] = [roots[c + 1], surrogates[c + 1]];
     cones.name = names[c];
-    const stated = restate(roots[c + 1], surrogates[c + 1], { margin, balls, rewriter, spellings });
-    if ("limit" in stated) return stated;
-    const { node, role, slope } = stated;
-    return {
-      index: cones.constraints.push({ relation: roots[c + 1].relation, node, kind, name: names[c], role }) - 1,
-      slope,
-    };
+    const state = (image: Node, role?: "epigraph"): Origin => ({
+      index: cones.constraints.push({ relation, node: image, kind, name: names[c], role }) - 1,
+      slope: surrogate?.slope,
+    });
+    if (surrogate) return state(rewriter.image(node), "epigraph");
+    if (isAffine(node) || relation !== "<=") return state(rewriter.image(node));
+    const squares = balls === "squares" ? ballAsSquares(node, margin, spellings) : undefined;
+    if (squares) return state(rewriter.image(squares), "epigraph");
+    const norms = balls === "norms" ? ballAsNorm(node, margin, spellings) : undefined;
+    if (norms) rewriter.smoothOrder ||= 1;
+    // A parameter, so that it is not folded into other constants.
+    const limit: Node = Object.assign(filledNode(node, norms ? 0 : -margin), { op: "parameter" as const });
+    if (rewriter.bound(norms?.node ?? node, limit)) return { limit, slope: norms?.slope };
+    const image = rewriter.image(node);
+    // A limit on an added variable would be a bound, which the solvers do not move.
+    if (margin === 0 || image === node || image.infinite) return state(image);
+    return state(plus(image, numberNode(margin)), "epigraph");
   });
   cones.name = "the domain of the objective";
   const surrogate = isConic ? objective?.conic : objective?.smooth;
@@ -110,36 +123,4 @@ export function reformulate(
   const { smoothOrder } = rewriter;
   const rewritten = { isConic, smoothOrder, objective: image, surrogate, cones, origins };
   return { assumptions, isConvex, rewritten };
-}
-
-interface Restating {
-  readonly margin: number;
-  readonly balls: "norms" | "squares" | undefined;
-  readonly rewriter: Rewriter;
-  readonly spellings: Spellings;
-}
-
-/**
- * A constraint of the user's as one constraint, or as cones with a `limit` in them. With the role of an epigraph it
- * holds the margin already, since the solvers do not move it.
- */
-function restate(
-  { relation, node }: Root,
-  surrogate: Surrogate | undefined,
-  { margin, balls, rewriter, spellings }: Restating,
-): { slope?: Node } & ({ node: Node; role?: "epigraph" } | { limit: Node }) {
-  if (isAffine(node)) return { node };
-  if (surrogate) return { node: rewriter.image(node), role: "epigraph", slope: surrogate.slope };
-  if (relation !== "<=") return { node: rewriter.image(node) };
-  const squares = balls === "squares" ? ballAsSquares(node, margin, spellings) : undefined;
-  if (squares) return { node: rewriter.image(squares), role: "epigraph" };
-  const norms = balls === "norms" ? ballAsNorm(node, margin, spellings) : undefined;
-  if (norms) rewriter.smoothOrder ||= 1;
-  // A parameter, so that it is not folded into other constants.
-  const limit: Node = Object.assign(filledNode(node, norms ? 0 : -margin), { op: "parameter" as const });
-  if (rewriter.bound(norms?.node ?? node, limit)) return { limit, slope: norms?.slope };
-  const image = rewriter.image(node);
-  // A limit on an added variable would be a bound, which the solvers do not move.
-  if (margin === 0 || image === node || image.infinite) return { node: image };
-  return { node: plus(image, numberNode(margin)), role: "epigraph" };
 }

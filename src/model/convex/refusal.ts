@@ -34,11 +34,12 @@ export function checkedAnalysis(definition: Definition, roots: readonly Root[], 
   const calls = curvedNodes([rootsToMinimise(definition)[high]]).filter(({ op }) => op === node.op);
   const line = definition.constraints[high - 1]?.line ?? (calls.length === 1 ? calls[0] : node).line;
   const place = high === 0 ? "the objective" : constraintNames(definition)[high - 1];
-  let reason = `${atom.name} of a variable expression is not smooth, so it cannot stand in ${place}.`;
+  const { name, advice } = atom.refusal ?? {};
+  let reason = `${name} of a variable expression is not smooth, so it cannot stand in ${place}.`;
   if (atom.curvature) {
     const [better, examples] = PLACES[atom.curvature];
-    const rule = `${atom.name} is not smooth, so it may stand only where a ${better} value is never worse: ${examples}.`;
+    const rule = `${name} is not smooth, so it may stand only where a ${better} value is never worse: ${examples}.`;
     reason = `${rule} In ${place}, a ${better} value may be worse.`;
   }
-  throw new NlsdpError("not-smooth", `${reason} ${atom.advice}`, line ? { line } : undefined);
+  throw new NlsdpError("not-smooth", `${reason} ${advice}`, line ? { line } : undefined);
 }

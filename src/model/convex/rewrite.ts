@@ -1,11 +1,12 @@
-import { type Atom, minus, plus, scaled } from "../atoms/atom";
+import type { Atom } from "../atoms/atom";
 import { ATOMS, isNonsmooth } from "../atoms/index";
 import { quadOverLin } from "../atoms/quadratics";
 import { MINUS, PLUS } from "../atoms/signs";
+import { minus, plus, scaled } from "../graph/arithmetic";
 import { filledNode, numberNode, withArguments } from "../graph/make";
-import { entryCount, inOrder, isScalar, type Node, range, uniformValue } from "../graph/node";
+import { entryCount, inOrder, isLinear, isScalar, type Node, range, uniformValue } from "../graph/node";
 import { pick, reshape, transpose } from "../graph/rearrange";
-import { type Analysis, isAffine, isLinear } from "./analysis";
+import { type Analysis, isAffine } from "./analysis";
 import { ConeList } from "./cones";
 import type { Spellings } from "./spellings";
 import { forEachEntry, fromColumn, toColumn } from "./squares";

@@ -1,18 +1,17 @@
-import { scaled } from "../atoms/atom";
 import { lambdaMax, lambdaMin, spectrumOf } from "../atoms/eigenvalues";
 import { geomean, logOfMean, rootOfDeterminant } from "../atoms/geomean";
 import { rowNorms } from "../atoms/norms";
 import { quadOverLin } from "../atoms/quadratics";
 import { EITHER, MINUS, PLUS, type Sign } from "../atoms/signs";
 import type { ModelConstraint } from "../constraint";
-import { entrywisePower, SCALAR } from "../graph/arithmetic";
+import { entrywisePower, multiply, SCALAR, scaled } from "../graph/arithmetic";
 import { computedNode, copyNode, makeNode, numberNode } from "../graph/make";
-import { entryCount, inOrder, isMove, isScalar, type Node, uniformValue } from "../graph/node";
+import { entryCount, inOrder, isLinear, isScalar, type Node, uniformValue } from "../graph/node";
 import { concatenate, vec } from "../graph/rearrange";
 import type { Assumptions } from "./assumptions";
 import { entrywiseFactors, factorsOf } from "./factors";
 import { Facts } from "./facts";
-import { productForm, reciprocalForm } from "./products";
+import { productForm } from "./products";
 import { forEachEntry, fromColumn, Squares, toColumn } from "./squares";
 
 /** A node that equals another at every feasible point, in terms that the rules of curvature know. */
@@ -31,7 +30,7 @@ export interface PowerOfMean {
 }
 
 /** 1/n times n may miss 1 by this much. */
-const ROUNDING = 1e-14;
+const EXPONENT_TOLERANCE = 1e-14;
 
 /** The constant power that a node takes of its argument, if it is one. */
 export const exponentOf = ({ op, args }: Node): number | undefined =>
@@ -44,17 +43,15 @@ export class Spellings {
   private readonly forms = new Map<Node, Node | undefined>();
 
   constructor(constraints: readonly Pick<ModelConstraint, "relation" | "node">[], assumptions: Assumptions) {
-    const formOf = (node: Node): Node | undefined => {
-      if (node.op !== "multiply" && node.op !== "product" && node.op !== "sum") return undefined;
-      if (!this.forms.has(node)) this.forms.set(node, undefined).set(node, productForm(node, this.facts));
-      return this.forms.get(node);
-    };
-    this.formOf = formOf;
-    this.facts = new Facts(constraints, assumptions, formOf);
-    this.squares = new Squares(this.facts, formOf);
+    this.facts = new Facts(constraints, assumptions, this.formOf);
+    this.squares = new Squares(this.facts, this.formOf);
   }
 
-  private readonly formOf: (node: Node) => Node | undefined;
+  private readonly formOf = (node: Node): Node | undefined => {
+    if (node.op !== "multiply" && node.op !== "product" && node.op !== "sum") return undefined;
+    if (!this.forms.has(node)) this.forms.set(node, undefined).set(node, productForm(node, this.facts));
+    return this.forms.get(node);
+  };
 
   read(node: Node): Reading | undefined {
     const { op, args, indices } = node;
@@ -86,7 +83,7 @@ export class Spellings {
     }
     const power = p === undefined || Number.isInteger(p) ? undefined : this.powerOfMean(node, true);
     if (!power || power.mean === a) return undefined;
-    const isMean = Math.abs(power.exponent - 1) <= ROUNDING;
+    const isMean = Math.abs(power.exponent - 1) <= EXPONENT_TOLERANCE;
     const value = isMean ? power.mean : entrywisePower(power.mean, numberNode(power.exponent));
     return { node: value, slopes: power.exponent > 0 ? MINUS : PLUS, isPreferred: true };
   }
@@ -125,8 +122,9 @@ export class Spellings {
 
   private readQuotient(node: Node): Reading | undefined {
     const [a, b] = node.args;
-    if (a.degree === 0) return { node: reciprocalForm(node), slopes: EITHER };
-    const form = productForm(copyNode(node, [a, entrywisePower(b, numberNode(-1))], "multiply"), this.facts);
+    const reciprocal = entrywisePower(b, numberNode(-1));
+    if (a.degree === 0) return { node: multiply(a, reciprocal), slopes: EITHER };
+    const form = productForm(copyNode(node, [a, reciprocal], "multiply"), this.facts);
     const [above, below] = form?.op === "divide" ? form.args : node.args;
     if (!this.squares.has(above) || !this.facts.isNonnegative(below)) return undefined;
     const [U, y] = [this.squares.rootsOf(above), toColumn(below)].map((part) => forEachEntry(part, entryCount(node)));
@@ -140,13 +138,7 @@ export class Spellings {
       return { node: scaled(power.exponent, logOfMean(power.mean)), slopes: EITHER, isPreferred: true };
     }
     // A sum of exponentials, with constant weights that are not negative.
-    const isSum = ({ op, args, degree }: Node): boolean =>
-      degree > 0 &&
-      (op === "add" ||
-        op === "sum" ||
-        isMove(op) ||
-        ((op === "multiply" || op === "product") && args[0].degree === 0) ||
-        ((op === "multiply" || op === "product" || op === "divide") && args[1].degree === 0));
+    const isSum = (part: Node): boolean => part.degree > 0 && part.op !== "subtract" && isLinear(part);
     const terms = inOrder([a], (part) => !isSum(part)).filter((part) => !isSum(part));
     const exponents = terms.filter(({ op, degree }) => op === "exp" && degree > 0).map(({ args }) => vec(args[0]));
     const constants = terms.filter(({ degree }) => degree === 0);

@@ -4,6 +4,7 @@ import { filledNode, numberNode } from "../graph/make";
 import {
   entryCount,
   inOrder,
+  isLinear,
   isMove,
   isScalar,
   type Node,
@@ -60,11 +61,8 @@ export class Squares {
   /** The arguments that must be sums of squares, if the node only weighs, adds or moves them. */
   private summands(node: Node): readonly Node[] {
     const { op, args, degree } = node;
-    if (degree < 2 || this.formOf(node)) return [];
-    if (op === "add" || op === "sum" || isMove(op)) return args;
-    if (op === "divide") return args[1].degree === 0 ? [args[0]] : [];
-    const varying = op === "multiply" || op === "product" ? args.filter((arg) => arg.degree > 0) : [];
-    return varying.length === 1 ? varying : [];
+    if (degree < 2 || this.formOf(node) || op === "subtract" || !isLinear(node)) return [];
+    return op === "add" || isMove(op) ? args : args.filter((arg) => arg.degree > 0);
   }
 
   private widthOf(node: Node): number {

@@ -1,9 +1,8 @@
 // A whole objective or constraint may be replaced by an increasing function of itself. That changes the multipliers by a
 // factor, and nothing else. So a determinant, which may be 1e-30, gives way to its n-th root or its logarithm.
-import { minus, scaled } from "../atoms/atom";
 import { logOfMean } from "../atoms/geomean";
 import { MINUS, PLUS, type Sign, signOfNumber, times } from "../atoms/signs";
-import { entrywise, entrywisePower, negate, unary } from "../graph/arithmetic";
+import { entrywise, entrywisePower, minus, negate, scaled, unary } from "../graph/arithmetic";
 import { numberNode } from "../graph/make";
 import { isScalar, type Node } from "../graph/node";
 import { exponentOf, type PowerOfMean, type Spellings } from "./spellings";

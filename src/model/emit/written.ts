@@ -33,9 +33,11 @@ function toUser({ complex, kind }: ModelConstraint, multiplier: PlainValue): Pla
 export function realOptions({ definition, unknowns }: Model<Declarations>, options: Options): Options {
   const { constraints, written } = definition;
   const { warmStart } = options;
-  if (warmStart) readVector(warmStart.x, "warmStart.x", unknowns.count);
-  if (warmStart?.multipliers === undefined) return options;
-  const given = readList(warmStart.multipliers, "warmStart.multipliers", written);
+  if (!warmStart) return options;
+  const given =
+    warmStart.multipliers !== undefined && readList(warmStart.multipliers, "warmStart.multipliers", written);
+  readVector(warmStart.x, "warmStart.x", unknowns.count);
+  if (!given) return options;
   const multipliers = constraints.map((constraint, c) =>
     c < written ? toReal(constraint, given[c], `warmStart.multipliers[${c}]`) : plain(zerosLike(constraint.node)),
   );

@@ -1,7 +1,7 @@
 import { NlsdpError } from "../../core/errors";
 import * as real from "../graph/arithmetic";
 import { filledNode, fixedValue, identityNode, numberNode } from "../graph/make";
-import { isScalar, type Node, range, type Size, sameSize, uniformValue } from "../graph/node";
+import { isScalar, type Node, range, type Size, sameSize, sizeText, uniformValue } from "../graph/node";
 import { concatenate, select, transpose } from "../graph/rearrange";
 
 // Complex arithmetic on pairs of real nodes, so that the graph and all below it stay real.
@@ -54,13 +54,10 @@ export function bilinear(times: Binary, a: Complex, b: Complex): Complex {
 }
 
 export const product = (a: Complex, b: Complex): Complex => bilinear(real.product, a, b);
-export const multiply = (a: Complex, b: Complex): Complex => bilinear((x, y) => real.entrywise("multiply", x, y), a, b);
+export const multiply = (a: Complex, b: Complex): Complex => bilinear(real.multiply, a, b);
 
 /** |z|², entry by entry. */
-export const squaredModulus = (z: Complex): Node =>
-  partsOf(z)
-    .map((part) => real.entrywisePower(part, numberNode(2)))
-    .reduce((a, b) => real.entrywise("add", a, b));
+export const squaredModulus = (z: Complex): Node => partsOf(z).map(real.squared).reduce(real.plus);
 
 export function divide(a: Complex, b: Complex): Complex {
   const [above, below] = b.im ? [multiply(a, conjugate(b)), squaredModulus(b)] : [a, b.re];
@@ -92,7 +89,10 @@ export function leftDivide(a: Complex, b: Complex): Complex {
 /** a / b */
 export function rightDivide(a: Complex, b: Complex): Complex {
   if (isScalar(b.re)) return divide(a, b);
-  if (!b.im || a.re.columns !== b.re.columns) return linear(a, (part) => real.rightDivide(part, b.re));
+  if (a.re.columns !== b.re.columns) {
+    const rule = "they must have as many columns";
+    throw new NlsdpError("wrong-size", `Cannot divide a ${sizeText(a.re)} by a ${sizeText(b.re)} matrix: ${rule}.`);
+  }
   return linear(leftDivide(linear(b, transpose), linear(a, transpose)), transpose);
 }
 
@@ -115,9 +115,13 @@ export function wholeExponent({ re, im }: Complex): number | undefined {
 
 /** zᵖ for p ≥ 1, by repeated squaring. */
 export function repeated(times: typeof product, z: Complex, p: number): Complex {
-  if (p === 1) return z;
-  const even = repeated(times, times(z, z), Math.floor(p / 2));
-  return p % 2 === 0 ? even : times(even, z);
+  let result: Complex | undefined;
+  let square = z;
+  for (let rest = p; rest > 0; rest = Math.floor(rest / 2)) {
+    if (rest % 2 === 1) result = result ? times(result, square) : square;
+    if (rest > 1) square = times(square, square);
+  }
+  return result as Complex;
 }
 
 /** Expansion by minors has n! terms. */

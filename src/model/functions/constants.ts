@@ -1,7 +1,7 @@
 import { NlsdpError } from "../../core/errors";
 import * as real from "../graph/arithmetic";
 import { constantNode, filledNode, fixedValue, identityNode, numberNode } from "../graph/make";
-import { checkSize, isScalar, type Node, range } from "../graph/node";
+import { checkSize, isScalar, type Node, range, sizeText } from "../graph/node";
 import { vec } from "../graph/rearrange";
 import { ENTRY_WORK, expectWork, spendWork } from "../graph/work";
 import * as complex from "./complex";
@@ -121,8 +121,16 @@ export function power(a: Complex, b: Complex): Complex {
   const squarings = Math.floor(Math.log2(Math.abs(complex.wholeExponent(b) || 1)));
   if (a.re.value)
     expectWork(squarings * a.re.columns * a.re.value.reduce((count, entry) => count + Number(entry !== 0), 0));
-  const p = a.im && a.re.rows === a.re.columns ? complex.wholeExponent(b) : undefined;
-  if (p === undefined) return { re: real.power(a.re, realValue(b, "The exponent of a matrix")) };
+  const exponent = realValue(b, "The exponent of a matrix");
+  const p = isScalar(exponent) ? fixedValue(exponent)?.[0] : undefined;
+  if (a.re.rows !== a.re.columns || p === undefined || !Number.isSafeInteger(p)) {
+    const rule = "A matrix power needs a square matrix and a constant whole exponent";
+    const advice = "For powers entry by entry, use .^ (dotPow in code).";
+    throw new NlsdpError(
+      "wrong-size",
+      `${rule}, but these are ${sizeText(a.re)} and ${p ?? sizeText(b.re)}. ${advice}`,
+    );
+  }
   if (p === 0) return { re: identityNode(a.re.rows) };
   return complex.repeated(complex.product, p < 0 ? complex.inverse(a) : a, Math.abs(p));
 }

@@ -14,7 +14,7 @@ import { assuming, hermitianValue, holds, realValue } from "./real";
 
 export type NormKind = 1 | 2 | typeof Infinity | "fro" | "nuc";
 
-export const abs = ({ re, im }: Complex): Node => (im ? atoms.hypot(re, im) : atoms.abs(re));
+export const abs = ({ re, im }: Complex): Node => (im ? atoms.hypot(re, im) : real.abs(re));
 
 /** A function that gives a row with one entry for each column. With no dimension, it is taken of all entries. */
 function along(z: Complex, dimension: 1 | 2 | undefined, ofColumns: (z: Complex) => Complex): Complex {
@@ -26,7 +26,7 @@ export const extreme = (op: "max" | "min", z: Complex, dimension?: 1 | 2): Compl
   along(z, dimension, (columns) => ({ re: atoms.columnExtremes(op, realValue(columns, `The argument of ${op}`)) }));
 
 export const extremeOfTwo = (op: "max" | "min", a: Complex, b: Complex): Node =>
-  atoms.extreme(op, realValue(a, `An argument of ${op}`), realValue(b, `An argument of ${op}`));
+  real.entrywise(op, realValue(a, `An argument of ${op}`), realValue(b, `An argument of ${op}`));
 
 const eachColumn = (z: Complex, f: (column: Complex) => Complex): Complex =>
   complex.linearOfAll(
@@ -40,7 +40,7 @@ export const geomean = (z: Complex, dimension?: 1 | 2): Complex =>
   );
 
 function productOfEntries(column: Complex): Complex {
-  if (!column.im) return { re: atoms.prod(column.re) };
+  if (!column.im) return { re: real.prod(column.re) };
   const entries = range(column.re.rows).map((i) => linear(column, (part) => pick(part, [i])));
   return entries.reduce(complex.multiply, { re: numberNode(1) });
 }
@@ -69,11 +69,11 @@ export function norm(z: Complex, kind: unknown): Node {
   if (kind !== 1 && kind !== Infinity) throw noSuchNorm(kind, "1, 2, Inf, 'fro' and 'nuc'");
   if (entryCount(z.re) === 0) return numberNode(0);
   if (isFlat) return vecnorm(linear(z, vec), kind, 1).re;
-  return atoms.extreme("max", real.sumAlong(abs(z), kind === 1 ? 1 : 2));
+  return atoms.columnExtremes("max", vec(real.sumAlong(abs(z), kind === 1 ? 1 : 2)));
 }
 
 /** A sum over the spectrum of an embedding counts each eigenvalue twice. */
-const perCopy = (z: Complex, sum: Node): Node => (z.im ? real.entrywise("multiply", numberNode(0.5), sum) : sum);
+const perCopy = (z: Complex, sum: Node): Node => (z.im ? real.scaled(0.5, sum) : sum);
 
 const argument = (name: string, z: Complex): Node =>
   isScalar(z.re) && z.im

@@ -1,10 +1,11 @@
 import { NlsdpError } from "../../core/errors";
 import { addScaled, dot, largestMagnitude, norm } from "../../core/vectors";
 import { identity, plainAlgebra } from "../graph/algebra";
-import { checkSquare, entrywise, inverse, product } from "../graph/arithmetic";
-import { constantNode, identityNode, misplacedInfinity, numberNode } from "../graph/make";
+import { checkSquare, leftDivide, minus, plus, product, scaled } from "../graph/arithmetic";
+import { constantNode, identityNode, misplacedInfinity } from "../graph/make";
 import { type Node, range } from "../graph/node";
 import { select, transpose } from "../graph/rearrange";
+import { rotate, sweepPairs } from "../graph/spectrum";
 import { SymmetryTest } from "../graph/symmetry";
 import { checkWork, spendWork } from "../graph/work";
 import { type Complex, embedded, unstacked } from "./complex";
@@ -16,7 +17,7 @@ import { hermitianValue } from "./real";
 
 /** What an iteration or a series costs, in products of its matrix with itself. */
 const USUAL_PRODUCTS = 30;
-/** Jacobi's and Newton's methods converge quadratically in the end: ten steps are usual. */
+/** Newton's method converges quadratically in the end: ten steps are usual. */
 const MOST_STEPS = 60;
 /** Past this many terms, the series of exp(A) with ‖A‖ ≤ 1 adds less than rounding. */
 const TAYLOR_TERMS = 18;
@@ -24,8 +25,7 @@ const TAYLOR_TERMS = 18;
 const ROOT_TOLERANCE = 1e-10;
 
 const entriesOf = (a: Node): Float64Array => a.value as Float64Array;
-const scaled = (a: Node, factor: number): Node => entrywise("multiply", a, numberNode(factor));
-const distance = (a: Node, b: Node): number => largestMagnitude(entriesOf(entrywise("subtract", a, b)));
+const distance = (a: Node, b: Node): number => largestMagnitude(entriesOf(minus(a, b)));
 
 /** A plain copy of the embedding. */
 function constantMatrix(name: string, z: Complex): Node {
@@ -43,14 +43,6 @@ function fromColumns(rows: number, columns: readonly Float64Array[]): Node {
   return transpose(constantNode({ rows: columns.length, columns: rows }, entries));
 }
 
-function rotate(p: Float64Array, q: Float64Array, cos: number, sin: number): void {
-  for (let i = 0; i < p.length; i++) {
-    const kept = p[i];
-    p[i] = cos * kept - sin * q[i];
-    q[i] = sin * kept + cos * q[i];
-  }
-}
-
 /** A·v = σ·u for each of n orthonormal v, by one-sided Jacobi rotations. A σ at the level of rounding is 0. */
 function singularTriples(a: Node): { sigma: number; u: Float64Array; v: Float64Array }[] {
   const { rows: m, columns: n } = a;
@@ -58,21 +50,16 @@ function singularTriples(a: Node): { sigma: number; u: Float64Array; v: Float64A
   const unit = largestMagnitude(entriesOf(a)) || 1;
   const [columns, basis] = [entriesOf(transpose(a)).map((entry) => entry / unit), identity(n)];
   const pairs = range(n).map((j) => ({ u: columns.subarray(j * m, j * m + m), v: basis.subarray(j * n, j * n + n) }));
-  for (let sweep = 0, isDone = false; !isDone && sweep < MOST_STEPS; sweep++) {
-    isDone = true;
-    spendWork(2 * n * n * (m + n));
-    for (const [j, p] of pairs.entries()) {
-      for (const q of pairs.slice(j + 1)) {
-        const [pp, qq, pq] = [dot(p.u, p.u), dot(q.u, q.u), dot(p.u, q.u)];
-        const isNegligible = Math.min(pp, qq) < Number.EPSILON ** 2;
-        if (isNegligible || Math.abs(pq) <= Math.sqrt(m * pp * qq) * Number.EPSILON) continue;
-        const turn = Math.atan((2 * pq) / (qq - pp)) / 2;
-        rotate(p.u, q.u, Math.cos(turn), Math.sin(turn));
-        rotate(p.v, q.v, Math.cos(turn), Math.sin(turn));
-        isDone = false;
-      }
-    }
-  }
+  sweepPairs(n, (p, q) => {
+    if (q === 1) spendWork(2 * n * n * (m + n));
+    const [pp, qq, pq] = [dot(pairs[p].u, pairs[p].u), dot(pairs[q].u, pairs[q].u), dot(pairs[p].u, pairs[q].u)];
+    const isNegligible = Math.min(pp, qq) < Number.EPSILON ** 2;
+    if (isNegligible || Math.abs(pq) <= Math.sqrt(m * pp * qq) * Number.EPSILON) return false;
+    const angle = Math.atan((2 * pq) / (qq - pp)) / 2;
+    rotate(columns, p * m, q * m, m, 1, angle);
+    rotate(basis, p * n, q * n, n, 1, angle);
+    return true;
+  });
   const least = Math.max(m, n) * Number.EPSILON * pairs.reduce((most, { u }) => Math.max(most, norm(u)), 0);
   return pairs.map(({ u, v }) => {
     const length = norm(u);
@@ -139,14 +126,14 @@ export function chol(z: Complex): Complex {
 function newtonRoot(a: Node): Node | undefined {
   checkWork(USUAL_PRODUCTS * a.rows ** 3);
   const unit = largestMagnitude(entriesOf(a));
-  let [Y, Z] = [scaled(a, 1 / unit), identityNode(a.rows)];
-  const halfway = (p: Node, q: Node): Node => scaled(entrywise("add", p, inverse(q)), 0.5);
+  let [Y, Z] = [scaled(1 / unit, a), identityNode(a.rows)];
+  const halfway = (p: Node, q: Node): Node => scaled(0.5, plus(p, leftDivide(q, identityNode(q.rows))));
   try {
     for (let step = 0, change = 1; change > ROOT_TOLERANCE && step < MOST_STEPS; step++) {
       const next = halfway(Y, Z);
       [change, Y, Z] = [distance(next, Y), next, halfway(Z, Y)];
     }
-    return scaled(Y, Math.sqrt(unit));
+    return scaled(Math.sqrt(unit), Y);
   } catch (error) {
     if (error instanceof NlsdpError && error.code !== "too-large") return undefined;
     throw error;
@@ -174,10 +161,10 @@ export function expm(z: Complex): Complex {
   if (squarings === Infinity || Math.exp(meanEigenvalue - Math.log(n || 1)) === Infinity)
     throw new NlsdpError("not-finite", "This overflows.");
   checkWork(Math.max(USUAL_PRODUCTS, squarings) * n ** 3);
-  const [small, one] = [scaled(a, 2 ** -squarings), identityNode(a.rows)];
+  const [small, one] = [scaled(2 ** -squarings, a), identityNode(a.rows)];
   // E is exp(A) − I, which keeps the digits of a slow mode beside a fast one.
-  let E = scaled(small, 1 / TAYLOR_TERMS);
-  for (let k = TAYLOR_TERMS - 1; k > 0; k--) E = scaled(entrywise("add", small, product(small, E)), 1 / k);
-  for (let k = 0; k < squarings; k++) E = entrywise("add", scaled(E, 2), product(E, E));
-  return like(z, entrywise("add", one, E));
+  let E = scaled(1 / TAYLOR_TERMS, small);
+  for (let k = TAYLOR_TERMS - 1; k > 0; k--) E = scaled(1 / k, plus(small, product(small, E)));
+  for (let k = 0; k < squarings; k++) E = plus(scaled(2, E), product(E, E));
+  return like(z, plus(one, E));
 }

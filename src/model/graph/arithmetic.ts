@@ -34,15 +34,26 @@ export function checkSquare(subject: string, a: Node): void {
   if (a.rows !== a.columns) throw new NlsdpError("wrong-size", `${subject} must be square, but is ${sizeText(a)}.`);
 }
 
+export function checkSymmetric(subject: string, a: Node, base = 1): void {
+  checkSquare(subject, a);
+  new SymmetryTest(a).check(subject, base);
+}
+
 export function entrywise(op: BinaryOp, a: Node, b: Node): Node {
   const verb = op === "power" || op === "max" || op === "min" ? `take the ${op} of` : op;
   const size = commonSize(verb, a, b);
-  if (op === "multiply" && a === b && a.degree > 0) return entrywisePower(a, numberNode(2));
+  if (op === "multiply" && a === b && a.degree > 0) return squared(a);
   if (op === "divide" && b.value?.includes(0)) throw new NlsdpError("not-finite", "This divides by zero.");
   return makeNode(op, size, [a, b]);
 }
 
-export const negate = (a: Node): Node => entrywise("multiply", numberNode(-1), a);
+export const plus = (a: Node, b: Node): Node => entrywise("add", a, b);
+export const minus = (a: Node, b: Node): Node => entrywise("subtract", a, b);
+export const multiply = (a: Node, b: Node): Node => entrywise("multiply", a, b);
+export const scaled = (factor: number, a: Node): Node => (factor === 1 ? a : multiply(numberNode(factor), a));
+export const negate = (a: Node): Node => scaled(-1, a);
+export const squared = (a: Node): Node => entrywisePower(a, numberNode(2));
+export const abs = (a: Node): Node => unary("abs", a);
 
 /** Whether it is a sum of even powers and of constants that are not negative. */
 function isSumOfSquares(a: Node): boolean {
@@ -109,41 +120,8 @@ export function leftDivide(a: Node, b: Node): Node {
   if (a.rows < a.columns) return product(aT, leftDivide(product(a, aT), b));
   if (a.op === "diag") return product(diagonalMatrix(entrywise("divide", numberNode(1), a.args[0])), b);
   // The inverse of a constant is worked out once, and refused here if it is singular.
-  if (a.degree === 0 && b.degree > 0) return product(inverse(a), b);
+  if (a.degree === 0 && b.degree > 0) return product(leftDivide(a, identityNode(a.rows)), b);
   return makeNode("solve", b, [a, b]);
-}
-
-/** a / b */
-export function rightDivide(a: Node, b: Node): Node {
-  if (isScalar(b)) return entrywise("divide", a, b);
-  if (a.columns !== b.columns) {
-    const rule = "they must have as many columns";
-    throw new NlsdpError("wrong-size", `Cannot divide a ${sizeText(a)} by a ${sizeText(b)} matrix: ${rule}.`);
-  }
-  return transpose(leftDivide(transpose(b), transpose(a)));
-}
-
-export function inverse(a: Node): Node {
-  checkSquare("The argument of inv", a);
-  return leftDivide(a, identityNode(a.rows));
-}
-
-/** a ^ b */
-export function power(a: Node, b: Node): Node {
-  if (isScalar(a) && isScalar(b)) return entrywisePower(a, b);
-  const p = isScalar(b) ? fixedValue(b)?.[0] : undefined;
-  if (a.rows !== a.columns || p === undefined || !Number.isSafeInteger(p)) {
-    const rule = "A matrix power needs a square matrix and a constant whole exponent";
-    const advice = "For powers entry by entry, use .^ (dotPow in code).";
-    throw new NlsdpError("wrong-size", `${rule}, but these are ${sizeText(a)} and ${p ?? sizeText(b)}. ${advice}`);
-  }
-  let result: Node | undefined;
-  let square = p < 0 ? inverse(a) : a;
-  for (let rest = Math.abs(p); rest > 0; rest = Math.floor(rest / 2)) {
-    if (rest % 2 === 1) result = result ? product(result, square) : square;
-    if (rest > 1) square = product(square, square);
-  }
-  return result ?? identityNode(a.rows);
 }
 
 export const total = (a: Node): Node => (isScalar(a) ? a : makeNode("sum", SCALAR, [a]));
@@ -192,11 +170,10 @@ export function det(a: Node): Node {
 }
 
 export function logdet(a: Node): Node {
-  checkSquare("The argument of logdet", a);
+  checkSymmetric("The argument of logdet", a);
   if (isScalar(a)) return unary("log", a);
-  new SymmetryTest(a).check("The argument of logdet", 1);
   return entryCount(a) === 0 ? numberNode(0) : makeNode("logdet", SCALAR, [a]);
 }
 
 /** Euclidean for a vector, and Frobenius for a matrix. */
-export const norm = (a: Node): Node => unary("root", total(entrywisePower(a, numberNode(2))));
+export const norm = (a: Node): Node => unary("root", total(squared(a)));

@@ -97,7 +97,7 @@ export function apply(node: Node, values: readonly Float64Array[], algebra: Alge
   } else if (op === "sum") for (let e = 0; e < a.length; e++) out[0] += a[e];
   else if (op === "prod" || op === "det") multiplyOut(op === "prod" ? a : pivots(args[0].rows, a), out);
   else if (op === "logdet") out[0] = logDeterminant(algebra, args[0].rows, a, new Float64Array(a.length));
-  else if (op === "eig") out.set(algebra.eigenvalues?.(rows, a) ?? eigenvalues(rows, a));
+  else if (op === "eig") out.set(eigenvalues(rows, a, algebra));
   else {
     forEachMove(node, (to, argument, from) => {
       out[to] = values[argument][from];

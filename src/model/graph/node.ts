@@ -77,6 +77,12 @@ export const isVector = ({ rows, columns }: Size): boolean => rows === 1 || colu
 export const sameSize = (a: Size, b: Size): boolean => a.rows === b.rows && a.columns === b.columns;
 export const sizeText = ({ rows, columns }: Size): string => `${rows}×${columns}`;
 
+/** Whether it is a linear function of those of its arguments that vary. */
+export function isLinear({ op, args: [a, b] }: Node): boolean {
+  if (op === "multiply" || op === "product") return a.degree === 0 || b.degree === 0;
+  return op === "add" || op === "subtract" || op === "sum" || isMove(op) || (op === "divide" && b.degree === 0);
+}
+
 export function range(length: number): number[] {
   const list: number[] = [];
   for (let i = 0; i < length; i++) list.push(i);

@@ -1,37 +1,42 @@
 // Symmetric eigenvalues in plain loops: for building and evaluating a model, when no kernel is at hand.
 import { addScaled, dot, largestMagnitude, norm } from "../../core/vectors";
-import { identity, plainAlgebra } from "./algebra";
+import { type Algebra, identity, plainAlgebra } from "./algebra";
 
 /** Jacobi's method keeps the digits of small eigenvalues, but takes some thirty times the work of a tridiagonal form. */
 const LARGEST_FOR_JACOBI = 100;
 /** Jacobi's method converges quadratically: ten sweeps are usual. */
-const MOST_SWEEPS = 50;
+const MOST_SWEEPS = 60;
+
+/** Turns two rows or columns of M, which begin at p and q and have `count` entries `stride` apart. */
+export function rotate(M: Float64Array, p: number, q: number, count: number, stride: number, angle: number): void {
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  for (let k = 0; k < count * stride; k += stride) {
+    const first = M[p + k];
+    M[p + k] = cos * first - sin * M[q + k];
+    M[q + k] = sin * first + cos * M[q + k];
+  }
+}
+
+/** Jacobi's sweeps over the pairs p < q < n, until `turn` finds none to rotate. */
+export function sweepPairs(n: number, turn: (p: number, q: number) => boolean): void {
+  for (let sweep = 0, rotated = true; rotated && sweep < MOST_SWEEPS; sweep++) {
+    rotated = false;
+    for (let p = 0; p < n; p++) for (let q = p + 1; q < n; q++) if (turn(p, q)) rotated = true;
+  }
+}
 
 /** The eigenvalues of a symmetric matrix, in no order, by Jacobi's rotations. They turn the rows of `basis` too. */
 function diagonalise(n: number, matrix: Float64Array, basis?: Float64Array): Float64Array {
   const A = matrix.slice();
-  const rotate = (M: Float64Array, p: number, q: number, stride: number, cos: number, sin: number): void => {
-    for (let k = 0; k < n * stride; k += stride) {
-      const first = M[p + k];
-      M[p + k] = cos * first - sin * M[q + k];
-      M[q + k] = sin * first + cos * M[q + k];
-    }
-  };
-  for (let sweep = 0, rotated = true; rotated && sweep < MOST_SWEEPS; sweep++) {
-    rotated = false;
-    for (let p = 0; p < n; p++) {
-      for (let q = p + 1; q < n; q++) {
-        const [a, b, d] = [A[p * n + p], A[p * n + q], A[q * n + q]];
-        if (Math.abs(b) <= Number.EPSILON * (Math.abs(a) + Math.abs(d))) continue;
-        const angle = Math.atan((2 * b) / (d - a)) / 2;
-        const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-        rotate(A, p, q, n, cos, sin);
-        rotate(A, p * n, q * n, 1, cos, sin);
-        if (basis) rotate(basis, p * n, q * n, 1, cos, sin);
-        rotated = true;
-      }
-    }
-  }
+  sweepPairs(n, (p, q) => {
+    const [a, b, d] = [A[p * n + p], A[p * n + q], A[q * n + q]];
+    if (Math.abs(b) <= Number.EPSILON * (Math.abs(a) + Math.abs(d))) return false;
+    const angle = Math.atan((2 * b) / (d - a)) / 2;
+    rotate(A, p, q, n, n, angle);
+    rotate(A, p * n, q * n, n, 1, angle);
+    if (basis) rotate(basis, p * n, q * n, n, 1, angle);
+    return true;
+  });
   return Float64Array.from({ length: n }, (_, i) => A[i * n + i]);
 }
 
@@ -70,7 +75,8 @@ function bisect(diagonal: Float64Array, beside: Float64Array, radius: number): F
 }
 
 /** Of a symmetric matrix, ascending. */
-export function eigenvalues(n: number, matrix: Float64Array): Float64Array {
+export function eigenvalues(n: number, matrix: Float64Array, algebra?: Algebra): Float64Array {
+  if (algebra?.eigenvalues) return algebra.eigenvalues(n, matrix);
   const size = largestMagnitude(matrix);
   if (!Number.isFinite(size)) return new Float64Array(n).fill(NaN);
   if (n <= LARGEST_FOR_JACOBI || size === 0) return diagonalise(n, matrix).sort();

@@ -20,7 +20,7 @@ function firstDifference(n: number, value: Float64Array, scale: Float64Array, fa
   return undefined;
 }
 
-const isPlainlySymmetric = ({ rows, columns }: Size, value: Float64Array): boolean =>
+export const isPlainlySymmetric = ({ rows, columns }: Size, value: Float64Array): boolean =>
   rows === columns && !firstDifference(rows, value, value, PLAINLY_ROUNDING);
 
 /** Tests a square expression for symmetry, with any values of its parameters. */

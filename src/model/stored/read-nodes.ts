@@ -1,6 +1,6 @@
 import { NlsdpError } from "../../core/errors";
 import { describe, invalid, notANumber, readFields, readList, readVector } from "../../core/input";
-import { abs, eig, extreme, OPERATIONS } from "../atoms";
+import { eig, OPERATIONS } from "../atoms";
 import { MAX_NODES } from "../definition";
 import { Expression } from "../expression";
 import * as arithmetic from "../graph/arithmetic";
@@ -61,12 +61,11 @@ function readConstant({ size, values, at }: Fields): Node {
 function plainOperations(): Map<unknown, (...args: Node[]) => Node> {
   const { entrywise, unary, entrywisePower: power, product, leftDivide: solve, total: sum, det, logdet } = arithmetic;
   return new Map<unknown, (...args: Node[]) => Node>([
-    ...(["add", "subtract", "multiply", "divide"] as const).map(
+    ...(["add", "subtract", "multiply", "divide", "max", "min"] as const).map(
       (op) => [op, (a: Node, b: Node) => entrywise(op, a, b)] as const,
     ),
-    ...(["max", "min"] as const).map((op) => [op, (a: Node, b: Node) => extreme(op, a, b)] as const),
-    ...(["exp", "log", "sqrt", "sin", "cos"] as const).map((op) => [op, (a: Node) => unary(op, a)] as const),
-    ...Object.entries({ power, product, solve, sum, det, logdet, abs, eig, transpose, diag: diagonalMatrix }),
+    ...(["exp", "log", "sqrt", "sin", "cos", "abs"] as const).map((op) => [op, (a: Node) => unary(op, a)] as const),
+    ...Object.entries({ power, product, solve, sum, det, logdet, eig, transpose, diag: diagonalMatrix }),
     ...Object.entries(OPERATIONS),
   ]);
 }
