@@ -2,9 +2,10 @@ import { NlsdpError } from "../core/errors";
 import { type ComplexForm, complexEquality } from "./complex-constraint";
 import { type Complex, embedded, imaginaryPart, partsOf, sum, zerosLike } from "./functions/complex";
 import { hermitianValue, realValue } from "./functions/real";
-import { abs, checkSquare, checkSymmetric, commonSize, entrywise, negate } from "./graph/arithmetic";
+import { abs, commonSize, entrywise, negate } from "./graph/arithmetic";
 import { misplacedInfinity, numberNode } from "./graph/make";
-import { isScalar, type Node, sameSize, sizeText, uniformValue } from "./graph/node";
+import { checkSquare, isScalar, type Node, sameSize, sizeText, uniformValue } from "./graph/node";
+import { checkSymmetric } from "./graph/symmetry";
 import { broadcastKind, type Kind } from "./kinds";
 
 export type Relation = "<=" | ">=" | "==" | "<<" | ">>";

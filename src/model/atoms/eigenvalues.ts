@@ -1,9 +1,10 @@
 import { NlsdpError } from "../../core/errors";
-import { checkSymmetric, minus, SCALAR } from "../graph/arithmetic";
+import { minus, SCALAR } from "../graph/arithmetic";
 import { computedNode, makeNode } from "../graph/make";
 import type { Node } from "../graph/node";
 import { pick } from "../graph/rearrange";
 import { eigenvalues } from "../graph/spectrum";
+import { checkSymmetric } from "../graph/symmetry";
 import { type Atom, timesIdentity } from "./atom";
 
 /** The eigenvalues of a symmetric matrix, ascending. Of a variable one, only the first and the last can be used. */

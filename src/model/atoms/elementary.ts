@@ -5,10 +5,6 @@ import { MINUS, PLUS, type Sign } from "./signs";
 
 // Smooth functions. They are never refused, and the tape takes them as they are.
 
-export const EXP: Atom = { curvature: "convex", monotonicity: ["increasing"], isEntrywise: true, sign: () => PLUS };
-
-export const LOG: Atom = { curvature: "concave", monotonicity: ["increasing"], isEntrywise: true, hasDomain: true };
-
 export const SQRT: Atom = {
   curvature: "concave",
   monotonicity: ["increasing"],
@@ -20,14 +16,6 @@ export const SQRT: Atom = {
 
 /** atan and tanh */
 export const SIGMOID: Atom = { monotonicity: ["increasing"], isEntrywise: true, sign: (a) => a };
-
-export const LOGDET: Atom = { symmetricArgument: 0, curvature: "concave", monotonicity: ["diagonal"], hasDomain: true };
-
-/** log Σ exp(uₖ), as a function of the uₖ. */
-export const LOG_SUM_EXP: Atom = { curvature: "convex", monotonicity: ["increasing"] };
-
-/** a·log(a/b), entry by entry. */
-export const REL_ENTR: Atom = { curvature: "convex", monotonicity: ["none", "decreasing"], isEntrywise: true };
 
 /** aᵖ, for a base of this sign. A fractional p implies a ≥ 0. */
 export function powerAtom(p: number, base: Sign): Atom {

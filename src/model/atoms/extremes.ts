@@ -2,7 +2,7 @@ import { NlsdpError } from "../../core/errors";
 import { entrywise, negate } from "../graph/arithmetic";
 import { computedNode } from "../graph/make";
 import { entryCount, type Node, range } from "../graph/node";
-import { select } from "../graph/rearrange";
+import { forEachEntry, select } from "../graph/rearrange";
 import type { Atom } from "./atom";
 import { lambdaMax, lambdaMin, spectrumOf } from "./eigenvalues";
 import { MINUS, PLUS } from "./signs";
@@ -46,10 +46,6 @@ function downColumns(
   });
 }
 
-/** The row t, once for each row of a. */
-const repeated = (t: Node, a: Node): Node =>
-  t.columns === 1 ? t : select(t, new Array(a.rows).fill(0), range(t.columns));
-
 /** Of two matrices entry by entry, or else down the columns of one. */
 export const extremeAtom = (name: "max" | "min", isEntrywise: boolean): Atom => ({
   curvature: name === "max" ? "convex" : "concave",
@@ -59,7 +55,7 @@ export const extremeAtom = (name: "max" | "min", isEntrywise: boolean): Atom => 
   refusal: { name, advice: "Solve once for each of its arguments, and take the best." },
   epigraph(args, t, cones) {
     for (const arg of args) {
-      const limit = isEntrywise ? t : repeated(t, arg);
+      const limit = isEntrywise || t.columns === 1 ? t : forEachEntry(t, arg.rows);
       if (name === "max") cones.atMost(arg, limit);
       else cones.atMost(limit, arg);
     }
@@ -72,6 +68,6 @@ export const COLUMN_MAX_ABS: Atom = {
   sign: () => PLUS,
   refusal: { name: "The ∞-norm, max(abs(v)),", advice: "The 2-norm may stand anywhere." },
   epigraph([a], t, cones) {
-    for (const side of [a, negate(a)]) cones.atMost(side, repeated(t, a));
+    for (const side of [a, negate(a)]) cones.atMost(side, a.columns === 1 ? t : forEachEntry(t, a.rows));
   },
 };

@@ -1,10 +1,11 @@
 import { NlsdpError } from "../../core/errors";
 import { logDeterminant } from "../graph/algebra";
-import { checkSymmetric, SCALAR, scaled, total, unary } from "../graph/arithmetic";
+import { SCALAR, scaled, total, unary } from "../graph/arithmetic";
 import { computedNode, filledNode, makeNode } from "../graph/make";
 import { entryCount, isVector, type Node, range } from "../graph/node";
 import { concatenate, diagonalMatrix, diagonalOf, pick, reshape, select, transpose, vec } from "../graph/rearrange";
 import { eigenvalues } from "../graph/spectrum";
+import { checkSymmetric } from "../graph/symmetry";
 import { type Atom, type Cones, twoByTwo } from "./atom";
 import { PLUS } from "./signs";
 

@@ -1,10 +1,11 @@
 import { NlsdpError } from "../../core/errors";
 import { det, unstacked } from "../functions/complex";
 import { logDeterminant } from "../graph/algebra";
-import { checkSymmetric, SCALAR } from "../graph/arithmetic";
+import { SCALAR } from "../graph/arithmetic";
 import { computedNode } from "../graph/make";
 import type { Node } from "../graph/node";
 import { eigenvalues } from "../graph/spectrum";
+import { checkSymmetric } from "../graph/symmetry";
 import type { Atom } from "./atom";
 
 /** det(H), from the real form [re, −im; im, re] of a Hermitian H, which has each eigenvalue twice. */

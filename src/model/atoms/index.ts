@@ -4,13 +4,14 @@ import { prod, unary } from "../graph/arithmetic";
 import { type Node, type Op, uniformValue } from "../graph/node";
 import type { Atom } from "./atom";
 import { EIG, eigenvalueAtom, lambdaMax, lambdaMin } from "./eigenvalues";
-import { EXP, LOG, LOG_SUM_EXP, LOGDET, REL_ENTR, SIGMOID, SQRT } from "./elementary";
+import { SIGMOID, SQRT } from "./elementary";
 import { COLUMN_MAX_ABS, columnExtremes, columnMaxAbs, extremeAtom } from "./extremes";
 import { DET_ROOTN, detRootn, GEOMEAN, geomean } from "./geomean";
 import { HERMITIAN_DET, hermitianDet } from "./hermitian-det";
 import { NUCLEAR_NORM, nuclearNorm, SPECTRAL_NORM, twoNorm } from "./matrix-norms";
 import { ABS, ROW_NORMS } from "./norms";
 import { MATRIX_FRAC, matrixFrac, QUAD_OVER_LIN } from "./quadratics";
+import { PLUS } from "./signs";
 import { systemNorm, systemNormAtom } from "./system-norms";
 
 export { eig, lambdaMax, lambdaMin } from "./eigenvalues";
@@ -41,15 +42,17 @@ export const ATOMS: Partial<Record<Op, Atom>> = {
   det_hermitian: HERMITIAN_DET,
   matrix_frac: MATRIX_FRAC,
   quad_over_lin: QUAD_OVER_LIN,
-  exp: EXP,
-  log: LOG,
+  exp: { curvature: "convex", monotonicity: ["increasing"], isEntrywise: true, sign: () => PLUS },
+  log: { curvature: "concave", monotonicity: ["increasing"], isEntrywise: true, hasDomain: true },
   sqrt: SQRT,
   root: SQRT,
   atan: SIGMOID,
   tanh: SIGMOID,
-  logdet: LOGDET,
-  log_sum_exp: LOG_SUM_EXP,
-  rel_entr: REL_ENTR,
+  logdet: { symmetricArgument: 0, curvature: "concave", monotonicity: ["diagonal"], hasDomain: true },
+  /** log Σ exp(uₖ), as a function of the uₖ. */
+  log_sum_exp: { curvature: "convex", monotonicity: ["increasing"] },
+  /** a·log(a/b), entry by entry. */
+  rel_entr: { curvature: "convex", monotonicity: ["none", "decreasing"], isEntrywise: true },
   hinfnorm: /* @__PURE__ */ systemNormAtom("hinf"),
   h2norm: /* @__PURE__ */ systemNormAtom("h2"),
 };

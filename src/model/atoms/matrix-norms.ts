@@ -1,5 +1,5 @@
 import { minus, norm, plus, product, SCALAR, scaled, trace, unary } from "../graph/arithmetic";
-import { computedNode, filledNode } from "../graph/make";
+import { computedNode, zeros } from "../graph/make";
 import { entryCount, isVector, type Node, range } from "../graph/node";
 import { pick, select, transpose } from "../graph/rearrange";
 import { eigenvalues, spectralMap } from "../graph/spectrum";
@@ -8,10 +8,7 @@ import { eig } from "./eigenvalues";
 import { PLUS } from "./signs";
 
 /** [0 A; Aᵀ 0], whose eigenvalues are ± the singular values of A, and zeros. */
-function dilation(A: Node): Node {
-  const zeros = (n: number): Node => filledNode({ rows: n, columns: n }, 0);
-  return twoByTwo(zeros(A.rows), A, transpose(A), zeros(A.columns));
-}
+const dilation = (A: Node): Node => twoByTwo(zeros(A.rows), A, transpose(A), zeros(A.columns));
 
 /** A function of the eigenvalues of the dilation. */
 function ofSingularValues(op: "norm_spectral" | "norm_nuc", a: Node, f: (values: Float64Array) => number): Node {

@@ -1,20 +1,10 @@
 import { NlsdpError } from "../../core/errors";
 import { dot } from "../../core/vectors";
-import {
-  checkSquare,
-  checkSymmetric,
-  entrywise,
-  leftDivide,
-  plus,
-  product,
-  SCALAR,
-  scaled,
-  total,
-  trace,
-} from "../graph/arithmetic";
+import { entrywise, leftDivide, plus, product, SCALAR, scaled, total, trace } from "../graph/arithmetic";
 import { computedNode, filledNode, identityNode, makeNode } from "../graph/make";
-import { entryCount, isVector, type Node, sizeText } from "../graph/node";
+import { checkSquare, entryCount, isVector, type Node, sizeText } from "../graph/node";
 import { transpose, vec } from "../graph/rearrange";
+import { checkSymmetric } from "../graph/symmetry";
 import { type Atom, twoByTwo } from "./atom";
 import { PLUS } from "./signs";
 

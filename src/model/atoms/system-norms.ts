@@ -1,8 +1,8 @@
 import { NlsdpError } from "../../core/errors";
 import type { NormKind } from "../../program/norms";
-import { checkSquare, SCALAR } from "../graph/arithmetic";
+import { SCALAR } from "../graph/arithmetic";
 import { computedNode, filledNode, numberNode } from "../graph/make";
-import { entryCount, isScalar, type Node, sizeText, uniformValue } from "../graph/node";
+import { checkSquare, entryCount, isScalar, type Node, sizeText, uniformValue } from "../graph/node";
 import { type Atom, twoByTwo } from "./atom";
 import { PLUS } from "./signs";
 

@@ -11,7 +11,7 @@ import { Evaluator } from "../graph/evaluate";
 import { numberNode } from "../graph/make";
 import { inOrder, type Node } from "../graph/node";
 import { shareInOrder } from "../graph/share";
-import { SymmetryTest } from "../graph/symmetry";
+import { asymmetry, checkSymmetric } from "../graph/symmetry";
 import { Domains } from "./domains";
 
 /** One of the user's constraints, an epigraph, or an implied domain. */
@@ -77,7 +77,6 @@ export class Prepared {
   private readonly constants: readonly Node[];
   private dependence: { evaluator: Evaluator; withParameters: Set<Node> } | undefined;
   private noLimit: ReadonlyMap<Node, number> | undefined;
-  private readonly tests = new Map<Node, SymmetryTest>();
 
   constructor(definition: Source) {
     const { objective = numberNode(0), maximize, constraints, norms = [] } = definition;
@@ -130,12 +129,12 @@ export class Prepared {
     }
     const recheck = (node: Node, subject: string): void => {
       if (!dependence?.withParameters.has(node)) return;
-      this.testOf(node).check(`With these parameters, ${subject}`, 1, changed, algebra);
+      checkSymmetric(`With these parameters, ${subject}`, node, 1, changed, algebra);
     };
     const isSymmetric = this.requirements.map(({ relation, node, name, role }) => {
       if (relation === "<<" && role !== "epigraph") recheck(node, name);
       if (relation !== "==" || node.rows !== node.columns || node.rows < 2) return relation === "<<";
-      return this.testOf(node).asymmetry(changed, algebra) === undefined;
+      return asymmetry(node, changed, algebra) === undefined;
     });
     return { constants: new Map(this.constants.map((node, c) => [node, values[c]])), isSymmetric };
   }
@@ -157,11 +156,5 @@ export class Prepared {
     }
     this.dependence = { evaluator, withParameters };
     return this.dependence;
-  }
-
-  private testOf(node: Node): SymmetryTest {
-    const test = this.tests.get(node) ?? new SymmetryTest(node);
-    this.tests.set(node, test);
-    return test;
   }
 }

@@ -5,11 +5,11 @@ import { MINUS, PLUS } from "../atoms/signs";
 import { minus, plus, scaled } from "../graph/arithmetic";
 import { filledNode, numberNode, withArguments } from "../graph/make";
 import { entryCount, inOrder, isLinear, isScalar, type Node, range, uniformValue } from "../graph/node";
-import { pick, reshape, transpose } from "../graph/rearrange";
+import { forEachEntry, pick, reshape, transpose } from "../graph/rearrange";
 import { type Analysis, isAffine } from "./analysis";
 import { ConeList } from "./cones";
 import type { Spellings } from "./spellings";
-import { forEachEntry, fromColumn, toColumn } from "./squares";
+import { fromColumn, toColumn } from "./squares";
 
 /** Replaces functions by new variables and cones: all of them in a conic program, else those that are not smooth. */
 export class Rewriter {

@@ -7,12 +7,12 @@ import type { ModelConstraint } from "../constraint";
 import { entrywisePower, multiply, SCALAR, scaled } from "../graph/arithmetic";
 import { computedNode, copyNode, makeNode, numberNode } from "../graph/make";
 import { entryCount, inOrder, isLinear, isScalar, type Node, uniformValue } from "../graph/node";
-import { concatenate, vec } from "../graph/rearrange";
+import { concatenate, forEachEntry, vec } from "../graph/rearrange";
 import type { Assumptions } from "./assumptions";
 import { entrywiseFactors, factorsOf } from "./factors";
 import { Facts } from "./facts";
 import { productForm } from "./products";
-import { forEachEntry, fromColumn, Squares, toColumn } from "./squares";
+import { fromColumn, Squares, toColumn } from "./squares";
 
 /** A node that equals another at every feasible point, in terms that the rules of curvature know. */
 export interface Reading {

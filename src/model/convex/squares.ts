@@ -1,6 +1,6 @@
 import { entrywise, entrywisePower, unary } from "../graph/arithmetic";
 import { forEachMove } from "../graph/evaluate";
-import { filledNode, numberNode } from "../graph/make";
+import { numberNode, zeros } from "../graph/make";
 import {
   entryCount,
   inOrder,
@@ -13,7 +13,7 @@ import {
   sameSize,
   uniformValue,
 } from "../graph/node";
-import { concatenate, pick, reshape, select, transpose, vec } from "../graph/rearrange";
+import { concatenate, forEachEntry, pick, reshape, select, transpose, vec } from "../graph/rearrange";
 import type { Facts } from "./facts";
 
 /** Beyond these, a sum of squares is left as it is written: shared parts could make it grow without bound. */
@@ -25,10 +25,6 @@ export const toColumn = (node: Node): Node =>
   node.columns === 1 ? node : vec(node.rows === 1 ? node : transpose(node));
 export const fromColumn = (column: Node, { rows, columns }: Size): Node =>
   rows === 1 || columns === 1 ? reshape(column, rows, columns) : transpose(reshape(column, columns, rows));
-
-/** A matrix with a row for each of `count` entries, from one that may have a single row for all. */
-export const forEachEntry = (U: Node, count: number): Node =>
-  U.rows === count ? U : select(U, new Array(count).fill(0), range(U.columns));
 
 /** Knows the matrices whose entries are sums of squares, with constant weights that are not negative. */
 export class Squares {
@@ -137,7 +133,6 @@ export class Squares {
 
   private ofMove(node: Node): Node {
     const width = this.widthOf(node);
-    const zeros = (rows: number, columns: number): Node => filledNode({ rows, columns }, 0);
     const parts = node.args.map((arg) => this.rootsOf(arg));
     const padded = parts.map((U) =>
       U.columns === width ? U : concatenate("horzcat", [U, zeros(U.rows, width - U.columns)]),

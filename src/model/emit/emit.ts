@@ -12,7 +12,7 @@ import type { Compiled } from "../compile/compiled";
 import { extendedStart, toConicProgram } from "../compile/conic";
 import { toProgram } from "../compile/problems";
 import type { Model } from "../model";
-import { Multipliers } from "./multipliers";
+import { modelMultipliers, solverMultipliers } from "./multipliers";
 import { otherStarts } from "./other-starts";
 import { type Form, Rewriting } from "./rewritten";
 import { brokenConstant, crossedBounds, refutation } from "./violations";
@@ -40,7 +40,7 @@ function problemOf(
   model: Model,
   compiled: Compiled,
   x0: Float64Array,
-  { isConvex }: Form,
+  isConvex: boolean,
   mayBeConic: boolean,
 ): Problem {
   const broken = brokenConstant(kernel, compiled, x0);
@@ -64,7 +64,7 @@ function onTape(model: Model, compiled: Compiled, conic: ConicProgram | undefine
     name: "compiled",
     program: model,
     apply({ x, multipliers, hessian }) {
-      const own = multipliers && new Multipliers(compiled, !!conic).fromUser(multipliers).toSolver();
+      const own = multipliers && solverMultipliers(compiled, !!conic, multipliers);
       const extension = conic && extendedStart(conic, Float64Array.from(x), own?.linearEqualityMultipliers);
       return Object.assign({ x, hessian }, own, extension);
     },
@@ -76,7 +76,7 @@ function onTape(model: Model, compiled: Compiled, conic: ConicProgram | undefine
       const asWritten = conic?.H && result.objective !== null ? compiled.objective(Float64Array.from(result.x)) : NaN;
       if (Number.isFinite(asWritten)) result.objective = asWritten;
       const { equalityMultipliers, linearEqualityMultipliers, boundMultipliers, ...rest } = result;
-      rest.multipliers = new Multipliers(compiled, !!conic).fromSolver(result).toUser(constraints);
+      rest.multipliers = modelMultipliers(compiled, !!conic, result, constraints);
       rest.convex = isConvex || !!conic;
       return rest;
     },
@@ -98,7 +98,7 @@ export function emit(
   const warm = start && rewritten.apply(start);
   const x0 = warm ? readVector(warm.x, "warmStart.x", model.unknowns.count) : model.startingPoint();
   const { compiled, release } = borrowCompiled(kernel, model);
-  const problem = problemOf(kernel, model, compiled, x0, form, variant !== "paper");
+  const problem = problemOf(kernel, model, compiled, x0, form.isConvex, variant !== "paper");
   const last = onTape(model, compiled, "conic" in problem ? problem.conic : undefined, form.isConvex);
   const warmStart = warm && last.apply(warm);
   return { problem, isConvex: form.isConvex, x0, warmStart, chain: rewritten.with(() => last), release };

@@ -9,7 +9,7 @@ import { reformulate, type Settings } from "../convex/reformulate";
 import { rootsOf } from "../definition";
 import type { Algebra } from "../graph/algebra";
 import { inOrder, type Node } from "../graph/node";
-import { SymmetryTest } from "../graph/symmetry";
+import { checkSymmetric } from "../graph/symmetry";
 import type { Model } from "../model";
 import type { Form } from "./rewritten";
 
@@ -20,24 +20,25 @@ const LEAST_ORDER_FOR_SMOOTH = 24;
 
 /** By the cache that a model shares with those that `with` makes of it. */
 const FORMS = new WeakMap<object, Partial<Record<Settings["form"], Form>>>();
-const TESTS = new WeakMap<object, { name: string; test: SymmetryTest }[]>();
+const SYMMETRIC_ARGUMENTS = new WeakMap<object, { name: string; matrix: Node }[]>();
 
-function testsOf({ definition }: Model): { name: string; test: SymmetryTest }[] {
+/** Those that parameters enter. */
+function symmetricArguments({ definition }: Model): { name: string; matrix: Node }[] {
   const withParameters = new Set<Node>();
   return inOrder(rootsOf(definition)).flatMap((node) => {
     if (node.op === "parameter" || node.args.some((arg) => withParameters.has(arg))) withParameters.add(node);
     const matrix = node.args[ATOMS[node.op]?.symmetricArgument ?? -1];
-    return withParameters.has(matrix) ? { name: node.op, test: new SymmetryTest(matrix) } : [];
+    return withParameters.has(matrix) ? { name: node.op, matrix } : [];
   });
 }
 
 /** A cone takes one triangle of its matrix, so new values of parameters are checked before any function becomes one. */
 function checkSymmetricArguments(model: Model, algebra: Algebra): void {
   if (model.changed.size === 0) return;
-  const tests = TESTS.get(model.cache) ?? testsOf(model);
-  TESTS.set(model.cache, tests);
-  for (const { name, test } of tests) {
-    test.check(`With these parameters, the argument of ${name}`, 1, model.changed, algebra);
+  const all = SYMMETRIC_ARGUMENTS.get(model.cache) ?? symmetricArguments(model);
+  SYMMETRIC_ARGUMENTS.set(model.cache, all);
+  for (const { name, matrix } of all) {
+    checkSymmetric(`With these parameters, the argument of ${name}`, matrix, 1, model.changed, algebra);
   }
 }
 

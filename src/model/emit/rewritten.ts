@@ -145,19 +145,16 @@ export class Rewriting implements ModelReduction {
     return this.worst(inequalities, valueAt, reported);
   }
 
-  /** A cone that holds to the tolerance may stand for a steep function, such as 1/x, that is far beyond its limit. */
-  private keepsInside(valueAt: ValueAt): boolean {
-    return this.rewritten.smoothOrder === 0 || this.largestInequality(valueAt, Infinity) <= 0;
-  }
-
   private asWritten({ hessian: _, ...result }: Result): Result {
     const { x, objective, multipliers, residuals, ray, localMinima } = result;
     const own = (list: number[]): number[] => list.slice(0, this.model.unknowns.count);
     const valueAt = this.valuesAt(x);
     const violation = Math.max(0, this.worst(this.model.definition.constraints, valueAt, residuals.violation));
+    // A cone that holds to the tolerance may stand for a steep function, such as 1/x, that is far beyond its limit.
+    const isTrusted = SETTLED.includes(result.status) || this.rewritten.smoothOrder === 0;
     return {
       ...result,
-      feasible: result.feasible && (SETTLED.includes(result.status) || this.keepsInside(valueAt)),
+      feasible: result.feasible && (isTrusted || this.largestInequality(valueAt, Infinity) <= 0),
       x: own(x),
       objective: objective === null ? null : this.objective(valueAt, objective),
       multipliers: userMultipliers(this.model.definition, this.rewritten, multipliers, valueAt),

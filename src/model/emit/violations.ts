@@ -1,6 +1,5 @@
 // What can be said of a point, or of the whole model, from its constants and values alone.
 import { excessOf, layOut, sideOf } from "../../cones/blocks";
-import type { Cone } from "../../cones/cone";
 import { gather } from "../../core/sparse-algebra";
 import type { Result } from "../../core/types";
 import { largestMagnitude, toList } from "../../core/vectors";
@@ -12,16 +11,11 @@ import type { Output } from "../compile/layout";
 import { CONSTANT_TOLERANCE } from "../constraint";
 
 /** By how much these values of a requirement's rows break it: negative inside, and NaN where it is not defined. */
-export function excess(kernel: Kernel, relation: Output["relation"], values: Float64Array): number {
+export function excess(kernel: Kernel, relation: Output["relation"], values: Float64Array, order = 1): number {
   if (relation === "<<") return largestEigenvalue(kernel, Math.sqrt(values.length), values);
-  return relation === "=="
-    ? largestMagnitude(values)
-    : values.reduce((most, value) => Math.max(most, value), -Infinity);
-}
-
-/** The same for blocks of this order in a cone, one after the other. */
-function coneExcess(kernel: Kernel, cone: Cone, values: Float64Array, order: number): number {
-  return excessOf(kernel, layOut(Array(values.length / order).fill({ cone, order })), values);
+  if (relation === "==") return largestMagnitude(values);
+  if (relation === "<=") return values.reduce((most, value) => Math.max(most, value), -Infinity);
+  return excessOf(kernel, layOut(Array(values.length / order).fill({ cone: relation, order })), values);
 }
 
 /** Why no x can be feasible, if a constraint fails in a part that no variable enters. */
@@ -55,9 +49,7 @@ export function crossedBounds({ layout }: Compiled, { lower, upper }: Program): 
 export function refutation(kernel: Kernel, compiled: Compiled, x: Float64Array, message: string): Result {
   const values = compiled.valuesAt(x, "constraints");
   const failures = compiled.outputs.map(({ relation, rows, node }) =>
-    typeof relation === "object"
-      ? coneExcess(kernel, relation, gather(values, rows), node.columns)
-      : excess(kernel, relation, gather(values, rows)),
+    excess(kernel, relation, gather(values, rows), node.columns),
   );
   const violation = failures.filter(Number.isFinite).reduce((most, failure) => Math.max(most, failure), 0);
   return {

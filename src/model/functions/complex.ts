@@ -1,7 +1,7 @@
 import { NlsdpError } from "../../core/errors";
 import * as real from "../graph/arithmetic";
 import { filledNode, fixedValue, identityNode, numberNode } from "../graph/make";
-import { isScalar, type Node, range, type Size, sameSize, sizeText, uniformValue } from "../graph/node";
+import { checkSquare, isScalar, type Node, range, type Size, sameSize, sizeText, uniformValue } from "../graph/node";
 import { concatenate, select, transpose } from "../graph/rearrange";
 
 // Complex arithmetic on pairs of real nodes, so that the graph and all below it stay real.
@@ -97,7 +97,7 @@ export function rightDivide(a: Complex, b: Complex): Complex {
 }
 
 export function inverse(z: Complex): Complex {
-  real.checkSquare("The argument of inv", z.re);
+  checkSquare("The argument of inv", z.re);
   return leftDivide(z, { re: identityNode(z.re.rows) });
 }
 
@@ -129,7 +129,7 @@ const MAX_EXPANDED_ORDER = 5;
 
 export function det(z: Complex): Complex {
   if (!z.im) return { re: real.det(z.re) };
-  real.checkSquare("The argument of det", z.re);
+  checkSquare("The argument of det", z.re);
   const all = range(z.re.rows);
   if (all.length > MAX_EXPANDED_ORDER) {
     const rule = `det of a complex matrix goes up to order ${MAX_EXPANDED_ORDER}`;

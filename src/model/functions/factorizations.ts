@@ -1,12 +1,12 @@
 import { NlsdpError } from "../../core/errors";
 import { addScaled, dot, largestMagnitude, norm } from "../../core/vectors";
 import { identity, plainAlgebra } from "../graph/algebra";
-import { checkSquare, leftDivide, minus, plus, product, scaled } from "../graph/arithmetic";
+import { leftDivide, minus, plus, product, scaled } from "../graph/arithmetic";
 import { constantNode, identityNode, misplacedInfinity } from "../graph/make";
-import { type Node, range } from "../graph/node";
+import { checkSquare, type Node, range } from "../graph/node";
 import { select, transpose } from "../graph/rearrange";
 import { rotate, sweepPairs } from "../graph/spectrum";
-import { SymmetryTest } from "../graph/symmetry";
+import { asymmetry, checkSymmetric } from "../graph/symmetry";
 import { checkWork, spendWork } from "../graph/work";
 import { type Complex, embedded, unstacked } from "./complex";
 import { constantValue } from "./constants";
@@ -104,7 +104,7 @@ export function chol(z: Complex): Complex {
   checkSquare("The argument of chol", z.re);
   let a = constantMatrix("chol", z);
   if (z.im) hermitianValue(z, "The argument of chol");
-  else new SymmetryTest(a).check("The argument of chol", 1);
+  else checkSymmetric("The argument of chol", a);
   // With the two parts of each entry side by side, the embedding of a triangular factor is triangular.
   const [n, all] = [z.re.rows, range(a.rows)];
   const interleaved = all.map((i) => (i >> 1) + (i % 2) * n);
@@ -144,7 +144,7 @@ function newtonRoot(a: Node): Node | undefined {
 export function sqrtm(z: Complex): Complex {
   checkSquare("The argument of sqrtm", z.re);
   const a = constantMatrix("sqrtm", z);
-  const root = new SymmetryTest(a).asymmetry() ? newtonRoot(a) : spectralSum(a, Math.sqrt, "v");
+  const root = asymmetry(a) ? newtonRoot(a) : spectralSum(a, Math.sqrt, "v");
   if (root && distance(product(root, root), a) <= ROOT_TOLERANCE * largestMagnitude(entriesOf(a))) return like(z, root);
   const rule = "must be positive semidefinite, or have no eigenvalue that is zero or negative";
   throw new NlsdpError("not-finite", `The argument of sqrtm ${rule}.`);

@@ -1,7 +1,17 @@
 import { NlsdpError } from "../../core/errors";
-import { checkSquare, diag, entrywise, product, sumAlong, total } from "../graph/arithmetic";
-import { filledNode, numberNode } from "../graph/make";
-import { checkSize, entryCount, isVector, type Node, range, type Size, sameSize, sizeText } from "../graph/node";
+import { diag, entrywise, product, sumAlong, total } from "../graph/arithmetic";
+import { filledNode, numberNode, zeros } from "../graph/make";
+import {
+  checkSize,
+  checkSquare,
+  entryCount,
+  isVector,
+  type Node,
+  range,
+  type Size,
+  sameSize,
+  sizeText,
+} from "../graph/node";
 import { concatenate, diagonalOf, pick, reshape, select, transpose, vec } from "../graph/rearrange";
 import { type Complex, conjugate, linear, linearOfAll, multiply } from "./complex";
 
@@ -32,7 +42,6 @@ export function diagonal(a: Node, k: number): Node {
     return diagonalOf(select(whole, range(whole.rows), range(whole.columns).slice(shift)));
   }
   const n = entryCount(a);
-  const zeros = (rows: number, columns: number): Node => filledNode({ rows, columns }, 0);
   return upper(concatenate("vertcat", [concatenate("horzcat", [zeros(n, shift), diag(a)]), zeros(shift, n + shift)]));
 }
 

@@ -1,10 +1,9 @@
 import { NlsdpError } from "../../core/errors";
-import { checkSquare } from "../graph/arithmetic";
 import type { Changed } from "../graph/evaluate";
 import { copyNode, makeNode } from "../graph/make";
-import { type Node, uniformValue } from "../graph/node";
+import { checkSquare, type Node, uniformValue } from "../graph/node";
 import { negligibleEntries } from "../graph/sample";
-import { SymmetryTest } from "../graph/symmetry";
+import { asymmetry } from "../graph/symmetry";
 import { type Complex, embedded } from "./complex";
 
 // Where a real value is needed, a complex one passes if it is real by its algebra, as the trace of a Hermitian matrix is.
@@ -49,7 +48,7 @@ export function hermitianValue(z: Complex, subject: string, base = 1): Node {
   if (!z.im) return z.re;
   checkSquare(subject, z.re);
   const node = embedded(z);
-  const entry = new SymmetryTest(node).asymmetry() ?? [];
+  const entry = asymmetry(node) ?? [];
   const [i, j] = entry.map((index) => (index % z.re.rows) + base).sort((a, b) => b - a);
   if (i === undefined) return node;
   const cause = i === j ? `entry (${i}, ${i}) is not real` : `entries (${j}, ${i}) and (${i}, ${j}) are not conjugate`;

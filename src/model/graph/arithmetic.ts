@@ -3,6 +3,7 @@ import { constantNode, filledNode, fixedValue, identityNode, makeNode, numberNod
 import {
   type BinaryOp,
   checkSize,
+  checkSquare,
   entryCount,
   inOrder,
   isScalar,
@@ -16,7 +17,7 @@ import {
   uniformValue,
 } from "./node";
 import { diagonalMatrix, diagonalOf, select, transpose } from "./rearrange";
-import { SymmetryTest } from "./symmetry";
+import { checkSymmetric } from "./symmetry";
 
 // The operations that compute, with their rules on sizes. Each means what it means in Octave.
 
@@ -28,15 +29,6 @@ export function commonSize(verb: string, a: Node, b: Node): Size {
   if (isScalar(b) || sameSize(a, b)) return a;
   const rule = "the sizes must be equal, or one must be a scalar";
   throw new NlsdpError("wrong-size", `Cannot ${verb} a ${sizeText(a)} and a ${sizeText(b)} matrix: ${rule}.`);
-}
-
-export function checkSquare(subject: string, a: Node): void {
-  if (a.rows !== a.columns) throw new NlsdpError("wrong-size", `${subject} must be square, but is ${sizeText(a)}.`);
-}
-
-export function checkSymmetric(subject: string, a: Node, base = 1): void {
-  checkSquare(subject, a);
-  new SymmetryTest(a).check(subject, base);
 }
 
 export function entrywise(op: BinaryOp, a: Node, b: Node): Node {

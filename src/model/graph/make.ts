@@ -1,5 +1,4 @@
 import { NlsdpError } from "../../core/errors";
-import { identity } from "./algebra";
 import { apply } from "./evaluate";
 import {
   type AtomOp,
@@ -80,20 +79,16 @@ export function filledNode(size: Size, entry: number): Node {
   return constantNode(size, new Float64Array(entryCount(size)).fill(entry));
 }
 
-/** A typed array weighs more than its node, so the commonest numbers share theirs. */
-const COMMON_ENTRIES = new Map<number, Float64Array>();
+export const zeros = (rows: number, columns = rows): Node => filledNode({ rows, columns }, 0);
 
 export function numberNode(value: number): Node {
-  const isCommon = value === 1 || value === -1 || value === 2;
-  const entries = (isCommon && COMMON_ENTRIES.get(value)) || new Float64Array(1);
-  if (isCommon) COMMON_ENTRIES.set(value, entries);
+  const entries = new Float64Array(1);
   entries[0] = value;
   return constantNode({ rows: 1, columns: 1 }, entries);
 }
 
 export function identityNode(rows: number, columns = rows): Node {
   checkSize({ rows, columns });
-  if (rows === columns) return constantNode({ rows, columns }, identity(rows));
   const value = new Float64Array(rows * columns);
   for (let i = 0; i < Math.min(rows, columns); i++) value[i * columns + i] = 1;
   return constantNode({ rows, columns }, value);

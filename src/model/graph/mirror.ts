@@ -1,5 +1,6 @@
 // Most matrices are symmetric by the way they are written, as AᵀP + PA and [a b; bᵀ c] are. That needs no random points.
-import { isScalar, type Node } from "./node";
+import type { Changed } from "./evaluate";
+import { isScalar, type Node, type Size } from "./node";
 
 /** The most pairs of operations that are compared. */
 const LONGEST_GLANCE = 200;
@@ -10,8 +11,7 @@ const stripsOf = ({ op, args }: Node): readonly (readonly Node[])[] =>
 
 const areSame = (a: readonly number[], b: readonly number[]): boolean => a.every((index, k) => index === b[k]);
 
-function haveSameValue(a: Node, b: Node, isTransposed: boolean): boolean {
-  const [left, right] = [a.value as Float64Array, b.value as Float64Array];
+function haveSameValue(a: Size, left: Float64Array, right: Float64Array, isTransposed: boolean): boolean {
   for (let i = 0; i < a.rows; i++) {
     for (let j = 0; j < a.columns; j++) {
       if (left[i * a.columns + j] !== right[isTransposed ? j * a.rows + i : i * a.columns + j]) return false;
@@ -20,9 +20,12 @@ function haveSameValue(a: Node, b: Node, isTransposed: boolean): boolean {
   return true;
 }
 
-/** With the parameters as they were declared. False says nothing. */
-export function isSymmetricAsWritten(node: Node): boolean {
+/** False says nothing. */
+export function isSymmetricAsWritten(node: Node, changed?: Changed): boolean {
   let steps = 0;
+  /** Once parameters have changed, only the values of leaves are at hand. */
+  const knownValue = (part: Node): Float64Array | undefined =>
+    changed?.size && part.args.length > 0 ? undefined : (changed?.get(part) ?? part.value);
   /** Whether a is b, or with `flips` its transpose. */
   const equal = (a: Node, b: Node, flips: boolean): boolean => {
     if (++steps > LONGEST_GLANCE) return false;
@@ -30,7 +33,8 @@ export function isSymmetricAsWritten(node: Node): boolean {
     if (b.op === "transpose") return equal(a, b.args[0], !flips);
     if (a.rows !== (flips ? b.columns : b.rows) || a.columns !== (flips ? b.rows : b.columns)) return false;
     if (a === b && (!flips || isScalar(a) || a.symmetric || a.op === "diag")) return true;
-    if (a.value && b.value) return haveSameValue(a, b, flips);
+    const [left, right] = [knownValue(a), knownValue(b)];
+    if (left && right) return haveSameValue(a, left, right, flips);
     if (a.op !== b.op) return false;
     const [p, q] = a.args;
     const [r, s] = b.args;

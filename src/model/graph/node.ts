@@ -101,6 +101,10 @@ export function tooLarge(what: string, count: number, limit: number): NlsdpError
   return new NlsdpError("too-large", `The model is too large: ${given} ${what}, and the limit is ${most}.`);
 }
 
+export function checkSquare(subject: string, a: Size): void {
+  if (a.rows !== a.columns) throw new NlsdpError("wrong-size", `${subject} must be square, but is ${sizeText(a)}.`);
+}
+
 export function checkSameSize(place: string, given: Size, wanted: Size): void {
   if (sameSize(given, wanted)) return;
   throw new NlsdpError("wrong-size", `${place} is ${sizeText(given)}, but must be ${sizeText(wanted)}.`);

@@ -1,6 +1,6 @@
 import { NlsdpError } from "../../core/errors";
 import { describe } from "../../core/input";
-import { filledNode, makeNode } from "./make";
+import { makeNode, zeros } from "./make";
 import { checkSize, entryCount, isScalar, type Node, range, sameSize, sizeText } from "./node";
 
 // The operations that move entries about, with their rules on sizes. Indices count from 0.
@@ -24,6 +24,10 @@ export function select(a: Node, rows: readonly number[], columns: readonly numbe
   checkIndices(columns, a.columns, "column index", a);
   return makeNode("select", { rows: rows.length, columns: columns.length }, [a], [rows, columns]);
 }
+
+/** A matrix with a row for each of `count` entries, from one that may have a single row for all. */
+export const forEachEntry = (U: Node, count: number): Node =>
+  U.rows === count ? U : select(U, new Array(count).fill(0), range(U.columns));
 
 /** Keeps the order of the entries down the columns, as Octave does. */
 export function reshape(a: Node, rows: number, columns: number): Node {
@@ -66,7 +70,7 @@ export function diagonalOf(a: Node): Node {
 export function concatenate(op: "horzcat" | "vertcat", all: readonly Node[]): Node {
   const [shared, summed] = op === "horzcat" ? (["rows", "columns"] as const) : (["columns", "rows"] as const);
   const first = all.find((part) => part.rows + part.columns > 1) ?? all.find((part) => part.rows + part.columns > 0);
-  if (!first) return filledNode({ rows: 0, columns: 0 }, 0);
+  if (!first) return zeros(0);
   const parts = all.filter((part) => part[shared] === first[shared] || part.rows + part.columns > 1);
   const misfit = parts.find((part) => part[shared] !== first[shared]);
   if (misfit) {
@@ -84,8 +88,11 @@ export function blockDiagonal(parts: readonly Node[]): Node {
   checkSize({ rows: parts.reduce((sum, part) => sum + part.rows, 0), columns });
   let before = 0;
   const strips = parts.map((part) => {
-    const zeros = (width: number): Node => filledNode({ rows: part.rows, columns: width }, 0);
-    const strip = concatenate("horzcat", [zeros(before), part, zeros(columns - before - part.columns)]);
+    const strip = concatenate("horzcat", [
+      zeros(part.rows, before),
+      part,
+      zeros(part.rows, columns - before - part.columns),
+    ]);
     before += part.columns;
     return strip;
   });

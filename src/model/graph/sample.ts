@@ -55,7 +55,7 @@ const everywhereDefined: Alter = (value, node, [a, b]) => {
 };
 
 /** The values of the roots at one point, and how far rounding can move each entry of the first. */
-export interface Sample {
+interface Sample {
   readonly values: Float64Array[];
   noise(): Float64Array;
 }
@@ -64,7 +64,7 @@ export interface Sample {
  * Evaluates expressions at random points. With `cuts`, a part that lies deep, or a few entries of a large matrix, are
  * drawn as if they were variables. What is an identity then is one of the whole, and a loop's tests take linear time.
  */
-export class Sampler {
+class Sampler {
   readonly evaluator: Evaluator;
   /** No more was cut off than variables, so what is no identity here is none of the whole. */
   isExact = true;
@@ -75,13 +75,8 @@ export class Sampler {
     const shortened = new Map<Node, Node>();
     const shorten = (node: Node, depth: number): Node => {
       if (node.degree === 0 || node.op === "variable") return node;
-      const known = shortened.get(node) ?? this.standIn(node, depth);
-      const short =
-        known ??
-        copyNode(
-          node,
-          node.args.map((arg) => shorten(arg, depth + 1)),
-        );
+      const below = (arg: Node): Node => shorten(arg, depth + 1);
+      const short = shortened.get(node) ?? this.standIn(node, depth) ?? copyNode(node, node.args.map(below));
       shortened.set(node, short);
       return short;
     };
@@ -139,11 +134,24 @@ function scalings(count: number): ((variable: number) => number)[] {
   return [() => 1, () => 1 / SPREAD, () => SPREAD, ...singledOut];
 }
 
+/** Looks for a fault with cuts. One that they may have caused is looked for again in the whole expression. */
+export function findAtRandom<Fault>(
+  roots: readonly Node[],
+  changed: Changed | undefined,
+  algebra: Algebra | undefined,
+  find: (samples: Iterable<Sample>) => Fault | undefined,
+): Fault | undefined {
+  const short = new Sampler(roots, true);
+  const fault = find(short.samples(changed, algebra));
+  return !fault || short.isExact ? fault : find(new Sampler(roots, false).samples(changed, algebra));
+}
+
 /** For each entry of `zero`, whether it is only rounding: of its own terms, or beside that entry of `scale`. */
 export function negligibleEntries(zero: Node, scale: Node, changed?: Changed): Uint8Array {
-  const test = (sampler: Sampler): Uint8Array => {
-    const negligible = new Uint8Array(entryCount(zero)).fill(1);
-    for (const sample of sampler.samples(changed)) {
+  const negligible = new Uint8Array(entryCount(zero));
+  findAtRandom([zero, scale], changed, undefined, (samples) => {
+    negligible.fill(1);
+    for (const sample of samples) {
       const [value, beside] = sample.values;
       let noise: Float64Array | undefined;
       for (let e = 0; e < value.length; e++) {
@@ -153,9 +161,7 @@ export function negligibleEntries(zero: Node, scale: Node, changed?: Changed): U
       }
       if (!negligible.includes(1)) break;
     }
-    return negligible;
-  };
-  const short = new Sampler([zero, scale], true);
-  const found = test(short);
-  return short.isExact || !found.includes(0) ? found : test(new Sampler([zero, scale], false));
+    return negligible.includes(0);
+  });
+  return negligible;
 }
