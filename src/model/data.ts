@@ -48,15 +48,15 @@ export function readData(data: unknown, place: string, isMask = false): { node: 
 }
 
 /** The same, or `{ re, im }` with two of them. */
-export function readComplexData(data: unknown, place: string, isMask = false): { value: Complex; kind: Kind } {
+export function readComplexData(data: unknown, place: string, isMask = false): { parts: Complex; kind: Kind } {
   if (!isComplexData(data)) {
     const { node, kind } = readData(data, place, isMask);
-    return { value: { re: node }, kind };
+    return { parts: { re: node }, kind };
   }
   const fields = readFields(data, place, ["re", "im"]);
   const [re, im] = [readData(fields.re, `${place}.re`), readData(fields.im, `${place}.im`)];
   if (!sameSize(re.node, im.node)) {
     throw new NlsdpError("wrong-size", `${place}.re is ${sizeText(re.node)}, but ${place}.im is ${sizeText(im.node)}.`);
   }
-  return { value: { re: re.node, im: im.node }, kind: re.kind };
+  return { parts: { re: re.node, im: im.node }, kind: re.kind };
 }

@@ -10,17 +10,7 @@ import { realValue } from "./functions/real";
 import { negate } from "./graph/arithmetic";
 import { Evaluator } from "./graph/evaluate";
 import { copyNode } from "./graph/make";
-import {
-  checkSameSize,
-  entryCount,
-  isScalar,
-  isVector,
-  type Node,
-  range,
-  type Size,
-  sameSize,
-  sizeText,
-} from "./graph/node";
+import { entryCount, isScalar, isVector, type Node, range, type Size, sameSize, sizeText } from "./graph/node";
 import { pick } from "./graph/rearrange";
 import type { Kind } from "./kinds";
 
@@ -52,16 +42,10 @@ export function declareParameter(data: unknown, place: string): Expression {
 }
 
 function readPlain(data: unknown, place: string): { parts: Complex; kind: Kind } {
-  if (isExpression(data)) {
-    if (partsOf(data.parts).some(({ op }) => op !== "constant")) throw invalid(place, data, "plain data");
-    return data;
-  }
-  const { value, kind } = readComplexData(data, place, isMaskData(data));
-  return { parts: value, kind };
+  if (!isExpression(data)) return readComplexData(data, place, isMaskData(data));
+  if (partsOf(data.parts).some(({ op }) => op !== "constant")) throw invalid(place, data, "plain data");
+  return data;
 }
-
-export const mapDeclared = <T>(declared: Declared, f: (item: Expression) => T): T | T[] =>
-  isExpression(declared) ? f(declared) : declared.map((item) => f(item));
 
 /** Each matrix with its name, such as P{2}. */
 export const itemsOf = (name: string, declared: Declared): [string, Expression][] =>
@@ -105,7 +89,9 @@ export function pairItems(declared: Declared, given: unknown, place: string): [E
 /** The new values of a parameter's leaves. */
 export function parameterValues(parameter: Expression, data: unknown, place: string): [Node, Float64Array][] {
   const { parts } = readPlain(data, place);
-  checkSameSize(place, parts.re, parameter);
+  if (!sameSize(parts.re, parameter)) {
+    throw new NlsdpError("wrong-size", `${place} is ${sizeText(parts.re)}, but must be ${sizeText(parameter)}.`);
+  }
   const values = parameter.parts.im ? [parts.re, imaginaryPart(parts)] : [realValue(parts, place)];
   return partsOf(parameter.parts).map((leaf, k) => {
     const value = values[k].value as Float64Array;

@@ -38,8 +38,8 @@ export const isExpression = (value: unknown): value is Expression =>
 /** An expression as it is, and a checked copy of plain data as a constant. `place` names it in messages. */
 export function toExpression(data: unknown, place = "The operand"): Expression {
   if (isExpression(data)) return data;
-  const { value, kind } = readComplexData(data, place);
-  return new Expression(value, kind);
+  const { parts, kind } = readComplexData(data, place);
+  return new Expression(parts, kind);
 }
 
 /** The result of an operation entry by entry, and of a product. */

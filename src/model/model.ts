@@ -4,9 +4,9 @@ import type { PlainValue, Result } from "../core/types";
 import type { Compiled } from "./compile/compiled";
 import type { Prepared } from "./compile/prepared";
 import type { ModelConstraint } from "./constraint";
-import { type Declared, leafStarts, mapDeclared, pairItems, parameterValues } from "./declared";
+import { type Declared, leafStarts, pairItems, parameterValues } from "./declared";
 import { checkLeaves, type Definition, readDefinition, readRecord } from "./definition";
-import { type Data, type Expression, type Operand, toExpression } from "./expression";
+import { type Data, type Expression, isExpression, type Operand, toExpression } from "./expression";
 import { partsOf } from "./functions/complex";
 import { holds } from "./functions/real";
 import { type Alter, Evaluator, type Leaves, lazyValues } from "./graph/evaluate";
@@ -110,7 +110,8 @@ export class Model<V extends Declarations = Named, C extends Constraints = Const
     const declared = [...this.definition.declared.variables];
     const valueAt = lazyValues(this.leavesAt(point));
     const plain = ({ parts, kind }: Expression): unknown => toPlainParts(partsOf(parts).map(valueAt), parts.re, kind);
-    return Object.fromEntries(declared.map(([name, items]) => [name, mapDeclared(items, plain)])) as Values<V>;
+    const entries = declared.map(([name, items]) => [name, isExpression(items) ? plain(items) : items.map(plain)]);
+    return Object.fromEntries(entries);
   }
 
   /** The value of a variable, or of any expression in the model's variables, at a result or an iterate. */

@@ -40,7 +40,7 @@ export interface Cones {
   variable(size: Size, start?: Node, symmetric?: boolean): Node;
   /** Entry by entry. */
   atMost(low: Node, high: Node): void;
-  zero(value: Node): void;
+  require(relation: "==", difference: Node): void;
   semidefinite(matrix: Node): void;
   /** ‖row i of U‖ ≤ tᵢ, for a column t. */
   secondOrder(U: Node, t: Node): void;

@@ -1,9 +1,10 @@
 import { NlsdpError } from "../../core/errors";
+import { gather } from "../functions/matrices";
 import { logDeterminant } from "../graph/algebra";
 import { SCALAR, scaled, total, unary } from "../graph/arithmetic";
-import { computedNode, filledNode, makeNode } from "../graph/make";
+import { computedNode, makeNode } from "../graph/make";
 import { entryCount, isVector, type Node, range } from "../graph/node";
-import { concatenate, diagonalMatrix, diagonalOf, pick, reshape, select, transpose, vec } from "../graph/rearrange";
+import { concatenate, diagonalMatrix, diagonalOf, pick, select, transpose, vec } from "../graph/rearrange";
 import { eigenvalues } from "../graph/spectrum";
 import { checkSymmetric } from "../graph/symmetry";
 import { type Atom, type Cones, twoByTwo } from "./atom";
@@ -88,10 +89,8 @@ export const DET_ROOTN: Atom = {
   /** [X L; Lᵀ diag(L)] ⪰ 0 for a lower triangle L, and t ≤ geomean(diag(L)) (Ben-Tal and Nemirovski). */
   epigraph([X], t, cones) {
     const n = X.rows;
-    const count = (n * (n + 1)) / 2;
-    const entries = [cones.variable({ rows: count, columns: 1 }), filledNode(SCALAR, 0)];
-    const places = range(n).flatMap((j) => range(n).map((i) => (i < j ? count : (i * (i + 1)) / 2 + j)));
-    const L = reshape(pick(concatenate("vertcat", entries), places), n, n);
+    const entries = cones.variable({ rows: (n * (n + 1)) / 2, columns: 1 });
+    const L = gather(entries, X, (i, j) => (i < j ? undefined : (i * (i + 1)) / 2 + j));
     const pivots = diagonalOf(L);
     cones.semidefinite(twoByTwo(X, L, transpose(L), diagonalMatrix(pivots)));
     belowMean(pivots, t, cones);

@@ -51,6 +51,6 @@ export const systemNormAtom = (kind: NormKind): Atom => ({
   epigraph([A, B, C, D, time], t, cones) {
     const isDiscrete = uniformValue(time) === 1;
     cones.systemNorm({ kind, isDiscrete, states: A.rows }, twoByTwo(A, B, C, D), t);
-    if (kind === "h2" && !isDiscrete && uniformValue(D) !== 0) cones.zero(D);
+    if (kind === "h2" && !isDiscrete && uniformValue(D) !== 0) cones.require("==", D);
   },
 });

@@ -8,7 +8,7 @@ import type { Definition } from "../definition";
 import { negate } from "../graph/arithmetic";
 import { numberNode } from "../graph/make";
 import { entryCount, inOrder, isLinear, type Node, uniformValue } from "../graph/node";
-import { share } from "../graph/share";
+import { shareInOrder } from "../graph/share";
 import { atomOf, passSlopes } from "./sign-rules";
 import type { Reading, Spellings } from "./spellings";
 
@@ -35,7 +35,7 @@ export function rootsToMinimise({ objective = numberNode(0), maximize, constrain
 
 /** With equal subexpressions made one node, as the spellings need them. */
 export const shared = (roots: readonly Root[]): Root[] =>
-  share(roots.map(({ node }) => node)).map((node, r) => ({ relation: roots[r].relation, node }));
+  shareInOrder(roots.map(({ node }) => node)).roots.map((node, r) => ({ relation: roots[r].relation, node }));
 
 /** The nodes that are not affine, and their arguments, each after its own. */
 export const curvedNodes = (roots: readonly Root[]): Node[] =>

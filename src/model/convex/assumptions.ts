@@ -1,12 +1,12 @@
 import { type Algebra, plainAlgebra } from "../graph/algebra";
 import { type Changed, lazyValues, type ValueAt } from "../graph/evaluate";
-import type { Node } from "../graph/node";
+import { areEqual, type Node } from "../graph/node";
 
 type Test<T> = (value: Float64Array, algebra: Algebra) => T;
 type Finding = number | boolean | Uint8Array;
 
 const isSame = (a: Finding, b: Finding): boolean =>
-  typeof a === "object" && typeof b === "object" ? a.every((entry, e) => entry === b[e]) : a === b;
+  typeof a === "object" && typeof b === "object" ? areEqual(a, b) : a === b;
 
 /** The only way in which an analysis reads a constant. It holds for other parameters if they give the same findings. */
 export class Assumptions {

@@ -43,10 +43,6 @@ export class ConeList implements Cones {
     this.require("<=", minus(low, high));
   }
 
-  zero(value: Node): void {
-    this.require("==", value);
-  }
-
   semidefinite(matrix: Node): void {
     this.require("<<", negate(matrix));
   }

@@ -1,6 +1,6 @@
 // Products taken apart, so that xᵀQx and its kin are known however they were bracketed.
 import { product } from "../graph/arithmetic";
-import { entryCount, isScalar, isVector, type Node, sameSize, uniformValue } from "../graph/node";
+import { areEqual, entryCount, isScalar, isVector, type Node, sameSize, uniformValue } from "../graph/node";
 import { diagonalMatrix, transpose } from "../graph/rearrange";
 
 export interface Factor {
@@ -62,7 +62,7 @@ function areTransposes(a: Factor, b: Factor): boolean {
   if (a.node === b.node && (a.isTransposed !== b.isTransposed || a.node.symmetric)) return true;
   if (a.node.op !== "constant" || b.node.op !== "constant") return false;
   const [left, right] = [nodeOf(a), transpose(nodeOf(b))];
-  return sameSize(left, right) && !!left.value?.every((entry, e) => entry === right.value?.[e]);
+  return sameSize(left, right) && areEqual(left.value, right.value);
 }
 
 function nodeOf({ node, isTransposed, as }: Factor): Node {

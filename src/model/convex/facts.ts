@@ -19,7 +19,7 @@ import { congruence, factorsOf } from "./factors";
 import { gramRows } from "./gram";
 import { signsFrom } from "./sign-rules";
 
-type Stated = Pick<ModelConstraint, "relation" | "node">;
+export type Stated = Pick<ModelConstraint, "relation" | "node">;
 /** The matrix is semidefinite, with this sign. */
 type Claim = readonly [matrix: Node, sign: Sign];
 
@@ -69,8 +69,10 @@ export class Facts {
       }
       if (node.op !== "subtract" || node.degree > 2 || (relation === "<<" && !isScalar(node))) continue;
       const [low, high] = node.args;
-      if (low.degree === 0) this.stateLimit(high, low, PLUS);
-      else if (high.degree === 0) this.stateLimit(low, high, MINUS);
+      const [side, limit, sign] = low.degree === 0 ? [high, low, PLUS] : [low, high, MINUS];
+      let base = side;
+      while (isPlainMove(base)) base = base.args[0];
+      if (limit.degree === 0) append(this.limits, base, { side, limit, sign });
     }
   }
 
@@ -125,12 +127,6 @@ export class Facts {
     if ((node.op === "lambda_min" || node.op === "lambda_max") && this.isSemidefinite(node.args[0])) signs[0] = PLUS;
     const form = node.degree > 1 ? this.formOf(node) : undefined;
     if (form) for (const [e, sign] of this.signs(form).entries()) signs[e] &= sign;
-  }
-
-  private stateLimit(side: Node, limit: Node, sign: Sign): void {
-    let base = side;
-    while (isPlainMove(base)) base = base.args[0];
-    append(this.limits, base, { side, limit, sign });
   }
 
   private stateInequality(node: Node, sign: Sign, given: Claim[], depth: number): void {

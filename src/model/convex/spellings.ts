@@ -3,14 +3,13 @@ import { geomean, logOfMean, rootOfDeterminant } from "../atoms/geomean";
 import { rowNorms } from "../atoms/norms";
 import { quadOverLin } from "../atoms/quadratics";
 import { EITHER, MINUS, PLUS, type Sign } from "../atoms/signs";
-import type { ModelConstraint } from "../constraint";
 import { entrywisePower, multiply, SCALAR, scaled } from "../graph/arithmetic";
 import { computedNode, copyNode, makeNode, numberNode } from "../graph/make";
 import { entryCount, inOrder, isLinear, isScalar, type Node, uniformValue } from "../graph/node";
 import { concatenate, forEachEntry, vec } from "../graph/rearrange";
 import type { Assumptions } from "./assumptions";
 import { entrywiseFactors, factorsOf } from "./factors";
-import { Facts } from "./facts";
+import { Facts, type Stated } from "./facts";
 import { productForm } from "./products";
 import { fromColumn, Squares, toColumn } from "./squares";
 
@@ -42,7 +41,7 @@ export class Spellings {
   readonly squares: Squares;
   private readonly forms = new Map<Node, Node | undefined>();
 
-  constructor(constraints: readonly Pick<ModelConstraint, "relation" | "node">[], assumptions: Assumptions) {
+  constructor(constraints: readonly Stated[], assumptions: Assumptions) {
     this.facts = new Facts(constraints, assumptions, this.formOf);
     this.squares = new Squares(this.facts, this.formOf);
   }

@@ -26,6 +26,10 @@ export const toColumn = (node: Node): Node =>
 export const fromColumn = (column: Node, { rows, columns }: Size): Node =>
   rows === 1 || columns === 1 ? reshape(column, rows, columns) : transpose(reshape(column, columns, rows));
 
+/** A column of weights, repeated to the size of U. */
+const across = (weights: Node, U: Node): Node =>
+  isScalar(weights) ? weights : select(weights, range(U.rows), new Array(U.columns).fill(0));
+
 /** Knows the matrices whose entries are sums of squares, with constant weights that are not negative. */
 export class Squares {
   /** The number of squares in each entry, or Infinity; and how deep `rootsOf` must go. */
@@ -123,12 +127,7 @@ export class Squares {
     if (isMove(op)) return this.ofMove(node);
     const [varying, weight] = args[0].degree > 0 ? args : [args[1], args[0]];
     const U = forEachEntry(this.rootsOf(varying), count);
-    return entrywise(op as "multiply" | "divide", U, this.across(this.rootsOf(weight), U));
-  }
-
-  /** A column of weights, repeated to the size of U. */
-  private across(weights: Node, U: Node): Node {
-    return isScalar(weights) ? weights : select(weights, range(U.rows), new Array(U.columns).fill(0));
+    return entrywise(op as "multiply" | "divide", U, across(this.rootsOf(weight), U));
   }
 
   private ofMove(node: Node): Node {
@@ -172,7 +171,7 @@ export class Squares {
     const U = select(roots, entryAt, range(roots.columns));
     const factors = pick(concatenate("vertcat", [this.rootsOf(weights), numberNode(0)]), weightAt);
     const weighted =
-      factors.op === "constant" && uniformValue(factors) === 1 ? U : entrywise("multiply", U, this.across(factors, U));
+      factors.op === "constant" && uniformValue(factors) === 1 ? U : entrywise("multiply", U, across(factors, U));
     return reshape(weighted, rows * columns, width * roots.columns);
   }
 }

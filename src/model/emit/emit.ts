@@ -35,27 +35,6 @@ export interface Emitted {
   release(): void;
 }
 
-function problemOf(
-  kernel: Kernel,
-  model: Model,
-  compiled: Compiled,
-  x0: Float64Array,
-  isConvex: boolean,
-  mayBeConic: boolean,
-): Problem {
-  const broken = brokenConstant(kernel, compiled, x0);
-  if (broken) return { refutation: refutation(kernel, compiled, x0, broken) };
-  const conic = mayBeConic && toConicProgram(kernel, compiled);
-  if (conic) return { conic };
-  const nonlinear = toProgram(compiled);
-  const crossed = crossedBounds(compiled, nonlinear);
-  if (crossed) return { refutation: refutation(kernel, compiled, x0, crossed) };
-  return {
-    nonlinear,
-    otherStarts: (start, isUndefined) => otherStarts(model, nonlinear, start, isUndefined, isConvex),
-  };
-}
-
 /** Between the model's constraints and the program's blocks. A conic program may have intermediates after the unknowns. */
 function onTape(model: Model, compiled: Compiled, conic: ConicProgram | undefined, isConvex: boolean): ModelReduction {
   const { constraints } = model.definition;
@@ -98,8 +77,19 @@ export function emit(
   const warm = start && rewritten.apply(start);
   const x0 = warm ? readVector(warm.x, "warmStart.x", model.unknowns.count) : model.startingPoint();
   const { compiled, release } = borrowCompiled(kernel, model);
-  const problem = problemOf(kernel, model, compiled, x0, form.isConvex, variant !== "paper");
-  const last = onTape(model, compiled, "conic" in problem ? problem.conic : undefined, form.isConvex);
+  const { isConvex } = form;
+  const findProblem = (): Problem => {
+    const broken = brokenConstant(kernel, compiled, x0);
+    if (broken) return { refutation: refutation(kernel, compiled, x0, broken) };
+    const conic = variant !== "paper" && toConicProgram(kernel, compiled);
+    if (conic) return { conic };
+    const nonlinear = toProgram(compiled);
+    const crossed = crossedBounds(compiled, nonlinear);
+    if (crossed) return { refutation: refutation(kernel, compiled, x0, crossed) };
+    return { nonlinear, otherStarts: (x, isUndefined) => otherStarts(model, nonlinear, x, isUndefined, isConvex) };
+  };
+  const problem = findProblem();
+  const last = onTape(model, compiled, "conic" in problem ? problem.conic : undefined, isConvex);
   const warmStart = warm && last.apply(warm);
-  return { problem, isConvex: form.isConvex, x0, warmStart, chain: rewritten.with(() => last), release };
+  return { problem, isConvex, x0, warmStart, chain: rewritten.with(() => last), release };
 }

@@ -8,7 +8,7 @@ import { graphAlgebra } from "../compile/compile";
 import { reformulate, type Settings } from "../convex/reformulate";
 import { rootsOf } from "../definition";
 import type { Algebra } from "../graph/algebra";
-import { inOrder, type Node } from "../graph/node";
+import { inOrder } from "../graph/node";
 import { checkSymmetric } from "../graph/symmetry";
 import type { Model } from "../model";
 import type { Form } from "./rewritten";
@@ -20,25 +20,15 @@ const LEAST_ORDER_FOR_SMOOTH = 24;
 
 /** By the cache that a model shares with those that `with` makes of it. */
 const FORMS = new WeakMap<object, Partial<Record<Settings["form"], Form>>>();
-const SYMMETRIC_ARGUMENTS = new WeakMap<object, { name: string; matrix: Node }[]>();
-
-/** Those that parameters enter. */
-function symmetricArguments({ definition }: Model): { name: string; matrix: Node }[] {
-  const withParameters = new Set<Node>();
-  return inOrder(rootsOf(definition)).flatMap((node) => {
-    if (node.op === "parameter" || node.args.some((arg) => withParameters.has(arg))) withParameters.add(node);
-    const matrix = node.args[ATOMS[node.op]?.symmetricArgument ?? -1];
-    return withParameters.has(matrix) ? { name: node.op, matrix } : [];
-  });
-}
 
 /** A cone takes one triangle of its matrix, so new values of parameters are checked before any function becomes one. */
-function checkSymmetricArguments(model: Model, algebra: Algebra): void {
-  if (model.changed.size === 0) return;
-  const all = SYMMETRIC_ARGUMENTS.get(model.cache) ?? symmetricArguments(model);
-  SYMMETRIC_ARGUMENTS.set(model.cache, all);
-  for (const { name, matrix } of all) {
-    checkSymmetric(`With these parameters, the argument of ${name}`, matrix, 1, model.changed, algebra);
+function checkSymmetricArguments({ definition, changed }: Model, algebra: Algebra): void {
+  const affected = new Set(changed.keys());
+  for (const node of changed.size > 0 ? inOrder(rootsOf(definition)) : []) {
+    if (node.args.some((arg) => affected.has(arg))) affected.add(node);
+    const matrix = node.args[ATOMS[node.op]?.symmetricArgument ?? -1];
+    if (!affected.has(matrix)) continue;
+    checkSymmetric(`With these parameters, the argument of ${node.op}`, matrix, 1, changed, algebra);
   }
 }
 

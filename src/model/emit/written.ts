@@ -1,3 +1,4 @@
+import { NlsdpError } from "../../core/errors";
 import { readList, readVector } from "../../core/input";
 import type { Options } from "../../core/options";
 import type { PlainValue, Result } from "../../core/types";
@@ -7,7 +8,7 @@ import type { ModelConstraint } from "../constraint";
 import { readComplexData, readData } from "../data";
 import type { Named } from "../definition";
 import { imaginaryPart, partsOf, zerosLike } from "../functions/complex";
-import { checkSameSize, entryCount, type Node } from "../graph/node";
+import { entryCount, type Node, sameSize, sizeText } from "../graph/node";
 import { toPlain, toPlainParts } from "../kinds";
 import type { Declarations, Model, ModelResult } from "../model";
 
@@ -16,9 +17,11 @@ import type { Declarations, Model, ModelResult } from "../model";
 const plain = (node: Node): PlainValue => toPlain(node.value as Float64Array, node, "matrix");
 
 function toReal({ complex, node }: ModelConstraint, given: unknown, place: string): PlainValue {
-  const { value } = readComplexData(given, place);
-  if (complex || entryCount(value.re) !== entryCount(node))
-    checkSameSize(place, value.re, complex?.difference.re ?? node);
+  const { parts: value } = readComplexData(given, place);
+  const size = complex?.difference.re ?? node;
+  if (complex ? !sameSize(value.re, size) : entryCount(value.re) !== entryCount(size)) {
+    throw new NlsdpError("wrong-size", `${place} is ${sizeText(value.re)}, but must be ${sizeText(size)}.`);
+  }
   return plain(complex ? realMultiplier(complex, { re: value.re, im: imaginaryPart(value) }) : value.re);
 }
 

@@ -81,8 +81,13 @@ export function filledNode(size: Size, entry: number): Node {
 
 export const zeros = (rows: number, columns = rows): Node => filledNode({ rows, columns }, 0);
 
+/** A typed array weighs more than its node, so the commonest numbers share theirs. */
+const COMMON_ENTRIES = new Map<number, Float64Array>();
+
 export function numberNode(value: number): Node {
-  const entries = new Float64Array(1);
+  const isCommon = value === 1 || value === -1 || value === 2;
+  const entries = (isCommon && COMMON_ENTRIES.get(value)) || new Float64Array(1);
+  if (isCommon) COMMON_ENTRIES.set(value, entries);
   entries[0] = value;
   return constantNode({ rows: 1, columns: 1 }, entries);
 }

@@ -1,6 +1,6 @@
 // Most matrices are symmetric by the way they are written, as AᵀP + PA and [a b; bᵀ c] are. That needs no random points.
 import type { Changed } from "./evaluate";
-import { isScalar, type Node, type Size } from "./node";
+import { areEqual, isScalar, type Node, type Size } from "./node";
 
 /** The most pairs of operations that are compared. */
 const LONGEST_GLANCE = 200;
@@ -8,8 +8,6 @@ const LONGEST_GLANCE = 200;
 /** The blocks of [A B; C D], strip by strip. */
 const stripsOf = ({ op, args }: Node): readonly (readonly Node[])[] =>
   op === "vertcat" ? args.map((strip) => (strip.op === "horzcat" ? strip.args : [strip])) : [];
-
-const areSame = (a: readonly number[], b: readonly number[]): boolean => a.every((index, k) => index === b[k]);
 
 function haveSameValue(a: Size, left: Float64Array, right: Float64Array, isTransposed: boolean): boolean {
   for (let i = 0; i < a.rows; i++) {
@@ -49,9 +47,7 @@ export function isSymmetricAsWritten(node: Node, changed?: Changed): boolean {
       case "product":
         return flips ? equal(p, s, true) && equal(q, r, true) : equal(p, r, false) && equal(q, s, false);
       case "select":
-        return (
-          p === r && (!flips || isScalar(a)) && !!a.indices?.every((list, k) => areSame(list, b.indices?.[k] ?? []))
-        );
+        return p === r && (!flips || isScalar(a)) && !!a.indices?.every((list, k) => areEqual(list, b.indices?.[k]));
       default: {
         const strips = a === b ? stripsOf(a) : [];
         const isGrid = strips.length > 0 && strips.every((strip) => strip.length === strips.length);

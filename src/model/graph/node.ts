@@ -83,6 +83,11 @@ export function isLinear({ op, args: [a, b] }: Node): boolean {
   return op === "add" || op === "subtract" || op === "sum" || isMove(op) || (op === "divide" && b.degree === 0);
 }
 
+export function areEqual(a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean {
+  for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false;
+  return a.length === b.length;
+}
+
 export function range(length: number): number[] {
   const list: number[] = [];
   for (let i = 0; i < length; i++) list.push(i);
@@ -103,11 +108,6 @@ export function tooLarge(what: string, count: number, limit: number): NlsdpError
 
 export function checkSquare(subject: string, a: Size): void {
   if (a.rows !== a.columns) throw new NlsdpError("wrong-size", `${subject} must be square, but is ${sizeText(a)}.`);
-}
-
-export function checkSameSize(place: string, given: Size, wanted: Size): void {
-  if (sameSize(given, wanted)) return;
-  throw new NlsdpError("wrong-size", `${place} is ${sizeText(given)}, but must be ${sizeText(wanted)}.`);
 }
 
 export function checkSize(size: Size): void {

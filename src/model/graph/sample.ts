@@ -65,7 +65,7 @@ interface Sample {
  * drawn as if they were variables. What is an identity then is one of the whole, and a loop's tests take linear time.
  */
 class Sampler {
-  readonly evaluator: Evaluator;
+  private readonly evaluator: Evaluator;
   /** No more was cut off than variables, so what is no identity here is none of the whole. */
   isExact = true;
   /** For each leaf, the variable or the cut-off matrix that it is a part of. */

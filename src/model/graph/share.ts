@@ -1,5 +1,5 @@
 import { copyNode } from "./make";
-import { inOrder, type Node } from "./node";
+import { areEqual, inOrder, type Node } from "./node";
 
 const mix = (hash: number, word: number): number => Math.imul(hash ^ word ^ (word >>> 16), 0x01000193);
 const double = new Float64Array(1);
@@ -7,27 +7,16 @@ const words = new Int32Array(double.buffer);
 
 type Shape = Pick<Node, "op" | "rows" | "columns" | "value" | "indices">;
 
-function mixAll(start: number, list: readonly number[]): number {
-  let hash = start;
-  for (let k = 0; k < list.length; k++) hash = mix(hash, list[k]);
-  return hash;
-}
-
 /** FNV-1a, cut to a small integer. */
 function fingerprint({ op, rows, columns, value, indices }: Shape, args: readonly number[]): number {
   let hash = mix(mix(mix(op.charCodeAt(0), op.length), rows), columns);
-  hash = mixAll(hash, args);
-  if (indices) hash = mixAll(mixAll(hash, indices[0]), indices[1]);
+  hash = args.reduce(mix, hash);
+  if (indices) hash = indices[1].reduce(mix, indices[0].reduce(mix, hash));
   for (let e = 0; op === "constant" && value && e < value.length; e++) {
     double[0] = value[e];
     hash = mix(mix(hash, words[0]), words[1]);
   }
   return (hash ^ (hash >>> 15)) & 0x3fffffff;
-}
-
-function areEqual(a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean {
-  for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false;
-  return a.length === b.length;
 }
 
 /** Keeps one node for each distinct subexpression, each after its arguments. A node's id is its place. */
@@ -49,13 +38,9 @@ class Pool {
     if (known >= 0) return known;
     const mirror = op === "product" && node.degree > 0 ? this.transposedProduct(node, ids) : -1;
     if (mirror >= 0) return this.intern(copyNode(node, [this.nodes[mirror]], "transpose"), [mirror]);
-    let pooled: Node[] | undefined;
-    for (let a = 0; a < ids.length; a++) {
-      if (this.nodes[ids[a]] === args[a]) continue;
-      pooled ??= args.slice();
-      pooled[a] = this.nodes[ids[a]];
-    }
-    const id = this.nodes.push(pooled ? copyNode(node, pooled) : node) - 1;
+    const pooled = (id: number): Node => this.nodes[id];
+    const isKept = ids.every((id, a) => pooled(id) === args[a]);
+    const id = this.nodes.push(isKept ? node : copyNode(node, ids.map(pooled))) - 1;
     this.arguments.push(key);
     this.before.push(this.last.get(hash) ?? -1);
     if (!isUnique) this.last.set(hash, id);
@@ -108,5 +93,3 @@ export function shareInOrder(given: readonly Node[]): { roots: Node[]; nodes: No
   }
   return { roots: rootIds.map((id) => pool.nodes[id]), nodes: pool.nodes.filter((_, id) => isUsed[id]) };
 }
-
-export const share = (roots: readonly Node[]): Node[] => shareInOrder(roots).roots;
