@@ -24,6 +24,9 @@ export function isSymmetricAsWritten(node: Node, changed?: Changed): boolean {
   /** Once parameters have changed, only the values of leaves are at hand. */
   const knownValue = (part: Node): Float64Array | undefined =>
     changed?.size && part.args.length > 0 ? undefined : (changed?.get(part) ?? part.value);
+  /** Whether it is its first argument times a symmetric matrix, as in AᵀP·A. A repeated row stands for a diagonal one. */
+  const endsSymmetric = ({ op, args: [, M] }: Node): boolean =>
+    op === "product" ? equal(M, M, true) : op === "multiply" && M.op === "select" && M.args[0].rows === 1;
   /** Whether a is b, or with `flips` its transpose. */
   const equal = (a: Node, b: Node, flips: boolean): boolean => {
     if (++steps > LONGEST_GLANCE) return false;
@@ -45,6 +48,7 @@ export function isSymmetricAsWritten(node: Node, changed?: Changed): boolean {
       case "power":
         return equal(p, r, flips) && equal(q, s, flips);
       case "product":
+        if (flips && a === b && endsSymmetric(p) && equal(p.args[0], q, true)) return true;
         return flips ? equal(p, s, true) && equal(q, r, true) : equal(p, r, false) && equal(q, s, false);
       case "select":
         return p === r && (!flips || isScalar(a)) && !!a.indices?.every((list, k) => areEqual(list, b.indices?.[k]));
