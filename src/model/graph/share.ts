@@ -38,9 +38,13 @@ class Pool {
     if (known >= 0) return known;
     const mirror = op === "product" && node.degree > 0 ? this.transposedProduct(node, ids) : -1;
     if (mirror >= 0) return this.intern(copyNode(node, [this.nodes[mirror]], "transpose"), [mirror]);
-    const pooled = (id: number): Node => this.nodes[id];
-    const isKept = ids.every((id, a) => pooled(id) === args[a]);
-    const id = this.nodes.push(isKept ? node : copyNode(node, ids.map(pooled))) - 1;
+    let pooled: Node[] | undefined;
+    for (let a = 0; a < ids.length; a++) {
+      if (this.nodes[ids[a]] === args[a]) continue;
+      pooled ??= args.slice();
+      pooled[a] = this.nodes[ids[a]];
+    }
+    const id = this.nodes.push(pooled ? copyNode(node, pooled) : node) - 1;
     this.arguments.push(key);
     this.before.push(this.last.get(hash) ?? -1);
     if (!isUnique) this.last.set(hash, id);
