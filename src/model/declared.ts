@@ -42,16 +42,10 @@ export function declareParameter(data: unknown, place: string): Expression {
 }
 
 function readPlain(data: unknown, place: string): { parts: Complex; kind: Kind } {
-  if (isExpression(data)) {
-    if (partsOf(data.parts).some(({ op }) => op !== "constant")) throw invalid(place, data, "plain data");
-    return data;
-  }
-  const { value, kind } = readComplexData(data, place, isMaskData(data));
-  return { parts: value, kind };
+  if (!isExpression(data)) return readComplexData(data, place, isMaskData(data));
+  if (partsOf(data.parts).some(({ op }) => op !== "constant")) throw invalid(place, data, "plain data");
+  return data;
 }
-
-export const mapDeclared = <T>(declared: Declared, f: (item: Expression) => T): T | T[] =>
-  isExpression(declared) ? f(declared) : declared.map((item) => f(item));
 
 /** Each matrix with its name, such as P{2}. */
 export const itemsOf = (name: string, declared: Declared): [string, Expression][] =>

@@ -7,8 +7,8 @@ import type { ModelConstraint } from "../constraint";
 import type { Definition } from "../definition";
 import { negate } from "../graph/arithmetic";
 import { numberNode } from "../graph/make";
-import { entryCount, inOrder, isMove, type Node, uniformValue } from "../graph/node";
-import { share } from "../graph/share";
+import { entryCount, inOrder, isLinear, type Node, uniformValue } from "../graph/node";
+import { shareInOrder } from "../graph/share";
 import { atomOf, passSlopes } from "./sign-rules";
 import type { Reading, Spellings } from "./spellings";
 
@@ -35,7 +35,7 @@ export function rootsToMinimise({ objective = numberNode(0), maximize, constrain
 
 /** With equal subexpressions made one node, as the spellings need them. */
 export const shared = (roots: readonly Root[]): Root[] =>
-  share(roots.map(({ node }) => node)).map((node, r) => ({ relation: roots[r].relation, node }));
+  shareInOrder(roots.map(({ node }) => node)).roots.map((node, r) => ({ relation: roots[r].relation, node }));
 
 /** The nodes that are not affine, and their arguments, each after its own. */
 export const curvedNodes = (roots: readonly Root[]): Node[] =>
@@ -43,11 +43,6 @@ export const curvedNodes = (roots: readonly Root[]): Node[] =>
     roots.map(({ node }) => node),
     isAffine,
   );
-
-export function isLinear({ op, args: [a, b] }: Node): boolean {
-  if (op === "multiply" || op === "product") return a.degree === 0 || b.degree === 0;
-  return op === "add" || op === "subtract" || op === "sum" || isMove(op) || (op === "divide" && b.degree === 0);
-}
 
 const wrongSlope = ({ curvature }: Atom): Sign =>
   curvature === "convex" ? MINUS : curvature === "concave" ? PLUS : EITHER;
@@ -95,7 +90,7 @@ export function analyse(roots: readonly Root[], spellings: Spellings, stopsEarly
     if (!isLinear(node)) {
       const atom = atomOf(node, signs);
       const isInPlace = atom?.curvature !== undefined && !(all & wrongSlope(atom));
-      if (!isInPlace && atom?.advice) return { ...found, misplaced: { node, atom } };
+      if (!isInPlace && atom?.refusal) return { ...found, misplaced: { node, atom } };
       const isProved = isInPlace && !atom.provesNothing;
       found.isConvex &&= isProved;
       if (!isProved || !hasConeForm(node, atom)) {

@@ -13,19 +13,18 @@ import {
 import type { ModelConstraint } from "../constraint";
 import { isPlainMove, sourceEntry } from "../graph/evaluate";
 import { entryCount, inOrder, isScalar, type Node, sameSize } from "../graph/node";
+import { isPlainlySymmetric } from "../graph/symmetry";
 import type { Assumptions } from "./assumptions";
 import { congruence, factorsOf } from "./factors";
 import { gramRows } from "./gram";
 import { signsFrom } from "./sign-rules";
 
-type Stated = Pick<ModelConstraint, "relation" | "node">;
+export type Stated = Pick<ModelConstraint, "relation" | "node">;
 /** The matrix is semidefinite, with this sign. */
 type Claim = readonly [matrix: Node, sign: Sign];
 
 /** How far a matrix inequality is taken apart, and how many of them one proof may chain. */
 const DEEPEST = 5;
-/** Triangles of a constant that differ by this share are equal. */
-const ROUNDING = 1e-12;
 
 function append<T>(map: Map<Node, T[]>, key: Node, item: T): void {
   if (!map.get(key)?.push(item)) map.set(key, [item]);
@@ -70,8 +69,10 @@ export class Facts {
       }
       if (node.op !== "subtract" || node.degree > 2 || (relation === "<<" && !isScalar(node))) continue;
       const [low, high] = node.args;
-      if (low.degree === 0) this.stateLimit(high, low, PLUS);
-      else if (high.degree === 0) this.stateLimit(low, high, MINUS);
+      const [side, limit, sign] = low.degree === 0 ? [high, low, PLUS] : [low, high, MINUS];
+      let base = side;
+      while (isPlainMove(base)) base = base.args[0];
+      if (limit.degree === 0) append(this.limits, base, { side, limit, sign });
     }
   }
 
@@ -104,8 +105,7 @@ export class Facts {
 
   private findSigns(node: Node): void {
     if (node.degree === 0) {
-      const signs = this.assumptions.judge(node, signsOfNumbers);
-      this.known.set(node, signs);
+      this.known.set(node, this.assumptions.judge(node, signsOfNumbers));
       return;
     }
     const signs = node.op === "variable" ? new Uint8Array(entryCount(node)).fill(EITHER) : signsFrom(node, this.signs);
@@ -127,12 +127,6 @@ export class Facts {
     if ((node.op === "lambda_min" || node.op === "lambda_max") && this.isSemidefinite(node.args[0])) signs[0] = PLUS;
     const form = node.degree > 1 ? this.formOf(node) : undefined;
     if (form) for (const [e, sign] of this.signs(form).entries()) signs[e] &= sign;
-  }
-
-  private stateLimit(side: Node, limit: Node, sign: Sign): void {
-    let base = side;
-    while (isPlainMove(base)) base = base.args[0];
-    append(this.limits, base, { side, limit, sign });
   }
 
   private stateInequality(node: Node, sign: Sign, given: Claim[], depth: number): void {
@@ -169,14 +163,10 @@ export class Facts {
       union(this.signs(entries)) & opposite(wanted) ? undefined : [];
     if (isScalar(node)) return ifSigned(node);
     if (node.degree === 0) {
-      const holds = this.assumptions.judge(node, (Q, algebra) => {
-        const isSymmetric = Q.every((entry, e) => {
-          const [i, j] = [Math.floor(e / rows), e % rows];
-          const scale = Math.sqrt(Math.abs(Q[i * rows + i] * Q[j * rows + j]));
-          return Math.abs(entry - Q[j * rows + i]) <= ROUNDING * scale;
-        });
-        return isSymmetric && gramRows(rows, Q, sign === PLUS ? 1 : -1, algebra) !== undefined;
-      });
+      const holds = this.assumptions.judge(
+        node,
+        (Q, algebra) => isPlainlySymmetric(node, Q) && gramRows(rows, Q, sign === PLUS ? 1 : -1, algebra) !== undefined,
+      );
       return holds ? [] : undefined;
     }
     if (op === "diag") return ifSigned(a);

@@ -1,9 +1,10 @@
 import { entrywise, entrywisePower, unary } from "../graph/arithmetic";
 import { forEachMove } from "../graph/evaluate";
-import { filledNode, numberNode } from "../graph/make";
+import { numberNode, zeros } from "../graph/make";
 import {
   entryCount,
   inOrder,
+  isLinear,
   isMove,
   isScalar,
   type Node,
@@ -12,7 +13,7 @@ import {
   sameSize,
   uniformValue,
 } from "../graph/node";
-import { concatenate, pick, reshape, select, transpose, vec } from "../graph/rearrange";
+import { concatenate, forEachEntry, pick, reshape, select, transpose, vec } from "../graph/rearrange";
 import type { Facts } from "./facts";
 
 /** Beyond these, a sum of squares is left as it is written: shared parts could make it grow without bound. */
@@ -25,9 +26,9 @@ export const toColumn = (node: Node): Node =>
 export const fromColumn = (column: Node, { rows, columns }: Size): Node =>
   rows === 1 || columns === 1 ? reshape(column, rows, columns) : transpose(reshape(column, columns, rows));
 
-/** A matrix with a row for each of `count` entries, from one that may have a single row for all. */
-export const forEachEntry = (U: Node, count: number): Node =>
-  U.rows === count ? U : select(U, new Array(count).fill(0), range(U.columns));
+/** A column of weights, repeated to the size of U. */
+const across = (weights: Node, U: Node): Node =>
+  isScalar(weights) ? weights : select(weights, range(U.rows), new Array(U.columns).fill(0));
 
 /** Knows the matrices whose entries are sums of squares, with constant weights that are not negative. */
 export class Squares {
@@ -60,11 +61,8 @@ export class Squares {
   /** The arguments that must be sums of squares, if the node only weighs, adds or moves them. */
   private summands(node: Node): readonly Node[] {
     const { op, args, degree } = node;
-    if (degree < 2 || this.formOf(node)) return [];
-    if (op === "add" || op === "sum" || isMove(op)) return args;
-    if (op === "divide") return args[1].degree === 0 ? [args[0]] : [];
-    const varying = op === "multiply" || op === "product" ? args.filter((arg) => arg.degree > 0) : [];
-    return varying.length === 1 ? varying : [];
+    if (degree < 2 || this.formOf(node) || op === "subtract" || !isLinear(node)) return [];
+    return op === "add" || isMove(op) ? args : args.filter((arg) => arg.degree > 0);
   }
 
   private widthOf(node: Node): number {
@@ -129,17 +127,11 @@ export class Squares {
     if (isMove(op)) return this.ofMove(node);
     const [varying, weight] = args[0].degree > 0 ? args : [args[1], args[0]];
     const U = forEachEntry(this.rootsOf(varying), count);
-    return entrywise(op as "multiply" | "divide", U, this.across(this.rootsOf(weight), U));
-  }
-
-  /** A column of weights, repeated to the size of U. */
-  private across(weights: Node, U: Node): Node {
-    return isScalar(weights) ? weights : select(weights, range(U.rows), new Array(U.columns).fill(0));
+    return entrywise(op as "multiply" | "divide", U, across(this.rootsOf(weight), U));
   }
 
   private ofMove(node: Node): Node {
     const width = this.widthOf(node);
-    const zeros = (rows: number, columns: number): Node => filledNode({ rows, columns }, 0);
     const parts = node.args.map((arg) => this.rootsOf(arg));
     const padded = parts.map((U) =>
       U.columns === width ? U : concatenate("horzcat", [U, zeros(U.rows, width - U.columns)]),
@@ -179,7 +171,7 @@ export class Squares {
     const U = select(roots, entryAt, range(roots.columns));
     const factors = pick(concatenate("vertcat", [this.rootsOf(weights), numberNode(0)]), weightAt);
     const weighted =
-      factors.op === "constant" && uniformValue(factors) === 1 ? U : entrywise("multiply", U, this.across(factors, U));
+      factors.op === "constant" && uniformValue(factors) === 1 ? U : entrywise("multiply", U, across(factors, U));
     return reshape(weighted, rows * columns, width * roots.columns);
   }
 }

@@ -12,7 +12,7 @@ import type { Compiled } from "../compile/compiled";
 import { extendedStart, toConicProgram } from "../compile/conic";
 import { toProgram } from "../compile/problems";
 import type { Model } from "../model";
-import { Multipliers } from "./multipliers";
+import { modelMultipliers, solverMultipliers } from "./multipliers";
 import { otherStarts } from "./other-starts";
 import { type Form, Rewriting } from "./rewritten";
 import { brokenConstant, crossedBounds, refutation } from "./violations";
@@ -35,27 +35,6 @@ export interface Emitted {
   release(): void;
 }
 
-function problemOf(
-  kernel: Kernel,
-  model: Model,
-  compiled: Compiled,
-  x0: Float64Array,
-  { isConvex }: Form,
-  mayBeConic: boolean,
-): Problem {
-  const broken = brokenConstant(kernel, compiled, x0);
-  if (broken) return { refutation: refutation(kernel, compiled, x0, broken) };
-  const conic = mayBeConic && toConicProgram(kernel, compiled);
-  if (conic) return { conic };
-  const nonlinear = toProgram(compiled);
-  const crossed = crossedBounds(compiled, nonlinear);
-  if (crossed) return { refutation: refutation(kernel, compiled, x0, crossed) };
-  return {
-    nonlinear,
-    otherStarts: (start, isUndefined) => otherStarts(model, nonlinear, start, isUndefined, isConvex),
-  };
-}
-
 /** Between the model's constraints and the program's blocks. A conic program may have intermediates after the unknowns. */
 function onTape(model: Model, compiled: Compiled, conic: ConicProgram | undefined, isConvex: boolean): ModelReduction {
   const { constraints } = model.definition;
@@ -64,7 +43,7 @@ function onTape(model: Model, compiled: Compiled, conic: ConicProgram | undefine
     name: "compiled",
     program: model,
     apply({ x, multipliers, hessian }) {
-      const own = multipliers && new Multipliers(compiled, !!conic).fromUser(constraints, multipliers).toSolver();
+      const own = multipliers && solverMultipliers(compiled, !!conic, multipliers);
       const extension = conic && extendedStart(conic, Float64Array.from(x), own?.linearEqualityMultipliers);
       return Object.assign({ x, hessian }, own, extension);
     },
@@ -76,7 +55,7 @@ function onTape(model: Model, compiled: Compiled, conic: ConicProgram | undefine
       const asWritten = conic?.H && result.objective !== null ? compiled.objective(Float64Array.from(result.x)) : NaN;
       if (Number.isFinite(asWritten)) result.objective = asWritten;
       const { equalityMultipliers, linearEqualityMultipliers, boundMultipliers, ...rest } = result;
-      rest.multipliers = new Multipliers(compiled, !!conic).fromSolver(result).toUser(constraints);
+      rest.multipliers = modelMultipliers(compiled, !!conic, result, constraints);
       rest.convex = isConvex || !!conic;
       return rest;
     },
@@ -98,8 +77,19 @@ export function emit(
   const warm = start && rewritten.apply(start);
   const x0 = warm ? readVector(warm.x, "warmStart.x", model.unknowns.count) : model.startingPoint();
   const { compiled, release } = borrowCompiled(kernel, model);
-  const problem = problemOf(kernel, model, compiled, x0, form, variant !== "paper");
-  const last = onTape(model, compiled, "conic" in problem ? problem.conic : undefined, form.isConvex);
+  const { isConvex } = form;
+  const findProblem = (): Problem => {
+    const broken = brokenConstant(kernel, compiled, x0);
+    if (broken) return { refutation: refutation(kernel, compiled, x0, broken) };
+    const conic = variant !== "paper" && toConicProgram(kernel, compiled);
+    if (conic) return { conic };
+    const nonlinear = toProgram(compiled);
+    const crossed = crossedBounds(compiled, nonlinear);
+    if (crossed) return { refutation: refutation(kernel, compiled, x0, crossed) };
+    return { nonlinear, otherStarts: (x, isUndefined) => otherStarts(model, nonlinear, x, isUndefined, isConvex) };
+  };
+  const problem = findProblem();
+  const last = onTape(model, compiled, "conic" in problem ? problem.conic : undefined, isConvex);
   const warmStart = warm && last.apply(warm);
-  return { problem, isConvex: form.isConvex, x0, warmStart, chain: rewritten.with(() => last), release };
+  return { problem, isConvex, x0, warmStart, chain: rewritten.with(() => last), release };
 }

@@ -1,5 +1,5 @@
 import { NlsdpError } from "../../core/errors";
-import { readList } from "../../core/input";
+import { readList, readVector } from "../../core/input";
 import type { Options } from "../../core/options";
 import type { PlainValue, Result } from "../../core/types";
 import { type Reduction, unchanged } from "../../reduce/reduction";
@@ -8,7 +8,7 @@ import type { ModelConstraint } from "../constraint";
 import { readComplexData, readData } from "../data";
 import type { Named } from "../definition";
 import { imaginaryPart, partsOf, zerosLike } from "../functions/complex";
-import { type Node, sameSize, sizeText } from "../graph/node";
+import { entryCount, type Node, sameSize, sizeText } from "../graph/node";
 import { toPlain, toPlainParts } from "../kinds";
 import type { Declarations, Model, ModelResult } from "../model";
 
@@ -16,14 +16,13 @@ import type { Declarations, Model, ModelResult } from "../model";
 
 const plain = (node: Node): PlainValue => toPlain(node.value as Float64Array, node, "matrix");
 
-function toReal({ complex }: ModelConstraint, given: unknown, place: string): PlainValue {
-  const { value } = readComplexData(given, place);
-  if (!complex) return plain(value.re);
-  const size = complex.difference.re;
-  if (!sameSize(value.re, size)) {
+function toReal({ complex, node }: ModelConstraint, given: unknown, place: string): PlainValue {
+  const { parts: value } = readComplexData(given, place);
+  const size = complex?.difference.re ?? node;
+  if (complex ? !sameSize(value.re, size) : entryCount(value.re) !== entryCount(size)) {
     throw new NlsdpError("wrong-size", `${place} is ${sizeText(value.re)}, but must be ${sizeText(size)}.`);
   }
-  return plain(realMultiplier(complex, { re: value.re, im: imaginaryPart(value) }));
+  return plain(complex ? realMultiplier(complex, { re: value.re, im: imaginaryPart(value) }) : value.re);
 }
 
 function toUser({ complex, kind }: ModelConstraint, multiplier: PlainValue): PlainValue {
@@ -33,12 +32,15 @@ function toUser({ complex, kind }: ModelConstraint, multiplier: PlainValue): Pla
   return toPlainParts(parts, Z.re, kind) as PlainValue;
 }
 
-/** The options with a warm start that has one real multiplier for each of the definition's constraints. */
-export function realOptions({ definition }: Model<Declarations>, options: Options): Options {
+/** Checks the options' warm start, and gives it one real multiplier for each of the definition's constraints. */
+export function realOptions({ definition, unknowns }: Model<Declarations>, options: Options): Options {
   const { constraints, written } = definition;
   const { warmStart } = options;
-  if (warmStart?.multipliers === undefined) return options;
-  const given = readList(warmStart.multipliers, "warmStart.multipliers", written);
+  if (!warmStart) return options;
+  const given =
+    warmStart.multipliers !== undefined && readList(warmStart.multipliers, "warmStart.multipliers", written);
+  readVector(warmStart.x, "warmStart.x", unknowns.count);
+  if (!given) return options;
   const multipliers = constraints.map((constraint, c) =>
     c < written ? toReal(constraint, given[c], `warmStart.multipliers[${c}]`) : plain(zerosLike(constraint.node)),
   );

@@ -1,5 +1,6 @@
 // Most matrices are symmetric by the way they are written, as AᵀP + PA and [a b; bᵀ c] are. That needs no random points.
-import { isScalar, type Node } from "./node";
+import type { Changed } from "./evaluate";
+import { areEqual, isScalar, type Node, type Size } from "./node";
 
 /** The most pairs of operations that are compared. */
 const LONGEST_GLANCE = 200;
@@ -8,10 +9,7 @@ const LONGEST_GLANCE = 200;
 const stripsOf = ({ op, args }: Node): readonly (readonly Node[])[] =>
   op === "vertcat" ? args.map((strip) => (strip.op === "horzcat" ? strip.args : [strip])) : [];
 
-const areSame = (a: readonly number[], b: readonly number[]): boolean => a.every((index, k) => index === b[k]);
-
-function haveSameValue(a: Node, b: Node, isTransposed: boolean): boolean {
-  const [left, right] = [a.value as Float64Array, b.value as Float64Array];
+function haveSameValue(a: Size, left: Float64Array, right: Float64Array, isTransposed: boolean): boolean {
   for (let i = 0; i < a.rows; i++) {
     for (let j = 0; j < a.columns; j++) {
       if (left[i * a.columns + j] !== right[isTransposed ? j * a.rows + i : i * a.columns + j]) return false;
@@ -20,9 +18,15 @@ function haveSameValue(a: Node, b: Node, isTransposed: boolean): boolean {
   return true;
 }
 
-/** With the parameters as they were declared. False says nothing. */
-export function isSymmetricAsWritten(node: Node): boolean {
+/** False says nothing. */
+export function isSymmetricAsWritten(node: Node, changed?: Changed): boolean {
   let steps = 0;
+  /** Once parameters have changed, only the values of leaves are at hand. */
+  const knownValue = (part: Node): Float64Array | undefined =>
+    changed?.size && part.args.length > 0 ? undefined : (changed?.get(part) ?? part.value);
+  /** Whether it is its first argument times a symmetric matrix, as in AᵀP·A. A repeated row stands for a diagonal one. */
+  const endsSymmetric = ({ op, args: [, M] }: Node): boolean =>
+    op === "product" ? equal(M, M, true) : op === "multiply" && M.op === "select" && M.args[0].rows === 1;
   /** Whether a is b, or with `flips` its transpose. */
   const equal = (a: Node, b: Node, flips: boolean): boolean => {
     if (++steps > LONGEST_GLANCE) return false;
@@ -30,7 +34,8 @@ export function isSymmetricAsWritten(node: Node): boolean {
     if (b.op === "transpose") return equal(a, b.args[0], !flips);
     if (a.rows !== (flips ? b.columns : b.rows) || a.columns !== (flips ? b.rows : b.columns)) return false;
     if (a === b && (!flips || isScalar(a) || a.symmetric || a.op === "diag")) return true;
-    if (a.value && b.value) return haveSameValue(a, b, flips);
+    const [left, right] = [knownValue(a), knownValue(b)];
+    if (left && right) return haveSameValue(a, left, right, flips);
     if (a.op !== b.op) return false;
     const [p, q] = a.args;
     const [r, s] = b.args;
@@ -43,11 +48,10 @@ export function isSymmetricAsWritten(node: Node): boolean {
       case "power":
         return equal(p, r, flips) && equal(q, s, flips);
       case "product":
+        if (flips && a === b && endsSymmetric(p) && equal(p.args[0], q, true)) return true;
         return flips ? equal(p, s, true) && equal(q, r, true) : equal(p, r, false) && equal(q, s, false);
       case "select":
-        return (
-          p === r && (!flips || isScalar(a)) && !!a.indices?.every((list, k) => areSame(list, b.indices?.[k] ?? []))
-        );
+        return p === r && (!flips || isScalar(a)) && !!a.indices?.every((list, k) => areEqual(list, b.indices?.[k]));
       default: {
         const strips = a === b ? stripsOf(a) : [];
         const isGrid = strips.length > 0 && strips.every((strip) => strip.length === strips.length);

@@ -77,6 +77,17 @@ export const isVector = ({ rows, columns }: Size): boolean => rows === 1 || colu
 export const sameSize = (a: Size, b: Size): boolean => a.rows === b.rows && a.columns === b.columns;
 export const sizeText = ({ rows, columns }: Size): string => `${rows}×${columns}`;
 
+/** Whether it is a linear function of those of its arguments that vary. */
+export function isLinear({ op, args: [a, b] }: Node): boolean {
+  if (op === "multiply" || op === "product") return a.degree === 0 || b.degree === 0;
+  return op === "add" || op === "subtract" || op === "sum" || isMove(op) || (op === "divide" && b.degree === 0);
+}
+
+export function areEqual(a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean {
+  for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false;
+  return a.length === b.length;
+}
+
 export function range(length: number): number[] {
   const list: number[] = [];
   for (let i = 0; i < length; i++) list.push(i);
@@ -95,6 +106,10 @@ export function tooLarge(what: string, count: number, limit: number): NlsdpError
   return new NlsdpError("too-large", `The model is too large: ${given} ${what}, and the limit is ${most}.`);
 }
 
+export function checkSquare(subject: string, a: Size): void {
+  if (a.rows !== a.columns) throw new NlsdpError("wrong-size", `${subject} must be square, but is ${sizeText(a)}.`);
+}
+
 export function checkSize(size: Size): void {
   const { rows, columns } = size;
   if (rows >>> 0 === rows && columns >>> 0 === columns && (rows + 1) * (columns + 1) <= MAX_ENTRIES) return;
@@ -111,9 +126,13 @@ let isMarking = false;
 
 /**
  * The nodes that `roots` depend on, each once and after its arguments. It does not look below a node that `stopAt`
- * names.
+ * names. With `partsOf`, those take the place of the arguments.
  */
-export function inOrder(roots: readonly Node[], stopAt?: (node: Node) => boolean): Node[] {
+export function inOrder(
+  roots: readonly Node[],
+  stopAt?: (node: Node) => boolean,
+  partsOf?: (node: Node) => readonly Node[],
+): Node[] {
   const order: Node[] = [];
   const seen = isMarking ? new Set<Node>() : undefined;
   const visit = {};
@@ -124,7 +143,7 @@ export function inOrder(roots: readonly Node[], stopAt?: (node: Node) => boolean
     if (seen) seen.add(node);
     else node.visit = visit;
     path.push(node);
-    nextArgument.push(stopAt?.(node) ? node.args.length : 0);
+    nextArgument.push(stopAt?.(node) ? -1 : 0);
   };
   isMarking = true;
   try {
@@ -133,7 +152,8 @@ export function inOrder(roots: readonly Node[], stopAt?: (node: Node) => boolean
       while (path.length > 0) {
         const node = path[path.length - 1];
         const next = nextArgument[path.length - 1]++;
-        if (next < node.args.length) enter(node.args[next]);
+        const parts = partsOf && next >= 0 ? partsOf(node) : node.args;
+        if (next >= 0 && next < parts.length) enter(parts[next]);
         else {
           order.push(node);
           path.pop();

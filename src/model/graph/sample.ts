@@ -1,6 +1,6 @@
 import { type Random, seededRandom } from "../../core/random";
 import type { Algebra } from "./algebra";
-import { type Alter, apply, Evaluator, type Leaves } from "./evaluate";
+import { type Alter, apply, type Changed, Evaluator, type Leaves } from "./evaluate";
 import { copyNode } from "./make";
 import { entryCount, type Node, type Size } from "./node";
 
@@ -19,9 +19,6 @@ const MOST_SINGLED_OUT = 6;
 /** An expression is cut off at this depth, and where it takes less than this share of a matrix. */
 const CUT_DEPTH = 24;
 const CUT_SHARE = 1 / 16;
-
-/** New values of parameters. */
-export type Changed = ReadonlyMap<Node, Float64Array>;
 
 /** Positive, and such that a square matrix is far from singular. */
 const randomEntry = ({ rows, columns }: Size, isDiagonal: boolean, random: Random): number =>
@@ -58,7 +55,7 @@ const everywhereDefined: Alter = (value, node, [a, b]) => {
 };
 
 /** The values of the roots at one point, and how far rounding can move each entry of the first. */
-export interface Sample {
+interface Sample {
   readonly values: Float64Array[];
   noise(): Float64Array;
 }
@@ -67,8 +64,8 @@ export interface Sample {
  * Evaluates expressions at random points. With `cuts`, a part that lies deep, or a few entries of a large matrix, are
  * drawn as if they were variables. What is an identity then is one of the whole, and a loop's tests take linear time.
  */
-export class Sampler {
-  readonly evaluator: Evaluator;
+class Sampler {
+  private readonly evaluator: Evaluator;
   /** No more was cut off than variables, so what is no identity here is none of the whole. */
   isExact = true;
   /** For each leaf, the variable or the cut-off matrix that it is a part of. */
@@ -78,13 +75,8 @@ export class Sampler {
     const shortened = new Map<Node, Node>();
     const shorten = (node: Node, depth: number): Node => {
       if (node.degree === 0 || node.op === "variable") return node;
-      const known = shortened.get(node) ?? this.standIn(node, depth);
-      const short =
-        known ??
-        copyNode(
-          node,
-          node.args.map((arg) => shorten(arg, depth + 1)),
-        );
+      const below = (arg: Node): Node => shorten(arg, depth + 1);
+      const short = shortened.get(node) ?? this.standIn(node, depth) ?? copyNode(node, node.args.map(below));
       shortened.set(node, short);
       return short;
     };
@@ -142,11 +134,24 @@ function scalings(count: number): ((variable: number) => number)[] {
   return [() => 1, () => 1 / SPREAD, () => SPREAD, ...singledOut];
 }
 
+/** Looks for a fault with cuts. One that they may have caused is looked for again in the whole expression. */
+export function findAtRandom<Fault>(
+  roots: readonly Node[],
+  changed: Changed | undefined,
+  algebra: Algebra | undefined,
+  find: (samples: Iterable<Sample>) => Fault | undefined,
+): Fault | undefined {
+  const short = new Sampler(roots, true);
+  const fault = find(short.samples(changed, algebra));
+  return !fault || short.isExact ? fault : find(new Sampler(roots, false).samples(changed, algebra));
+}
+
 /** For each entry of `zero`, whether it is only rounding: of its own terms, or beside that entry of `scale`. */
 export function negligibleEntries(zero: Node, scale: Node, changed?: Changed): Uint8Array {
-  const test = (sampler: Sampler): Uint8Array => {
-    const negligible = new Uint8Array(entryCount(zero)).fill(1);
-    for (const sample of sampler.samples(changed)) {
+  const negligible = new Uint8Array(entryCount(zero));
+  findAtRandom([zero, scale], changed, undefined, (samples) => {
+    negligible.fill(1);
+    for (const sample of samples) {
       const [value, beside] = sample.values;
       let noise: Float64Array | undefined;
       for (let e = 0; e < value.length; e++) {
@@ -156,9 +161,7 @@ export function negligibleEntries(zero: Node, scale: Node, changed?: Changed): U
       }
       if (!negligible.includes(1)) break;
     }
-    return negligible;
-  };
-  const short = new Sampler([zero, scale], true);
-  const found = test(short);
-  return short.isExact || !found.includes(0) ? found : test(new Sampler([zero, scale], false));
+    return negligible.includes(0);
+  });
+  return negligible;
 }

@@ -1,5 +1,5 @@
 import { copyNode } from "./make";
-import type { Node } from "./node";
+import { areEqual, inOrder, type Node } from "./node";
 
 const mix = (hash: number, word: number): number => Math.imul(hash ^ word ^ (word >>> 16), 0x01000193);
 const double = new Float64Array(1);
@@ -7,27 +7,16 @@ const words = new Int32Array(double.buffer);
 
 type Shape = Pick<Node, "op" | "rows" | "columns" | "value" | "indices">;
 
-function mixAll(start: number, list: readonly number[]): number {
-  let hash = start;
-  for (let k = 0; k < list.length; k++) hash = mix(hash, list[k]);
-  return hash;
-}
-
 /** FNV-1a, cut to a small integer. */
 function fingerprint({ op, rows, columns, value, indices }: Shape, args: readonly number[]): number {
   let hash = mix(mix(mix(op.charCodeAt(0), op.length), rows), columns);
-  hash = mixAll(hash, args);
-  if (indices) hash = mixAll(mixAll(hash, indices[0]), indices[1]);
+  hash = args.reduce(mix, hash);
+  if (indices) hash = indices[1].reduce(mix, indices[0].reduce(mix, hash));
   for (let e = 0; op === "constant" && value && e < value.length; e++) {
     double[0] = value[e];
     hash = mix(mix(hash, words[0]), words[1]);
   }
   return (hash ^ (hash >>> 15)) & 0x3fffffff;
-}
-
-function areEqual(a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean {
-  for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false;
-  return a.length === b.length;
 }
 
 /** Keeps one node for each distinct subexpression, each after its arguments. A node's id is its place. */
@@ -95,25 +84,10 @@ class Pool {
  */
 export function shareInOrder(given: readonly Node[]): { roots: Node[]; nodes: Node[] } {
   const pool = new Pool();
-  // The nodes that are done, each at its `place`, and their ids.
-  const done: Node[] = [];
+  // A node's id stands at its `place`.
   const ids: number[] = [];
-  const isDone = (node: Node): boolean => done[node.place] === node;
   const idOf = (node: Node): number => ids[node.place];
-  const path: Node[] = [];
-  const nextArgument: number[] = [];
-  for (const root of given) {
-    if (!isDone(root)) nextArgument[path.push(root) - 1] = 0;
-    while (path.length > 0) {
-      const node = path[path.length - 1];
-      const next = nextArgument[path.length - 1]++;
-      if (next >= node.args.length) {
-        ids.push(pool.intern(node, node.args.map(idOf)));
-        node.place = done.push(node) - 1;
-        path.pop();
-      } else if (!isDone(node.args[next])) nextArgument[path.push(node.args[next]) - 1] = 0;
-    }
-  }
+  for (const node of inOrder(given)) node.place = ids.push(pool.intern(node, node.args.map(idOf))) - 1;
   const rootIds = given.map(idOf);
   const isUsed = new Uint8Array(pool.nodes.length);
   for (const id of rootIds) isUsed[id] = 1;
@@ -123,5 +97,3 @@ export function shareInOrder(given: readonly Node[]): { roots: Node[]; nodes: No
   }
   return { roots: rootIds.map((id) => pool.nodes[id]), nodes: pool.nodes.filter((_, id) => isUsed[id]) };
 }
-
-export const share = (roots: readonly Node[]): Node[] => shareInOrder(roots).roots;
