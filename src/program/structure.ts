@@ -49,9 +49,7 @@ export interface Structure {
   couplings(): readonly (readonly [Int32Array, Int32Array])[];
   /** By one reverse sweep, with no Jacobian. */
   readonly lagrangianGradient: OfLagrangian<Float64Array>;
-  /** The lower triangle of the program's `hessian`. */
-  readonly sparseHessian: OfLagrangian<SparseRows>;
-  /** The same, with the dense terms of log det X and X⁻¹ for a symmetric variable X left out, and listed instead. */
+  /** The program's `hessian`, with the dense terms of log det X and X⁻¹ for a symmetric variable X listed apart. */
   readonly splitHessian: OfLagrangian<SplitHessian>;
   /** Present where it saves work. */
   readonly factored?: Factored;

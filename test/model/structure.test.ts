@@ -106,7 +106,7 @@ test("an objective that is not defined spoils no derivative of the constraints",
   withProblem(new Model({ variables: { v }, parameters: { B }, minimize, subjectTo: [buckling], start }), (problem) => {
     const M = new Float64Array(401).fill(1);
     expect(problem.objective(problem.x0)).toBeNaN();
-    expect(problem.structure.sparseHessian(problem.x0, 0, M, NONE).values.every(Number.isFinite)).toBe(true);
+    expect(problem.structure.splitHessian(problem.x0, 0, M, NONE).sparse.values.every(Number.isFinite)).toBe(true);
   });
 });
 
@@ -198,7 +198,7 @@ describe("a loop of like constraints", () => {
   test("has exact and sparse derivatives", () => {
     withProblem(chain(50), (problem) => {
       expectExactDerivatives(problem);
-      expect(problem.structure.sparseHessian(problem.x0, 1, NONE, NONE).values.length).toBeLessThan(20 * 50);
+      expect(problem.structure.splitHessian(problem.x0, 1, NONE, NONE).sparse.values.length).toBeLessThan(20 * 50);
     });
   });
 });
@@ -240,7 +240,7 @@ test("what cannot be negative by its form has no domain, and finite derivatives 
       expect(domains).toEqual([]);
       const derivatives = [
         ...structure.lagrangianGradient(x0, 1, NONE, NONE),
-        ...structure.sparseHessian(x0, 1, NONE, NONE).values,
+        ...structure.splitHessian(x0, 1, NONE, NONE).sparse.values,
       ];
       expect([objective(x0), ...derivatives].every(Number.isFinite)).toBe(true);
     });
@@ -262,7 +262,7 @@ test("‖A·X − B‖² has a block of second derivatives for each column of X"
     .pow(2)
     .plus(X.at(0, 0).times(X.at(1, 1)));
   withProblem(new Model({ variables: { X }, minimize, start: { X: 0.1 } }), (problem) => {
-    expect(problem.structure.sparseHessian(problem.x0, 1, NONE, NONE).values).toHaveLength(30 * 78 + 1);
+    expect(problem.structure.splitHessian(problem.x0, 1, NONE, NONE).sparse.values).toHaveLength(30 * 78 + 1);
     expectExactDerivatives(problem);
   });
 });

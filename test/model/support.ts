@@ -88,10 +88,9 @@ export function expectExactDerivatives(problem, x = problem.x0) {
   const H = summed(n * n, (out) => problem.hessian(x, ...weights, out));
   const derivativesIn = (forms) => structuredClone([forms.jacobian(x), forms.equalityJacobian(x)]);
   const [DG, Dh] = derivativesIn(problem);
-  const sparse = structuredClone(structure.sparseHessian(x, ...weights));
   const split = structuredClone(structure.splitHessian(x, ...weights));
   expectSorted(Dh, false);
-  expectSorted(sparse, true);
+  expectSorted(split.sparse, true);
   const total = gradient.map((entry) => weights[0] * entry);
   addAdjoint(total, DG, mirror, M);
   addTransposedProduct(total, Dh, weights[2]);
@@ -112,10 +111,9 @@ export function expectExactDerivatives(problem, x = problem.x0) {
       "first derivatives",
     );
     expectClose(Hd, difference(lagrangianGradient, x, d), 1e-6, scale, "second derivatives");
-    expectSame(summed(n, addSymmetricProduct, sparse, d), Hd, "the sparse Hessian");
     const fromSplit = summed(n, addSymmetricProduct, split.sparse, d);
     for (const term of split.kronecker) addKroneckerProduct(fromSplit, term, d);
-    expectClose(fromSplit, Hd, 1e-9, scale, "the split Hessian");
+    expectClose(fromSplit, Hd, split.kronecker.length > 0 ? 1e-9 : 1e-10, scale, "the split Hessian");
     if (!factored) continue;
     const J = structuredClone(factored.chain(x));
     expect(rowCount(J)).toBe(factored.count);

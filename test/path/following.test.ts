@@ -52,7 +52,7 @@ function recorded(model, options = {}) {
     const { factored } = given.structure;
     const structure = {
       ...given.structure,
-      ...spy(given.structure, ["lagrangianGradient", "sparseHessian", "splitHessian"]),
+      ...spy(given.structure, ["lagrangianGradient", "splitHessian"]),
       factored: factored && { ...factored, ...spy(factored, ["splitHessian"]) },
     };
     const program = { ...given, ...spy(given, ["objective", "gradient", "hessian"]), structure };

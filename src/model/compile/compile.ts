@@ -1,17 +1,14 @@
 import type { Kernel } from "../../kernel/kernel";
-import { cholesky, invert, multiply, solveLinear, symmetricEigen } from "../../kernel/linalg";
-import { type Algebra, determinant, plainAlgebra } from "../graph/algebra";
+import { cholesky, multiply, solveLinear, symmetricEigen } from "../../kernel/linalg";
+import { type Algebra, plainAlgebra } from "../graph/algebra";
 import type { Model } from "../model";
-import type { TapeAlgebra } from "../tape/store";
 import { Compiled } from "./compiled";
 import { Prepared, type Source } from "./prepared";
 
 /** Below this many multiply-adds, copying to the kernel and back costs more than it saves. */
 const LEAST_KERNEL_WORK = 200;
-/** The kernel gives a determinant only with the inverse, at four times the work. */
-const LARGEST_PLAIN_DETERMINANT = 24;
 
-export function kernelAlgebra(kernel: Kernel): TapeAlgebra {
+export function graphAlgebra(kernel: Kernel): Algebra {
   return {
     multiply: (m, n, k, A, B, out, transposeA, transposeB) =>
       m * n * k < LEAST_KERNEL_WORK
@@ -19,21 +16,11 @@ export function kernelAlgebra(kernel: Kernel): TapeAlgebra {
         : multiply(kernel, m, n, k, A, B, out, transposeA, transposeB),
     solve: (n, A, B, columns) => n * columns === 0 || solveLinear(kernel, n, A, B, columns),
     cholesky: (n, A, L) => (n ** 3 < LEAST_KERNEL_WORK ? plainAlgebra.cholesky(n, A, L) : cholesky(kernel, n, A, L)),
-    determinant(n, A) {
-      if (n <= LARGEST_PLAIN_DETERMINANT) return determinant(n, A);
-      const { sign, logAbsDet } = invert(kernel, n, A, new Float64Array(n * n));
-      return sign * Math.exp(logAbsDet);
+    eigenvalues(n, A) {
+      const values = new Float64Array(n);
+      return symmetricEigen(kernel, n, A, values) ? values : values.fill(NaN);
     },
   };
-}
-
-/** The same for the graph, which takes eigenvalues too. */
-export function graphAlgebra(kernel: Kernel): Algebra {
-  const eigenvalues = (n: number, A: Float64Array): Float64Array => {
-    const values = new Float64Array(n);
-    return symmetricEigen(kernel, n, A, values) ? values : values.fill(NaN);
-  };
-  return { ...kernelAlgebra(kernel), eigenvalues };
 }
 
 /** A model, or one that was rewritten from it. */
@@ -45,7 +32,7 @@ export type Compilable = Pick<Model, "unknowns" | "changed" | "cache"> & { reado
  */
 export function borrowCompiled(kernel: Kernel, model: Compilable): { compiled: Compiled; release(): void } {
   const { cache } = model;
-  const algebra = kernelAlgebra(kernel);
+  const algebra = graphAlgebra(kernel);
   cache.prepared ??= new Prepared(model.definition);
   const instance = cache.prepared.instantiate(model.changed, algebra);
   const compiled = cache.compiled?.fits(instance)

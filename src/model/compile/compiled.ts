@@ -1,14 +1,15 @@
-import type { Coefficients } from "../../core/coefficients";
+import { asCoefficients, type Coefficients } from "../../core/coefficients";
 import type { SparseRows, SparseSystem } from "../../core/sparse";
-import { gather } from "../../core/sparse-algebra";
+import { gather, transpose } from "../../core/sparse-algebra";
 import type { NormConstraint } from "../../program/norms";
+import type { Algebra } from "../graph/algebra";
 import type { Node } from "../graph/node";
 import type { Places } from "../tape/forms";
 import { Lowering } from "../tape/lower";
-import { markOf, Store, type TapeAlgebra, ZERO } from "../tape/store";
+import { markOf, Store, ZERO } from "../tape/store";
 import { Tape } from "../tape/tape";
 import type { Unknowns } from "../unknowns";
-import { byRow, byVariable, jacobianOf, lowerRows } from "./jacobians";
+import { jacobianOf, lowerRows } from "./jacobians";
 import { Lagrangian } from "./lagrangian";
 import { addOutput, inMatrixForm, Layout, type Output, type Stack, stack, vectorPart } from "./layout";
 import { normConstraint } from "./norms";
@@ -62,10 +63,10 @@ export class Compiled {
     this.layout = new Layout(this.store, hasNoBounds, this.outputs);
     this.equalities = stack(this.layout.equalities);
     this.lagrangian = new Lagrangian(this);
-    this.jacobian = jacobianOf(tape, PARTS.inequalities, () => lowerRows(this.inequalities), byVariable);
-    this.conicJacobian = jacobianOf(tape, PARTS.inequalities, () => lowerRows(this.withBounds), byVariable);
-    this.equalityJacobian = jacobianOf(tape, PARTS.equalities, () => this.equalities.rows, byRow);
-    this.linearJacobian = jacobianOf(tape, PARTS.affine, () => new Int32Array(this.layout.linearEqualities), byRow);
+    this.jacobian = jacobianOf(tape, PARTS.inequalities, () => lowerRows(this.inequalities), asCoefficients);
+    this.conicJacobian = jacobianOf(tape, PARTS.inequalities, () => lowerRows(this.withBounds), asCoefficients);
+    this.equalityJacobian = jacobianOf(tape, PARTS.equalities, () => this.equalities.rows, transpose);
+    this.linearJacobian = jacobianOf(tape, PARTS.affine, () => new Int32Array(this.layout.linearEqualities), transpose);
   }
 
   /** As scalars and matrices. */
@@ -100,7 +101,7 @@ export class Compiled {
   }
 
   /** Begins a solve. */
-  load({ constants }: Instance, algebra: TapeAlgebra): void {
+  load({ constants }: Instance, algebra: Algebra): void {
     for (const [node, value] of constants) this.write(node, value);
     this.store.algebra = algebra;
     this.tape.reset();

@@ -28,7 +28,7 @@ export function toConicProgram(kernel: Kernel, compiled: Compiled): ConicProgram
     if (isSemidefinite(kernel, H)) return withIntermediates(affinePart(compiled, H), factored.chain(origin));
     if (origin.length > MOST_MULTIPLIED_OUT) return undefined;
   }
-  const H = lagrangian.sparseHessian(origin, 1, NONE, NONE);
+  const H = lagrangian.splitHessian(origin, 1, NONE, NONE).sparse;
   if (H.values.every((entry) => entry === 0)) return affinePart(compiled, null);
   return isSemidefinite(kernel, H) ? affinePart(compiled, H) : undefined;
 }

@@ -1,7 +1,6 @@
 import { negate } from "../graph/arithmetic";
 import { entryCount, isMove, isScalar, type Node, range } from "../graph/node";
 import { pick, transpose } from "../graph/rearrange";
-import type { Requirement } from "./prepared";
 
 // What the form of a node says of all its entries, whatever the variables and the parameters are.
 const UNKNOWN = 0;
@@ -13,8 +12,9 @@ const isRestricted = ({ op, degree }: Node): boolean =>
 
 const isTransposeOf = (a: Node, b: Node): boolean => a.op === "transpose" && a.args[0] === b;
 
-function signOf(node: Node, signs: readonly number[]): number {
+function signOf(node: Node, known: ReadonlyMap<Node, number>): number {
   const { op, args, value } = node;
+  const signs = args.map((arg) => known.get(arg) ?? UNKNOWN);
   const [a, b] = signs;
   if (op === "constant" && value) {
     return value.every((entry) => entry > 0) ? POSITIVE : Number(value.every((entry) => entry >= 0));
@@ -49,8 +49,8 @@ function signOf(node: Node, signs: readonly number[]): number {
 
 /** The domains that log, sqrt, logdet and fractional powers imply, each once. */
 export class Domains {
-  readonly list: Requirement[] = [];
-  private signs: Map<Node, number> | undefined;
+  readonly list: { relation: "<=" | "<<"; node: Node; name: string; role: "domain" }[] = [];
+  private readonly signs = new Map<Node, number>();
 
   /** `nodes` come after their arguments. */
   constructor(private readonly nodes: readonly Node[]) {
@@ -71,19 +71,9 @@ export class Domains {
   }
 
   private sign(node: Node): number {
-    if (!this.signs) {
-      const signs = new Map<Node, number>();
-      for (const each of this.nodes)
-        signs.set(
-          each,
-          signOf(
-            each,
-            each.args.map((arg) => signs.get(arg) ?? UNKNOWN),
-          ),
-        );
-      this.signs = signs;
-    }
-    return this.signs.get(node) ?? UNKNOWN;
+    const { signs } = this;
+    if (signs.size === 0) for (const each of this.nodes) signs.set(each, signOf(each, signs));
+    return signs.get(node) ?? UNKNOWN;
   }
 
   /** The entries that must be positive, if any. */

@@ -1,23 +1,31 @@
-import type { SparseRows } from "../../core/sparse";
+import { asCoefficients } from "../../core/coefficients";
+import { transpose } from "../../core/sparse-algebra";
 import type { Factored, SplitHessian, Structure } from "../../program/structure";
 import { Curvature } from "../tape/curvature";
-import type { OuterProducts } from "../tape/outer-products";
-import type { Coupling, Step } from "../tape/step";
-import type { Compiled } from "./compiled";
-import { byRow, byVariable, jacobianOf, lowerRows } from "./jacobians";
+import type { Coupling } from "../tape/step";
+import type { Tape } from "../tape/tape";
+import { jacobianOf, lowerRows } from "./jacobians";
+import type { Stack } from "./layout";
 import { PARTS } from "./parts";
 
 /** A point and the weights of f, G and h. An empty M or λ stands for zero. */
 type At = [x: Float64Array, weight: number, M: Float64Array, lambda: Float64Array];
 
+/** Where a tape has f, G and h. */
+interface Rows {
+  readonly tape: Tape;
+  readonly objectiveRow: number;
+  readonly inequalities: Stack;
+  readonly equalities: Stack;
+}
+
 /** The derivatives of weight·f + ⟨M, G⟩ + λᵀh, in all their forms. */
 export class Lagrangian implements Structure {
   readonly factored: Factored | undefined;
-  private readonly plans = new Map<Step, OuterProducts[]>();
   private readonly curvatures: Curvature[] = [];
   private knownCouplings: Coupling[] | undefined;
 
-  constructor(private readonly compiled: Compiled) {
+  constructor(private readonly compiled: Rows) {
     this.factored = compiled.tape.intermediates.count > 0 ? this.factoredForm() : undefined;
   }
 
@@ -31,8 +39,6 @@ export class Lagrangian implements Structure {
     this.compiled.tape.gradient(this.seed(...at), out);
     return out;
   };
-
-  readonly sparseHessian = (...at: At): SparseRows => this.curvature(false).sparse(this.seed(...at));
 
   readonly splitHessian = (...at: At): SplitHessian => this.split("sparse", at);
 
@@ -48,14 +54,14 @@ export class Lagrangian implements Structure {
   private curvature(wantsSplit: boolean): Curvature {
     const { tape } = this.compiled;
     const isSplit = wantsSplit && tape.stepsOf(PARTS.all).some(({ kronecker }) => kronecker);
-    this.curvatures[+isSplit] ??= new Curvature(tape, PARTS.all, isSplit, this.plans);
+    this.curvatures[+isSplit] ??= new Curvature(tape, PARTS.all, isSplit);
     return this.curvatures[+isSplit];
   }
 
   private factoredForm(): Factored {
     const { compiled } = this;
     const { tape } = compiled;
-    const gradients = jacobianOf(tape, 0, () => tape.intermediates.gradients, byRow);
+    const gradients = jacobianOf(tape, 0, () => tape.intermediates.gradients, transpose);
     return {
       count: tape.intermediates.count,
       chain(x) {
@@ -63,8 +69,8 @@ export class Lagrangian implements Structure {
         tape.chain();
         return gradients(x);
       },
-      jacobian: jacobianOf(tape, PARTS.inequalities, () => lowerRows(compiled.inequalities), byVariable, true),
-      equalityJacobian: jacobianOf(tape, PARTS.equalities, () => compiled.equalities.rows, byRow, true),
+      jacobian: jacobianOf(tape, PARTS.inequalities, () => lowerRows(compiled.inequalities), asCoefficients, true),
+      equalityJacobian: jacobianOf(tape, PARTS.equalities, () => compiled.equalities.rows, transpose, true),
       splitHessian: (...at) => this.split("factored", at),
     };
   }

@@ -102,13 +102,8 @@ export class Prepared {
       ...domains.list,
     ];
     this.constants = nodes.filter(({ degree, op, infinite }) => degree === 0 && (op !== "constant" || infinite));
-    const known = domains.list.length > 0 ? new Set(nodes) : undefined;
-    const isKnown = (node: Node): boolean => known?.has(node) === true;
-    const added = inOrder(
-      domains.list.map(({ node }) => node),
-      (node) => node.degree === 0 || isKnown(node),
-    );
-    this.nodes = nodes.concat(added.filter((node) => !isKnown(node)));
+    const implied = domains.list.map(({ node }) => node);
+    this.nodes = implied.length > 0 ? inOrder(nodes.concat(implied), ({ degree }) => degree === 0) : nodes;
   }
 
   /** Checks new values of parameters as the declared ones were checked when the model was written. */

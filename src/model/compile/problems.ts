@@ -12,7 +12,6 @@ export function boundLimits(compiled: Compiled): number[] {
 
 export function toProgram(compiled: Compiled): Program {
   const { inequalities, equalities, layout, store, lagrangian } = compiled;
-  const { couplings, lagrangianGradient, sparseHessian, splitHessian, factored } = lagrangian;
   const lower = new Float64Array(store.unknowns).fill(-Infinity);
   const upper = new Float64Array(store.unknowns).fill(Infinity);
   const limits = boundLimits(compiled);
@@ -35,6 +34,6 @@ export function toProgram(compiled: Compiled): Program {
     equalityJacobian: compiled.equalityJacobian,
     hessian: (x, weight, M, lambda, out) => lagrangian.denseHessian(x, weight, M, lambda, out),
     ...(compiled.norms.length > 0 && { norms: compiled.norms }),
-    structure: { couplings, lagrangianGradient, sparseHessian, splitHessian, factored },
+    structure: lagrangian,
   };
 }

@@ -1,12 +1,14 @@
 // Gathers like operations into vector steps, so that a loop's thousands of small ones cost no more than one large one.
 // An operation's level is one above the highest of its sources, and those of one level do not depend on each other.
+import { indicesWhere } from "../../core/sparse-algebra";
 import { entryCount, type Node } from "../graph/node";
 import { withRoom } from "./derivatives";
 import { EntrywiseStep, type RuleName } from "./entrywise-step";
 import type { Places, Terms } from "./forms";
+import { runStarts } from "./sorting";
 import type { Step, Tag } from "./step";
-import { entriesOf, type Slot, type Store, ZERO } from "./store";
-import { BilinearStep, LinearStep, WeightedStep } from "./sum-steps";
+import { entriesOf, type Slot, type Store, slotAt, ZERO } from "./store";
+import { BilinearStep, LinearStep } from "./sum-steps";
 
 /** A larger operation is a step of its own, which may then choose dense products for itself. */
 const LARGEST_MERGED = 64;
@@ -49,7 +51,7 @@ class Batch {
   readonly a = new List<Int32Array>(NO_INTEGERS);
   readonly b = new List<Int32Array>(NO_INTEGERS);
   readonly factors = new List<Float64Array>(NO_FACTORS);
-  /** For each pair, the coupling that it belongs to. */
+  /** For each pair of a bilinear batch, the coupling that it belongs to. */
   readonly groups = new List<Int32Array>(NO_INTEGERS);
   groupCount = 0;
 
@@ -67,7 +69,7 @@ class Batch {
   add(a: number, b: number, group: number): void {
     this.a.push(a);
     this.b.push(b);
-    if (this.kind !== "weighted") this.groups.push(this.groupCount + group);
+    if (this.kind === "bilinear") this.groups.push(this.groupCount + group);
   }
 
   /** Ends a result, which lies at this entry. */
@@ -83,9 +85,9 @@ class Batch {
     if (kind === "linear") return new LinearStep(store, tag, results, starts, a, this.factors.toArray());
     const b = this.b.toArray();
     if (kind === "bilinear") return new BilinearStep(store, tag, results, starts, a, b, groups);
-    if (kind !== "weighted") return new EntrywiseStep(store, tag, results, kind, a, b, this.varying, groups);
+    if (kind !== "weighted") return new EntrywiseStep(store, tag, results, kind, a, b, this.varying);
     const [sources, weights] = this.varying === 1 ? [a, b] : [b, a];
-    return new WeightedStep(store, tag, results, starts, sources, weights);
+    return new LinearStep(store, tag, results, starts, sources, new Float64Array(sources.length), weights);
   }
 }
 
@@ -163,7 +165,9 @@ export class Batches {
     const inner = args[0].columns;
     const level = Math.max(this.above(a), this.above(b));
     const batch = this.batchOf(varying === 3 ? "bilinear" : "weighted", tag, varying, level, rows * columns);
-    const inRow = nonzerosByRow(b, inner, columns);
+    const nonzerosOfB = indicesWhere(b.length, (e) => b[e] !== ZERO);
+    const rowsOfB = nonzerosOfB.map((e) => Math.floor(e / columns));
+    const starts = runStarts(rowsOfB, inner);
     const out = new Int32Array(rows * columns);
     const offset = this.store.length;
     const inners = Array.from({ length: columns }, (): number[] => []);
@@ -171,7 +175,7 @@ export class Batches {
     for (let i = 0; i < rows; i++) {
       for (let k = 0; k < inner; k++) {
         if (a[i * inner + k] === ZERO) continue;
-        for (let t = inRow.starts[k]; t < inRow.starts[k + 1]; t++) inners[inRow.columns[t]].push(k);
+        for (let t = starts[k]; t < starts[k + 1]; t++) inners[nonzerosOfB[t] % columns].push(k);
       }
       for (let j = 0; j < columns; j++) {
         if (inners[j].length === 0) continue;
@@ -226,25 +230,4 @@ export class Batches {
   }
 }
 
-export const slotAt = (offset: number, { rows, columns, degree }: Node): Slot => ({
-  rows,
-  columns,
-  offset,
-  down: columns,
-  across: 1,
-  degree,
-});
-
-function isUniform(places: Places): boolean {
-  for (let e = 1; e < places.length; e++) if (places[e] !== places[0]) return false;
-  return true;
-}
-
-function nonzerosByRow(places: Places, rows: number, width: number): { starts: number[]; columns: number[] } {
-  const [starts, columns] = [[0], [] as number[]];
-  for (let k = 0; k < rows; k++) {
-    for (let j = 0; j < width; j++) if (places[k * width + j] !== ZERO) columns.push(j);
-    starts.push(columns.length);
-  }
-  return { starts, columns };
-}
+const isUniform = (places: Places): boolean => places.every((place) => place === places[0]);

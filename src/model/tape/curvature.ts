@@ -1,8 +1,8 @@
 import type { SparseRows } from "../../core/sparse";
 import type { KroneckerTerm } from "../../program/structure";
 import { Reduction } from "./intermediates";
-import type { OuterProducts } from "./outer-products";
-import { type HalfHessian, SparseHessian } from "./sparse-hessian";
+import type { HalfHessian } from "./outer-products";
+import { SparseHessian } from "./sparse-hessian";
 import { type Coupling, CURVATURE, type Step, WHOLE_CURVATURE } from "./step";
 import type { Tape } from "./tape";
 
@@ -17,12 +17,11 @@ export class Curvature {
   private inVariables: SparseHessian | undefined;
   private reduction: Reduction | undefined;
 
-  /** `isSplit` leaves the Kronecker terms out. `plans` are shared by all the Hessians of a tape. */
+  /** `isSplit` leaves the Kronecker terms out. */
   constructor(
     private readonly tape: Tape,
     private readonly parts: number,
     isSplit: boolean,
-    private readonly plans: Map<Step, OuterProducts[]>,
   ) {
     this.curved = tape.stepsOf(parts).filter((step) => step.isCurved && !(isSplit && step.kronecker));
     this.reads = tape.stepsOf(isSplit ? CURVATURE : CURVATURE | WHOLE_CURVATURE);
@@ -65,7 +64,7 @@ export class Curvature {
     const { store, intermediates } = this.tape;
     this.inAll ??= new SparseHessian(
       store.unknowns + intermediates.count,
-      this.curved.flatMap((step) => this.plan(step)),
+      this.curved.flatMap((step) => step.curvature()),
     );
     return this.inAll;
   }
@@ -73,12 +72,6 @@ export class Curvature {
   private reduced(): Reduction {
     this.reduction ??= new Reduction(this.tape.store, this.tape.intermediates.gradients, this.pattern().lower);
     return this.reduction;
-  }
-
-  private plan(step: Step): OuterProducts[] {
-    const sums = this.plans.get(step) ?? step.planCurvature();
-    this.plans.set(step, sums);
-    return sums;
   }
 
   private addInVariables(parts: number, half: HalfHessian): void {
@@ -95,11 +88,11 @@ export class Curvature {
     const { tape } = this;
     const isNeeded = ({ needs }: Step): boolean => (needs & parts) !== 0;
     const [curved, reads] = [this.curved, this.reads].map((all) => (parts === this.parts ? all : all.filter(isNeeded)));
-    for (const step of curved) this.plan(step);
+    const sums = curved.flatMap((step) => step.curvature());
     tape.store.derivatives.allocateValues();
     tape.differentiate(reads);
     tape.backward(parts, 2);
-    for (const step of curved) step.addCurvature(half);
+    for (const sum of sums) sum.add(half);
   }
 }
 

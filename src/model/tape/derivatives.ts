@@ -113,18 +113,13 @@ export class Derivatives {
     this.patterns++;
   }
 
-  /** Takes the pattern that was built as a list. */
-  takePattern(): Int32Array {
+  /** The variables that any of these rows has. */
+  union(rows: Int32Array, from = 0, to = rows.length): Int32Array {
+    for (let r = from; r < to; r++) this.include(rows[r]);
     const pattern = this.variables.slice(this.rowStart, this.size);
     this.size = this.rowStart;
     this.patterns++;
     return pattern;
-  }
-
-  /** The variables that any of these rows has. */
-  union(rows: Int32Array, from = 0, to = rows.length): Int32Array {
-    for (let r = from; r < to; r++) this.include(rows[r]);
-    return this.takePattern();
   }
 
   /** Makes room for the values of the patterns found so far. */

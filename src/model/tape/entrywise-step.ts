@@ -1,7 +1,6 @@
 import { BINARY } from "../graph/evaluate";
 import { OuterProducts } from "./outer-products";
-import type { HalfHessian } from "./sparse-hessian";
-import { type Coupling, groupedCouplings, Step, type Tag } from "./step";
+import { type Coupling, Step, type Tag } from "./step";
 import type { Store } from "./store";
 
 type Formula = (a: number, b: number, value: number) => number;
@@ -56,9 +55,8 @@ export class EntrywiseStep extends Step {
   private readonly da: Formula | undefined;
   private readonly db: Formula | undefined;
   private readonly curvatures: Curvature[] = [];
-  private outerProducts: OuterProducts[] = [];
 
-  /** For each result, `a` and `b` are its arguments' entries, and `groups` its coupling. `varying` has a bit for each. */
+  /** For each result, `a` and `b` are its arguments' entries. `varying` has a bit for each. */
   constructor(
     store: Store,
     tag: Tag,
@@ -67,7 +65,6 @@ export class EntrywiseStep extends Step {
     private readonly a: Int32Array,
     private readonly b: Int32Array,
     varying: number,
-    private readonly groups: Int32Array,
   ) {
     super(store, tag, results);
     this.rule = RULES[name];
@@ -120,26 +117,23 @@ export class EntrywiseStep extends Step {
     }
   }
 
-  override planCurvature(): OuterProducts[] {
-    this.outerProducts = this.curvatures.map(([left, right]) => new OuterProducts(this.store, left, right));
-    return this.outerProducts;
-  }
-
-  override addCurvature(half: HalfHessian): void {
-    const { adjoints } = this.store;
-    for (const [c, [, , formula, share]] of this.curvatures.entries()) {
-      const outer = this.outerProducts[c];
-      for (let e = 0; e < this.results.length; e++) {
-        const adjoint = adjoints[this.results[e]];
-        outer.weights[e] = adjoint && share * adjoint * this.at(formula, e);
-      }
-      outer.add(half, outer.weights);
-    }
+  protected override planCurvature(): OuterProducts[] {
+    const { store, results } = this;
+    return this.curvatures.map(
+      ([left, right, formula, share]) =>
+        new OuterProducts(store, left, right, (weights) => {
+          for (let e = 0; e < results.length; e++) {
+            const adjoint = store.adjoints[results[e]];
+            weights[e] = adjoint && share * adjoint * this.at(formula, e);
+          }
+        }),
+    );
   }
 
   override couplings(): Coupling[] {
-    return this.curvatures.flatMap(([left, right]) =>
-      groupedCouplings(this.store.derivatives, left, right, this.groups),
+    const { derivatives } = this.store;
+    return this.curvatures.flatMap(([a, b]) =>
+      Array.from(a, (_, e): Coupling => [derivatives.union(a, e, e + 1), derivatives.union(b, e, e + 1)]),
     );
   }
 

@@ -2,8 +2,7 @@
 // a result becomes a coordinate of its own, an intermediate, and the chain rule is applied once, at the end.
 import type { SparseRows } from "../../core/sparse";
 import type { Derivatives } from "./derivatives";
-import { OuterProducts } from "./outer-products";
-import type { HalfHessian } from "./sparse-hessian";
+import { type HalfHessian, OuterProducts } from "./outer-products";
 import type { Coupling, Step } from "./step";
 import type { Store } from "./store";
 
@@ -157,6 +156,6 @@ export class Reduction {
       if (H.starts[k] < H.starts[k + 1] && H.indices[H.starts[k + 1] - 1] === k) values[end[firstRow + k] - 1] /= 2;
     }
     this.substitution.refresh();
-    for (const sum of this.sums) sum.add(half, sum.weights.fill(1));
+    for (const sum of this.sums) sum.add(half);
   }
 }

@@ -3,14 +3,13 @@
 import { seededRandom } from "../../core/random";
 import { largestMagnitude } from "../../core/vectors";
 import type { KroneckerTerm } from "../../program/structure";
-import { identity, logDeterminant } from "../graph/algebra";
+import { determinant, identity, logDeterminant } from "../graph/algebra";
 import { entryCount } from "../graph/node";
 import { OuterProducts } from "./outer-products";
 import { addAdjoints, MatrixStep } from "./product-step";
-import { CrossTerms, MatrixTimesRows, variablesOf } from "./row-products";
-import type { HalfHessian } from "./sparse-hessian";
+import { crossTerms, findPatterns, MatrixTimesRows, productRows, variablesOf } from "./row-products";
 import type { Coupling, Tag } from "./step";
-import { entriesOf, entryAt, lastOf, partOf, type Slot, type Store, transposed, type View, viewAt } from "./store";
+import { entriesOf, entryAt, partOf, type Slot, type Store, transposed, type View, viewAt } from "./store";
 
 abstract class InverseStep extends MatrixStep {
   protected readonly A: Slot;
@@ -62,8 +61,7 @@ abstract class InverseStep extends MatrixStep {
 export class SolveStep extends InverseStep {
   /** A⁻ᵀ times the adjoints of X. */
   private readonly V = new Float64Array(entryCount(this.out));
-  private plan: { residual: View; viaA: MatrixTimesRows; solved: MatrixTimesRows } | undefined;
-  private crossTerms: CrossTerms | undefined;
+  private plan: { residual: View; viaA: MatrixTimesRows; solve: ReturnType<typeof productRows> } | undefined;
 
   evaluate(): void {
     const { values, algebra } = this.store;
@@ -76,26 +74,22 @@ export class SolveStep extends InverseStep {
     const { A, out, store } = this;
     const residual = store.addRows(out);
     const viaA = new MatrixTimesRows(store, transposed(out), transposed(A), transposed(residual));
-    for (let i = 0; i < out.rows; i++) {
-      for (let j = 0; j < out.columns; j++) {
-        store.derivatives.include(entryAt(this.inputs[1], i, j));
-        viaA.include(j, i);
-        store.derivatives.closePattern(entryAt(residual, i, j));
-      }
-    }
-    this.plan = { residual, viaA, solved: new MatrixTimesRows(store, viewAt(0, A), residual, out).findPattern() };
+    findPatterns(store, residual, (i, j) => {
+      store.derivatives.include(entryAt(this.inputs[1], i, j));
+      viaA.include(j, i);
+    });
+    this.plan = { residual, viaA, solve: productRows(store, viewAt(0, A), residual, out) };
   }
 
   differentiate(): void {
     if (!this.plan) return;
-    const { residual, viaA, solved } = this.plan;
+    const { residual, viaA, solve } = this.plan;
     const { derivatives, values } = this.store;
     const count = entryCount(this.out);
-    derivatives.clear(residual.offset, lastOf(residual));
+    derivatives.clear(residual.offset, residual.offset + count - 1);
     for (let e = 0; e < count; e++) derivatives.copy(residual.offset + e, 1, this.inputs[1].offset + e);
     viaA.add(values, -1);
-    this.clearRows();
-    solved.add(this.inverse(), 1);
+    solve(this.inverse(), 1);
   }
 
   backward(leastDegree: number): void {
@@ -108,14 +102,9 @@ export class SolveStep extends InverseStep {
     addAdjoints(store, A, change, -1);
   }
 
-  override planCurvature(): OuterProducts[] {
-    this.crossTerms = new CrossTerms(this.store, this.A, this.out, viewAt(0, this.out));
-    return [this.crossTerms.outer];
-  }
-
   /** ∂ᵢ∂ⱼX = −A⁻¹(∂ᵢA·∂ⱼX + ∂ⱼA·∂ᵢX) */
-  override addCurvature(half: HalfHessian): void {
-    this.crossTerms?.add(half, this.V, -1);
+  protected override planCurvature(): OuterProducts[] {
+    return [crossTerms(this.store, [this.A, this.out, viewAt(0, this.out)], this.V, -1)];
   }
 
   override couplings(): Coupling[] {
@@ -133,8 +122,6 @@ export class SolveStep extends InverseStep {
 
 /** log det A, whose differential is tr U, with U = A⁻¹dA. */
 export class LogDetStep extends InverseStep {
-  private curvature: { U: View; product: MatrixTimesRows; outer: OuterProducts } | undefined;
-
   evaluate(): void {
     const { A, store } = this;
     const factor = store.buffer(0, entryCount(A));
@@ -161,22 +148,16 @@ export class LogDetStep extends InverseStep {
     });
   }
 
-  override planCurvature(): OuterProducts[] {
-    const { A, store } = this;
-    const U = store.addRows(A);
-    const product = new MatrixTimesRows(store, viewAt(0, A), A, U).findPattern();
-    this.curvature = { U, product, outer: new OuterProducts(store, entriesOf(U), entriesOf(transposed(U))) };
-    return [this.curvature.outer];
-  }
-
   /** ∂ᵢ∂ⱼ log det A = −tr(UᵢUⱼ) */
-  override addCurvature(half: HalfHessian): void {
-    if (!this.curvature) return;
-    const { U, product, outer } = this.curvature;
-    this.store.derivatives.clear(U.offset, lastOf(U));
-    product.add(this.inverse(), 1);
-    const weight = (-this.store.adjoints[this.out.offset] * this.slope()) / 2;
-    outer.add(half, outer.weights.fill(weight));
+  protected override planCurvature(): OuterProducts[] {
+    const { A, out, store } = this;
+    const U = store.addRows(A);
+    const computeU = productRows(store, viewAt(0, A), A, U);
+    const weigh = (weights: Float64Array): void => {
+      computeU(this.inverse(), 1);
+      weights.fill((-store.adjoints[out.offset] * this.slope()) / 2);
+    };
+    return [new OuterProducts(store, entriesOf(U), entriesOf(transposed(U)), weigh)];
   }
 
   override couplings(): Coupling[] {
@@ -211,21 +192,15 @@ const NEAR_SINGULAR = 1e-8;
 /** det A = ±exp(log |det A|) */
 export class DetStep extends LogDetStep {
   private invertedDeterminant = 0;
-  private square: OuterProducts | undefined;
 
   override evaluate(): void {
-    this.store.values[this.out.offset] = this.store.algebra.determinant(this.A.rows, partOf(this.store.values, this.A));
+    this.store.values[this.out.offset] = determinant(this.A.rows, partOf(this.store.values, this.A));
   }
 
-  override planCurvature(): OuterProducts[] {
-    this.square = new OuterProducts(this.store, entriesOf(this.out), entriesOf(this.out));
-    return [...super.planCurvature(), this.square];
-  }
-
-  override addCurvature(half: HalfHessian): void {
-    super.addCurvature(half);
-    const weight = this.slope() && this.store.adjoints[this.out.offset] / (2 * this.slope());
-    this.square?.add(half, this.square.weights.fill(weight));
+  protected override planCurvature(): OuterProducts[] {
+    const { results, store } = this;
+    const weight = (): number => this.slope() && store.adjoints[this.out.offset] / (2 * this.slope());
+    return [...super.planCurvature(), new OuterProducts(store, results, results, (weights) => weights.fill(weight()))];
   }
 
   protected override slope(): number {
@@ -242,6 +217,6 @@ export class DetStep extends LogDetStep {
     const random = seededRandom(1);
     const shifted = matrix.map((entry) => entry + shift * random.normal());
     super.invert(shifted, out);
-    this.invertedDeterminant = this.store.algebra.determinant(n, shifted);
+    this.invertedDeterminant = determinant(n, shifted);
   }
 }

@@ -1,5 +1,5 @@
 import { entryCount, isMove, isScalar, type Node, tooLarge } from "../graph/node";
-import { Batches, slotAt } from "./batches";
+import { Batches } from "./batches";
 import type { RuleName } from "./entrywise-step";
 import {
   type Flat,
@@ -17,7 +17,7 @@ import {
 import { DetStep, LogDetStep, SolveStep } from "./inverse-steps";
 import { isCheaperByTerms, ProductStep } from "./product-step";
 import { CURVATURE, OUTPUT, type Step, type Tag, WHOLE_CURVATURE } from "./step";
-import { entriesOf, markOf, type Slot, type Store, ZERO } from "./store";
+import { entriesOf, markOf, type Slot, type Store, slotAt, ZERO } from "./store";
 
 /** In terms for each entry. */
 const LONGEST_COPIED = 16;
@@ -130,7 +130,7 @@ export class Lowering {
     }
     this.entriesLowered += entryCount(node);
     if (this.entriesLowered > MAX_TERMS) throw tooLarge("entries in its expressions", this.entriesLowered, MAX_TERMS);
-    if (op === "variable") return placesOfUnknowns(this.context.variables.get(node) as Int32Array);
+    if (op === "variable") return (this.context.variables.get(node) as Int32Array).map((i) => 1 + i);
     if (op === "multiply" && a.node.op === "constant") return this.scaled(node, b, a.node.value as Float64Array);
     if ((op === "multiply" || op === "divide") && b.node.op === "constant") {
       const factors = b.node.value as Float64Array;
@@ -233,9 +233,7 @@ export class Lowering {
   }
 
   private placesIn(slot: Slot): Places {
-    const places = entriesOf(slot);
-    for (let e = 0; e < places.length; e++) if (!this.store.canBeNonzero[places[e]]) places[e] = ZERO;
-    return places;
+    return entriesOf(slot).map((entry) => (this.store.canBeNonzero[entry] ? entry : ZERO));
   }
 
   /** Only the entries that are not zero lie on the tape. */
@@ -255,12 +253,6 @@ export class Lowering {
 function use(item: Item, needs: number): void {
   item.needs |= needs;
   item.usesLeft++;
-}
-
-function placesOfUnknowns(indices: Int32Array): Places {
-  const places = new Int32Array(indices.length);
-  for (let e = 0; e < indices.length; e++) places[e] = 1 + indices[e];
-  return places;
 }
 
 function isLinear({ op, args: [a, b] }: Node): boolean {

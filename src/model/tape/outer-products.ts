@@ -1,7 +1,14 @@
 import { denseCost, KERNEL_CALL } from "./costs";
 import { pickAll } from "./sorting";
-import type { HalfHessian } from "./sparse-hessian";
 import type { Store } from "./store";
+
+/** Where terms are summed to a matrix C, of which C + Cᵀ is the Hessian. */
+export interface HalfHessian {
+  readonly values: Float64Array;
+  /** C is dense, of this order; or else `places` says where each term of each sum goes. */
+  readonly order: number;
+  readonly places?: ReadonlyMap<OuterProducts, Int32Array>;
+}
 
 /** Pairs of rows whose outer products are summed by one dense product, and the variables of each side. */
 interface DenseGroup {
@@ -21,19 +28,19 @@ const LEAST_GROUPED_TERMS = 32;
 export class OuterProducts {
   /** How many numbers it adds to H. */
   readonly termCount: number;
-  /** Room for the weights. */
-  readonly weights: Float64Array;
+  private readonly weights: Float64Array;
   private groups: DenseGroup[] = [];
   private rest: Int32Array;
 
+  /** `weigh` writes the weights, which are otherwise 1, and computes any of the rows that the tape does not. */
   constructor(
     private readonly store: Store,
     private readonly a: Int32Array,
     private readonly b: Int32Array,
+    private readonly weigh?: (weights: Float64Array) => void,
   ) {
-    this.weights = new Float64Array(a.length);
-    const all = new Int32Array(a.length);
-    for (let e = 0; e < a.length; e++) all[e] = e;
+    this.weights = new Float64Array(a.length).fill(1);
+    const all = a.map((_, e) => e);
     this.rest = all;
     if (this.termsOf(all) > KERNEL_CALL) {
       const whole = this.denseGroup(all);
@@ -57,15 +64,16 @@ export class OuterProducts {
     for (const { inA, inB } of this.groups) for (const i of inA) for (const j of inB) visit(i, j);
   }
 
-  add(half: HalfHessian, weights: Float64Array): void {
+  add(half: HalfHessian): void {
+    this.weigh?.(this.weights);
     const { values: H, order } = half;
     const places = half.places?.get(this);
     let t = 0;
-    if (places) t = this.addAt(H, places, weights);
-    else this.addSparse(H, order, weights);
+    if (places) t = this.addAt(H, places);
+    else this.addSparse(H, order);
     for (const group of this.groups) {
       const { inA, inB } = group;
-      const product = this.multiply(group, weights);
+      const product = this.multiply(group);
       if (places) for (let at = 0; at < inA.length * inB.length; at++) H[places[t++]] += product[at];
       else {
         for (let i = 0, at = 0; i < inA.length; i++) {
@@ -113,9 +121,9 @@ export class OuterProducts {
   }
 
   /** Returns the number of terms. */
-  private addAt(H: Float64Array, places: Int32Array, weights: Float64Array): number {
+  private addAt(H: Float64Array, places: Int32Array): number {
     const { first, end, values } = this.store.derivatives;
-    const { a, b, rest } = this;
+    const { a, b, rest, weights } = this;
     let t = 0;
     for (let k = 0; k < rest.length; k++) {
       const e = rest[k];
@@ -130,9 +138,9 @@ export class OuterProducts {
     return t;
   }
 
-  private addSparse(H: Float64Array, order: number, weights: Float64Array): void {
+  private addSparse(H: Float64Array, order: number): void {
     const { first, end, variables, values } = this.store.derivatives;
-    const { a, b, rest } = this;
+    const { a, b, rest, weights } = this;
     for (let k = 0; k < rest.length; k++) {
       const e = rest[k];
       if (weights[e] === 0) continue;
@@ -148,8 +156,8 @@ export class OuterProducts {
     }
   }
 
-  private multiply({ pairs, inA, inB }: DenseGroup, weights: Float64Array): Float64Array {
-    const { a, b, store } = this;
+  private multiply({ pairs, inA, inB }: DenseGroup): Float64Array {
+    const { a, b, store, weights } = this;
     const { derivatives } = store;
     const count = pairs.length;
     const left = store.buffer(0, count * inA.length).fill(0, 0, count * inA.length);

@@ -1,8 +1,7 @@
 import { entryCount, type Node } from "../graph/node";
 import type { Places } from "./forms";
 import type { OuterProducts } from "./outer-products";
-import { CrossTerms, columnOf, MatrixTimesRows, variablesOf } from "./row-products";
-import type { HalfHessian } from "./sparse-hessian";
+import { columnOf, crossTerms, findPatterns, MatrixTimesRows, variablesOf } from "./row-products";
 import { type Coupling, Step, type Tag } from "./step";
 import { entriesOf, entryAt, partOf, type Slot, type Store, transposed, ZERO } from "./store";
 
@@ -46,8 +45,6 @@ export function addAdjoints({ adjoints }: Store, slot: Slot, change: Float64Arra
 /** C = A·B, so dC = dA·B + A·dB. */
 export class ProductStep extends MatrixStep {
   private parts: MatrixTimesRows[] = [];
-  private crossTerms: CrossTerms | undefined;
-  private operands: Float64Array[] | undefined;
 
   constructor(store: Store, tag: Tag, out: Slot, inputs: readonly Slot[]) {
     super(store, tag, out, inputs);
@@ -65,7 +62,7 @@ export class ProductStep extends MatrixStep {
 
   evaluate(): void {
     const { out, store } = this;
-    const [a, b, c] = this.arrays();
+    const [a, b, c] = [...this.inputs, out].map((slot) => partOf(store.values, slot));
     store.algebra.multiply(out.rows, out.columns, this.inputs[0].columns, a, b, c);
   }
 
@@ -75,13 +72,10 @@ export class ProductStep extends MatrixStep {
     const viaA =
       A.degree > 0 ? new MatrixTimesRows(store, transposed(B), transposed(A), transposed(out), true) : undefined;
     const viaB = B.degree > 0 ? new MatrixTimesRows(store, A, B, out, true) : undefined;
-    for (let i = 0; i < out.rows; i++) {
-      for (let j = 0; j < out.columns; j++) {
-        viaA?.include(j, i);
-        viaB?.include(i, j);
-        store.derivatives.closePattern(entryAt(out, i, j));
-      }
-    }
+    findPatterns(store, out, (i, j) => {
+      viaA?.include(j, i);
+      viaB?.include(i, j);
+    });
     this.parts = [viaA, viaB].filter((part) => part !== undefined);
   }
 
@@ -93,7 +87,7 @@ export class ProductStep extends MatrixStep {
   backward(leastDegree: number): void {
     const { out, store } = this;
     const [A, B] = this.inputs;
-    const [a, b, , W] = this.arrays();
+    const [a, b, W] = [partOf(store.values, A), partOf(store.values, B), partOf(store.adjoints, out)];
     const change = store.buffer(0, Math.max(a.length, b.length));
     if (A.degree >= leastDegree) {
       store.algebra.multiply(A.rows, A.columns, out.columns, W, b, change, false, true);
@@ -105,13 +99,8 @@ export class ProductStep extends MatrixStep {
     }
   }
 
-  override planCurvature(): OuterProducts[] {
-    this.crossTerms = new CrossTerms(this.store, this.inputs[0], this.inputs[1], this.out);
-    return [this.crossTerms.outer];
-  }
-
-  override addCurvature(half: HalfHessian): void {
-    this.crossTerms?.add(half, this.store.adjoints, 1);
+  protected override planCurvature(): OuterProducts[] {
+    return [crossTerms(this.store, [...this.inputs, this.out], this.store.adjoints, 1)];
   }
 
   /** Column k of A meets row k of B, and no other. */
@@ -121,12 +110,5 @@ export class ProductStep extends MatrixStep {
       variablesOf(this.store, columnOf(A, k)),
       variablesOf(this.store, columnOf(transposed(B), k)),
     ]);
-  }
-
-  /** A, B, C, and the adjoints of C. */
-  private arrays(): Float64Array[] {
-    const { values, adjoints } = this.store;
-    this.operands ??= [...[...this.inputs, this.out].map((slot) => partOf(values, slot)), partOf(adjoints, this.out)];
-    return this.operands;
   }
 }

@@ -1,13 +1,38 @@
 // The products that matrix derivatives are made of. Each is done sparsely, or as one dense product in the
 // kernel, whichever a count of operations says is cheaper.
+import { entryCount } from "../graph/node";
 import { denseCost } from "./costs";
 import { OuterProducts } from "./outer-products";
-import type { HalfHessian } from "./sparse-hessian";
-import { entriesOf, entryAt, lastOf, type Store, transposed, type View } from "./store";
+import { entriesOf, entryAt, type Store, transposed, type View } from "./store";
 
 export const columnOf = (view: View, j: number): View => ({ ...view, columns: 1, offset: entryAt(view, 0, j) });
 
 export const variablesOf = (store: Store, view: View): Int32Array => store.derivatives.union(entriesOf(view));
+
+/** Gives each entry of `out` in turn the variables that `include` adds to the pattern being built. */
+export function findPatterns({ derivatives }: Store, out: View, include: (i: number, j: number) => void): void {
+  for (let i = 0; i < out.rows; i++) {
+    for (let j = 0; j < out.columns; j++) {
+      include(i, j);
+      derivatives.closePattern(entryAt(out, i, j));
+    }
+  }
+}
+
+/** Gives `out` the pattern of M·dD, and returns a function that computes it from the array that M is a view of. */
+export function productRows(
+  store: Store,
+  M: View,
+  D: View,
+  out: View,
+): (numbers: Float64Array, factor: number) => void {
+  const product = new MatrixTimesRows(store, M, D, out);
+  findPatterns(store, out, (i, j) => product.include(i, j));
+  return (numbers, factor) => {
+    store.derivatives.clear(out.offset, out.offset + entryCount(out) - 1);
+    product.add(numbers, factor);
+  };
+}
 
 function countDerivatives({ derivatives }: Store, view: View): number {
   let count = 0;
@@ -53,17 +78,6 @@ export class MatrixTimesRows {
     else for (const k of this.nonzeros[i]) derivatives.include(entryAt(this.D, k, j));
   }
 
-  /** Gives `out` the pattern of this product alone. */
-  findPattern(): this {
-    for (let i = 0; i < this.out.rows; i++) {
-      for (let j = 0; j < this.out.columns; j++) {
-        this.include(i, j);
-        this.store.derivatives.closePattern(entryAt(this.out, i, j));
-      }
-    }
-    return this;
-  }
-
   /** `numbers` is the array that M is a view of. */
   add(numbers: Float64Array, factor: number): void {
     if (this.denseVariables) this.addDense(numbers, factor, this.denseVariables);
@@ -73,21 +87,16 @@ export class MatrixTimesRows {
   private addSparse(numbers: Float64Array, factor: number): void {
     const { M, D, out } = this;
     const { derivatives } = this.store;
-    const { first, end, variables, values, place } = derivatives;
     for (let i = 0; i < out.rows; i++) {
       const nonzeros = this.nonzeros[i];
       const rowOfM = entryAt(M, i, 0);
       for (let j = 0; j < out.columns; j++) {
         const row = entryAt(out, i, j);
-        if (first[row] === end[row]) continue;
+        if (derivatives.length(row) === 0) continue;
         derivatives.open(row);
         const columnOfD = entryAt(D, 0, j);
-        for (let t = 0; t < nonzeros.length; t++) {
-          const source = columnOfD + nonzeros[t] * D.down;
-          const weight = factor * numbers[rowOfM + nonzeros[t] * M.across];
-          for (let p = first[source], last = end[source]; p < last; p++)
-            values[place[variables[p]]] += weight * values[p];
-        }
+        for (let t = 0; t < nonzeros.length; t++)
+          derivatives.add(factor * numbers[rowOfM + nonzeros[t] * M.across], columnOfD + nonzeros[t] * D.down);
       }
     }
   }
@@ -130,31 +139,16 @@ function crossCost(store: Store, A: View, B: View): number {
   return cost;
 }
 
-/** Hᵢⱼ += factor·⟨W, ∂A/∂xᵢ·∂B/∂xⱼ⟩, or the transpose of that. */
-export class CrossTerms {
-  private readonly rows: View;
-  private readonly weighted: MatrixTimesRows;
-  readonly outer: OuterProducts;
-
-  constructor(
-    private readonly store: Store,
-    left: View,
-    right: View,
-    weights: View,
-  ) {
-    const [A, B, W] =
-      crossCost(store, left, right) <= crossCost(store, transposed(right), transposed(left))
-        ? [left, right, weights]
-        : [right, left, weights].map(transposed);
-    this.rows = store.addRows(transposed(B));
-    this.weighted = new MatrixTimesRows(store, transposed(W), A, this.rows).findPattern();
-    this.outer = new OuterProducts(store, entriesOf(this.rows), entriesOf(transposed(B)));
-  }
-
-  /** `numbers` is the array that W is a view of. */
-  add(H: HalfHessian, numbers: Float64Array, factor: number): void {
-    this.store.derivatives.clear(this.rows.offset, lastOf(this.rows));
-    this.weighted.add(numbers, factor);
-    this.outer.add(H, this.outer.weights.fill(1));
-  }
+/** Hᵢⱼ += factor·⟨W, ∂A/∂xᵢ·∂B/∂xⱼ⟩, or its transpose, for the views [A, B, W]. W is a view of `numbers`. */
+export function crossTerms(
+  store: Store,
+  [left, right, weights]: readonly View[],
+  numbers: Float64Array,
+  factor: number,
+): OuterProducts {
+  const isCheaper = crossCost(store, left, right) <= crossCost(store, transposed(right), transposed(left));
+  const [A, B, W] = isCheaper ? [left, right, weights] : [right, left, weights].map(transposed);
+  const rows = store.addRows(transposed(B));
+  const weighted = productRows(store, transposed(W), A, rows);
+  return new OuterProducts(store, entriesOf(rows), entriesOf(transposed(B)), () => weighted(numbers, factor));
 }

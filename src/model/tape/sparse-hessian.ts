@@ -1,18 +1,10 @@
 import type { SparseRows } from "../../core/sparse";
 import { tooLarge } from "../graph/node";
-import type { OuterProducts } from "./outer-products";
+import type { HalfHessian, OuterProducts } from "./outer-products";
 import { pickAll, runStarts, sortedBy } from "./sorting";
 
 /** About 1 GiB while the pattern is found. */
 const MAX_TERMS = 2 ** 26;
-
-/** Where terms are summed to a matrix C, of which C + Cᵀ is the Hessian. */
-export interface HalfHessian {
-  readonly values: Float64Array;
-  /** C is dense, of this order; or else `places` says where each term of each sum goes. */
-  readonly order: number;
-  readonly places?: ReadonlyMap<OuterProducts, Int32Array>;
-}
 
 /** The lower triangle of a Hessian that is made of these sums. The pattern is found once. */
 export class SparseHessian {

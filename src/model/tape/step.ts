@@ -1,8 +1,5 @@
 import type { KroneckerTerm } from "../../program/structure";
-import type { Derivatives } from "./derivatives";
 import type { OuterProducts } from "./outer-products";
-import { pickAll, runStarts, sortedBy } from "./sorting";
-import type { HalfHessian } from "./sparse-hessian";
 import type { Store } from "./store";
 
 // What a result is needed for, as bits.
@@ -34,6 +31,7 @@ export abstract class Step {
   isCurved = false;
   /** For a step whose curvature is one Kronecker term: that term, once the adjoints are known. */
   kronecker: (() => KroneckerTerm) | undefined;
+  private sums: readonly OuterProducts[] | undefined;
 
   /** `results` are the entries that it computes. */
   constructor(
@@ -52,13 +50,19 @@ export abstract class Step {
   abstract differentiate(): void;
   /** Passes the results' adjoints on, at least to the inputs of this degree and above. */
   abstract backward(leastDegree: number): void;
-  /** Finds the patterns that `addCurvature` needs, and gives the sums that it adds. */
-  planCurvature(): OuterProducts[] {
+
+  couplings(): Coupling[] {
     return [];
   }
-  /** Adds C to `half`, where C + Cᵀ is this operation's own share of the Hessian. */
-  addCurvature(_half: HalfHessian): void {}
-  couplings(): Coupling[] {
+
+  /** The sums that make up C, where C + Cᵀ is this operation's own share of the Hessian. */
+  curvature(): readonly OuterProducts[] {
+    this.sums ??= this.planCurvature();
+    return this.sums;
+  }
+
+  /** Makes those sums, and finds the patterns that they need. */
+  protected planCurvature(): OuterProducts[] {
     return [];
   }
 
@@ -66,20 +70,4 @@ export abstract class Step {
     const { results } = this;
     if (results.length > 0) this.store.derivatives.clear(results[0], results[results.length - 1]);
   }
-}
-
-/** A coupling for each group of pairs of rows: all the variables on its left with all those on its right. */
-export function groupedCouplings(
-  derivatives: Derivatives,
-  left: Int32Array,
-  right: Int32Array,
-  groups: Int32Array,
-): Coupling[] {
-  const count = groups.reduce((most, group) => Math.max(most, group + 1), 0);
-  const [starts, order] = [runStarts(groups, count), sortedBy(groups, count)];
-  const [a, b] = [pickAll(left, order), pickAll(right, order)];
-  return Array.from({ length: count }, (_, g) => [
-    derivatives.union(a, starts[g], starts[g + 1]),
-    derivatives.union(b, starts[g], starts[g + 1]),
-  ]);
 }

@@ -1,5 +1,5 @@
-import { type Algebra, determinant, plainAlgebra } from "../graph/algebra";
-import { entryCount, type Size, tooLarge } from "../graph/node";
+import { type Algebra, plainAlgebra } from "../graph/algebra";
+import { entryCount, type Node, type Size, tooLarge } from "../graph/node";
 import { Derivatives, withRoom } from "./derivatives";
 
 /** At 25 bytes each, 800 MiB. */
@@ -28,6 +28,8 @@ export const viewAt = (offset: number, { rows, columns }: Size): View => ({
   across: 1,
 });
 
+export const slotAt = (offset: number, node: Node): Slot => ({ ...viewAt(offset, node), degree: node.degree });
+
 export const transposed = ({ rows, columns, offset, down, across }: View): View => ({
   rows: columns,
   columns: rows,
@@ -45,8 +47,6 @@ export function entriesOf(view: View): Int32Array {
   return entries;
 }
 
-export const lastOf = (slot: View): number => slot.offset + entryCount(slot) - 1;
-
 /** A slot's part of the values or of the adjoints. */
 export const partOf = (all: Float64Array, slot: View): Float64Array =>
   all.subarray(slot.offset, slot.offset + entryCount(slot));
@@ -54,10 +54,6 @@ export const partOf = (all: Float64Array, slot: View): Float64Array =>
 /** Compiling relies on which constants are zero, and which are infinite. */
 export const markOf = (constant: number): number => (constant === 0 ? 0 : Number.isFinite(constant) ? 1 : INFINITE);
 export const INFINITE = 2;
-
-export interface TapeAlgebra extends Algebra {
-  determinant: typeof determinant;
-}
 
 /** All that the steps of a tape read and write. One index gives an entry's value, adjoint and row of derivatives. */
 export class Store {
@@ -69,7 +65,7 @@ export class Store {
   /** 0 for an entry that is zero at every x; for a constant, its `markOf`. */
   canBeNonzero = new Uint8Array(0);
   readonly derivatives: Derivatives;
-  algebra: TapeAlgebra = { ...plainAlgebra, determinant };
+  algebra: Algebra = plainAlgebra;
   /** The number of entries. */
   length = 0;
   private readonly buffers: Float64Array[] = [];

@@ -2,13 +2,16 @@
 
 import { gather } from "../../core/sparse-algebra";
 import { OuterProducts } from "./outer-products";
-import type { HalfHessian } from "./sparse-hessian";
-import { type Coupling, groupedCouplings, Step, type Tag } from "./step";
+import { pickAll, runStarts, sortedBy } from "./sorting";
+import { type Coupling, Step, type Tag } from "./step";
 import type { Store } from "./store";
 
 /** Any number of sums, rearrangements and constant factors, fused into one pass. */
 export class LinearStep extends Step {
-  /** Result e is the sum of factors[t]·(the tape's entry sources[t]), for t from starts[e] up to starts[e + 1]. */
+  /**
+   * Result e is the sum of factors[t]·(the tape's entry sources[t]), for t from starts[e] up to starts[e + 1]. The
+   * factors may lie on the tape, at `weights`, as those of a small or a sparse matrix of data do.
+   */
   constructor(
     store: Store,
     tag: Tag,
@@ -16,13 +19,15 @@ export class LinearStep extends Step {
     protected readonly starts: Int32Array,
     protected readonly sources: Int32Array,
     protected readonly factors: Float64Array,
+    private readonly weights?: Int32Array,
   ) {
     super(store, tag, results);
   }
 
   evaluate(): void {
     const { values } = this.store;
-    const { results, starts, sources, factors } = this;
+    const { results, starts, sources, factors, weights } = this;
+    if (weights) gather(values, weights, factors);
     for (let e = 0, t = 0; e < results.length; e++) {
       let sum = 0;
       for (const end = starts[e + 1]; t < end; t++) sum += factors[t] * values[sources[t]];
@@ -63,29 +68,8 @@ export class LinearStep extends Step {
   }
 }
 
-/** The same with factors that lie on the tape, as those of a small or a sparse matrix of data do. */
-export class WeightedStep extends LinearStep {
-  constructor(
-    store: Store,
-    tag: Tag,
-    results: Int32Array,
-    starts: Int32Array,
-    sources: Int32Array,
-    private readonly weights: Int32Array,
-  ) {
-    super(store, tag, results, starts, sources, new Float64Array(sources.length));
-  }
-
-  override evaluate(): void {
-    gather(this.store.values, this.weights, this.factors);
-    super.evaluate();
-  }
-}
-
 /** Sums of products aₜ·bₜ in which both vary. Each stands as two terms, as in d(ab) = b·da + a·db. */
-export class BilinearStep extends WeightedStep {
-  private curvature: { outer: OuterProducts; owners: Int32Array } | undefined;
-
+export class BilinearStep extends LinearStep {
   /** Products of one group count as one coupling. */
   constructor(
     store: Store,
@@ -97,7 +81,7 @@ export class BilinearStep extends WeightedStep {
     private readonly groups: Int32Array,
   ) {
     const doubled = starts.map((start) => 2 * start);
-    super(store, tag, results, doubled, interleaved(a, b), interleaved(b, a));
+    super(store, tag, results, doubled, interleaved(a, b), new Float64Array(2 * a.length));
     this.isCurved = true;
   }
 
@@ -115,22 +99,23 @@ export class BilinearStep extends WeightedStep {
     }
   }
 
-  override planCurvature(): OuterProducts[] {
-    const { results, starts, a, b } = this;
+  protected override planCurvature(): OuterProducts[] {
+    const { store, results, starts, a, b } = this;
     const owners = new Int32Array(a.length);
     for (let e = 0, t = 0; e < results.length; e++) for (; 2 * t < starts[e + 1]; t++) owners[t] = results[e];
-    this.curvature = { outer: new OuterProducts(this.store, a, b), owners };
-    return [this.curvature.outer];
+    return [new OuterProducts(store, a, b, (weights) => gather(store.adjoints, owners, weights))];
   }
 
-  override addCurvature(half: HalfHessian): void {
-    if (!this.curvature) return;
-    const { outer, owners } = this.curvature;
-    outer.add(half, gather(this.store.adjoints, owners, outer.weights));
-  }
-
+  /** For each group, all the variables on its left with all those on its right. */
   override couplings(): Coupling[] {
-    return groupedCouplings(this.store.derivatives, this.a, this.b, this.groups);
+    const { groups, store } = this;
+    const count = groups.reduce((most, group) => Math.max(most, group + 1), 0);
+    const [starts, order] = [runStarts(groups, count), sortedBy(groups, count)];
+    const [a, b] = [pickAll(this.a, order), pickAll(this.b, order)];
+    return Array.from({ length: count }, (_, g) => [
+      store.derivatives.union(a, starts[g], starts[g + 1]),
+      store.derivatives.union(b, starts[g], starts[g + 1]),
+    ]);
   }
 }
 

@@ -10,12 +10,6 @@ const DENSE_SHARES = [1 / 2, 1 / 8];
 const LEAST_GAIN = 4;
 const SMALL_DERIVATIVES = 50_000;
 
-/** The steps that some parts of a model need, in order, and the tape's clock when they last ran. */
-interface Run {
-  readonly steps: readonly Step[];
-  evaluatedAt: number;
-}
-
 /**
  * Runs steps, each at most once for each x. Constants, and the derivatives of affine steps, are computed once for each
  * solve. Parts of the model are named by the bits of the steps' `needs`.
@@ -26,7 +20,7 @@ export class Tape {
   private clock = 1;
   private chainedAt = 0;
   private constantsSetAt = 1;
-  private readonly runs = new Map<number, Run>();
+  private readonly stepsByParts = new Map<number, readonly Step[]>();
 
   /** `parts` are those whose Jacobians may be asked for. */
   constructor(
@@ -42,7 +36,9 @@ export class Tape {
   }
 
   stepsOf(parts: number): readonly Step[] {
-    return this.runOf(parts).steps;
+    const steps = this.stepsByParts.get(parts) ?? this.steps.filter(({ needs }) => needs & parts);
+    this.stepsByParts.set(parts, steps);
+    return steps;
   }
 
   /** Forgets every result, since the constants have new values. */
@@ -58,10 +54,7 @@ export class Tape {
       present.set(x);
       this.clock++;
     }
-    const run = this.runOf(parts);
-    if (run.evaluatedAt === this.clock) return this.store.values;
-    run.evaluatedAt = this.clock;
-    for (const step of run.steps) {
+    for (const step of this.stepsOf(parts)) {
       if (step.evaluatedAt >= (step.degree === 0 ? this.constantsSetAt : this.clock)) continue;
       step.evaluate();
       step.evaluatedAt = this.clock;
@@ -91,15 +84,13 @@ export class Tape {
     }
   }
 
-  /** Computes the gradients of the intermediates at the present x, and gives their rows. */
-  chain(): Int32Array {
-    const { intermediates } = this;
-    if (this.chainedAt === this.clock) return intermediates.gradients;
+  /** Computes the gradients of the intermediates at the present x. */
+  chain(): void {
+    if (this.chainedAt === this.clock) return;
     this.chainedAt = this.clock;
     this.evaluate(this.differentiated, this.store.x);
     this.differentiate(this.stepsOf(this.differentiated));
-    intermediates.refresh();
-    return intermediates.gradients;
+    this.intermediates.refresh();
   }
 
   /** Makes all adjoints zero, and gives them for the caller to seed. */
@@ -118,15 +109,6 @@ export class Tape {
   backward(parts: number, leastDegree: number): void {
     const steps = this.stepsOf(parts);
     for (let s = steps.length - 1; s >= 0; s--) if (steps[s].degree >= leastDegree) steps[s].backward(leastDegree);
-  }
-
-  private runOf(parts: number): Run {
-    let run = this.runs.get(parts);
-    if (!run) {
-      run = { steps: this.steps.filter(({ needs }) => needs & parts), evaluatedAt: 0 };
-      this.runs.set(parts, run);
-    }
-    return run;
   }
 
   /** Finds the patterns with the most intermediates; and then with the fewest that do nearly as well. */

@@ -84,7 +84,6 @@ function elasticProgram(program: ExactProgram, weights: Float64Array): ExactProg
           structure.lagrangianGradient(own(x), weight, M, lambda),
           slopes(x).map((slope, j) => weight * slope - lambda[j]),
         ),
-      sparseHessian: (x, weight, M, lambda) => curved(structure.sparseHessian(own(x), weight, M, lambda), weight),
       splitHessian(x, weight, M, lambda) {
         const { sparse, kronecker } = structure.splitHessian(own(x), weight, M, lambda);
         return { sparse: curved(sparse, weight), kronecker };

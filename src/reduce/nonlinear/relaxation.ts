@@ -113,7 +113,6 @@ function relaxedProgram(program: Program, { weights, margins, floor, keepsEquali
       const inS = relaxed.reduce((sum, at, k) => sum + slopes[k] * M[at], weight);
       return extended(structure.lagrangianGradient(...inner(x, M, lambda)), inS);
     },
-    sparseHessian: (x, _, M, lambda) => withZeroCross(structure.sparseHessian(...inner(x, M, lambda)), n),
     splitHessian: relaxHessian(structure),
     get factored() {
       return structure.factored && relaxFactored(structure.factored);

@@ -48,7 +48,6 @@ export function withEntries(
     structure: structure && {
       couplings: () => structure.couplings(),
       lagrangianGradient: (x, weight, M, lambda) => structure.lagrangianGradient(x, weight, ...padded(M, lambda)),
-      sparseHessian: (x, weight, M, lambda) => structure.sparseHessian(x, weight, ...padded(M, lambda)),
       splitHessian: (x, weight, M, lambda) => structure.splitHessian(x, weight, ...padded(M, lambda)),
       factored: factored && {
         ...factored,
