@@ -28,8 +28,12 @@ export const scalarOf = (value: number): Expression => new Expression(numberNode
 
 export const blank = (): Expression => new Expression(constantNode({ rows: 0, columns: 0 }, new Float64Array()));
 
-export const rowNode = (entries: ArrayLike<number>): Node =>
-  constantNode({ rows: 1, columns: entries.length }, Float64Array.from(entries));
+export function rowNode({ count, at }: Progression): Node {
+  const size = { rows: 1, columns: count };
+  checkSize(size);
+  const value = new Float64Array(count).map((_, k) => at(k));
+  return constantNode(size, value);
+}
 
 /** Sizes may be given as one pair, as in zeros(size(A)): this makes two of it. */
 export function unpackSizes(args: readonly Expression[]): readonly Expression[] {
@@ -60,13 +64,4 @@ export function progression(from: number, step: number, to: number): Progression
   const count = steps < 0 ? 0 : 1 + (reaches ? Math.round(steps) : Math.floor(steps));
   const clamp = step > 0 ? Math.min : Math.max;
   return { count: Math.min(count, Number.MAX_VALUE), at: (k) => clamp(from + k * step, to) };
-}
-
-export function rangeNode({ count, at }: Progression): Node {
-  const size = { rows: 1, columns: count };
-  checkSize(size);
-  return constantNode(
-    size,
-    new Float64Array(count).map((_, k) => at(k)),
-  );
 }

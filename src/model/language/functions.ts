@@ -174,7 +174,7 @@ function size(a: Size | { count: number }, [given]: Expression[], outputs: numbe
   }
   const sizes = [a.rows, a.columns];
   if (dimension) return numberNode(sizes[dimension - 1] ?? 1);
-  return outputs > 1 ? sizes.map(numberNode) : rowNode(sizes);
+  return outputs > 1 ? sizes.map(numberNode) : rowNode({ count: 2, at: (k) => sizes[k] });
 }
 
 /** A function along a dimension: the first that is not 1, unless it is given. */
@@ -245,7 +245,7 @@ function subsystems([a, k, given]: Expression[]): [number[], number[]] {
 function find(a: Expression, outputs: number): Node[] {
   const found = constants.find(a.parts);
   const listed = (f: (index: number) => number): Node => {
-    const row = rowNode(found.map((index) => f(index) + 1));
+    const row = rowNode({ count: found.length, at: (k) => f(found[k]) + 1 });
     return a.rows === 1 && !isScalar(a) ? row : transpose(row);
   };
   return outputs === 1 ? [listed((e) => e)] : [listed((e) => e % a.rows), listed((e) => Math.floor(e / a.rows))];

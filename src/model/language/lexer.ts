@@ -64,7 +64,7 @@ class Lexer {
       const mayStartEntry =
         !!this.openBrackets.at(-1)?.listsEntries && endsValue(previous) && this.position > (previous?.end ?? 0);
       const token = this.read(endsValue(previous) && !mayStartEntry);
-      if (mayStartEntry && this.startsEntry(token)) this.tokens.push(this.separatorBefore(token));
+      if (mayStartEntry && this.startsEntry(token)) this.tokens.push({ ...token, kind: "separator", text: " " });
       if (token.kind === "symbol") this.matchBrackets(token);
       if (token.kind !== "newline" || this.openBrackets.at(-1)?.listsEntries !== false) this.tokens.push(token);
     }
@@ -78,10 +78,6 @@ class Lexer {
   private startsEntry(token: Token): boolean {
     if (isSymbol(token, "+", "-")) return !/\s/.test(this.source.text.charAt(token.end));
     return isOperand(token) || isSymbol(token, "(", "[", "{", "~");
-  }
-
-  private separatorBefore({ start, end }: Token): Token {
-    return { kind: "separator", text: " ", start, end };
   }
 
   private match(pattern: RegExp): string | undefined {

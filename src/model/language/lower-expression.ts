@@ -2,8 +2,8 @@ import { NlsdpError } from "../../core/errors";
 import { joined } from "../builders";
 import { Expression } from "../expression";
 import { adjoint, type Complex, linear } from "../functions/complex";
-import { constantNode, numberNode } from "../graph/make";
-import { checkSize, type Size } from "../graph/node";
+import { numberNode } from "../graph/make";
+import type { Size } from "../graph/node";
 import { transpose } from "../graph/rearrange";
 import { adviceOnBlocks, adviceOnText } from "./advice";
 import { Assembly } from "./assembly";
@@ -14,12 +14,12 @@ import {
   constantNumber,
   type Progression,
   progression,
-  rangeNode,
+  rowNode,
   scalarOf,
   sizeFrom,
   wholeNumber,
 } from "./constants";
-import type { Builtin } from "./functions";
+import { type Builtin, builtins } from "./functions";
 import { extentOf, indexed, type Subscript, subscript, wholeExtent } from "./indexing";
 import { NonsmoothCalls } from "./nonsmooth-calls";
 import { OPERATIONS } from "./operators";
@@ -74,7 +74,7 @@ export class ExpressionLowering {
       case "item":
         return this.item(syntax);
       case "range":
-        return this.make(syntax, () => new Expression(rangeNode(this.range(syntax))));
+        return this.make(syntax, () => new Expression(rowNode(this.range(syntax))));
       case "matrix":
         return this.make(syntax, () => this.matrix(syntax.rows));
       case "list":
@@ -95,7 +95,7 @@ export class ExpressionLowering {
   /** The indices of `matrix`, which was written as `name`. */
   subscripts(matrix: Size, name: string, args: Syntax[], mayGrow = false): Subscript[] {
     if (args.length > 2) throw this.source.error(args[2], "A matrix takes one index or two.", "wrong-size");
-    const hides = this.scope.has(name) && this.scope.isBuiltin(name);
+    const hides = this.scope.has(name) && builtins().has(name);
     const advice = hides ? `Here your own ${name} hides the built-in function.` : undefined;
     return args.map((arg, position): Subscript => {
       const extent = extentOf(matrix, position, args.length);
@@ -150,10 +150,8 @@ export class ExpressionLowering {
   }
 
   private transposed(a: Expression, conjugates: boolean): Expression {
-    return maskIfFrom(
-      a,
-      new Expression(conjugates ? adjoint(a.parts) : linear(a.parts, transpose), "any", a.hasNumberTerm),
-    );
+    const parts = conjugates ? adjoint(a.parts) : linear(a.parts, transpose);
+    return maskIfFrom(a, new Expression(parts, "any", a.hasNumberTerm));
   }
 
   private isEnd({ name }: Name): boolean {
@@ -198,16 +196,8 @@ export class ExpressionLowering {
   }
 
   private row(entries: Syntax[]): Expression {
-    if (entries.every((entry) => entry.kind === "number")) {
-      const size = { rows: 1, columns: entries.length };
-      checkSize(size);
-      return new Expression(
-        constantNode(
-          size,
-          Float64Array.from(entries as { value: number }[], ({ value }) => value),
-        ),
-      );
-    }
+    if (entries.every((entry) => entry.kind === "number"))
+      return new Expression(rowNode({ count: entries.length, at: (k) => (entries[k] as { value: number }).value }));
     const written = entries.map((entry) => [entry]);
     return this.concatenated("horzcat", this.spread(entries), written);
   }

@@ -37,7 +37,6 @@ export class Scope {
   private readonly places = new Map<string, Name>();
   /** Names whose meaning is withheld, built-in or not. */
   private unknown: ReadonlySet<string> = new Set();
-  private readonly builtins = builtins();
 
   constructor(
     private readonly source: Source,
@@ -79,16 +78,12 @@ export class Scope {
     return this.values.has(name) || Object.hasOwn(this.data.entries, name);
   }
 
-  isBuiltin(name: string): boolean {
-    return this.builtins.has(name);
-  }
-
   resolve(at: Name): Value | Builtin {
     const { name } = at;
     const known = this.values.get(name);
     if (known) return known;
     if (this.has(name)) return this.source.at(at, () => this.readEntry(name));
-    const builtin = this.builtins.get(name);
+    const builtin = builtins().get(name);
     if (builtin && !this.unknown.has(name)) return builtin;
     throw this.source.error(at, `"${this.source.quote(at)}" ${this.whyUnknown(at)}`, "unknown-name");
   }
@@ -140,7 +135,7 @@ export class Scope {
     // I is the identity to its writer, whatever i is.
     const ownSpelling = name === "I" ? undefined : own.find(sameLetters);
     const advice = ownSpelling ? undefined : adviceOnName(name);
-    const functions = [...this.builtins.keys()];
+    const functions = [...builtins().keys()];
     const guess = (): string | undefined =>
       functions.find(sameLetters) ?? nearestName(name, own) ?? functions.find((known) => isSlip(name, known));
     // Any single letter is one step from any other, which says nothing.

@@ -57,7 +57,8 @@ export class Curvature {
       .stepsOf(this.parts)
       .flatMap((step) => (step.isCurved ? step.couplings() : []))
       .filter(([a, b]) => a.length > 0 && b.length > 0);
-    return intermediates.count > 0 ? all.map((pair) => intermediates.inVariables(pair)) : all;
+    if (intermediates.count === 0) return all;
+    return all.map(([a, b]) => [intermediates.inVariables(a), intermediates.inVariables(b)]);
   }
 
   private pattern(): SparseHessian {

@@ -31,7 +31,7 @@ export class Derivatives {
   private rowCount = 0;
   private rowStart = 0;
   private limit = MAX_DERIVATIVES;
-  /** Where the intermediates have their derivatives of 1. */
+  /** Where the variables have their derivatives of 1. */
   private units: number[] = [];
 
   constructor(readonly unknowns: number) {
@@ -45,10 +45,7 @@ export class Derivatives {
     this.units = [];
     this.patterns++;
     this.variables = withRoom(this.variables, 2 * this.unknowns);
-    for (let i = 0; i < this.unknowns; i++) {
-      this.includeVariable(i);
-      this.closePattern(1 + i);
-    }
+    for (let i = 0; i < this.unknowns; i++) this.makeUnit(1 + i, i);
   }
 
   /** Runs `find`, which is refused as too large once there are more derivatives than this. */
@@ -61,7 +58,7 @@ export class Derivatives {
     }
   }
 
-  /** Makes `row` that of an intermediate. */
+  /** Makes `row` that of an unknown or an intermediate. */
   makeUnit(row: number, coordinate: number): void {
     this.units.push(this.size);
     this.includeVariable(coordinate);
@@ -127,7 +124,6 @@ export class Derivatives {
     if (this.values.length === this.size) return;
     const values = new Float64Array(this.size);
     values.set(this.values);
-    values.fill(1, 0, this.unknowns);
     for (const p of this.units) values[p] = 1;
     this.values = values;
   }

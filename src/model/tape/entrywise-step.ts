@@ -1,7 +1,8 @@
 import { BINARY } from "../graph/evaluate";
 import { OuterProducts } from "./outer-products";
-import { type Coupling, Step, type Tag } from "./step";
+import type { Coupling, Tag } from "./step";
 import type { Store } from "./store";
+import { interleaved, LinearStep } from "./sum-steps";
 
 type Formula = (a: number, b: number, value: number) => number;
 
@@ -50,10 +51,8 @@ export type RuleName = keyof typeof RULES;
 type Curvature = readonly [left: Int32Array, right: Int32Array, formula: Formula, share: number];
 
 /** A function applied entry by entry. */
-export class EntrywiseStep extends Step {
+export class EntrywiseStep extends LinearStep {
   private readonly rule: Rule;
-  private readonly da: Formula | undefined;
-  private readonly db: Formula | undefined;
   private readonly curvatures: Curvature[] = [];
 
   /** For each result, `a` and `b` are its arguments' entries. `varying` has a bit for each. */
@@ -66,54 +65,30 @@ export class EntrywiseStep extends Step {
     private readonly b: Int32Array,
     varying: number,
   ) {
-    super(store, tag, results);
-    this.rule = RULES[name];
-    const { da, db, daa, dab, dbb } = this.rule;
-    this.da = varying & 1 ? da : undefined;
-    this.db = varying & 2 ? db : undefined;
-    if (this.da && daa) this.curvatures.push([this.a, this.a, daa, 0.5]);
-    if (this.da && this.db && dab) this.curvatures.push([this.a, this.b, dab, 1]);
-    if (this.db && dbb) this.curvatures.push([this.b, this.b, dbb, 0.5]);
+    const rule: Rule = RULES[name];
+    const { db, daa, dab, dbb } = rule;
+    const sources = db ? interleaved(a, b) : a;
+    const starts = new Int32Array(results.length + 1).map((_, e) => (db ? 2 * e : e));
+    super(store, tag, results, starts, sources, new Float64Array(sources.length));
+    this.rule = rule;
+    if (daa) this.curvatures.push([a, a, daa, 0.5]);
+    if (dab && varying === 3) this.curvatures.push([a, b, dab, 1]);
+    if (dbb && varying & 2) this.curvatures.push([b, b, dbb, 0.5]);
     this.isCurved = this.curvatures.length > 0;
   }
 
-  evaluate(): void {
+  override evaluate(): void {
     const { values } = this.store;
     const { results, a, b } = this;
     const { value } = this.rule;
     for (let e = 0; e < results.length; e++) values[results[e]] = value(values[a[e]], values[b[e]]);
   }
 
-  findPattern(): void {
-    const { derivatives } = this.store;
-    for (let e = 0; e < this.results.length; e++) {
-      derivatives.include(this.a[e]);
-      if (this.db) derivatives.include(this.b[e]);
-      derivatives.closePattern(this.results[e]);
-    }
-  }
-
-  differentiate(): void {
-    const { derivatives } = this.store;
-    const { results, a, b, da, db } = this;
-    if (da && db) this.clearRows();
-    for (let e = 0; e < results.length; e++) {
-      if (da) derivatives.copy(results[e], this.at(da, e), a[e]);
-      if (da && db) {
-        derivatives.open(results[e]);
-        derivatives.add(this.at(db, e), b[e]);
-      } else if (db) derivatives.copy(results[e], this.at(db, e), b[e]);
-    }
-  }
-
-  backward(): void {
-    const { adjoints } = this.store;
-    const { results, a, b, da, db } = this;
-    for (let e = 0; e < results.length; e++) {
-      const adjoint = adjoints[results[e]];
-      if (adjoint === 0) continue;
-      if (da) adjoints[a[e]] += adjoint * this.at(da, e);
-      if (db) adjoints[b[e]] += adjoint * this.at(db, e);
+  protected override computePartials(): void {
+    const { da, db } = this.rule;
+    for (let e = 0, t = 0; e < this.results.length; e++) {
+      this.factors[t++] = this.at(da, e);
+      if (db) this.factors[t++] = this.at(db, e);
     }
   }
 

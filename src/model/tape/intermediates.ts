@@ -3,7 +3,7 @@
 import type { SparseRows } from "../../core/sparse";
 import type { Derivatives } from "./derivatives";
 import { type HalfHessian, OuterProducts } from "./outer-products";
-import type { Coupling, Step } from "./step";
+import type { Step } from "./step";
 import type { Store } from "./store";
 
 export class Intermediates {
@@ -56,13 +56,10 @@ export class Intermediates {
     }
   }
 
-  /** The same coupling between variables alone. */
-  inVariables(pair: Coupling): Coupling {
+  /** The unknowns that these coordinates depend on. */
+  inVariables(coordinates: Int32Array): Int32Array {
     const { derivatives, unknowns } = this.store;
-    const [a, b] = pair.map((set) =>
-      derivatives.union(set.map((i) => (i < unknowns ? 1 + i : this.gradients[i - unknowns]))),
-    );
-    return [a, b];
+    return derivatives.union(coordinates.map((i) => (i < unknowns ? 1 + i : this.gradients[i - unknowns])));
   }
 }
 

@@ -6,68 +6,72 @@ import type { KroneckerTerm } from "../../program/structure";
 import { determinant, identity, logDeterminant } from "../graph/algebra";
 import { entryCount } from "../graph/node";
 import { OuterProducts } from "./outer-products";
-import { addAdjoints, MatrixStep } from "./product-step";
+import { addAdjoints } from "./product-step";
 import { crossTerms, findPatterns, MatrixTimesRows, productRows, variablesOf } from "./row-products";
-import type { Coupling, Tag } from "./step";
+import { type Coupling, Step, type Tag } from "./step";
 import { entriesOf, entryAt, partOf, type Slot, type Store, transposed, type View, viewAt } from "./store";
+import { LinearStep } from "./sum-steps";
 
-abstract class InverseStep extends MatrixStep {
-  protected readonly A: Slot;
-  private readonly inverseOfA: Float64Array;
-  private invertedAt = -1;
-
-  /** `offset` is where X lies in x, if A = c·X + C for a symmetric variable X. */
-  constructor(store: Store, tag: Tag, out: Slot, inputs: readonly Slot[], offset?: number) {
-    super(store, tag, out, inputs);
-    this.isCurved = true;
-    if (offset !== undefined) this.kronecker = () => this.kroneckerTerm(offset);
-    this.A = inputs[0];
-    this.inverseOfA = new Float64Array(entryCount(this.A));
-  }
-
-  /** A⁻¹, computed when a derivative first needs it. */
-  protected inverse(): Float64Array {
-    if (this.invertedAt !== this.evaluatedAt) this.invert(partOf(this.store.values, this.A), this.inverseOfA);
-    this.invertedAt = this.evaluatedAt;
-    return this.inverseOfA;
-  }
-
-  /** The Q of the curvature tr(A⁻¹·dA·Q·dA), which need not be symmetric. */
-  protected abstract secondFactor(): Float64Array;
-
-  private kroneckerTerm(offset: number): KroneckerTerm {
-    const { A, store } = this;
-    const { derivatives } = store;
-    const order = A.rows;
-    const scale = derivatives.length(A.offset) > 0 ? derivatives.values[derivatives.first[A.offset]] : 0;
-    const [P, Q] = [this.inverse(), this.secondFactor()].map((factor) => {
-      const symmetric = new Float64Array(order * order);
-      for (let i = 0; i < order; i++) {
-        for (let j = 0; j < order; j++)
-          symmetric[i * order + j] = (scale * (factor[i * order + j] + factor[j * order + i])) / 2;
-      }
-      return symmetric;
-    });
-    return { offset, order, P, Q };
-  }
-
-  protected invert(matrix: Float64Array, out: Float64Array): void {
-    const n = this.A.rows;
-    if (!this.store.algebra.solve(n, matrix, identity(n, out), n)) out.fill(NaN);
-  }
+function invert({ algebra }: Store, n: number, A: Float64Array, out: Float64Array): void {
+  if (!algebra.solve(n, A, identity(n, out), n)) out.fill(NaN);
 }
 
+/**
+ * The curvature weight·tr(P·dA·Q·dA), where A = c·X + C for the symmetric variable X that lies in x from `offset`. P
+ * and Q need not be symmetric.
+ */
+function kroneckerTerm(
+  { derivatives }: Store,
+  A: Slot,
+  offset: number,
+  weight: number,
+  factors: Float64Array[],
+): KroneckerTerm {
+  const order = A.rows;
+  const c = derivatives.length(A.offset) > 0 ? derivatives.values[derivatives.first[A.offset]] : 0;
+  const [P, Q] = [c, c * weight].map((scale, k) =>
+    factors[k].map((entry, e, all) => (scale * (entry + all[mirrored(e, order)])) / 2),
+  );
+  return { offset, order, P, Q };
+}
+
+/** Where the transpose of an n×n matrix has its entry e. */
+const mirrored = (e: number, n: number): number => (e % n) * n + Math.floor(e / n);
+
 /** X = A⁻¹B for an A that varies, so dX = A⁻¹(dB − dA·X). */
-export class SolveStep extends InverseStep {
+export class SolveStep extends Step {
+  private readonly A: Slot;
+  private readonly B: Slot;
+  private readonly inverse: Float64Array;
   /** A⁻ᵀ times the adjoints of X. */
-  private readonly V = new Float64Array(entryCount(this.out));
+  private readonly V: Float64Array;
   private plan: { residual: View; viaA: MatrixTimesRows; solve: ReturnType<typeof productRows> } | undefined;
+
+  /** With an `offset`, the curvature is a Kronecker term. */
+  constructor(
+    store: Store,
+    tag: Tag,
+    private readonly out: Slot,
+    [A, B]: readonly Slot[],
+    offset?: number,
+  ) {
+    super(store, tag, entriesOf(out));
+    [this.A, this.B] = [A, B];
+    [this.inverse, this.V] = [A, out].map((slot) => new Float64Array(entryCount(slot)));
+    this.isCurved = true;
+    if (offset !== undefined)
+      this.kronecker = () => kroneckerTerm(store, A, offset, 2, [this.inverse, this.timesSolution()]);
+  }
 
   evaluate(): void {
     const { values, algebra } = this.store;
     const X = partOf(values, this.out);
-    X.set(partOf(values, this.inputs[1]));
+    X.set(partOf(values, this.B));
     if (!algebra.solve(this.A.rows, partOf(values, this.A), X, this.out.columns)) X.fill(NaN);
+  }
+
+  protected override computePartials(): void {
+    invert(this.store, this.A.rows, partOf(this.store.values, this.A), this.inverse);
   }
 
   findPattern(): void {
@@ -75,7 +79,7 @@ export class SolveStep extends InverseStep {
     const residual = store.addRows(out);
     const viaA = new MatrixTimesRows(store, transposed(out), transposed(A), transposed(residual));
     findPatterns(store, residual, (i, j) => {
-      store.derivatives.include(entryAt(this.inputs[1], i, j));
+      store.derivatives.include(entryAt(this.B, i, j));
       viaA.include(j, i);
     });
     this.plan = { residual, viaA, solve: productRows(store, viewAt(0, A), residual, out) };
@@ -87,19 +91,16 @@ export class SolveStep extends InverseStep {
     const { derivatives, values } = this.store;
     const count = entryCount(this.out);
     derivatives.clear(residual.offset, residual.offset + count - 1);
-    for (let e = 0; e < count; e++) derivatives.copy(residual.offset + e, 1, this.inputs[1].offset + e);
+    for (let e = 0; e < count; e++) derivatives.copy(residual.offset + e, 1, this.B.offset + e);
     viaA.add(values, -1);
-    solve(this.inverse(), 1);
+    solve(this.inverse, 1);
   }
 
   backward(leastDegree: number): void {
     const { A, V, out, store } = this;
-    store.algebra.multiply(out.rows, out.columns, out.rows, this.inverse(), partOf(store.adjoints, out), V, true);
-    addAdjoints(store, this.inputs[1], V);
-    if (A.degree < leastDegree) return;
-    const change = store.buffer(0, entryCount(A));
-    store.algebra.multiply(A.rows, A.rows, out.columns, V, partOf(store.values, out), change, false, true);
-    addAdjoints(store, A, change, -1);
+    store.algebra.multiply(out.rows, out.columns, out.rows, this.inverse, partOf(store.adjoints, out), V, true);
+    addAdjoints(store, this.B, V);
+    if (A.degree >= leastDegree) addAdjoints(store, A, this.timesSolution(), -1);
   }
 
   /** ∂ᵢ∂ⱼX = −A⁻¹(∂ᵢA·∂ⱼX + ∂ⱼA·∂ᵢX) */
@@ -111,51 +112,53 @@ export class SolveStep extends InverseStep {
     return [[variablesOf(this.store, this.A), variablesOf(this.store, this.kronecker ? this.A : this.out)]];
   }
 
-  /** 2·X·Vᵀ */
-  protected secondFactor(): Float64Array {
+  /** V·Xᵀ, in the shared workspace. */
+  private timesSolution(): Float64Array {
     const { A, V, out, store } = this;
-    const Q = new Float64Array(entryCount(A));
-    store.algebra.multiply(A.rows, A.rows, out.columns, partOf(store.values, out), V, Q, false, true);
-    return Q.map((entry) => 2 * entry);
+    const product = store.buffer(0, entryCount(A)).subarray(0, entryCount(A));
+    store.algebra.multiply(A.rows, A.rows, out.columns, V, partOf(store.values, out), product, false, true);
+    return product;
   }
 }
 
 /** log det A, whose differential is tr U, with U = A⁻¹dA. */
-export class LogDetStep extends InverseStep {
-  evaluate(): void {
+export class LogDetStep extends LinearStep {
+  protected readonly A: Slot;
+  protected readonly inverse: Float64Array;
+  /** The derivative of the result with respect to log det A. */
+  protected slope = 1;
+
+  /** With an `offset`, the curvature is a Kronecker term. */
+  constructor(store: Store, tag: Tag, out: Slot, [A]: readonly Slot[], offset?: number) {
+    const count = entryCount(A);
+    super(store, tag, entriesOf(out), Int32Array.of(0, count), entriesOf(A), new Float64Array(count));
+    this.A = A;
+    this.inverse = new Float64Array(count);
+    this.isCurved = true;
+    if (offset !== undefined)
+      this.kronecker = () => kroneckerTerm(store, A, offset, -store.adjoints[out.offset], [this.inverse, this.inverse]);
+  }
+
+  override evaluate(): void {
     const { A, store } = this;
     const factor = store.buffer(0, entryCount(A));
-    store.values[this.out.offset] = logDeterminant(store.algebra, A.rows, partOf(store.values, A), factor);
+    store.values[this.results[0]] = logDeterminant(store.algebra, A.rows, partOf(store.values, A), factor);
   }
 
-  findPattern(): void {
-    for (const row of entriesOf(this.A)) this.store.derivatives.include(row);
-    this.store.derivatives.closePattern(this.out.offset);
-  }
-
-  differentiate(): void {
-    const { derivatives } = this.store;
-    this.clearRows();
-    derivatives.open(this.out.offset);
-    this.forEachPartial((entry, partial) => derivatives.add(partial, entry));
-  }
-
-  backward(): void {
-    const { adjoints } = this.store;
-    const adjoint = adjoints[this.out.offset];
-    this.forEachPartial((entry, partial) => {
-      adjoints[entry] += adjoint * partial;
-    });
+  protected override computePartials(): void {
+    const { A, inverse, factors } = this;
+    this.invert(partOf(this.store.values, A));
+    for (let e = 0; e < factors.length; e++) factors[e] = this.slope * inverse[mirrored(e, A.rows)];
   }
 
   /** ∂ᵢ∂ⱼ log det A = −tr(UᵢUⱼ) */
   protected override planCurvature(): OuterProducts[] {
-    const { A, out, store } = this;
+    const { A, results, store } = this;
     const U = store.addRows(A);
     const computeU = productRows(store, viewAt(0, A), A, U);
     const weigh = (weights: Float64Array): void => {
-      computeU(this.inverse(), 1);
-      weights.fill((-store.adjoints[out.offset] * this.slope()) / 2);
+      computeU(this.inverse, 1);
+      weights.fill((-store.adjoints[results[0]] * this.slope) / 2);
     };
     return [new OuterProducts(store, entriesOf(U), entriesOf(transposed(U)), weigh)];
   }
@@ -165,21 +168,8 @@ export class LogDetStep extends InverseStep {
     return [[variables, variables]];
   }
 
-  protected secondFactor(): Float64Array {
-    const weight = -this.store.adjoints[this.out.offset];
-    return this.inverse().map((entry) => weight * entry);
-  }
-
-  /** The derivative of the result with respect to log det A, once A⁻¹ is known. */
-  protected slope(): number {
-    return 1;
-  }
-
-  private forEachPartial(visit: (entry: number, partial: number) => void): void {
-    const n = this.A.rows;
-    const inverse = this.inverse();
-    const slope = this.slope();
-    for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) visit(entryAt(this.A, i, j), slope * inverse[j * n + i]);
+  protected invert(matrix: Float64Array): void {
+    invert(this.store, this.A.rows, matrix, this.inverse);
   }
 }
 
@@ -191,32 +181,26 @@ const NEAR_SINGULAR = 1e-8;
 
 /** det A = ±exp(log |det A|) */
 export class DetStep extends LogDetStep {
-  private invertedDeterminant = 0;
-
   override evaluate(): void {
-    this.store.values[this.out.offset] = determinant(this.A.rows, partOf(this.store.values, this.A));
+    this.store.values[this.results[0]] = determinant(this.A.rows, partOf(this.store.values, this.A));
   }
 
   protected override planCurvature(): OuterProducts[] {
     const { results, store } = this;
-    const weight = (): number => this.slope() && store.adjoints[this.out.offset] / (2 * this.slope());
+    const weight = (): number => this.slope && store.adjoints[results[0]] / (2 * this.slope);
     return [...super.planCurvature(), new OuterProducts(store, results, results, (weights) => weights.fill(weight()))];
   }
 
-  protected override slope(): number {
-    return this.invertedDeterminant;
-  }
-
-  protected override invert(matrix: Float64Array, out: Float64Array): void {
+  protected override invert(matrix: Float64Array): void {
     const n = this.A.rows;
-    super.invert(matrix, out);
-    this.invertedDeterminant = this.store.values[this.out.offset];
-    const condition = matrix.reduce((sum, entry, e) => sum + Math.abs(entry * out[(e % n) * n + Math.floor(e / n)]), 0);
+    super.invert(matrix);
+    this.slope = this.store.values[this.results[0]];
+    const condition = matrix.reduce((sum, entry, e) => sum + Math.abs(entry * this.inverse[mirrored(e, n)]), 0);
     if (condition < 1 / NEAR_SINGULAR) return;
     const shift = NEAR_SINGULAR * (largestMagnitude(matrix) || NEAR_SINGULAR);
     const random = seededRandom(1);
     const shifted = matrix.map((entry) => entry + shift * random.normal());
-    super.invert(shifted, out);
-    this.invertedDeterminant = determinant(n, shifted);
+    super.invert(shifted);
+    this.slope = determinant(n, shifted);
   }
 }

@@ -68,9 +68,7 @@ export class OuterProducts {
     this.weigh?.(this.weights);
     const { values: H, order } = half;
     const places = half.places?.get(this);
-    let t = 0;
-    if (places) t = this.addAt(H, places);
-    else this.addSparse(H, order);
+    let t = this.addRest(H, order, places);
     for (const group of this.groups) {
       const { inA, inB } = group;
       const product = this.multiply(group);
@@ -120,9 +118,9 @@ export class OuterProducts {
     if (this.groups.length > 0) this.rest = this.rest.filter((e) => !isGrouped[e]);
   }
 
-  /** Returns the number of terms. */
-  private addAt(H: Float64Array, places: Int32Array): number {
-    const { first, end, values } = this.store.derivatives;
+  /** Returns how many of `places` it has used. */
+  private addRest(H: Float64Array, order: number, places?: Int32Array): number {
+    const { first, end, variables, values } = this.store.derivatives;
     const { a, b, rest, weights } = this;
     let t = 0;
     for (let k = 0; k < rest.length; k++) {
@@ -132,28 +130,11 @@ export class OuterProducts {
       for (let p = first[a[e]], last = end[a[e]]; p < last; p++) {
         const factor = weights[e] * values[p];
         if (weights[e] === 0) t += to - from;
-        else for (let q = from; q < to; q++) H[places[t++]] += factor * values[q];
+        else if (places) for (let q = from; q < to; q++) H[places[t++]] += factor * values[q];
+        else for (let q = from, row = variables[p] * order; q < to; q++) H[row + variables[q]] += factor * values[q];
       }
     }
     return t;
-  }
-
-  private addSparse(H: Float64Array, order: number): void {
-    const { first, end, variables, values } = this.store.derivatives;
-    const { a, b, rest, weights } = this;
-    for (let k = 0; k < rest.length; k++) {
-      const e = rest[k];
-      if (weights[e] === 0) continue;
-      // Only H + Hᵀ counts, so the longer row may always be the inner loop.
-      const swap = end[a[e]] - first[a[e]] > end[b[e]] - first[b[e]];
-      const outer = swap ? b[e] : a[e];
-      const inner = swap ? a[e] : b[e];
-      for (let p = first[outer]; p < end[outer]; p++) {
-        const row = variables[p] * order;
-        const factor = weights[e] * values[p];
-        for (let q = first[inner], last = end[inner]; q < last; q++) H[row + variables[q]] += factor * values[q];
-      }
-    }
   }
 
   private multiply({ pairs, inA, inB }: DenseGroup): Float64Array {

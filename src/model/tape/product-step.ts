@@ -25,29 +25,22 @@ export function isCheaperByTerms({ rows, columns, args }: Node, a: Places, b: Pl
   return terms <= Math.min(SPARSE_SHARE * rows * columns * inner, MOST_TERMS_PER_ENTRY * entries);
 }
 
-/** A step on whole matrices. */
-export abstract class MatrixStep extends Step {
-  constructor(
-    store: Store,
-    tag: Tag,
-    protected readonly out: Slot,
-    protected readonly inputs: readonly Slot[],
-  ) {
-    super(store, tag, entriesOf(out));
-  }
-}
-
 /** The adjoints of `slot` += factor·`change` */
 export function addAdjoints({ adjoints }: Store, slot: Slot, change: Float64Array, factor = 1): void {
   for (let e = 0, count = entryCount(slot); e < count; e++) adjoints[slot.offset + e] += factor * change[e];
 }
 
 /** C = A·B, so dC = dA·B + A·dB. */
-export class ProductStep extends MatrixStep {
+export class ProductStep extends Step {
   private parts: MatrixTimesRows[] = [];
 
-  constructor(store: Store, tag: Tag, out: Slot, inputs: readonly Slot[]) {
-    super(store, tag, out, inputs);
+  constructor(
+    store: Store,
+    tag: Tag,
+    private readonly out: Slot,
+    private readonly inputs: readonly Slot[],
+  ) {
+    super(store, tag, entriesOf(out));
     const [A, B] = inputs;
     this.isCurved = A.degree > 0 && B.degree > 0;
     const { canBeNonzero } = store;

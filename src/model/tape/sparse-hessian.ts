@@ -1,4 +1,5 @@
 import type { SparseRows } from "../../core/sparse";
+import { RowBuilder } from "../../core/sparse-algebra";
 import { tooLarge } from "../graph/node";
 import type { HalfHessian, OuterProducts } from "./outer-products";
 import { pickAll, runStarts, sortedBy } from "./sorting";
@@ -47,14 +48,12 @@ function throughDense(order: number, sums: readonly OuterProducts[]): [SparseRow
       if (C[at]++ === 0) count++;
     });
   }
-  const starts = new Int32Array(order + 1);
-  const indices = new Int32Array(count);
-  for (let i = 0, k = 0; i < order; starts[++i] = k)
-    for (let j = 0; j <= i; j++) if (C[i * order + j]) indices[k++] = j;
-  return [
-    { columns: order, starts, indices, values: new Float64Array(count) },
-    { values: C, order },
-  ];
+  const lower = new RowBuilder(order, count);
+  for (let i = 0; i < order; i++) {
+    for (let j = 0; j <= i; j++) lower.add(j, C[i * order + j]);
+    lower.endRow();
+  }
+  return [lower.finish(order), { values: C, order }];
 }
 
 function byPlaces(order: number, sums: readonly OuterProducts[], terms: number): [SparseRows, HalfHessian] {

@@ -31,6 +31,7 @@ export abstract class Step {
   isCurved = false;
   /** For a step whose curvature is one Kronecker term: that term, once the adjoints are known. */
   kronecker: (() => KroneckerTerm) | undefined;
+  private linearizedAt = -1;
   private sums: readonly OuterProducts[] | undefined;
 
   /** `results` are the entries that it computes. */
@@ -50,6 +51,14 @@ export abstract class Step {
   abstract differentiate(): void;
   /** Passes the results' adjoints on, at least to the inputs of this degree and above. */
   abstract backward(leastDegree: number): void;
+  /** Computes what both of those need at the present x: partial derivatives, or an inverse. */
+  protected computePartials?(): void;
+
+  /** Comes before `differentiate` and `backward`. A value that is never differentiated needs no partials. */
+  linearize(): void {
+    if (this.linearizedAt !== this.evaluatedAt) this.computePartials?.();
+    this.linearizedAt = this.evaluatedAt;
+  }
 
   couplings(): Coupling[] {
     return [];

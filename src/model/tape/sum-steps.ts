@@ -6,7 +6,10 @@ import { pickAll, runStarts, sortedBy } from "./sorting";
 import { type Coupling, Step, type Tag } from "./step";
 import type { Store } from "./store";
 
-/** Any number of sums, rearrangements and constant factors, fused into one pass. */
+/**
+ * Any number of sums, rearrangements and constant factors, fused into one pass. A step that is not linear has the same
+ * first derivatives, with its partial derivatives as the factors.
+ */
 export class LinearStep extends Step {
   /**
    * Result e is the sum of factors[t]·(the tape's entry sources[t]), for t from starts[e] up to starts[e + 1]. The
@@ -119,7 +122,7 @@ export class BilinearStep extends LinearStep {
   }
 }
 
-function interleaved(a: Int32Array, b: Int32Array): Int32Array {
+export function interleaved(a: Int32Array, b: Int32Array): Int32Array {
   const both = new Int32Array(2 * a.length);
   for (let t = 0; t < a.length; t++) {
     both[2 * t] = a[t];

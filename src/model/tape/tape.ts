@@ -77,8 +77,10 @@ export class Tape {
     const { intermediates } = this;
     for (const step of steps) {
       if (step.differentiatedAt >= (step.degree <= 1 ? this.constantsSetAt : this.clock)) continue;
+      step.linearize();
       if (intermediates.count > 0) intermediates.swap(step);
       step.differentiate();
+      step.linearize();
       if (intermediates.count > 0) intermediates.swap(step);
       step.differentiatedAt = this.clock;
     }
@@ -108,7 +110,11 @@ export class Tape {
   /** Passes the seeds back to the results of this degree and above. */
   backward(parts: number, leastDegree: number): void {
     const steps = this.stepsOf(parts);
-    for (let s = steps.length - 1; s >= 0; s--) if (steps[s].degree >= leastDegree) steps[s].backward(leastDegree);
+    for (let s = steps.length - 1; s >= 0; s--) {
+      if (steps[s].degree < leastDegree) continue;
+      steps[s].linearize();
+      steps[s].backward(leastDegree);
+    }
   }
 
   /** Finds the patterns with the most intermediates; and then with the fewest that do nearly as well. */
