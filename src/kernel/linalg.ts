@@ -84,34 +84,6 @@ export function solveLinear(kernel: Kernel, n: number, A: Float64Array, B: Float
   });
 }
 
-/** out = A⁻¹, and det A = sign·exp(logAbsDet). The sign is 0, and out untouched, if A is singular. */
-export function invert(
-  kernel: Kernel,
-  n: number,
-  A: Float64Array,
-  out: Float64Array,
-): { sign: number; logAbsDet: number } {
-  return kernel.scope(() => {
-    const a = kernel.copyIn(A, n * n);
-    const inverse = kernel.allocate(8 * n * n);
-    const pivots = kernel.allocate(4 * n);
-    const { exports, f64, i32 } = kernel;
-    if (!exports.lu(n, a, n, pivots)) return { sign: 0, logAbsDet: -Infinity };
-    let sign = 1;
-    let logAbsDet = 0;
-    f64.fill(0, inverse / 8, inverse / 8 + n * n);
-    for (let i = 0; i < n; i++) {
-      const pivot = f64[a / 8 + i * (n + 1)];
-      sign *= i32[pivots / 4 + i] === i ? Math.sign(pivot) : -Math.sign(pivot);
-      logAbsDet += Math.log(Math.abs(pivot));
-      f64[inverse / 8 + i * (n + 1)] = 1;
-    }
-    exports.luSolve(0, n, n, a, n, pivots, inverse, n);
-    kernel.copyOut(inverse, out, n * n);
-    return { sign, logAbsDet };
-  });
-}
-
 /** Decomposes the matrix at `a`, and returns the address of its eigenvalues, unless it is not finite. */
 function decompose(kernel: Kernel, n: number, a: Pointer, withVectors: boolean): Pointer | undefined {
   const values = kernel.allocate(8 * (n + kernel.exports.eigenWorkspace(n)));

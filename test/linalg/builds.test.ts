@@ -1,7 +1,7 @@
 import { runInNewContext } from "node:vm";
 import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
-import { cholesky, invert, multiply, symmetricEigen } from "../../src/kernel/linalg";
+import { cholesky, multiply, solveLinear, symmetricEigen } from "../../src/kernel/linalg";
 import { solveSdp } from "../../src/solve/sdp";
 import { kernels } from "../support/kernels";
 import { randomPositiveDefinite } from "../support/matrix";
@@ -17,7 +17,8 @@ function exercise(kernel) {
     const [square, L, inverse, values, vectors] = Array.from({ length: 5 }, () => new Float64Array(n * n));
     multiply(kernel, n, n, n, A, A, square);
     cholesky(kernel, n, A, L);
-    invert(kernel, n, A, inverse);
+    for (let i = 0; i < n; i++) inverse[i * (n + 1)] = 1;
+    solveLinear(kernel, n, A, inverse, n);
     if (n < 100) symmetricEigen(kernel, n, A, values, vectors);
     return [square, L, inverse, values, vectors];
   });

@@ -3,7 +3,6 @@ import { describe, expect, test } from "vitest";
 import {
   cholesky,
   choleskySolve,
-  invert,
   isPositiveDefinite,
   largestEigenvalue,
   multiply,
@@ -55,17 +54,15 @@ describe.each(kernels)("%s", (_, kernel) => {
     }
   });
 
-  test.each(SIZES)("solveLinear and invert at order %d", (n) => {
+  test.each(SIZES)("solveLinear at order %d", (n) => {
     const [A, B] = [randomMatrix(n, n), randomMatrix(1, n, 2)];
-    const [given, X, inverse] = [roomy(A), roomy(B), roomy(new Array(n * n))];
+    const [given, X] = [roomy(A), roomy(B)];
     expect(solveLinear(kernel, n, given, X, 2)).toBe(true);
-    invert(kernel, n, given, inverse);
     expectRoomy(X, gaussianSolve(n, A, B, 2));
-    expectRoomy(inverse, gaussianSolve(n, A, identity(n), n));
     expect(given).toEqual(roomy(A));
   });
 
-  test.each(SIZES)("eigenvalues, the determinant and definiteness at order %d", (n) => {
+  test.each(SIZES)("eigenvalues and definiteness at order %d", (n) => {
     const A = randomSymmetric(n, n);
     const expected = jacobiEigenvalues(n, A);
     const [given, values, V] = [roomy(A), roomy(new Array(n)), new Float64Array(n * n)];
@@ -78,10 +75,6 @@ describe.each(kernels)("%s", (_, kernel) => {
     );
     expect(largestEigenvalue(kernel, n, given)).toBeCloseTo(Math.max(...expected), 12);
 
-    const { sign, logAbsDet } = invert(kernel, n, given, V);
-    const determinant = expected.reduce((all, value) => all * value, 1);
-    expect((sign * Math.exp(logAbsDet)) / determinant).toBeCloseTo(1, 10);
-
     expect(isPositiveDefinite(kernel, n, given, 1e-9 - expected[0])).toBe(true);
     expect(isPositiveDefinite(kernel, n, given, -1e-9 - expected[0])).toBe(n === 0);
     expect(given).toEqual(roomy(A));
@@ -91,7 +84,6 @@ describe.each(kernels)("%s", (_, kernel) => {
     const [A, out] = [of(4, 6, 6, 9), of(1, 2, 3, 4)];
     expect(cholesky(kernel, 2, A, out)).toBe(false);
     expect(solveLinear(kernel, 2, A, out)).toBe(false);
-    expect(invert(kernel, 2, A, out)).toEqual({ sign: 0, logAbsDet: -Infinity });
     expect(out).toEqual(of(1, 2, 3, 4));
   });
 

@@ -125,9 +125,13 @@ export class OuterProducts {
     let t = 0;
     for (let k = 0; k < rest.length; k++) {
       const e = rest[k];
-      const from = first[b[e]];
-      const to = end[b[e]];
-      for (let p = first[a[e]], last = end[a[e]]; p < last; p++) {
+      // Only H + Hᵀ counts, so the longer row may be the inner loop, unless `places` has fixed the order.
+      const swap = !places && end[a[e]] - first[a[e]] > end[b[e]] - first[b[e]];
+      const outer = swap ? b[e] : a[e];
+      const inner = swap ? a[e] : b[e];
+      const from = first[inner];
+      const to = end[inner];
+      for (let p = first[outer], last = end[outer]; p < last; p++) {
         const factor = weights[e] * values[p];
         if (weights[e] === 0) t += to - from;
         else if (places) for (let q = from; q < to; q++) H[places[t++]] += factor * values[q];

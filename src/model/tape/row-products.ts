@@ -34,12 +34,6 @@ export function productRows(
   };
 }
 
-function countDerivatives({ derivatives }: Store, view: View): number {
-  let count = 0;
-  for (const row of entriesOf(view)) count += derivatives.length(row);
-  return count;
-}
-
 /** out += factor·M·dD, for a matrix of numbers M and the rows of derivatives of a matrix D. */
 export class MatrixTimesRows {
   /** For each row of M, the columns where it can be nonzero. */
@@ -65,7 +59,9 @@ export class MatrixTimesRows {
       this.columnPatterns = Array.from({ length: D.columns }, (_, j) => variablesOf(store, columnOf(D, j)));
       store.derivatives.checkRoom(M.rows * this.columnPatterns.reduce((sum, { length }) => sum + length, 0));
     }
-    const costOfRow = Array.from(all, (k) => D.columns + countDerivatives(store, columnOf(transposed(D), k)));
+    const costOfRow = Array.from(all, (k) =>
+      entriesOf(columnOf(transposed(D), k)).reduce((cost, row) => cost + 1 + store.derivatives.length(row), 0),
+    );
     const sparseCost = this.nonzeros.reduce((sum, row) => row.reduce((cost, k) => cost + costOfRow[k], sum), 0);
     const variables = variablesOf(store, D);
     if (denseCost(M.rows, D.columns * variables.length, M.columns) < sparseCost) this.denseVariables = variables;
@@ -128,17 +124,6 @@ export class MatrixTimesRows {
   }
 }
 
-/** The work of forming Wᵀ·dA and then pairing it with dB. */
-function crossCost(store: Store, A: View, B: View): number {
-  const sparse = countDerivatives(store, A) * B.columns;
-  let cost = Math.min(sparse, denseCost(B.columns, A.columns * variablesOf(store, A).length, A.rows));
-  for (let k = 0; k < A.columns; k++) {
-    cost +=
-      variablesOf(store, columnOf(A, k)).length * (B.columns + countDerivatives(store, columnOf(transposed(B), k)));
-  }
-  return cost;
-}
-
 /** Hᵢⱼ += factor·⟨W, ∂A/∂xᵢ·∂B/∂xⱼ⟩, or its transpose, for the views [A, B, W]. W is a view of `numbers`. */
 export function crossTerms(
   store: Store,
@@ -146,8 +131,8 @@ export function crossTerms(
   numbers: Float64Array,
   factor: number,
 ): OuterProducts {
-  const isCheaper = crossCost(store, left, right) <= crossCost(store, transposed(right), transposed(left));
-  const [A, B, W] = isCheaper ? [left, right, weights] : [right, left, weights].map(transposed);
+  // W is multiplied into the side that leaves fewer rows.
+  const [A, B, W] = right.columns <= left.rows ? [left, right, weights] : [right, left, weights].map(transposed);
   const rows = store.addRows(transposed(B));
   const weighted = productRows(store, transposed(W), A, rows);
   return new OuterProducts(store, entriesOf(rows), entriesOf(transposed(B)), () => weighted(numbers, factor));
