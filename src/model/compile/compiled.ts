@@ -59,8 +59,7 @@ export class Compiled {
     this.norms = norms.map((norm, k) => normConstraint(tape, norm, systemPart(k), systems[k], unknowns));
     // A limit on a norm stays an inequality, which the search for a feasible point can relax.
     const ofNorms = new Set(this.norms.map(({ bound }) => 1 + bound));
-    const hasNoBounds = (entry: number): boolean => lowering.batches.isComputed(entry) || ofNorms.has(entry);
-    this.layout = new Layout(this.store, hasNoBounds, this.outputs);
+    this.layout = new Layout(this.store, ofNorms, this.outputs);
     this.equalities = stack(this.layout.equalities);
     this.lagrangian = new Lagrangian(this);
     this.jacobian = jacobianOf(tape, PARTS.inequalities, () => lowerRows(this.inequalities), asCoefficients);

@@ -100,10 +100,10 @@ export class Layout {
   /** Rows that no variable enters. The solvers never see them. */
   readonly constant: { output: Output; part: Part }[] = [];
 
-  /** `hasNoBounds` tells the entries of the tape that keep a row from being a bound. */
+  /** `neverBounded` has the entries of the unknowns whose limits are to stay inequalities. */
   constructor(
     private readonly store: Store,
-    private readonly hasNoBounds: (entry: number) => boolean,
+    private readonly neverBounded: ReadonlySet<number>,
     outputs: readonly Output[],
   ) {
     for (const output of outputs) {
@@ -175,7 +175,7 @@ export class Layout {
   private boundSign({ terms: { starts, sources, factors }, offset }: Output, row: number): number {
     let sign = 0;
     for (let t = starts[row - offset]; t < starts[row - offset + 1]; t++) {
-      if (this.hasNoBounds(sources[t])) return 0;
+      if (this.store.levels[sources[t]] > 0 || this.neverBounded.has(sources[t])) return 0;
       if (sources[t] > this.store.unknowns) continue;
       if (sign !== 0 || Math.abs(factors[t]) !== 1) return 0;
       sign = factors[t];

@@ -43,26 +43,6 @@ export interface Instance {
   readonly isSymmetric: readonly boolean[];
 }
 
-/** For each constant that serves only as an upper limit, or only as a lower one, the infinity that lifts it. */
-function harmlessInfinities(
-  nodes: readonly Node[],
-  roots: readonly Node[],
-  isLimit: (root: number) => boolean,
-): Map<Node, number> {
-  const parents = nodes.filter(({ degree }) => degree > 0);
-  const usedOtherwise = new Set([...parents.flatMap(({ args }) => args), ...roots.filter((_, r) => !isLimit(r))]);
-  const infinities = new Map<Node, number>();
-  const note = (node: Node, infinity: number): void => {
-    if (node.degree === 0) infinities.set(node, (infinities.get(node) ?? infinity) === infinity ? infinity : NaN);
-  };
-  for (const [r, root] of roots.entries()) note(root, isLimit(r) ? -Infinity : NaN);
-  for (const node of parents) {
-    const compares = node.op === "subtract" && !usedOtherwise.has(node);
-    for (const [a, arg] of node.args.entries()) note(arg, !compares ? NaN : a === 0 ? -Infinity : Infinity);
-  }
-  return infinities;
-}
-
 /** A model's graph, made ready to compile: all that does not depend on the values of its parameters. */
 export class Prepared {
   /** To be minimised. */
@@ -114,7 +94,7 @@ export class Prepared {
       this.constants.map(({ value }) => value as Float64Array);
     for (let c = 0; c < values.length; c++) {
       if (Number.isFinite(largestMagnitude(values[c]))) continue;
-      this.noLimit ??= harmlessInfinities(this.nodes, this.roots, (r) => this.isLimit(r));
+      this.noLimit ??= this.harmlessInfinities();
       const noLimit = this.noLimit.get(this.constants[c]);
       if (values[c].every((entry) => Number.isFinite(entry) || entry === noLimit)) continue;
       const causes = "a division by zero, a singular matrix, an argument outside its domain, or an infinite entry";
@@ -135,10 +115,24 @@ export class Prepared {
     return { constants: new Map(this.constants.map((node, c) => [node, values[c]])), isSymmetric };
   }
 
-  /** Whether a root is an inequality of the user's. The first root is the objective. */
-  private isLimit(root: number): boolean {
-    const requirement = this.requirements[root - 1];
-    return requirement?.relation === "<=" && requirement.role !== "domain";
+  /** For each constant that serves only as an upper limit, or only as a lower one, the infinity that lifts it. */
+  private harmlessInfinities(): Map<Node, number> {
+    const { nodes, roots, requirements } = this;
+    // The first root is the objective.
+    const isLimit = (r: number): boolean =>
+      requirements[r - 1]?.relation === "<=" && requirements[r - 1].role !== "domain";
+    const parents = nodes.filter(({ degree }) => degree > 0);
+    const usedOtherwise = new Set([...parents.flatMap(({ args }) => args), ...roots.filter((_, r) => !isLimit(r))]);
+    const infinities = new Map<Node, number>();
+    const note = (node: Node, infinity: number): void => {
+      if (node.degree === 0) infinities.set(node, (infinities.get(node) ?? infinity) === infinity ? infinity : NaN);
+    };
+    for (const [r, root] of roots.entries()) note(root, isLimit(r) ? -Infinity : NaN);
+    for (const node of parents) {
+      const compares = node.op === "subtract" && !usedOtherwise.has(node);
+      for (const [a, arg] of node.args.entries()) note(arg, !compares ? NaN : a === 0 ? -Infinity : Infinity);
+    }
+    return infinities;
   }
 
   /** What new values of parameters reach. Found when there first are any. */

@@ -51,9 +51,9 @@ export function sizeFrom(args: readonly Expression[]): Size {
 const RANGE_TOLERANCE = 3 * Number.EPSILON;
 
 /** A row that is never written out unless it has to be. */
-export interface Progression {
+export interface Progression<T = number> {
   count: number;
-  at(k: number): number;
+  at(k: number): T;
 }
 
 export function progression(from: number, step: number, to: number): Progression {

@@ -48,9 +48,7 @@ export function numberValue({ text }: Token): number {
 }
 
 /** Splits a text into tokens, whose brackets match. Comments and continuations are dropped. */
-export const tokenize = (source: Source): Token[] => new Lexer(source).run();
-
-class Lexer {
+export class Lexer {
   private readonly tokens: Token[] = [];
   /** In one that `listsEntries`, a space parts entries and a line end parts rows. */
   private readonly openBrackets: (Token & { listsEntries: boolean })[] = [];

@@ -2,19 +2,13 @@ import { NlsdpError } from "../../core/errors";
 import type { Expression } from "../expression";
 import { entryCount, range } from "../graph/node";
 import { isTrue } from "./conditions";
-import { scalarOf } from "./constants";
+import { type Progression, scalarOf } from "./constants";
 import type { ExpressionLowering } from "./lower-expression";
 import { type Scope, whole } from "./scope";
 import { type Choice, flatten, type Loop, namesDefinedBy, type Statement, type Syntax } from "./syntax";
 
-/** The values that a loop gives its index. */
-export interface Passes {
-  count: number;
-  at(k: number): Expression;
-}
-
-/** As in MATLAB, a loop goes over the columns of a matrix. */
-export function passesOf({ over }: Loop, expressions: ExpressionLowering): Passes {
+/** The values that a loop gives its index. As in MATLAB, it goes over the columns of a matrix. */
+export function passesOf({ over }: Loop, expressions: ExpressionLowering): Progression<Expression> {
   if (over.kind === "range") {
     const { count, at } = expressions.range(over);
     return { count, at: (k) => scalarOf(at(k)) };
@@ -47,7 +41,12 @@ const leavesEarly = (body: readonly Statement[], kind: "break" | "continue"): bo
  * Refuses at once a loop that is sure to pass a limit. Only the ranges of inner loops, and the conditions round them,
  * are worked out. The count stops at the first that depends on a definition in the loop.
  */
-export function foresee(outer: Loop, outerPasses: Passes, scope: Scope, expressions: ExpressionLowering): void {
+export function foresee(
+  outer: Loop,
+  passes: Progression<Expression>,
+  scope: Scope,
+  expressions: ExpressionLowering,
+): void {
   const inside = flatten([outer]);
   const withLoops = new Set(inside.filter((statement) => flatten([statement]).some(({ kind }) => kind === "for")));
   let [statements, constraints] = [0, 0];
@@ -65,11 +64,11 @@ export function foresee(outer: Loop, outerPasses: Passes, scope: Scope, expressi
   const visit = (statement: Statement): void => {
     if (statement.kind === "if") count(branchTaken(statement, expressions), 1).forEach(visit);
     if (statement.kind !== "for" || leavesEarly(statement.body, "break")) return;
-    const passes = statement === outer ? outerPasses : passesOf(statement, expressions);
-    statements += passes.count;
-    const inner = count(leavesEarly(statement.body, "continue") ? [] : statement.body, passes.count);
-    for (let k = 0; inner.length > 0 && k < passes.count; k++) {
-      scope.define(statement.name, () => passes.at(k));
+    const own = statement === outer ? passes : passesOf(statement, expressions);
+    statements += own.count;
+    const inner = count(leavesEarly(statement.body, "continue") ? [] : statement.body, own.count);
+    for (let k = 0; inner.length > 0 && k < own.count; k++) {
+      scope.define(statement.name, () => own.at(k));
       inner.forEach(visit);
     }
   };

@@ -7,7 +7,7 @@ import { type Expression, isExpression } from "../expression";
 import { Evaluator } from "../graph/evaluate";
 import { randomValue } from "../graph/sample";
 import type { Declarations, Model } from "../model";
-import { parseStatements } from "./parse-statements";
+import { StatementParser } from "./parse-statements";
 import { ModelReader } from "./read-model";
 import { Source } from "./source";
 
@@ -27,7 +27,7 @@ function readersOf(text: string | Uint8Array, entries: Data): (asRow?: string) =
   if (typeof entries !== "object" || entries === null || Symbol.iterator in entries || entries instanceof Promise) {
     throw invalid("data", entries, "a plain object that gives each value a name");
   }
-  const parsed = parseStatements(source, Object.keys(entries));
+  const parsed = new StatementParser(source, new Set(Object.keys(entries))).run();
   return (asRow) => new ModelReader(source, parsed, { entries, asRow });
 }
 

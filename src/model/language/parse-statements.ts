@@ -27,21 +27,18 @@ export interface ParsedText {
   lists: ReadonlySet<string>;
 }
 
-/** The statements of a text, in order. `taken` are the names of its data. */
-export const parseStatements = (source: Source, taken: Iterable<string>): ParsedText =>
-  new StatementParser(source, new Set(taken)).run();
-
 /** A name in lower case, to compare with a keyword. */
 const wordOf = (token: Token): string => (token.kind === "name" ? token.text.toLowerCase() : "");
 const endsStatement = (token: Token): boolean => endsLine(token) || isSymbol(token, ";", ",");
 
 /** A keyword is one only where a name could not stand, so that `start` or `for` may also be a variable. */
-class StatementParser {
+export class StatementParser {
   private readonly tokens: TokenStream;
   private readonly expressions: ExpressionParser;
   /** The `for` and `if` that are open. */
   private readonly openers: Token[] = [];
 
+  /** `names` begins as those of the data. */
   constructor(
     private readonly source: Source,
     private readonly names: Set<string>,

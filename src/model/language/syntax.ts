@@ -37,11 +37,6 @@ export interface Range extends Span {
   to: Syntax;
 }
 
-export interface MatrixLiteral extends Span {
-  kind: "matrix";
-  rows: Syntax[][];
-}
-
 /** An expression as it was written. */
 export type Syntax =
   | Name
@@ -49,7 +44,7 @@ export type Syntax =
   | Application
   | Item
   | Range
-  | MatrixLiteral
+  | (Span & { kind: "matrix"; rows: Syntax[][] })
   | (Span & { kind: "number" | "imaginary"; value: number })
   | (Span & { kind: "list"; items: Syntax[] })
   | (Span & { kind: "string"; text: string })

@@ -1,4 +1,4 @@
-import { isSymbol, type Token, tokenize } from "./lexer";
+import { isSymbol, Lexer, type Token } from "./lexer";
 import type { Source } from "./source";
 
 /** A cursor over a text's tokens. It never moves past the last, the "end". */
@@ -7,7 +7,7 @@ export class TokenStream {
   private position = 0;
 
   constructor(readonly source: Source) {
-    this.tokens = tokenize(source);
+    this.tokens = new Lexer(source).run();
   }
 
   peek(ahead = 0): Token {

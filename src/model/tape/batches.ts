@@ -99,8 +99,6 @@ interface Operands {
 }
 
 export class Batches {
-  /** For each entry, the level of the step that computes it; 0 for the unknowns and the constants. */
-  private levels = new Int32Array(0);
   private readonly all: { level: number; toStep(store: Store): Step }[] = [];
   private readonly shared = new Map<string, Batch>();
 
@@ -111,16 +109,11 @@ export class Batches {
     return this.all.sort((a, b) => a.level - b.level).map((batch) => batch.toStep(this.store));
   }
 
-  /** Whether an entry is neither an unknown nor a constant. */
-  isComputed(entry: number): boolean {
-    return this.levelOf(entry) > 0;
-  }
-
   /** Gives these terms entries of their own, one after the other, and returns the first. */
   linear({ starts, sources, factors, length }: Terms, tag: Tag): number {
     const count = starts.length - 1;
     const batch = this.batchOf("linear", tag, 0, this.above(sources, length), count);
-    const offset = this.store.addEntries(count);
+    const offset = this.store.addEntries(count, batch.level);
     const before = batch.a.length;
     batch.a.pushAll(sources, length);
     batch.factors.pushAll(factors, length);
@@ -133,7 +126,6 @@ export class Batches {
         batch.starts.push(before + starts[e + 1]);
       }
     }
-    this.setLevel(offset, batch.level);
     return offset;
   }
 
@@ -189,10 +181,9 @@ export class Batches {
   /** Adds a step on whole matrices, which `make` builds for its result's slot. */
   matrix(node: Node, inputs: readonly Slot[], make: (out: Slot) => Step): Slot {
     const level = Math.max(...inputs.map((slot) => this.above(entriesOf(slot))));
-    const out = slotAt(this.store.addEntries(entryCount(node)), node);
+    const out = slotAt(this.store.addEntries(entryCount(node), level), node);
     const step = make(out);
     this.all.push({ level, toStep: () => step });
-    this.setLevel(out.offset, level);
     return out;
   }
 
@@ -207,24 +198,14 @@ export class Batches {
   }
 
   private end(batch: Batch, entries: number, groups: number): void {
-    this.setLevel(this.store.addEntries(entries), batch.level);
+    this.store.addEntries(entries, batch.level);
     batch.groupCount += groups;
-  }
-
-  private levelOf(entry: number): number {
-    return entry < this.levels.length ? this.levels[entry] : 0;
   }
 
   private above(sources: Int32Array, count = sources.length): number {
     let highest = 0;
-    for (let t = 0; t < count; t++) highest = Math.max(highest, this.levelOf(sources[t]));
+    for (let t = 0; t < count; t++) highest = Math.max(highest, this.store.levels[sources[t]]);
     return highest + 1;
-  }
-
-  /** Of the entries from `offset` to the last. */
-  private setLevel(offset: number, level: number): void {
-    this.levels = withRoom(this.levels, this.store.length);
-    for (let entry = offset; entry < this.store.length; entry++) this.levels[entry] = level;
   }
 }
 

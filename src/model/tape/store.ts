@@ -64,6 +64,8 @@ export class Store {
   x = new Float64Array(0);
   /** 0 for an entry that is zero at every x; for a constant, its `markOf`. */
   canBeNonzero = new Uint8Array(0);
+  /** For each entry, the level of the step that computes it; 0 for the unknowns and the constants. */
+  levels = new Int32Array(0);
   readonly derivatives: Derivatives;
   algebra: Algebra = plainAlgebra;
   /** The number of entries. */
@@ -77,12 +79,14 @@ export class Store {
   }
 
   /** Returns the first of them. */
-  addEntries(count: number): number {
+  addEntries(count: number, level = 0): number {
     const offset = this.length;
     this.length += count;
     if (this.length > MAX_TAPE_ENTRIES) throw tooLarge("entries in its expressions", this.length, MAX_TAPE_ENTRIES);
     this.canBeNonzero = withRoom(this.canBeNonzero, this.length);
-    for (let entry = offset; entry < this.length; entry++) this.canBeNonzero[entry] = 1;
+    this.levels = withRoom(this.levels, this.length);
+    this.canBeNonzero.fill(1, offset, this.length);
+    this.levels.fill(level, offset, this.length);
     return offset;
   }
 
