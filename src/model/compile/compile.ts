@@ -3,7 +3,7 @@ import { cholesky, multiply, solveLinear, symmetricEigen } from "../../kernel/li
 import { type Algebra, plainAlgebra } from "../graph/algebra";
 import type { Model } from "../model";
 import { Compiled } from "./compiled";
-import { Prepared, type Source } from "./prepared";
+import { Prepared } from "./prepared";
 
 /** Below this many multiply-adds, copying to the kernel and back costs more than it saves. */
 const LEAST_KERNEL_WORK = 200;
@@ -23,14 +23,11 @@ export function graphAlgebra(kernel: Kernel): Algebra {
   };
 }
 
-/** A model, or one that was rewritten from it. */
-export type Compilable = Pick<Model, "unknowns" | "changed" | "cache"> & { readonly definition: Source };
-
 /**
  * The model's compiled form, loaded with its parameters. It leaves the cache until it is released, so that a solve inside
  * a callback gets a form of its own.
  */
-export function borrowCompiled(kernel: Kernel, model: Compilable): { compiled: Compiled; release(): void } {
+export function borrowCompiled(kernel: Kernel, model: Model): { compiled: Compiled; release(): void } {
   const { cache } = model;
   const algebra = graphAlgebra(kernel);
   cache.prepared ??= new Prepared(model.definition);
@@ -46,7 +43,7 @@ export function borrowCompiled(kernel: Kernel, model: Compilable): { compiled: C
   return { compiled, release };
 }
 
-export function withCompiled<T>(kernel: Kernel, model: Compilable, use: (compiled: Compiled) => T): T {
+export function withCompiled<T>(kernel: Kernel, model: Model, use: (compiled: Compiled) => T): T {
   const { compiled, release } = borrowCompiled(kernel, model);
   const used = use(compiled);
   release();

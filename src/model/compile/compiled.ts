@@ -6,14 +6,14 @@ import type { Algebra } from "../graph/algebra";
 import type { Node } from "../graph/node";
 import type { Places } from "../tape/forms";
 import { Lowering } from "../tape/lower";
+import { PARTS, systemPart } from "../tape/step";
 import { markOf, Store, ZERO } from "../tape/store";
 import { Tape } from "../tape/tape";
 import type { Unknowns } from "../unknowns";
 import { jacobianOf, lowerRows } from "./jacobians";
 import { Lagrangian } from "./lagrangian";
-import { addOutput, inMatrixForm, Layout, type Output, type Stack, stack, vectorPart } from "./layout";
+import { addOutput, inMatrixForm, Layout, type Output, partsOf, type Stack, stack, vectorPart } from "./layout";
 import { normConstraint } from "./norms";
-import { PARTS, type Part, partsOf, systemPart } from "./parts";
 import type { Instance, Prepared } from "./prepared";
 
 /** A model as a tape. It serves for all parameter values that have their zeros in the same places. */
@@ -46,13 +46,13 @@ export class Compiled {
       this.store,
       [objective, ...requirements.map(({ node }) => node), ...norms.map(({ node }) => node)],
       [PARTS.objective, ...requirements.map(partsOf), ...norms.map((_, k) => systemPart(k))],
-      { nodes, variables: unknowns.indices, constantValue, hasUnsignedBase, curvedParts: PARTS.all },
+      { nodes, variables: unknowns.indices, constantValue, hasUnsignedBase },
     );
     this.objectiveRow = lowering.output(objective, PARTS.objective).offset;
     this.outputs = requirements.map((requirement, r) => addOutput(lowering, requirement, instance.isSymmetric[r]));
     const systems = norms.map(({ node }, k) => lowering.output(node, systemPart(k)).offset);
     this.constants = lowering.constants;
-    const tape = new Tape(this.store, lowering.batches.steps(), PARTS.constraints);
+    const tape = new Tape(this.store, lowering.batches.steps());
     this.tape = tape;
     for (const node of this.constants.keys()) this.write(node, constantValue(node));
 
@@ -107,7 +107,7 @@ export class Compiled {
   }
 
   /** Evaluates part of the model, and gives the tape's values, to be read by row. */
-  valuesAt(x: Float64Array, part: Part): Float64Array {
+  valuesAt(x: Float64Array, part: keyof typeof PARTS): Float64Array {
     return this.tape.evaluate(PARTS[part], x);
   }
 

@@ -10,10 +10,8 @@ import type { Stack } from "./layout";
 
 /** For each position of a stack its row, with ZERO above the diagonals. */
 export function lowerRows({ blocks, rows }: Stack): Int32Array {
-  const lower = rows.slice();
   const mirror = mirrorPositions(blocks);
-  for (let at = 0; at < lower.length; at++) if (mirror[at] > at) lower[at] = ZERO;
-  return lower;
+  return rows.map((row, at) => (mirror[at] > at ? ZERO : row));
 }
 
 /** The pattern of these rows, transposed. Its values are the places where the tape has the derivatives. */

@@ -2,11 +2,10 @@ import { asCoefficients } from "../../core/coefficients";
 import { transpose } from "../../core/sparse-algebra";
 import type { Factored, SplitHessian, Structure } from "../../program/structure";
 import { Curvature } from "../tape/curvature";
-import type { Coupling } from "../tape/step";
+import { type Coupling, PARTS } from "../tape/step";
 import type { Tape } from "../tape/tape";
 import { jacobianOf, lowerRows } from "./jacobians";
 import type { Stack } from "./layout";
-import { PARTS } from "./parts";
 
 /** A point and the weights of f, G and h. An empty M or λ stands for zero. */
 type At = [x: Float64Array, weight: number, M: Float64Array, lambda: Float64Array];
@@ -54,7 +53,7 @@ export class Lagrangian implements Structure {
   private curvature(wantsSplit: boolean): Curvature {
     const { tape } = this.compiled;
     const isSplit = wantsSplit && tape.stepsOf(PARTS.all).some(({ kronecker }) => kronecker);
-    this.curvatures[+isSplit] ??= new Curvature(tape, PARTS.all, isSplit);
+    this.curvatures[+isSplit] ??= new Curvature(tape, isSplit);
     return this.curvatures[+isSplit];
   }
 

@@ -5,8 +5,8 @@ import type { ConicBlock } from "../../program/conic";
 import { checkSize, entryCount } from "../graph/node";
 import type { Terms } from "../tape/forms";
 import type { Lowering } from "../tape/lower";
+import { PARTS } from "../tape/step";
 import { INFINITE, type Store, ZERO } from "../tape/store";
-import { partsOf } from "./parts";
 import type { Requirement } from "./prepared";
 
 /** A requirement on the tape. A "row" is an entry of the tape that must be ≤ 0 or = 0, or is part of a matrix ⪯ 0. */
@@ -17,6 +17,11 @@ export interface Output extends Requirement {
   /** For each entry of the requirement, its row. Both triangles of a symmetric one have the same rows. */
   readonly rows: Int32Array;
   readonly isSymmetric: boolean;
+}
+
+export function partsOf({ relation, node }: Requirement): number {
+  if (relation === "==") return node.degree > 1 ? PARTS.equalities : PARTS.affine;
+  return node.degree > 1 ? PARTS.inequalities : PARTS.inequalities | PARTS.affine;
 }
 
 export function addOutput(lowering: Lowering, requirement: Requirement, isSymmetric: boolean): Output {

@@ -69,13 +69,6 @@ export interface Assignment<Kind = "definition" | "start"> extends Span {
   value: Syntax;
 }
 
-/** `[m, n] = size(A)` */
-export interface Outputs extends Span {
-  kind: "outputs";
-  names: Name[];
-  value: Syntax;
-}
-
 /** Its span is that of its first line. */
 export interface Loop extends Span {
   kind: "for";
@@ -109,7 +102,8 @@ export type Statement =
   | Declaration
   | Assignment<"definition">
   | Assignment<"start">
-  | Outputs
+  // [m, n] = size(A)
+  | (Span & { kind: "outputs"; names: Name[]; value: Syntax })
   | Objective
   | Comparison
   | Loop

@@ -3,7 +3,7 @@ import type { KroneckerTerm } from "../../program/structure";
 import { Reduction } from "./intermediates";
 import type { HalfHessian } from "./outer-products";
 import { SparseHessian } from "./sparse-hessian";
-import { type Coupling, CURVATURE, type Step, WHOLE_CURVATURE } from "./step";
+import { type Coupling, CURVATURE, PARTS, type Step, WHOLE_CURVATURE } from "./step";
 import type { Tape } from "./tape";
 
 /**
@@ -20,10 +20,9 @@ export class Curvature {
   /** `isSplit` leaves the Kronecker terms out. */
   constructor(
     private readonly tape: Tape,
-    private readonly parts: number,
     isSplit: boolean,
   ) {
-    this.curved = tape.stepsOf(parts).filter((step) => step.isCurved && !(isSplit && step.kronecker));
+    this.curved = tape.stepsOf(PARTS.all).filter((step) => step.isCurved && !(isSplit && step.kronecker));
     this.reads = tape.stepsOf(isSplit ? CURVATURE : CURVATURE | WHOLE_CURVATURE);
     tape.findPatterns(this.reads);
   }
@@ -54,7 +53,7 @@ export class Curvature {
   couplings(): Coupling[] {
     const { intermediates } = this.tape;
     const all = this.tape
-      .stepsOf(this.parts)
+      .stepsOf(PARTS.all)
       .flatMap((step) => (step.isCurved ? step.couplings() : []))
       .filter(([a, b]) => a.length > 0 && b.length > 0);
     if (intermediates.count === 0) return all;
@@ -88,7 +87,7 @@ export class Curvature {
   private add(parts: number, half: HalfHessian): void {
     const { tape } = this;
     const isNeeded = ({ needs }: Step): boolean => (needs & parts) !== 0;
-    const [curved, reads] = [this.curved, this.reads].map((all) => (parts === this.parts ? all : all.filter(isNeeded)));
+    const [curved, reads] = [this.curved, this.reads].map((all) => (parts === PARTS.all ? all : all.filter(isNeeded)));
     const sums = curved.flatMap((step) => step.curvature());
     tape.store.derivatives.allocateValues();
     tape.differentiate(reads);
@@ -97,14 +96,9 @@ export class Curvature {
   }
 }
 
-/** H becomes H + Hᵀ, tile by tile to stay in the cache. */
+/** H becomes H + Hᵀ. */
 function addTranspose(H: Float64Array, n: number): void {
-  const TILE = 32;
-  for (let from = 0; from < n; from += TILE) {
-    for (let i = from; i < n; i++) {
-      for (let j = from, end = Math.min(from + TILE, i + 1); j < end; j++) {
-        H[i * n + j] = H[j * n + i] = H[i * n + j] + H[j * n + i];
-      }
-    }
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j <= i; j++) H[i * n + j] = H[j * n + i] = H[i * n + j] + H[j * n + i];
   }
 }

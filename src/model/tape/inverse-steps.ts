@@ -145,9 +145,9 @@ export class LogDetStep extends LinearStep {
     store.values[this.results[0]] = logDeterminant(store.algebra, A.rows, partOf(store.values, A), factor);
   }
 
-  protected override computePartials(): void {
+  protected override computePartials(matrix = partOf(this.store.values, this.A)): void {
     const { A, inverse, factors } = this;
-    this.invert(partOf(this.store.values, A));
+    invert(this.store, A.rows, matrix, inverse);
     for (let e = 0; e < factors.length; e++) factors[e] = this.slope * inverse[mirrored(e, A.rows)];
   }
 
@@ -166,10 +166,6 @@ export class LogDetStep extends LinearStep {
   override couplings(): Coupling[] {
     const variables = variablesOf(this.store, this.A);
     return [[variables, variables]];
-  }
-
-  protected invert(matrix: Float64Array): void {
-    invert(this.store, this.A.rows, matrix, this.inverse);
   }
 }
 
@@ -191,16 +187,16 @@ export class DetStep extends LogDetStep {
     return [...super.planCurvature(), new OuterProducts(store, results, results, (weights) => weights.fill(weight()))];
   }
 
-  protected override invert(matrix: Float64Array): void {
+  protected override computePartials(matrix = partOf(this.store.values, this.A)): void {
     const n = this.A.rows;
-    super.invert(matrix);
     this.slope = this.store.values[this.results[0]];
+    super.computePartials(matrix);
     const condition = matrix.reduce((sum, entry, e) => sum + Math.abs(entry * this.inverse[mirrored(e, n)]), 0);
     if (condition < 1 / NEAR_SINGULAR) return;
     const shift = NEAR_SINGULAR * (largestMagnitude(matrix) || NEAR_SINGULAR);
     const random = seededRandom(1);
     const shifted = matrix.map((entry) => entry + shift * random.normal());
-    super.invert(shifted);
     this.slope = determinant(n, shifted);
+    super.computePartials(shifted);
   }
 }

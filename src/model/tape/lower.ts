@@ -16,7 +16,7 @@ import {
 } from "./forms";
 import { DetStep, LogDetStep, SolveStep } from "./inverse-steps";
 import { isCheaperByTerms, ProductStep } from "./product-step";
-import { CURVATURE, OUTPUT, type Step, type Tag, WHOLE_CURVATURE } from "./step";
+import { CURVATURE, OUTPUT, PARTS, type Step, type Tag, WHOLE_CURVATURE } from "./step";
 import { entriesOf, markOf, type Slot, type Store, slotAt, ZERO } from "./store";
 
 /** In terms for each entry. */
@@ -34,8 +34,6 @@ export interface Context {
   constantValue(node: Node): Float64Array;
   /** Whether it is a root or a power that no domain keeps from zero. */
   hasUnsignedBase(node: Node): boolean;
-  /** The parts whose second derivatives may be asked for. */
-  readonly curvedParts: number;
 }
 
 /** A node, and what has been made of it. */
@@ -88,17 +86,12 @@ export class Lowering {
     return { terms, offset: this.batches.linear(terms, { degree: root.degree, needs: needs | OUTPUT }) };
   }
 
-  /** What the arguments of a step with curvature are needed for. */
-  private needsBelowCurved({ needs }: Tag): number {
-    return needs & this.context.curvedParts ? needs | CURVATURE : needs;
-  }
-
   private passNeeds(item: Item): void {
     const { node } = item;
     // These two read their own first derivatives too.
-    if ((node.op === "solve" || node.op === "det") && item.needs & this.context.curvedParts)
+    if ((node.op === "solve" || node.op === "det") && item.needs & PARTS.all)
       item.needs |= symmetricVariableIn(node) ? WHOLE_CURVATURE : CURVATURE;
-    const needs = isLinear(node) ? item.needs : this.needsBelowCurved(item);
+    const needs = isLinear(node) ? item.needs : needsBelowCurved(item);
     for (const arg of item.args) use(arg, needs);
   }
 
@@ -152,7 +145,7 @@ export class Lowering {
 
   /** By pairs, which needs no division. */
   private productOfEntries(places: Places, tag: Tag): Places {
-    const inner = { degree: tag.degree, needs: this.needsBelowCurved(tag) };
+    const inner = { degree: tag.degree, needs: needsBelowCurved(tag) };
     let rest = places;
     while (rest.length > 1) {
       const half = rest.length >> 1;
@@ -233,6 +226,9 @@ export class Lowering {
     return places;
   }
 }
+
+/** What the arguments of a step with curvature are needed for. */
+const needsBelowCurved = ({ needs }: Tag): number => (needs & PARTS.all ? needs | CURVATURE : needs);
 
 function use(item: Item, needs: number): void {
   item.needs |= needs;

@@ -1,5 +1,4 @@
 import { denseCost, KERNEL_CALL } from "./costs";
-import { pickAll } from "./sorting";
 import type { Store } from "./store";
 
 /** Where terms are summed to a matrix C, of which C + Cᵀ is the Hessian. */
@@ -91,7 +90,7 @@ export class OuterProducts {
   }
 
   private denseGroup(pairs: Int32Array): DenseGroup {
-    const [inA, inB] = [this.a, this.b].map((rows) => this.store.derivatives.union(pickAll(rows, pairs)));
+    const [inA, inB] = [this.a, this.b].map((rows) => this.store.derivatives.union(pairs.map((e) => rows[e])));
     return { pairs, inA, inB, cost: denseCost(inA.length, inB.length, pairs.length) + inA.length * inB.length };
   }
 

@@ -16,10 +16,3 @@ export function sortedBy(keys: Int32Array, count: number, order?: Int32Array): I
   }
   return sorted;
 }
-
-/** As `gather`, for whole numbers. */
-export function pickAll(numbers: Int32Array, places: Int32Array): Int32Array {
-  const out = new Int32Array(places.length);
-  for (let k = 0; k < places.length; k++) out[k] = numbers[places[k]];
-  return out;
-}

@@ -2,7 +2,7 @@ import type { SparseRows } from "../../core/sparse";
 import { RowBuilder } from "../../core/sparse-algebra";
 import { tooLarge } from "../graph/node";
 import type { HalfHessian, OuterProducts } from "./outer-products";
-import { pickAll, runStarts, sortedBy } from "./sorting";
+import { runStarts, sortedBy } from "./sorting";
 
 /** About 1 GiB while the pattern is found. */
 const MAX_TERMS = 2 ** 26;
@@ -77,9 +77,9 @@ function byPlaces(order: number, sums: readonly OuterProducts[], terms: number):
   }
   const distinct = sorted.subarray(0, count);
   const values = new Float64Array(count);
-  const starts = runStarts(pickAll(rows, distinct), order);
+  const [inRows, indices] = [rows, columns].map((keys) => distinct.map((term) => keys[term]));
   return [
-    { columns: order, starts, indices: pickAll(columns, distinct), values },
+    { columns: order, starts: runStarts(inRows, order), indices, values },
     { values, order, places },
   ];
 }

@@ -9,8 +9,16 @@ export const CURVATURE = 1;
 export const WHOLE_CURVATURE = 2;
 /** It is a row of the program, which no step reads. */
 export const OUTPUT = 4;
-/** Each higher bit is a part of the model that can be evaluated alone. */
-export const FIRST_PART = 8;
+
+// Each higher bit is a part of the model that can be evaluated alone.
+const [objective, inequalities, equalities, affine, firstSystem] = [8, 16, 32, 64, 128];
+const constraints = inequalities | equalities | affine;
+
+/** `equalities` are the nonlinear ones. Second derivatives may be asked of `all`, and Jacobians of `constraints`. */
+export const PARTS = { objective, inequalities, equalities, affine, constraints, all: objective | constraints };
+
+/** Systems share the bits that are left. */
+export const systemPart = (k: number): number => firstSystem << (k % 20);
 
 export interface Tag {
   /** In the variables. */

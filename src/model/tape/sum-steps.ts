@@ -2,7 +2,7 @@
 
 import { gather } from "../../core/sparse-algebra";
 import { OuterProducts } from "./outer-products";
-import { pickAll, runStarts, sortedBy } from "./sorting";
+import { runStarts, sortedBy } from "./sorting";
 import { type Coupling, Step, type Tag } from "./step";
 import type { Store } from "./store";
 
@@ -114,7 +114,7 @@ export class BilinearStep extends LinearStep {
     const { groups, store } = this;
     const count = groups.reduce((most, group) => Math.max(most, group + 1), 0);
     const [starts, order] = [runStarts(groups, count), sortedBy(groups, count)];
-    const [a, b] = [pickAll(this.a, order), pickAll(this.b, order)];
+    const [a, b] = [this.a, this.b].map((rows) => order.map((t) => rows[t]));
     return Array.from({ length: count }, (_, g) => [
       store.derivatives.union(a, starts[g], starts[g + 1]),
       store.derivatives.union(b, starts[g], starts[g + 1]),

@@ -1,8 +1,9 @@
 import { NlsdpError } from "../../core/errors";
 import { Intermediates } from "./intermediates";
-import { CURVATURE, OUTPUT, type Step } from "./step";
+import { CURVATURE, OUTPUT, PARTS, type Step } from "./step";
 import type { Store } from "./store";
 
+const DIFFERENTIATED = PARTS.constraints | CURVATURE;
 /** A row is dense if it has this many derivatives, and one of these shares of all the variables. */
 const LEAST_DENSE = 32;
 const DENSE_SHARES = [1 / 2, 1 / 8];
@@ -16,22 +17,18 @@ const SMALL_DERIVATIVES = 50_000;
  */
 export class Tape {
   intermediates: Intermediates;
-  private readonly differentiated: number;
   private clock = 1;
   private chainedAt = 0;
   private constantsSetAt = 1;
   private readonly stepsByParts = new Map<number, readonly Step[]>();
 
-  /** `parts` are those whose Jacobians may be asked for. */
   constructor(
     readonly store: Store,
     private readonly steps: readonly Step[],
-    parts: number,
   ) {
     store.allocate();
     this.intermediates = new Intermediates(store);
-    this.differentiated = parts | CURVATURE;
-    this.chooseIntermediates(this.stepsOf(this.differentiated));
+    this.chooseIntermediates(this.stepsOf(DIFFERENTIATED));
     store.derivatives.allocateValues();
   }
 
@@ -80,7 +77,6 @@ export class Tape {
       step.linearize();
       if (intermediates.count > 0) intermediates.swap(step);
       step.differentiate();
-      step.linearize();
       if (intermediates.count > 0) intermediates.swap(step);
       step.differentiatedAt = this.clock;
     }
@@ -90,8 +86,8 @@ export class Tape {
   chain(): void {
     if (this.chainedAt === this.clock) return;
     this.chainedAt = this.clock;
-    this.evaluate(this.differentiated, this.store.x);
-    this.differentiate(this.stepsOf(this.differentiated));
+    this.evaluate(DIFFERENTIATED, this.store.x);
+    this.differentiate(this.stepsOf(DIFFERENTIATED));
     this.intermediates.refresh();
   }
 
