@@ -129,14 +129,14 @@ export class Batches {
     return offset;
   }
 
-  /** A function entry by entry. Only the results that can be nonzero get entries. */
-  entrywise(op: RuleName | "multiply", { a, b, varying }: Operands, count: number, tag: Tag): Places {
+  /** A function entry by entry. Only the results that can be nonzero get entries. Products may be summed to one. */
+  entrywise(op: RuleName | "multiply", { a, b, varying }: Operands, count: number, tag: Tag, isSummed = false): Places {
     const kind = op !== "multiply" ? op : varying === 3 ? "bilinear" : "weighted";
     const batch = this.batchOf(kind, tag, varying, Math.max(this.above(a), this.above(b)), count);
     const keepsZero = op === "multiply" || op === "sqrt" || (op === "divide" && varying === 1);
     // Where one entry meets all the others, one coupling says it all.
     const isShared = kind === "bilinear" && (isUniform(a) || isUniform(b));
-    const out = new Int32Array(count);
+    const out = new Int32Array(isSummed ? 1 : count);
     const offset = this.store.length;
     let kept = 0;
     for (let e = 0; e < count; e++) {
@@ -144,9 +144,11 @@ export class Batches {
       const right = b[b.length === 1 ? 0 : e];
       if (left === ZERO ? keepsZero : right === ZERO && op === "multiply") continue;
       batch.add(left, right, isShared ? 0 : kept);
-      out[e] = batch.close(offset + kept++);
+      if (!isSummed) out[e] = batch.close(offset + kept);
+      kept++;
     }
-    this.end(batch, kept, isShared ? 1 : kept);
+    if (isSummed && kept > 0) out[0] = batch.close(offset);
+    this.end(batch, isSummed ? Math.min(kept, 1) : kept, isShared ? 1 : kept);
     return out;
   }
 

@@ -42,6 +42,8 @@ interface Item extends Tag {
   readonly args: readonly Item[];
   needs: number;
   usesLeft: number;
+  /** An entrywise product that only a sum uses, as in tr(W·X). Its form is that of the sum, which saves memory. */
+  isSummed: boolean;
   form: Form | undefined;
   slot: Slot | undefined;
 }
@@ -67,12 +69,25 @@ export class Lowering {
     for (const node of context.nodes) {
       const { degree } = node;
       const args = degree > 0 ? node.args.map(itemOf) : [];
-      const item: Item = { node, args, degree, needs: 0, usesLeft: 0, form: undefined, slot: undefined };
+      const item: Item = {
+        node,
+        args,
+        degree,
+        needs: 0,
+        usesLeft: 0,
+        isSummed: false,
+        form: undefined,
+        slot: undefined,
+      };
       node.place = this.items.push(item) - 1;
       if (degree > 0) varying.push(item);
     }
     for (let r = 0; r < roots.length; r++) use(itemOf(roots[r]), parts[r]);
     for (let k = varying.length - 1; k >= 0; k--) this.passNeeds(varying[k]);
+    for (const { node, args } of varying) {
+      if (node.op !== "sum" || args[0].node.op !== "multiply" || args[0].usesLeft > 1) continue;
+      args[0].isSummed = args[0].args.every((factor) => factor.node.op !== "constant");
+    }
     for (const item of varying) {
       item.form = this.lower(item);
       if (item.usesLeft > 1) this.settle(item);
@@ -114,7 +129,7 @@ export class Lowering {
       const factors = b.node.value as Float64Array;
       return this.scaled(node, a, op === "divide" ? factors.map((entry) => 1 / entry) : factors);
     }
-    if (op === "sum") return total(this.shortFormOf(a), entryCount(a.node));
+    if (op === "sum") return a.isSummed ? this.formOf(a) : total(this.shortFormOf(a), entryCount(a.node));
     if (isMove(op)) {
       if (op === "select" && entryCount(node) > entryCount(a.node)) this.placesOf(a);
       const forms = args.map((arg) => this.shortFormOf(arg));
@@ -124,7 +139,8 @@ export class Lowering {
     if (op === "solve" || op === "logdet" || op === "det") return this.matrixStep(item, op);
     const varying = Number(a.degree > 0) + 2 * Number(b.degree > 0);
     const operands = { a: this.placesOf(a), b: this.placesOf(b), varying };
-    if (op !== "product") return this.batches.entrywise(this.ruleOf(node), operands, entryCount(node), item);
+    if (op !== "product")
+      return this.batches.entrywise(this.ruleOf(node), operands, entryCount(node), item, item.isSummed);
     const isListed = isCheaperByTerms(node, operands.a, operands.b);
     return isListed ? this.batches.product(node, operands, item) : this.matrixStep(item, op);
   }
