@@ -1,18 +1,19 @@
-import type { Coefficients } from "../../core/coefficients";
+import { asCoefficients, type Coefficients } from "../../core/coefficients";
 import type { SparseRows, SparseSystem } from "../../core/sparse";
-import { gather } from "../../core/sparse-algebra";
+import { gather, transpose } from "../../core/sparse-algebra";
 import type { NormConstraint } from "../../program/norms";
+import type { Algebra } from "../graph/algebra";
 import type { Node } from "../graph/node";
 import type { Places } from "../tape/forms";
 import { Lowering } from "../tape/lower";
-import { markOf, Store, type TapeAlgebra, ZERO } from "../tape/store";
+import { PARTS, systemPart } from "../tape/step";
+import { markOf, Store, ZERO } from "../tape/store";
 import { Tape } from "../tape/tape";
 import type { Unknowns } from "../unknowns";
-import { byRow, byVariable, jacobianOf, lowerRows } from "./jacobians";
+import { jacobianOf, lowerRows } from "./jacobians";
 import { Lagrangian } from "./lagrangian";
-import { addOutput, inMatrixForm, Layout, type Output, type Stack, stack, vectorPart } from "./layout";
+import { addOutput, inMatrixForm, Layout, type Output, partsOf, type Stack, stack, vectorPart } from "./layout";
 import { normConstraint } from "./norms";
-import { PARTS, type Part, partsOf, systemPart } from "./parts";
 import type { Instance, Prepared } from "./prepared";
 
 /** A model as a tape. It serves for all parameter values that have their zeros in the same places. */
@@ -45,27 +46,26 @@ export class Compiled {
       this.store,
       [objective, ...requirements.map(({ node }) => node), ...norms.map(({ node }) => node)],
       [PARTS.objective, ...requirements.map(partsOf), ...norms.map((_, k) => systemPart(k))],
-      { nodes, variables: unknowns.indices, constantValue, hasUnsignedBase, curvedParts: PARTS.all },
+      { nodes, variables: unknowns.indices, constantValue, hasUnsignedBase },
     );
     this.objectiveRow = lowering.output(objective, PARTS.objective).offset;
     this.outputs = requirements.map((requirement, r) => addOutput(lowering, requirement, instance.isSymmetric[r]));
     const systems = norms.map(({ node }, k) => lowering.output(node, systemPart(k)).offset);
     this.constants = lowering.constants;
-    const tape = new Tape(this.store, lowering.batches.steps(), PARTS.constraints);
+    const tape = new Tape(this.store, lowering.batches.steps());
     this.tape = tape;
     for (const node of this.constants.keys()) this.write(node, constantValue(node));
 
     this.norms = norms.map((norm, k) => normConstraint(tape, norm, systemPart(k), systems[k], unknowns));
     // A limit on a norm stays an inequality, which the search for a feasible point can relax.
     const ofNorms = new Set(this.norms.map(({ bound }) => 1 + bound));
-    const hasNoBounds = (entry: number): boolean => lowering.batches.isComputed(entry) || ofNorms.has(entry);
-    this.layout = new Layout(this.store, hasNoBounds, this.outputs);
+    this.layout = new Layout(this.store, ofNorms, this.outputs);
     this.equalities = stack(this.layout.equalities);
     this.lagrangian = new Lagrangian(this);
-    this.jacobian = jacobianOf(tape, PARTS.inequalities, () => lowerRows(this.inequalities), byVariable);
-    this.conicJacobian = jacobianOf(tape, PARTS.inequalities, () => lowerRows(this.withBounds), byVariable);
-    this.equalityJacobian = jacobianOf(tape, PARTS.equalities, () => this.equalities.rows, byRow);
-    this.linearJacobian = jacobianOf(tape, PARTS.affine, () => new Int32Array(this.layout.linearEqualities), byRow);
+    this.jacobian = jacobianOf(tape, PARTS.inequalities, () => lowerRows(this.inequalities), asCoefficients);
+    this.conicJacobian = jacobianOf(tape, PARTS.inequalities, () => lowerRows(this.withBounds), asCoefficients);
+    this.equalityJacobian = jacobianOf(tape, PARTS.equalities, () => this.equalities.rows, transpose);
+    this.linearJacobian = jacobianOf(tape, PARTS.affine, () => new Int32Array(this.layout.linearEqualities), transpose);
   }
 
   /** As scalars and matrices. */
@@ -100,14 +100,14 @@ export class Compiled {
   }
 
   /** Begins a solve. */
-  load({ constants }: Instance, algebra: TapeAlgebra): void {
+  load({ constants }: Instance, algebra: Algebra): void {
     for (const [node, value] of constants) this.write(node, value);
     this.store.algebra = algebra;
     this.tape.reset();
   }
 
   /** Evaluates part of the model, and gives the tape's values, to be read by row. */
-  valuesAt(x: Float64Array, part: Part): Float64Array {
+  valuesAt(x: Float64Array, part: keyof typeof PARTS): Float64Array {
     return this.tape.evaluate(PARTS[part], x);
   }
 

@@ -5,8 +5,8 @@ import type { ConicBlock } from "../../program/conic";
 import { checkSize, entryCount } from "../graph/node";
 import type { Terms } from "../tape/forms";
 import type { Lowering } from "../tape/lower";
+import { PARTS } from "../tape/step";
 import { INFINITE, type Store, ZERO } from "../tape/store";
-import { partsOf } from "./parts";
 import type { Requirement } from "./prepared";
 
 /** A requirement on the tape. A "row" is an entry of the tape that must be ≤ 0 or = 0, or is part of a matrix ⪯ 0. */
@@ -17,6 +17,11 @@ export interface Output extends Requirement {
   /** For each entry of the requirement, its row. Both triangles of a symmetric one have the same rows. */
   readonly rows: Int32Array;
   readonly isSymmetric: boolean;
+}
+
+export function partsOf({ relation, node }: Requirement): number {
+  if (relation === "==") return node.degree > 1 ? PARTS.equalities : PARTS.affine;
+  return node.degree > 1 ? PARTS.inequalities : PARTS.inequalities | PARTS.affine;
 }
 
 export function addOutput(lowering: Lowering, requirement: Requirement, isSymmetric: boolean): Output {
@@ -100,10 +105,10 @@ export class Layout {
   /** Rows that no variable enters. The solvers never see them. */
   readonly constant: { output: Output; part: Part }[] = [];
 
-  /** `hasNoBounds` tells the entries of the tape that keep a row from being a bound. */
+  /** `neverBounded` has the entries of the unknowns whose limits are to stay inequalities. */
   constructor(
     private readonly store: Store,
-    private readonly hasNoBounds: (entry: number) => boolean,
+    private readonly neverBounded: ReadonlySet<number>,
     outputs: readonly Output[],
   ) {
     for (const output of outputs) {
@@ -175,7 +180,7 @@ export class Layout {
   private boundSign({ terms: { starts, sources, factors }, offset }: Output, row: number): number {
     let sign = 0;
     for (let t = starts[row - offset]; t < starts[row - offset + 1]; t++) {
-      if (this.hasNoBounds(sources[t])) return 0;
+      if (this.store.levels[sources[t]] > 0 || this.neverBounded.has(sources[t])) return 0;
       if (sources[t] > this.store.unknowns) continue;
       if (sign !== 0 || Math.abs(factors[t]) !== 1) return 0;
       sign = factors[t];

@@ -48,9 +48,7 @@ export function numberValue({ text }: Token): number {
 }
 
 /** Splits a text into tokens, whose brackets match. Comments and continuations are dropped. */
-export const tokenize = (source: Source): Token[] => new Lexer(source).run();
-
-class Lexer {
+export class Lexer {
   private readonly tokens: Token[] = [];
   /** In one that `listsEntries`, a space parts entries and a line end parts rows. */
   private readonly openBrackets: (Token & { listsEntries: boolean })[] = [];
@@ -64,7 +62,7 @@ class Lexer {
       const mayStartEntry =
         !!this.openBrackets.at(-1)?.listsEntries && endsValue(previous) && this.position > (previous?.end ?? 0);
       const token = this.read(endsValue(previous) && !mayStartEntry);
-      if (mayStartEntry && this.startsEntry(token)) this.tokens.push(this.separatorBefore(token));
+      if (mayStartEntry && this.startsEntry(token)) this.tokens.push({ ...token, kind: "separator", text: " " });
       if (token.kind === "symbol") this.matchBrackets(token);
       if (token.kind !== "newline" || this.openBrackets.at(-1)?.listsEntries !== false) this.tokens.push(token);
     }
@@ -78,10 +76,6 @@ class Lexer {
   private startsEntry(token: Token): boolean {
     if (isSymbol(token, "+", "-")) return !/\s/.test(this.source.text.charAt(token.end));
     return isOperand(token) || isSymbol(token, "(", "[", "{", "~");
-  }
-
-  private separatorBefore({ start, end }: Token): Token {
-    return { kind: "separator", text: " ", start, end };
   }
 
   private match(pattern: RegExp): string | undefined {

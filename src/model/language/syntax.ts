@@ -37,11 +37,6 @@ export interface Range extends Span {
   to: Syntax;
 }
 
-export interface MatrixLiteral extends Span {
-  kind: "matrix";
-  rows: Syntax[][];
-}
-
 /** An expression as it was written. */
 export type Syntax =
   | Name
@@ -49,7 +44,7 @@ export type Syntax =
   | Application
   | Item
   | Range
-  | MatrixLiteral
+  | (Span & { kind: "matrix"; rows: Syntax[][] })
   | (Span & { kind: "number" | "imaginary"; value: number })
   | (Span & { kind: "list"; items: Syntax[] })
   | (Span & { kind: "string"; text: string })
@@ -71,13 +66,6 @@ export interface Assignment<Kind = "definition" | "start"> extends Span {
   name: Name;
   item?: Syntax;
   indices?: Syntax[];
-  value: Syntax;
-}
-
-/** `[m, n] = size(A)` */
-export interface Outputs extends Span {
-  kind: "outputs";
-  names: Name[];
   value: Syntax;
 }
 
@@ -114,7 +102,8 @@ export type Statement =
   | Declaration
   | Assignment<"definition">
   | Assignment<"start">
-  | Outputs
+  // [m, n] = size(A)
+  | (Span & { kind: "outputs"; names: Name[]; value: Syntax })
   | Objective
   | Comparison
   | Loop

@@ -1,9 +1,9 @@
 import type { SparseRows } from "../../core/sparse";
 import type { KroneckerTerm } from "../../program/structure";
 import { Reduction } from "./intermediates";
-import type { OuterProducts } from "./outer-products";
-import { type HalfHessian, SparseHessian } from "./sparse-hessian";
-import { type Coupling, CURVATURE, type Step, WHOLE_CURVATURE } from "./step";
+import type { HalfHessian } from "./outer-products";
+import { SparseHessian } from "./sparse-hessian";
+import { type Coupling, CURVATURE, PARTS, type Step, WHOLE_CURVATURE } from "./step";
 import type { Tape } from "./tape";
 
 /**
@@ -17,14 +17,12 @@ export class Curvature {
   private inVariables: SparseHessian | undefined;
   private reduction: Reduction | undefined;
 
-  /** `isSplit` leaves the Kronecker terms out. `plans` are shared by all the Hessians of a tape. */
+  /** `isSplit` leaves the Kronecker terms out. */
   constructor(
     private readonly tape: Tape,
-    private readonly parts: number,
     isSplit: boolean,
-    private readonly plans: Map<Step, OuterProducts[]>,
   ) {
-    this.curved = tape.stepsOf(parts).filter((step) => step.isCurved && !(isSplit && step.kronecker));
+    this.curved = tape.stepsOf(PARTS.all).filter((step) => step.isCurved && !(isSplit && step.kronecker));
     this.reads = tape.stepsOf(isSplit ? CURVATURE : CURVATURE | WHOLE_CURVATURE);
     tape.findPatterns(this.reads);
   }
@@ -55,17 +53,18 @@ export class Curvature {
   couplings(): Coupling[] {
     const { intermediates } = this.tape;
     const all = this.tape
-      .stepsOf(this.parts)
+      .stepsOf(PARTS.all)
       .flatMap((step) => (step.isCurved ? step.couplings() : []))
       .filter(([a, b]) => a.length > 0 && b.length > 0);
-    return intermediates.count > 0 ? all.map((pair) => intermediates.inVariables(pair)) : all;
+    if (intermediates.count === 0) return all;
+    return all.map(([a, b]) => [intermediates.inVariables(a), intermediates.inVariables(b)]);
   }
 
   private pattern(): SparseHessian {
     const { store, intermediates } = this.tape;
     this.inAll ??= new SparseHessian(
       store.unknowns + intermediates.count,
-      this.curved.flatMap((step) => this.plan(step)),
+      this.curved.flatMap((step) => step.curvature()),
     );
     return this.inAll;
   }
@@ -73,12 +72,6 @@ export class Curvature {
   private reduced(): Reduction {
     this.reduction ??= new Reduction(this.tape.store, this.tape.intermediates.gradients, this.pattern().lower);
     return this.reduction;
-  }
-
-  private plan(step: Step): OuterProducts[] {
-    const sums = this.plans.get(step) ?? step.planCurvature();
-    this.plans.set(step, sums);
-    return sums;
   }
 
   private addInVariables(parts: number, half: HalfHessian): void {
@@ -94,23 +87,18 @@ export class Curvature {
   private add(parts: number, half: HalfHessian): void {
     const { tape } = this;
     const isNeeded = ({ needs }: Step): boolean => (needs & parts) !== 0;
-    const [curved, reads] = [this.curved, this.reads].map((all) => (parts === this.parts ? all : all.filter(isNeeded)));
-    for (const step of curved) this.plan(step);
+    const [curved, reads] = [this.curved, this.reads].map((all) => (parts === PARTS.all ? all : all.filter(isNeeded)));
+    const sums = curved.flatMap((step) => step.curvature());
     tape.store.derivatives.allocateValues();
     tape.differentiate(reads);
     tape.backward(parts, 2);
-    for (const step of curved) step.addCurvature(half);
+    for (const sum of sums) sum.add(half);
   }
 }
 
-/** H becomes H + Hᵀ, tile by tile to stay in the cache. */
+/** H becomes H + Hᵀ. */
 function addTranspose(H: Float64Array, n: number): void {
-  const TILE = 32;
-  for (let from = 0; from < n; from += TILE) {
-    for (let i = from; i < n; i++) {
-      for (let j = from, end = Math.min(from + TILE, i + 1); j < end; j++) {
-        H[i * n + j] = H[j * n + i] = H[i * n + j] + H[j * n + i];
-      }
-    }
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j <= i; j++) H[i * n + j] = H[j * n + i] = H[i * n + j] + H[j * n + i];
   }
 }

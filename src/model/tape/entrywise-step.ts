@@ -1,8 +1,8 @@
 import { BINARY } from "../graph/evaluate";
 import { OuterProducts } from "./outer-products";
-import type { HalfHessian } from "./sparse-hessian";
-import { type Coupling, groupedCouplings, Step, type Tag } from "./step";
+import type { Coupling, Tag } from "./step";
 import type { Store } from "./store";
+import { interleaved, LinearStep } from "./sum-steps";
 
 type Formula = (a: number, b: number, value: number) => number;
 
@@ -51,14 +51,11 @@ export type RuleName = keyof typeof RULES;
 type Curvature = readonly [left: Int32Array, right: Int32Array, formula: Formula, share: number];
 
 /** A function applied entry by entry. */
-export class EntrywiseStep extends Step {
+export class EntrywiseStep extends LinearStep {
   private readonly rule: Rule;
-  private readonly da: Formula | undefined;
-  private readonly db: Formula | undefined;
   private readonly curvatures: Curvature[] = [];
-  private outerProducts: OuterProducts[] = [];
 
-  /** For each result, `a` and `b` are its arguments' entries, and `groups` its coupling. `varying` has a bit for each. */
+  /** For each result, `a` and `b` are its arguments' entries. `varying` has a bit for each. */
   constructor(
     store: Store,
     tag: Tag,
@@ -67,79 +64,51 @@ export class EntrywiseStep extends Step {
     private readonly a: Int32Array,
     private readonly b: Int32Array,
     varying: number,
-    private readonly groups: Int32Array,
   ) {
-    super(store, tag, results);
-    this.rule = RULES[name];
-    const { da, db, daa, dab, dbb } = this.rule;
-    this.da = varying & 1 ? da : undefined;
-    this.db = varying & 2 ? db : undefined;
-    if (this.da && daa) this.curvatures.push([this.a, this.a, daa, 0.5]);
-    if (this.da && this.db && dab) this.curvatures.push([this.a, this.b, dab, 1]);
-    if (this.db && dbb) this.curvatures.push([this.b, this.b, dbb, 0.5]);
+    const rule: Rule = RULES[name];
+    const { db, daa, dab, dbb } = rule;
+    const sources = db ? interleaved(a, b) : a;
+    const starts = new Int32Array(results.length + 1).map((_, e) => (db ? 2 * e : e));
+    super(store, tag, results, starts, sources, new Float64Array(sources.length));
+    this.rule = rule;
+    if (daa) this.curvatures.push([a, a, daa, 0.5]);
+    if (dab && varying === 3) this.curvatures.push([a, b, dab, 1]);
+    if (dbb && varying & 2) this.curvatures.push([b, b, dbb, 0.5]);
     this.isCurved = this.curvatures.length > 0;
   }
 
-  evaluate(): void {
+  override evaluate(): void {
     const { values } = this.store;
     const { results, a, b } = this;
     const { value } = this.rule;
     for (let e = 0; e < results.length; e++) values[results[e]] = value(values[a[e]], values[b[e]]);
   }
 
-  findPattern(): void {
-    const { derivatives } = this.store;
-    for (let e = 0; e < this.results.length; e++) {
-      derivatives.include(this.a[e]);
-      if (this.db) derivatives.include(this.b[e]);
-      derivatives.closePattern(this.results[e]);
+  protected override computePartials(): void {
+    const { da, db } = this.rule;
+    for (let e = 0, t = 0; e < this.results.length; e++) {
+      this.factors[t++] = this.at(da, e);
+      if (db) this.factors[t++] = this.at(db, e);
     }
   }
 
-  differentiate(): void {
-    const { derivatives } = this.store;
-    const { results, a, b, da, db } = this;
-    if (da && db) this.clearRows();
-    for (let e = 0; e < results.length; e++) {
-      if (da) derivatives.copy(results[e], this.at(da, e), a[e]);
-      if (da && db) {
-        derivatives.open(results[e]);
-        derivatives.add(this.at(db, e), b[e]);
-      } else if (db) derivatives.copy(results[e], this.at(db, e), b[e]);
-    }
-  }
-
-  backward(): void {
-    const { adjoints } = this.store;
-    const { results, a, b, da, db } = this;
-    for (let e = 0; e < results.length; e++) {
-      const adjoint = adjoints[results[e]];
-      if (adjoint === 0) continue;
-      if (da) adjoints[a[e]] += adjoint * this.at(da, e);
-      if (db) adjoints[b[e]] += adjoint * this.at(db, e);
-    }
-  }
-
-  override planCurvature(): OuterProducts[] {
-    this.outerProducts = this.curvatures.map(([left, right]) => new OuterProducts(this.store, left, right));
-    return this.outerProducts;
-  }
-
-  override addCurvature(half: HalfHessian): void {
-    const { adjoints } = this.store;
-    for (const [c, [, , formula, share]] of this.curvatures.entries()) {
-      const outer = this.outerProducts[c];
-      for (let e = 0; e < this.results.length; e++) {
-        const adjoint = adjoints[this.results[e]];
-        outer.weights[e] = adjoint && share * adjoint * this.at(formula, e);
-      }
-      outer.add(half, outer.weights);
-    }
+  protected override planCurvature(): OuterProducts[] {
+    const { store, results } = this;
+    return this.curvatures.map(
+      ([left, right, formula, share]) =>
+        new OuterProducts(store, left, right, (weights) => {
+          for (let e = 0; e < results.length; e++) {
+            const adjoint = store.adjoints[results[e]];
+            weights[e] = adjoint && share * adjoint * this.at(formula, e);
+          }
+        }),
+    );
   }
 
   override couplings(): Coupling[] {
-    return this.curvatures.flatMap(([left, right]) =>
-      groupedCouplings(this.store.derivatives, left, right, this.groups),
+    const { derivatives } = this.store;
+    return this.curvatures.flatMap(([a, b]) =>
+      Array.from(a, (_, e): Coupling => [derivatives.union(a, e, e + 1), derivatives.union(b, e, e + 1)]),
     );
   }
 

@@ -2,9 +2,8 @@
 // a result becomes a coordinate of its own, an intermediate, and the chain rule is applied once, at the end.
 import type { SparseRows } from "../../core/sparse";
 import type { Derivatives } from "./derivatives";
-import { OuterProducts } from "./outer-products";
-import type { HalfHessian } from "./sparse-hessian";
-import type { Coupling, Step } from "./step";
+import { type HalfHessian, OuterProducts } from "./outer-products";
+import type { Step } from "./step";
 import type { Store } from "./store";
 
 export class Intermediates {
@@ -57,13 +56,10 @@ export class Intermediates {
     }
   }
 
-  /** The same coupling between variables alone. */
-  inVariables(pair: Coupling): Coupling {
+  /** The unknowns that these coordinates depend on. */
+  inVariables(coordinates: Int32Array): Int32Array {
     const { derivatives, unknowns } = this.store;
-    const [a, b] = pair.map((set) =>
-      derivatives.union(set.map((i) => (i < unknowns ? 1 + i : this.gradients[i - unknowns]))),
-    );
-    return [a, b];
+    return derivatives.union(coordinates.map((i) => (i < unknowns ? 1 + i : this.gradients[i - unknowns])));
   }
 }
 
@@ -157,6 +153,6 @@ export class Reduction {
       if (H.starts[k] < H.starts[k + 1] && H.indices[H.starts[k + 1] - 1] === k) values[end[firstRow + k] - 1] /= 2;
     }
     this.substitution.refresh();
-    for (const sum of this.sums) sum.add(half, sum.weights.fill(1));
+    for (const sum of this.sums) sum.add(half);
   }
 }

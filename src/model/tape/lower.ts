@@ -1,5 +1,5 @@
 import { entryCount, isMove, isScalar, type Node, tooLarge } from "../graph/node";
-import { Batches, slotAt } from "./batches";
+import { Batches } from "./batches";
 import type { RuleName } from "./entrywise-step";
 import {
   type Flat,
@@ -16,8 +16,8 @@ import {
 } from "./forms";
 import { DetStep, LogDetStep, SolveStep } from "./inverse-steps";
 import { isCheaperByTerms, ProductStep } from "./product-step";
-import { CURVATURE, OUTPUT, type Step, type Tag, WHOLE_CURVATURE } from "./step";
-import { entriesOf, markOf, type Slot, type Store, ZERO } from "./store";
+import { CURVATURE, OUTPUT, PARTS, type Step, type Tag, WHOLE_CURVATURE } from "./step";
+import { entriesOf, markOf, type Slot, type Store, slotAt, ZERO } from "./store";
 
 /** In terms for each entry. */
 const LONGEST_COPIED = 16;
@@ -34,8 +34,6 @@ export interface Context {
   constantValue(node: Node): Float64Array;
   /** Whether it is a root or a power that no domain keeps from zero. */
   hasUnsignedBase(node: Node): boolean;
-  /** The parts whose second derivatives may be asked for. */
-  readonly curvedParts: number;
 }
 
 /** A node, and what has been made of it. */
@@ -44,7 +42,7 @@ interface Item extends Tag {
   readonly args: readonly Item[];
   needs: number;
   usesLeft: number;
-  /** An entrywise product that only a sum uses, as in tr(W·X). Its form is that of the sum. */
+  /** An entrywise product that only a sum uses, as in tr(W·X). Its form is that of the sum, which saves memory. */
   isSummed: boolean;
   form: Form | undefined;
   slot: Slot | undefined;
@@ -103,17 +101,12 @@ export class Lowering {
     return { terms, offset: this.batches.linear(terms, { degree: root.degree, needs: needs | OUTPUT }) };
   }
 
-  /** What the arguments of a step with curvature are needed for. */
-  private needsBelowCurved({ needs }: Tag): number {
-    return needs & this.context.curvedParts ? needs | CURVATURE : needs;
-  }
-
   private passNeeds(item: Item): void {
     const { node } = item;
     // These two read their own first derivatives too.
-    if ((node.op === "solve" || node.op === "det") && item.needs & this.context.curvedParts)
+    if ((node.op === "solve" || node.op === "det") && item.needs & PARTS.all)
       item.needs |= symmetricVariableIn(node) ? WHOLE_CURVATURE : CURVATURE;
-    const needs = isLinear(node) ? item.needs : this.needsBelowCurved(item);
+    const needs = isLinear(node) ? item.needs : needsBelowCurved(item);
     for (const arg of item.args) use(arg, needs);
   }
 
@@ -130,7 +123,7 @@ export class Lowering {
     }
     this.entriesLowered += entryCount(node);
     if (this.entriesLowered > MAX_TERMS) throw tooLarge("entries in its expressions", this.entriesLowered, MAX_TERMS);
-    if (op === "variable") return placesOfUnknowns(this.context.variables.get(node) as Int32Array);
+    if (op === "variable") return (this.context.variables.get(node) as Int32Array).map((i) => 1 + i);
     if (op === "multiply" && a.node.op === "constant") return this.scaled(node, b, a.node.value as Float64Array);
     if ((op === "multiply" || op === "divide") && b.node.op === "constant") {
       const factors = b.node.value as Float64Array;
@@ -168,7 +161,7 @@ export class Lowering {
 
   /** By pairs, which needs no division. */
   private productOfEntries(places: Places, tag: Tag): Places {
-    const inner = { degree: tag.degree, needs: this.needsBelowCurved(tag) };
+    const inner = { degree: tag.degree, needs: needsBelowCurved(tag) };
     let rest = places;
     while (rest.length > 1) {
       const half = rest.length >> 1;
@@ -233,9 +226,7 @@ export class Lowering {
   }
 
   private placesIn(slot: Slot): Places {
-    const places = entriesOf(slot);
-    for (let e = 0; e < places.length; e++) if (!this.store.canBeNonzero[places[e]]) places[e] = ZERO;
-    return places;
+    return entriesOf(slot).map((entry) => (this.store.canBeNonzero[entry] ? entry : ZERO));
   }
 
   /** Only the entries that are not zero lie on the tape. */
@@ -252,15 +243,12 @@ export class Lowering {
   }
 }
 
+/** What the arguments of a step with curvature are needed for. */
+const needsBelowCurved = ({ needs }: Tag): number => (needs & PARTS.all ? needs | CURVATURE : needs);
+
 function use(item: Item, needs: number): void {
   item.needs |= needs;
   item.usesLeft++;
-}
-
-function placesOfUnknowns(indices: Int32Array): Places {
-  const places = new Int32Array(indices.length);
-  for (let e = 0; e < indices.length; e++) places[e] = 1 + indices[e];
-  return places;
 }
 
 function isLinear({ op, args: [a, b] }: Node): boolean {

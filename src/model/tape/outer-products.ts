@@ -1,7 +1,13 @@
 import { denseCost, KERNEL_CALL } from "./costs";
-import { pickAll } from "./sorting";
-import type { HalfHessian } from "./sparse-hessian";
 import type { Store } from "./store";
+
+/** Where terms are summed to a matrix C, of which C + Cᵀ is the Hessian. */
+export interface HalfHessian {
+  readonly values: Float64Array;
+  /** C is dense, of this order; or else `places` says where each term of each sum goes. */
+  readonly order: number;
+  readonly places?: ReadonlyMap<OuterProducts, Int32Array>;
+}
 
 /** Pairs of rows whose outer products are summed by one dense product, and the variables of each side. */
 interface DenseGroup {
@@ -21,19 +27,19 @@ const LEAST_GROUPED_TERMS = 32;
 export class OuterProducts {
   /** How many numbers it adds to H. */
   readonly termCount: number;
-  /** Room for the weights. */
-  readonly weights: Float64Array;
+  private readonly weights: Float64Array;
   private groups: DenseGroup[] = [];
   private rest: Int32Array;
 
+  /** `weigh` writes the weights, which are otherwise 1, and computes any of the rows that the tape does not. */
   constructor(
     private readonly store: Store,
     private readonly a: Int32Array,
     private readonly b: Int32Array,
+    private readonly weigh?: (weights: Float64Array) => void,
   ) {
-    this.weights = new Float64Array(a.length);
-    const all = new Int32Array(a.length);
-    for (let e = 0; e < a.length; e++) all[e] = e;
+    this.weights = new Float64Array(a.length).fill(1);
+    const all = a.map((_, e) => e);
     this.rest = all;
     if (this.termsOf(all) > KERNEL_CALL) {
       const whole = this.denseGroup(all);
@@ -57,15 +63,14 @@ export class OuterProducts {
     for (const { inA, inB } of this.groups) for (const i of inA) for (const j of inB) visit(i, j);
   }
 
-  add(half: HalfHessian, weights: Float64Array): void {
+  add(half: HalfHessian): void {
+    this.weigh?.(this.weights);
     const { values: H, order } = half;
     const places = half.places?.get(this);
-    let t = 0;
-    if (places) t = this.addAt(H, places, weights);
-    else this.addSparse(H, order, weights);
+    let t = this.addRest(H, order, places);
     for (const group of this.groups) {
       const { inA, inB } = group;
-      const product = this.multiply(group, weights);
+      const product = this.multiply(group);
       if (places) for (let at = 0; at < inA.length * inB.length; at++) H[places[t++]] += product[at];
       else {
         for (let i = 0, at = 0; i < inA.length; i++) {
@@ -85,7 +90,7 @@ export class OuterProducts {
   }
 
   private denseGroup(pairs: Int32Array): DenseGroup {
-    const [inA, inB] = [this.a, this.b].map((rows) => this.store.derivatives.union(pickAll(rows, pairs)));
+    const [inA, inB] = [this.a, this.b].map((rows) => this.store.derivatives.union(pairs.map((e) => rows[e])));
     return { pairs, inA, inB, cost: denseCost(inA.length, inB.length, pairs.length) + inA.length * inB.length };
   }
 
@@ -112,44 +117,31 @@ export class OuterProducts {
     if (this.groups.length > 0) this.rest = this.rest.filter((e) => !isGrouped[e]);
   }
 
-  /** Returns the number of terms. */
-  private addAt(H: Float64Array, places: Int32Array, weights: Float64Array): number {
-    const { first, end, values } = this.store.derivatives;
-    const { a, b, rest } = this;
+  /** Returns how many of `places` it has used. */
+  private addRest(H: Float64Array, order: number, places?: Int32Array): number {
+    const { first, end, variables, values } = this.store.derivatives;
+    const { a, b, rest, weights } = this;
     let t = 0;
     for (let k = 0; k < rest.length; k++) {
       const e = rest[k];
-      const from = first[b[e]];
-      const to = end[b[e]];
-      for (let p = first[a[e]], last = end[a[e]]; p < last; p++) {
+      // Only H + Hᵀ counts, so the longer row may be the inner loop, unless `places` has fixed the order.
+      const swap = !places && end[a[e]] - first[a[e]] > end[b[e]] - first[b[e]];
+      const outer = swap ? b[e] : a[e];
+      const inner = swap ? a[e] : b[e];
+      const from = first[inner];
+      const to = end[inner];
+      for (let p = first[outer], last = end[outer]; p < last; p++) {
         const factor = weights[e] * values[p];
         if (weights[e] === 0) t += to - from;
-        else for (let q = from; q < to; q++) H[places[t++]] += factor * values[q];
+        else if (places) for (let q = from; q < to; q++) H[places[t++]] += factor * values[q];
+        else for (let q = from, row = variables[p] * order; q < to; q++) H[row + variables[q]] += factor * values[q];
       }
     }
     return t;
   }
 
-  private addSparse(H: Float64Array, order: number, weights: Float64Array): void {
-    const { first, end, variables, values } = this.store.derivatives;
-    const { a, b, rest } = this;
-    for (let k = 0; k < rest.length; k++) {
-      const e = rest[k];
-      if (weights[e] === 0) continue;
-      // Only H + Hᵀ counts, so the longer row may always be the inner loop.
-      const swap = end[a[e]] - first[a[e]] > end[b[e]] - first[b[e]];
-      const outer = swap ? b[e] : a[e];
-      const inner = swap ? a[e] : b[e];
-      for (let p = first[outer]; p < end[outer]; p++) {
-        const row = variables[p] * order;
-        const factor = weights[e] * values[p];
-        for (let q = first[inner], last = end[inner]; q < last; q++) H[row + variables[q]] += factor * values[q];
-      }
-    }
-  }
-
-  private multiply({ pairs, inA, inB }: DenseGroup, weights: Float64Array): Float64Array {
-    const { a, b, store } = this;
+  private multiply({ pairs, inA, inB }: DenseGroup): Float64Array {
+    const { a, b, store, weights } = this;
     const { derivatives } = store;
     const count = pairs.length;
     const left = store.buffer(0, count * inA.length).fill(0, 0, count * inA.length);

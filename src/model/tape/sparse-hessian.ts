@@ -1,18 +1,11 @@
 import type { SparseRows } from "../../core/sparse";
+import { RowBuilder } from "../../core/sparse-algebra";
 import { tooLarge } from "../graph/node";
-import type { OuterProducts } from "./outer-products";
-import { pickAll, runStarts, sortedBy } from "./sorting";
+import type { HalfHessian, OuterProducts } from "./outer-products";
+import { runStarts, sortedBy } from "./sorting";
 
 /** About 1 GiB while the pattern is found. */
 const MAX_TERMS = 2 ** 26;
-
-/** Where terms are summed to a matrix C, of which C + Cᵀ is the Hessian. */
-export interface HalfHessian {
-  readonly values: Float64Array;
-  /** C is dense, of this order; or else `places` says where each term of each sum goes. */
-  readonly order: number;
-  readonly places?: ReadonlyMap<OuterProducts, Int32Array>;
-}
 
 /** The lower triangle of a Hessian that is made of these sums. The pattern is found once. */
 export class SparseHessian {
@@ -55,14 +48,12 @@ function throughDense(order: number, sums: readonly OuterProducts[]): [SparseRow
       if (C[at]++ === 0) count++;
     });
   }
-  const starts = new Int32Array(order + 1);
-  const indices = new Int32Array(count);
-  for (let i = 0, k = 0; i < order; starts[++i] = k)
-    for (let j = 0; j <= i; j++) if (C[i * order + j]) indices[k++] = j;
-  return [
-    { columns: order, starts, indices, values: new Float64Array(count) },
-    { values: C, order },
-  ];
+  const lower = new RowBuilder(order, count);
+  for (let i = 0; i < order; i++) {
+    for (let j = 0; j <= i; j++) lower.add(j, C[i * order + j]);
+    lower.endRow();
+  }
+  return [lower.finish(order), { values: C, order }];
 }
 
 function byPlaces(order: number, sums: readonly OuterProducts[], terms: number): [SparseRows, HalfHessian] {
@@ -86,9 +77,9 @@ function byPlaces(order: number, sums: readonly OuterProducts[], terms: number):
   }
   const distinct = sorted.subarray(0, count);
   const values = new Float64Array(count);
-  const starts = runStarts(pickAll(rows, distinct), order);
+  const [inRows, indices] = [rows, columns].map((keys) => distinct.map((term) => keys[term]));
   return [
-    { columns: order, starts, indices: pickAll(columns, distinct), values },
+    { columns: order, starts: runStarts(inRows, order), indices, values },
     { values, order, places },
   ];
 }

@@ -1,8 +1,5 @@
 import type { KroneckerTerm } from "../../program/structure";
-import type { Derivatives } from "./derivatives";
 import type { OuterProducts } from "./outer-products";
-import { pickAll, runStarts, sortedBy } from "./sorting";
-import type { HalfHessian } from "./sparse-hessian";
 import type { Store } from "./store";
 
 // What a result is needed for, as bits.
@@ -12,8 +9,16 @@ export const CURVATURE = 1;
 export const WHOLE_CURVATURE = 2;
 /** It is a row of the program, which no step reads. */
 export const OUTPUT = 4;
-/** Each higher bit is a part of the model that can be evaluated alone. */
-export const FIRST_PART = 8;
+
+// Each higher bit is a part of the model that can be evaluated alone.
+const [objective, inequalities, equalities, affine, firstSystem] = [8, 16, 32, 64, 128];
+const constraints = inequalities | equalities | affine;
+
+/** `equalities` are the nonlinear ones. Second derivatives may be asked of `all`, and Jacobians of `constraints`. */
+export const PARTS = { objective, inequalities, equalities, affine, constraints, all: objective | constraints };
+
+/** Systems share the bits that are left. */
+export const systemPart = (k: number): number => firstSystem << (k % 20);
 
 export interface Tag {
   /** In the variables. */
@@ -34,6 +39,8 @@ export abstract class Step {
   isCurved = false;
   /** For a step whose curvature is one Kronecker term: that term, once the adjoints are known. */
   kronecker: (() => KroneckerTerm) | undefined;
+  private linearizedAt = -1;
+  private sums: readonly OuterProducts[] | undefined;
 
   /** `results` are the entries that it computes. */
   constructor(
@@ -52,13 +59,27 @@ export abstract class Step {
   abstract differentiate(): void;
   /** Passes the results' adjoints on, at least to the inputs of this degree and above. */
   abstract backward(leastDegree: number): void;
-  /** Finds the patterns that `addCurvature` needs, and gives the sums that it adds. */
-  planCurvature(): OuterProducts[] {
+  /** Computes what both of those need at the present x: partial derivatives, or an inverse. */
+  protected computePartials?(): void;
+
+  /** Comes before `differentiate` and `backward`. A value that is never differentiated needs no partials. */
+  linearize(): void {
+    if (this.linearizedAt !== this.evaluatedAt) this.computePartials?.();
+    this.linearizedAt = this.evaluatedAt;
+  }
+
+  couplings(): Coupling[] {
     return [];
   }
-  /** Adds C to `half`, where C + Cᵀ is this operation's own share of the Hessian. */
-  addCurvature(_half: HalfHessian): void {}
-  couplings(): Coupling[] {
+
+  /** The sums that make up C, where C + Cᵀ is this operation's own share of the Hessian. */
+  curvature(): readonly OuterProducts[] {
+    this.sums ??= this.planCurvature();
+    return this.sums;
+  }
+
+  /** Makes those sums, and finds the patterns that they need. */
+  protected planCurvature(): OuterProducts[] {
     return [];
   }
 
@@ -66,20 +87,4 @@ export abstract class Step {
     const { results } = this;
     if (results.length > 0) this.store.derivatives.clear(results[0], results[results.length - 1]);
   }
-}
-
-/** A coupling for each group of pairs of rows: all the variables on its left with all those on its right. */
-export function groupedCouplings(
-  derivatives: Derivatives,
-  left: Int32Array,
-  right: Int32Array,
-  groups: Int32Array,
-): Coupling[] {
-  const count = groups.reduce((most, group) => Math.max(most, group + 1), 0);
-  const [starts, order] = [runStarts(groups, count), sortedBy(groups, count)];
-  const [a, b] = [pickAll(left, order), pickAll(right, order)];
-  return Array.from({ length: count }, (_, g) => [
-    derivatives.union(a, starts[g], starts[g + 1]),
-    derivatives.union(b, starts[g], starts[g + 1]),
-  ]);
 }

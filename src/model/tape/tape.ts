@@ -1,8 +1,9 @@
 import { NlsdpError } from "../../core/errors";
 import { Intermediates } from "./intermediates";
-import { CURVATURE, OUTPUT, type Step } from "./step";
+import { CURVATURE, OUTPUT, PARTS, type Step } from "./step";
 import type { Store } from "./store";
 
+const DIFFERENTIATED = PARTS.constraints | CURVATURE;
 /** A row is dense if it has this many derivatives, and one of these shares of all the variables. */
 const LEAST_DENSE = 32;
 const DENSE_SHARES = [1 / 2, 1 / 8];
@@ -10,39 +11,31 @@ const DENSE_SHARES = [1 / 2, 1 / 8];
 const LEAST_GAIN = 4;
 const SMALL_DERIVATIVES = 50_000;
 
-/** The steps that some parts of a model need, in order, and the tape's clock when they last ran. */
-interface Run {
-  readonly steps: readonly Step[];
-  evaluatedAt: number;
-}
-
 /**
  * Runs steps, each at most once for each x. Constants, and the derivatives of affine steps, are computed once for each
  * solve. Parts of the model are named by the bits of the steps' `needs`.
  */
 export class Tape {
   intermediates: Intermediates;
-  private readonly differentiated: number;
   private clock = 1;
   private chainedAt = 0;
   private constantsSetAt = 1;
-  private readonly runs = new Map<number, Run>();
+  private readonly stepsByParts = new Map<number, readonly Step[]>();
 
-  /** `parts` are those whose Jacobians may be asked for. */
   constructor(
     readonly store: Store,
     private readonly steps: readonly Step[],
-    parts: number,
   ) {
     store.allocate();
     this.intermediates = new Intermediates(store);
-    this.differentiated = parts | CURVATURE;
-    this.chooseIntermediates(this.stepsOf(this.differentiated));
+    this.chooseIntermediates(this.stepsOf(DIFFERENTIATED));
     store.derivatives.allocateValues();
   }
 
   stepsOf(parts: number): readonly Step[] {
-    return this.runOf(parts).steps;
+    const steps = this.stepsByParts.get(parts) ?? this.steps.filter(({ needs }) => needs & parts);
+    this.stepsByParts.set(parts, steps);
+    return steps;
   }
 
   /** Forgets every result, since the constants have new values. */
@@ -58,10 +51,7 @@ export class Tape {
       present.set(x);
       this.clock++;
     }
-    const run = this.runOf(parts);
-    if (run.evaluatedAt === this.clock) return this.store.values;
-    run.evaluatedAt = this.clock;
-    for (const step of run.steps) {
+    for (const step of this.stepsOf(parts)) {
       if (step.evaluatedAt >= (step.degree === 0 ? this.constantsSetAt : this.clock)) continue;
       step.evaluate();
       step.evaluatedAt = this.clock;
@@ -84,6 +74,7 @@ export class Tape {
     const { intermediates } = this;
     for (const step of steps) {
       if (step.differentiatedAt >= (step.degree <= 1 ? this.constantsSetAt : this.clock)) continue;
+      step.linearize();
       if (intermediates.count > 0) intermediates.swap(step);
       step.differentiate();
       if (intermediates.count > 0) intermediates.swap(step);
@@ -91,15 +82,13 @@ export class Tape {
     }
   }
 
-  /** Computes the gradients of the intermediates at the present x, and gives their rows. */
-  chain(): Int32Array {
-    const { intermediates } = this;
-    if (this.chainedAt === this.clock) return intermediates.gradients;
+  /** Computes the gradients of the intermediates at the present x. */
+  chain(): void {
+    if (this.chainedAt === this.clock) return;
     this.chainedAt = this.clock;
-    this.evaluate(this.differentiated, this.store.x);
-    this.differentiate(this.stepsOf(this.differentiated));
-    intermediates.refresh();
-    return intermediates.gradients;
+    this.evaluate(DIFFERENTIATED, this.store.x);
+    this.differentiate(this.stepsOf(DIFFERENTIATED));
+    this.intermediates.refresh();
   }
 
   /** Makes all adjoints zero, and gives them for the caller to seed. */
@@ -117,16 +106,11 @@ export class Tape {
   /** Passes the seeds back to the results of this degree and above. */
   backward(parts: number, leastDegree: number): void {
     const steps = this.stepsOf(parts);
-    for (let s = steps.length - 1; s >= 0; s--) if (steps[s].degree >= leastDegree) steps[s].backward(leastDegree);
-  }
-
-  private runOf(parts: number): Run {
-    let run = this.runs.get(parts);
-    if (!run) {
-      run = { steps: this.steps.filter(({ needs }) => needs & parts), evaluatedAt: 0 };
-      this.runs.set(parts, run);
+    for (let s = steps.length - 1; s >= 0; s--) {
+      if (steps[s].degree < leastDegree) continue;
+      steps[s].linearize();
+      steps[s].backward(leastDegree);
     }
-    return run;
   }
 
   /** Finds the patterns with the most intermediates; and then with the fewest that do nearly as well. */
