@@ -1,6 +1,6 @@
 import { type Model, type ModelResult, parseModel, solveModel } from "../../src/index";
 import { wasmKernel } from "../../src/kernel/wasm";
-import { withCompiled } from "../../src/model/compile/compile";
+import { borrowCompiled } from "../../src/model/compile/compile";
 import { toProgram } from "../../src/model/compile/problems";
 import { Curvature } from "../../src/model/tape/curvature";
 import { Tape } from "../../src/model/tape/tape";
@@ -142,8 +142,9 @@ function parsingAndCompiling(): Table {
     const [small, large] = [1000, 10_000].map((n) => {
       const data = { n, c: Array.from({ length: n }, (_, i) => 1 + i / n) };
       const compile = (): number =>
-        withCompiled(wasmKernel, parseModel(text, data), (compiled) =>
-          toProgram(compiled).blocks.reduce((sum, { order }) => sum + order, 0),
+        toProgram(borrowCompiled(wasmKernel, parseModel(text, data)).compiled).blocks.reduce(
+          (sum, { order }) => sum + order,
+          0,
         );
       return time(compile, (found) => {
         if (found !== rows(n)) throw new Error(`${name} has ${found} rows, not ${rows(n)}.`);

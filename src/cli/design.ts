@@ -8,10 +8,9 @@ import { availableKernel } from "../jobs/available-kernel";
 import { kindOf } from "./data";
 import type { Source } from "./files";
 import { inFile, parseObject } from "./json";
-import type { Host } from "./output";
+import type { Host, Solved } from "./output";
 import { formatDesign, precise } from "./summary";
 import { inCommandTerms } from "./wording";
-import type { Solved } from "./work";
 
 /** There are thousands of steps a second, so a line comes with each start, and else only this often. */
 const LINE_MILLISECONDS = 500;

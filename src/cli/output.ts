@@ -67,3 +67,11 @@ export function onInterrupt(notice: string, windDown: () => void): () => void {
   process.on("SIGINT", handle).on("SIGTERM", handle);
   return () => process.off("SIGINT", handle).off("SIGTERM", handle);
 }
+
+/** As text, since a large result would take long to copy from a thread. */
+export interface Solved {
+  status: Status;
+  report: string;
+  /** The text of `--solution`. */
+  solution?: string;
+}

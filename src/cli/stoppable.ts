@@ -5,8 +5,9 @@ import { runInNewContext } from "node:vm";
 import { Worker } from "node:worker_threads";
 import { NlsdpError } from "../core/errors";
 import { attempt, fromErrorData, type Outcome } from "../jobs/outcome";
+import type { Solved } from "./output";
 import { type Notice, onInterrupt, printNotice } from "./output";
-import { prepare, type Solved, type Task } from "./work";
+import { prepare, type Task } from "./work";
 
 /** A task that takes longer starts again in a thread. */
 const BRIEF_MILLISECONDS = 200;

@@ -13,11 +13,10 @@ import { type BatchLine, batchLine, errorLine } from "./batch-line";
 import { asRecord, type DataSettings, type Datum, fromJson, kindOf, openData } from "./data";
 import type { Source } from "./files";
 import { idAsWritten, inFile, parseJson } from "./json";
-import type { Host } from "./output";
+import type { Host, Solved } from "./output";
 import { type Format, jobOfFile } from "./problem-file";
 import { formatSummary } from "./summary";
 import { flagOf, inCommandTerms } from "./wording";
-import type { Solved } from "./work";
 
 /** What the flags say of a problem. */
 export interface Settings extends DataSettings {

@@ -4,13 +4,12 @@ import { SECOND_ORDER } from "../../src/cones/second-order";
 import { seededRandom } from "../../src/core/random";
 import { solveModel } from "../../src/index";
 import { wasmKernel } from "../../src/kernel/wasm";
-import { withCompiled } from "../../src/model/compile/compile";
 import { toConicProgram } from "../../src/model/compile/conic";
 import { Expression } from "../../src/model/expression";
 import { prod, unary } from "../../src/model/graph/arithmetic";
 import { kernels } from "../support/kernels";
 import { randomModel } from "./random-models";
-import { expectExactDerivatives, withProblem } from "./support";
+import { expectExactDerivatives, withCompiled, withProblem } from "./support";
 
 const list = (n, entry) => Array.from({ length: n }, (_, i) => entry(i));
 const NONE = new Float64Array(0);

@@ -6,7 +6,7 @@ import { seededRandom } from "../../src/core/random";
 import { addProduct, addSymmetricProduct, addTransposedProduct, rowCount } from "../../src/core/sparse";
 import { dot, largestMagnitude } from "../../src/core/vectors";
 import { wasmKernel } from "../../src/kernel/wasm";
-import { withCompiled } from "../../src/model/compile/compile";
+import { borrowCompiled } from "../../src/model/compile/compile";
 import { toProgram } from "../../src/model/compile/problems";
 
 /** Hands `use` the model's program, with its start as `x0`. */
@@ -128,4 +128,11 @@ export function expectExactDerivatives(problem, x = problem.x0) {
 
   for (const [a, b] of structure.couplings()) for (const i of a) for (const j of b) H[i * n + j] = H[j * n + i] = 0;
   expect(largestMagnitude(H), "the Hessian outside the couplings").toBe(0);
+}
+
+export function withCompiled(kernel, model, use) {
+  const { compiled, release } = borrowCompiled(kernel, model);
+  const used = use(compiled);
+  release();
+  return used;
 }

@@ -6,8 +6,8 @@ import { openNonlinear } from "../../src/driver/nonlinear/open";
 import { PATH_FOLLOWING } from "../../src/driver/nonlinear/path-following";
 import { parseModel } from "../../src/index";
 import { wasmKernel } from "../../src/kernel/wasm";
-import { withCompiled } from "../../src/model/compile/compile";
 import { toProgram } from "../../src/model/compile/problems";
+import { withCompiled } from "../model/support";
 
 /** Path following on a model of any size, with no Algorithm A to make up for it. */
 function followAlone(lines, x0, options) {

@@ -42,10 +42,3 @@ export function borrowCompiled(kernel: Kernel, model: Model): { compiled: Compil
   };
   return { compiled, release };
 }
-
-export function withCompiled<T>(kernel: Kernel, model: Model, use: (compiled: Compiled) => T): T {
-  const { compiled, release } = borrowCompiled(kernel, model);
-  const used = use(compiled);
-  release();
-  return used;
-}
