@@ -8,7 +8,8 @@ import type { Block, Cone } from "./cone";
 /** Lets a row of zeros through a Cholesky factorisation. */
 const LEAST_PIVOT = 1e-300;
 
-let square = new Float64Array(0);
+/** Room for one matrix, free between calls. Allocating it would cost a small block more than its test. */
+let square = new Float64Array(256);
 
 /** Cholesky's test ignores the rows' units. */
 const holds: Cone["holds"] = (kernel, { order, offset }, G, allowance, first = 0) => {
@@ -26,16 +27,20 @@ const holds: Cone["holds"] = (kernel, { order, offset }, G, allowance, first = 0
   return isPositiveDefinite(kernel, order, square);
 };
 
+/** sign·X, in the block's own entries or else in a copy that holds until the next call. */
+function signed({ order, offset }: Block, flat: Float64Array, sign: number): Float64Array {
+  if (sign > 0) return flat.subarray(offset);
+  const length = order * order;
+  const negated = length <= square.length ? square : new Float64Array(length);
+  for (let k = 0; k < length; k++) negated[k] = -flat[offset + k];
+  return negated;
+}
+
 /** max(floor, λ₁(sign·X)). A factorisation shows that a block is below the floor far sooner than its eigenvalues would. */
-function excess(kernel: Kernel, { order, offset }: Block, flat: Float64Array, sign: 1 | -1, floor: number): number {
-  const times = (factor: number): Float64Array => {
-    if (factor > 0) return flat.subarray(offset);
-    const negated = new Float64Array(order * order);
-    for (let k = 0; k < negated.length; k++) negated[k] = -flat[offset + k];
-    return negated;
-  };
-  if (floor >= 0 && isPositiveDefinite(kernel, order, times(-sign), floor + LEAST_PIVOT)) return floor;
-  return Math.max(floor, largestEigenvalue(kernel, order, times(sign)));
+function excess(kernel: Kernel, block: Block, flat: Float64Array, sign: 1 | -1, floor: number): number {
+  if (floor >= 0 && isPositiveDefinite(kernel, block.order, signed(block, flat, -sign), floor + LEAST_PIVOT))
+    return floor;
+  return Math.max(floor, largestEigenvalue(kernel, block.order, signed(block, flat, sign)));
 }
 
 export const SEMIDEFINITE: Cone = {

@@ -6,9 +6,10 @@ import type { Kernel } from "../../kernel/kernel";
 import { ATOMS } from "../atoms";
 import { graphAlgebra } from "../compile/compile";
 import { reformulate, type Settings } from "../convex/reformulate";
+import type { Definition } from "../definition";
 import { rootsOf } from "../definition";
 import type { Algebra } from "../graph/algebra";
-import { inOrder } from "../graph/node";
+import { inOrder, type Node } from "../graph/node";
 import { checkSymmetric } from "../graph/symmetry";
 import type { Model } from "../model";
 import type { Form } from "./rewritten";
@@ -20,16 +21,25 @@ const LEAST_ORDER_FOR_SMOOTH = 24;
 
 /** By the cache that a model shares with those that `with` makes of it. */
 const FORMS = new WeakMap<object, Partial<Record<Settings["form"], Form>>>();
+const CALLS_ON_PARAMETERS = new WeakMap<object, (readonly [string, Node])[]>();
+
+/** The functions of a symmetric matrix that depends on parameters, each with that matrix. */
+function findCallsOnParameters(definition: Definition): (readonly [string, Node])[] {
+  const affected = new Set<Node>();
+  return inOrder(rootsOf(definition)).flatMap((node) => {
+    if (node.op === "parameter" || node.args.some((arg) => affected.has(arg))) affected.add(node);
+    const matrix = node.args[ATOMS[node.op]?.symmetricArgument ?? -1];
+    return affected.has(matrix) ? [[node.op, matrix] as const] : [];
+  });
+}
 
 /** A cone takes one triangle of its matrix, so new values of parameters are checked before any function becomes one. */
-function checkSymmetricArguments({ definition, changed }: Model, algebra: Algebra): void {
-  const affected = new Set(changed.keys());
-  for (const node of changed.size > 0 ? inOrder(rootsOf(definition)) : []) {
-    if (node.args.some((arg) => affected.has(arg))) affected.add(node);
-    const matrix = node.args[ATOMS[node.op]?.symmetricArgument ?? -1];
-    if (!affected.has(matrix)) continue;
-    checkSymmetric(`With these parameters, the argument of ${node.op}`, matrix, 1, changed, algebra);
-  }
+function checkSymmetricArguments({ definition, changed, cache }: Model, algebra: Algebra): void {
+  if (changed.size === 0) return;
+  const calls = CALLS_ON_PARAMETERS.get(cache) ?? findCallsOnParameters(definition);
+  CALLS_ON_PARAMETERS.set(cache, calls);
+  for (const [op, matrix] of calls)
+    checkSymmetric(`With these parameters, the argument of ${op}`, matrix, 1, changed, algebra);
 }
 
 function formOf({ definition, changed, cache }: Model, settings: Settings, algebra: Algebra): Form {

@@ -9,6 +9,9 @@ const LONGEST_GLANCE = 200;
 const stripsOf = ({ op, args }: Node): readonly (readonly Node[])[] =>
   op === "vertcat" ? args.map((strip) => (strip.op === "horzcat" ? strip.args : [strip])) : [];
 
+/** A, of c·A. */
+const unscaled = (node: Node): Node => (node.op === "multiply" && isScalar(node.args[0]) ? node.args[1] : node);
+
 function haveSameValue(a: Size, left: Float64Array, right: Float64Array, isTransposed: boolean): boolean {
   for (let i = 0; i < a.rows; i++) {
     for (let j = 0; j < a.columns; j++) {
@@ -48,7 +51,7 @@ export function isSymmetricAsWritten(node: Node, changed?: Changed): boolean {
       case "power":
         return equal(p, r, flips) && equal(q, s, flips);
       case "product":
-        if (flips && a === b && endsSymmetric(p) && equal(p.args[0], q, true)) return true;
+        if (flips && a === b && endsSymmetric(p) && equal(unscaled(p.args[0]), q, true)) return true;
         return flips ? equal(p, s, true) && equal(q, r, true) : equal(p, r, false) && equal(q, s, false);
       case "select":
         return p === r && (!flips || isScalar(a)) && !!a.indices?.every((list, k) => areEqual(list, b.indices?.[k]));

@@ -88,11 +88,12 @@ export class Curvature {
     const { tape } = this;
     const isNeeded = ({ needs }: Step): boolean => (needs & parts) !== 0;
     const [curved, reads] = [this.curved, this.reads].map((all) => (parts === PARTS.all ? all : all.filter(isNeeded)));
-    const sums = curved.flatMap((step) => step.curvature());
+    // Planning may add patterns, so it comes before their values are allocated.
+    for (const step of curved) step.curvature();
     tape.store.derivatives.allocateValues();
     tape.differentiate(reads);
     tape.backward(parts, 2);
-    for (const sum of sums) sum.add(half);
+    for (const step of curved) for (const sum of step.curvature()) sum.add(half);
   }
 }
 

@@ -33,7 +33,9 @@ export class Tape {
   }
 
   stepsOf(parts: number): readonly Step[] {
-    const steps = this.stepsByParts.get(parts) ?? this.steps.filter(({ needs }) => needs & parts);
+    const known = this.stepsByParts.get(parts);
+    if (known) return known;
+    const steps = this.steps.filter(({ needs }) => needs & parts);
     this.stepsByParts.set(parts, steps);
     return steps;
   }

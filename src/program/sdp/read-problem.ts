@@ -32,7 +32,9 @@ export function readSdpProblem(problem: SdpProblem, admit?: Admission): ConicPro
   const fields = readFields(problem, "The problem", ["c", "H", "blocks", "linearEqualities"]);
   const n = readList(fields.c, "c").length;
   const given = readList(fields.blocks, "blocks");
-  const blocks = layOut(Array.from(given, (block, j) => blockShape(block, `blocks[${j}]`)));
+  const shapes = [];
+  for (let j = 0; j < given.length; j++) shapes.push(blockShape(given[j], `blocks[${j}]`));
+  const blocks = layOut(shapes);
   admit?.(n, problem.linearEqualities?.b?.length ?? 0, Boolean(problem.H), blocks);
   checkLimits(blocks);
 
