@@ -6,8 +6,8 @@ import type { Search } from "./search";
 import { type Row, TABLE } from "./table";
 
 /** A function has no value at a start, or a form does not fit in memory. Another start or form may do. */
-const isOfTheAttempt = (error: unknown): error is NlsdpError =>
-  error instanceof NlsdpError && (error.code === "not-finite" || error.code === "too-large");
+const isOfTheAttempt = (error: unknown, { kind }: Search): error is NlsdpError =>
+  error instanceof NlsdpError && (error.code === "not-finite" || (error.code === "too-large" && kind === "forms"));
 
 function innermost(search: Search, kind?: string): Search {
   return search.inner && search.kind !== kind ? innermost(search.inner, kind) : search;
@@ -37,7 +37,7 @@ export function drive(root: Search): Attempt[] {
     try {
       status = next ? next.run() : root.begin();
     } catch (error) {
-      if (!isOfTheAttempt(error)) throw error;
+      if (!isOfTheAttempt(error, root)) throw error;
       innermost(root).failure ??= error;
     }
     attempts.push({ name: next?.name ?? root.name, status, iterations: budget.iterations - before });

@@ -1,5 +1,6 @@
 // The option starts. Each start has a share of the budget, and leaves what it does not spend to the others.
 import type { Budget } from "../core/budget";
+import { isInterruption } from "../core/budget";
 import { type Random, seededRandom } from "../core/random";
 import type { Result, Status } from "../core/types";
 import { toList } from "../core/vectors";
@@ -17,13 +18,17 @@ const SAME_POINT = 1e-3;
 /** What is left is split in so many shares at most. Among very many starts, equal ones would let none finish. */
 const MOST_SHARES = 10;
 
-/** The part of a budget for the next of the starts that are `left`. */
-export const shareOfStart = (budget: Budget, left: number): Budget => budget.share(1 / Math.min(left, MOST_SHARES));
+/** The part of a budget for the next of the starts that are `left`, with so many more shares `kept` back. */
+export const shareOfStart = (budget: Budget, left: number, kept = 0): Budget =>
+  budget.share(1 / (Math.min(left, MOST_SHARES) + Math.min(kept, MOST_SHARES)));
 
-export class Multistart extends Search<"next" | "best"> {
+const isCutShort = ({ status }: Verdict): boolean => isInterruption(status);
+
+export class Multistart extends Search<"next" | Verdict> {
   readonly kind = "starts";
   override inner: NonlinearSearch | undefined = undefined;
   private readonly verdicts: Verdict[] = [];
+  private leader: Verdict | undefined = undefined;
   private readonly random: Random;
   private spread: Float64Array | undefined;
   private tried = 0;
@@ -41,12 +46,20 @@ export class Multistart extends Search<"next" | "best"> {
 
   /** Asking ends the search from the present start. */
   get best(): Verdict | undefined {
-    const { inner, verdicts } = this;
+    const { inner, leader } = this;
     const last = inner?.conclusion();
-    if (last) verdicts.push(last);
+    if (last) this.verdicts.push(last);
+    if (last && (!leader || isBetter(last, leader))) this.leader = last;
     this.failure ??= inner?.failure;
     this.inner = undefined;
-    return verdicts.length > 0 ? verdicts.reduce((a, b) => (isBetter(b, a) ? b : a)) : undefined;
+    return this.leader;
+  }
+
+  /** A start that has spent its share: the best, or any while none is feasible. */
+  get unfinished(): Verdict | undefined {
+    const { best } = this;
+    if (!best || isCutShort(best)) return best;
+    return best.feasible ? undefined : this.verdicts.find(isCutShort);
   }
 
   /** A given start without a value is the user's mistake, and ends the search. A random one is not. */
@@ -62,21 +75,20 @@ export class Multistart extends Search<"next" | "best"> {
     return this.next(this.start).begin(this.task.checksDerivatives);
   }
 
-  attempt(which: "next" | "best"): Status {
-    const { best, verdicts, task, start } = this;
-    if (best && which === "best") {
-      verdicts.splice(verdicts.indexOf(best), 1);
-      this.inner = new NonlinearSearch(this.budget, task, { x: best.outcome.x, hessian: best.outcome.hessian });
-      return this.inner.begin(false);
-    }
-    return this.next({ x: randomStart(task.program, start.x, this.spreadOfStarts(), this.random) }).begin(false);
+  attempt(which: "next" | Verdict): Status {
+    const { task, start } = this;
+    if (which === "next")
+      return this.next({ x: randomStart(task.program, start.x, this.spreadOfStarts(), this.random) }).begin(false);
+    // It stands only if going on from it gains nothing.
+    which.status = "stalled";
+    this.inner = new NonlinearSearch(this.budget, task, { x: which.outcome.x, hessian: which.outcome.hessian });
+    return this.inner.begin(false);
   }
 
   result(): Result {
     const { best, task, tried, count } = this;
     if (!best) throw this.failure;
-    const status =
-      best.status === "infeasible" ? afterInterruption(best.status, this.budget.interruption()) : best.status;
+    const status = afterInterruption(best.status, this.budget.interruption());
     const result = toResult(task, { ...best, status });
     if (tried < count) result.message += ` Only ${tried} of the ${count} starts were tried.`;
     result.localMinima = distinctMinima(this.verdicts, this.spreadOfStarts());
@@ -84,7 +96,9 @@ export class Multistart extends Search<"next" | "best"> {
   }
 
   private next(start: Estimate): NonlinearSearch {
-    const share = shareOfStart(this.budget, this.count - this.tried++);
+    // While the best start is unfinished, about half is kept for it. Equal shares might let none finish.
+    const kept = this.leader && isCutShort(this.leader) ? this.count - 1 : 0;
+    const share = shareOfStart(this.budget, this.count - this.tried++, kept);
     this.inner = new NonlinearSearch(share, this.task, start);
     return this.inner;
   }

@@ -1,6 +1,5 @@
 // What is tried after an attempt that leaves doubt. The first row that applies runs next. Each row has a test that fails without it.
 import { sideOf } from "../cones/blocks";
-import { isInterruption } from "../core/budget";
 import type { Result } from "../core/types";
 import { MOST_DIFFERENCED } from "../methods/ssdp/settings";
 import type { ConicSearch } from "./conic/search";
@@ -11,7 +10,7 @@ import type { FormSearch } from "./forms";
 import type { Multistart } from "./multistart";
 import { searchFarther } from "./nonlinear/expanding-search";
 import { besideSaddle } from "./nonlinear/saddle";
-import type { NonlinearSearch } from "./nonlinear/search";
+import type { NonlinearPlan, NonlinearSearch } from "./nonlinear/search";
 import { perturbed } from "./nonlinear/starts";
 import type { Search } from "./search";
 import type { Verdict } from "./verdict/nonlinear/verdict";
@@ -40,6 +39,14 @@ const MOST_POLISHING_STEPS = 60;
 
 const isUnfinished = (best: Verdict | undefined): boolean =>
   best?.feasible === true && (best.status === "stalled" || best.status === "almost-optimal");
+
+/** The last attempt once more, from a cold start and with these options besides. */
+const again = ({ from, method, options }: NonlinearSearch, more: NonlinearPlan["options"]): NonlinearPlan => ({
+  from: { x: from.x },
+  method,
+  options: { ...options, ...more },
+  continues: true,
+});
 
 function hasRelativeAccuracy({ objective, dimacs }: Result): boolean {
   const size = Math.abs(objective ?? 0);
@@ -126,7 +133,7 @@ export const TABLE: readonly (
     most: 1,
     applies: ({ last, from }) =>
       last?.outcome.reason === "no-interior" && !last.outcome.isOutside && !!from.multipliers,
-    plan: ({ from, method }) => ({ from: { x: from.x }, method, continues: true }),
+    plan: (search) => again(search, {}),
   },
   {
     // The Jacobian of the equalities has lost its rank, or their linearisation conflicts with the inequalities.
@@ -134,7 +141,7 @@ export const TABLE: readonly (
     on: "nonlinear",
     most: Infinity,
     applies: ({ last, options }) => last?.outcome.reason === "blocked" && !options.restores,
-    plan: ({ from, method }) => ({ from: { x: from.x }, method, continues: true, options: { restores: true } }),
+    plan: (search) => again(search, { restores: true }),
   },
   {
     // The damping that keeps a Lyapunov matrix small may keep it from the size that it needs.
@@ -142,7 +149,7 @@ export const TABLE: readonly (
     on: "nonlinear",
     most: Infinity,
     applies: ({ last, options }) => last?.outcome.reason === "no-room" && !options.dampsWeakly,
-    plan: ({ from, method }) => ({ from: { x: from.x }, method, continues: true, options: { dampsWeakly: true } }),
+    plan: (search) => again(search, { dampsWeakly: true }),
   },
   {
     // Algorithm A needs no interior, and is surer at a degenerate point than path following.
@@ -254,12 +261,12 @@ export const TABLE: readonly (
     plan: () => "next",
   },
   {
-    // The best start has spent its share of the budget, and the others have left some of theirs.
+    // A start has spent its share of the budget, and the others have left some of theirs.
     name: "resume",
     on: "starts",
     most: Infinity,
-    applies: ({ best }) => best !== undefined && isInterruption(best.status),
-    plan: () => "best",
+    applies: ({ unfinished }) => unfinished !== undefined,
+    plan: ({ unfinished }) => unfinished,
   },
 
   {

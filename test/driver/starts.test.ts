@@ -1,6 +1,6 @@
 // Each of several starts has a share of the budget.
 import { afterEach, expect, test, vi } from "vitest";
-import { solve } from "../../src/index";
+import { NlsdpError, parseModel, solve, solveModel } from "../../src/index";
 
 /** A long curved valley leads from the given start to a minimum of 1. Beyond a = 2 there is a plain bowl with the minimum 0. */
 const valleyAndBowl = {
@@ -46,4 +46,32 @@ test("a limit is reported only once the whole of it is spent", () => {
     expect(iterations).toBeLessThanOrEqual(maxIterations);
     if (status === "iteration-limit") expect(iterations).toBe(maxIterations);
   }
+});
+
+const rosenbrock = { x0: [-1.2, 1], objective: ([a, b]) => 100 * (b - a * a) ** 2 + (1 - a) ** 2 };
+
+test("where no start finishes in its share, the best one goes on", () => {
+  const result = solve(rosenbrock, { starts: 10, maxIterations: 100 });
+  expect(result).toMatchObject({ status: "optimal", x: [expect.closeTo(1, 4), expect.closeTo(1, 4)] });
+  expect(starts(result)).toHaveLength(10);
+});
+
+test("the status names what ended the solve, and not what ended the best start", () => {
+  const onIteration = ({ iteration }) => iteration < 11;
+  expect(solve(rosenbrock, { starts: 4, maxIterations: 40, onIteration }).status).toBe("stopped");
+});
+
+test("an error from a later start's callback passes through", () => {
+  const error = new NlsdpError("too-large", "Of a solve inside the callback.");
+  const objective = ([a]) => {
+    if (a < 0) throw error;
+    return (a - 1) ** 2;
+  };
+  expect(() => solve({ x0: [1], lower: [-9], upper: [2], objective }, { starts: 6 })).toThrow(error);
+});
+
+test("with no steps to spend, a start without a value still gives way to one that has", () => {
+  const model = parseModel("variable x; minimize exp(x) - 2*x");
+  const result = solveModel(model, { warmStart: { x: [1000] }, maxIterations: 0 });
+  expect(result).toMatchObject({ status: "iteration-limit", x: [0], objective: 1 });
 });

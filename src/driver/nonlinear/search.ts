@@ -76,7 +76,7 @@ export class NonlinearSearch extends Search<NonlinearPlan> {
   }
 
   override get isOver(): boolean {
-    return this.task.settings.asPrinted || super.isOver;
+    return this.task.settings.asPrinted || (super.isOver && this.hasAnswer);
   }
 
   get hasAnswer(): boolean {

@@ -1,4 +1,4 @@
-// From any start to one that a method can run from. It never calls f.
+// From any start to one that a method can run from. f is called only where the inequalities hold.
 import { allHold, excessOf, partOf } from "../../cones/blocks";
 import { type Context, type Method, type Outcome, solveReduced, toOutcome } from "../../methods/method";
 import { isFiniteArray } from "../../program/differences";

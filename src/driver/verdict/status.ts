@@ -1,5 +1,5 @@
-// The one place that turns evidence into a status.
-import type { Interruption } from "../../core/budget";
+// Where each verdict's evidence becomes a status.
+import { type Interruption, isInterruption } from "../../core/budget";
 import type { Status } from "../../core/types";
 
 /** What a verdict has found out about a point. */
@@ -19,6 +19,9 @@ export function statusOf({ isOptimal, isInfeasible, isUnbounded, isAlmostOptimal
   return interruption ?? (isAlmostOptimal ? "almost-optimal" : "stalled");
 }
 
-/** A local search that was cut short shows neither that there is no feasible point, nor that it could not go on. */
+/**
+ * A local search that was cut short shows neither that there is no feasible point, nor that it could not go on. And the
+ * limit of the whole replaces that of a share.
+ */
 export const afterInterruption = (status: Status, interruption: Interruption | undefined): Status =>
-  interruption && (status === "infeasible" || status === "stalled") ? interruption : status;
+  interruption && (status === "infeasible" || status === "stalled" || isInterruption(status)) ? interruption : status;
